@@ -1,0 +1,228 @@
+"""From `[engine]`, a layout and `[[cylinder]]` tables to slider-cranks with nothing left open."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .engine_tables import Cylinder, Engine, MovingParts
+from .errors import InputError, mistake
+from .firing import even_crank_angles
+from .kinematics import Link, SliderCrank, greatest_sine
+from .layouts import LAYOUTS
+from .rod import Rod
+from .unbalance import wrapped
+
+_MASSES = [key for key in MovingParts.model_fields if key.endswith("_mass")]
+_ENDS = ("big_end_mass", "small_end_mass")
+_ROD = ("rod_mass", "rod_cg", "rod_inertia", *_ENDS)
+# A cylinder that gives a key on the left does not inherit those on the right.
+_REPLACES = {
+    "stroke": ("crank_radius",),
+    "crank_radius": ("stroke",),
+    "rod_cg": _ENDS,
+    "rod_mass": _ENDS,
+    "big_end_mass": ("rod_mass", "rod_cg"),
+    "small_end_mass": ("rod_mass", "rod_cg"),
+}
+
+
+@dataclass(frozen=True)
+class _Keys:
+    """One cylinder's values, and the key in the file that each came from."""
+
+    values: dict[str, Any]
+    sources: dict[str, str]
+
+    def __getitem__(self, key: str) -> float:
+        if key not in self.values:
+            raise InputError(f"engine.{key} is missing; give it there or in every [[cylinder]]")
+        return float(self.values[key])
+
+    def refuse(self, key: str, why: str) -> InputError:
+        return InputError(mistake(self.sources.get(key, f"engine.{key}"), self.values[key], why))
+
+
+def slider_cranks(engine: Engine | None, tables: Sequence[Cylinder]) -> tuple[SliderCrank, ...]:
+    """The machine's cylinders, in the order written. Raises InputError with every mistake."""
+    if engine is None and not tables:
+        return ()
+    engine = engine or Engine()
+    seats = _timed(engine, _seats(engine, tables))
+    throws = _throw_numbers(seats)
+    masters: dict[int, SliderCrank] = {}
+    cylinders, problems = [], []
+    for number, (seat, throw) in enumerate(zip(seats, throws, strict=True), 1):
+        try:
+            keys = _inherit(engine, seat, number, follows=throw in throws[: number - 1])
+            cylinders.append(_slider_crank(keys, number, throw, masters.get(throw)))
+            masters.setdefault(throw, cylinders[-1])
+        except InputError as error:
+            problems += error.args
+    if problems:
+        raise InputError(*dict.fromkeys(problems))
+    if engine.link_radius and not any(c.link for c in cylinders):
+        why = "link rods need two or more cylinders on a throw"
+        raise InputError(mistake("engine.link_radius", engine.link_radius, why))
+    return _share_oil(cylinders)
+
+
+def _given(table: MovingParts) -> dict[str, Any]:
+    return {key: value for key, value in table if value is not None}
+
+
+def _seats(engine: Engine, tables: Sequence[Cylinder]) -> list[dict[str, Any]]:
+    """What each cylinder sets for itself, from its table or from the layout."""
+    if tables:
+        for key in ("layout", "pitch", "bank_offset"):
+            if getattr(engine, key) is not None:
+                why = "this stands in for [[cylinder]] tables; give one or the other"
+                raise InputError(mistake(f"engine.{key}", getattr(engine, key), why))
+        return [_given(table) for table in tables]
+    if engine.layout:
+        layout = LAYOUTS[engine.layout]
+        throws, banks = len(layout.throws), len(layout.banks)
+    elif engine.firing_order:
+        throws, banks = len(engine.firing_order), 1
+    else:
+        raise InputError("[engine] needs a layout, a firing_order, or [[cylinder]] tables")
+    if throws > 1 and not engine.pitch:
+        raise InputError("engine.pitch is missing; it is the distance from one throw to the next")
+    pitch, shift = engine.pitch or 0.0, engine.bank_offset or 0.0
+    if shift and banks != 2:
+        raise InputError(mistake("engine.bank_offset", shift, "this needs a layout with two banks"))
+    if not engine.layout:
+        return [{"z": n * pitch, "bank_angle": 0.0} for n in range(throws)]
+    return [
+        vars(seat) | {"z": seat.throw * pitch + (seat.bank - 0.5) * shift + 0.0}
+        for seat in layout.seats()
+    ]
+
+
+def _timed(engine: Engine, seats: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The seats with crank angles from the firing order, unless some have their own."""
+    order = engine.firing_order
+    if order and sorted(order) != list(range(1, len(seats) + 1)):
+        why = f"must name each of the cylinders 1 to {len(seats)} once"
+        raise InputError(mistake("engine.firing_order", list(order), why))
+    if not order or any("crank_angle" in seat for seat in seats):
+        return seats
+    angles = even_crank_angles(order, engine.cycle, [seat["bank_angle"] for seat in seats])
+    return [seat | {"crank_angle": angle} for seat, angle in zip(seats, angles, strict=True)]
+
+
+def _throw_numbers(seats: list[dict[str, Any]]) -> list[int]:
+    """Each cylinder's throw, counted from the front."""
+    labels = [("throw", s["throw"]) if "throw" in s else ("z", round(s["z"], 6)) for s in seats]
+    in_order = sorted(zip(labels, seats, strict=True), key=lambda pair: pair[1]["z"])
+    numbers = {label: n for n, label in enumerate(dict(in_order), 1)}
+    return [numbers[label] for label in labels]
+
+
+def _inherit(engine: Engine, seat: dict[str, Any], number: int, follows: bool) -> _Keys:
+    """The engine's values under the cylinder's own. `follows`: it is not first on its throw."""
+    values = _given(engine)
+    sources = {key: f"cylinder.{number}.{key}" for key in seat}
+    link_radius = seat.get("link_radius", engine.link_radius)
+    if follows and link_radius:
+        weighed = {"rod_mass", *_ENDS}
+        if weighed & set(values) and not weighed & set(seat) and engine.link_mass is None:
+            raise InputError("engine.link_mass is missing; rod_mass is the master rod's")
+        values = _as_link_rod(values, link_radius)
+        keys = ("length", "mass", "cg", "inertia")
+        sources = {f"rod_{key}": f"engine.link_{key}" for key in keys} | sources
+    elif "link_radius" in seat:
+        why = "the first cylinder on a throw has the master rod"
+        raise InputError(mistake(sources["link_radius"], link_radius, why))
+    else:
+        values.pop("link_radius", None)
+    replaced = {other for key in seat for other in _REPLACES.get(key, ())}
+    values = {key: value for key, value in values.items() if key not in replaced} | seat
+    mass, length = seat.get("mass_scale", 1), seat.get("rod_scale", 1)
+    scales = dict.fromkeys(_MASSES, mass) | {"rod_length": length, "rod_cg": length}
+    scales["rod_inertia"] = mass * length**2
+    return _Keys(values | {k: values[k] * scales[k] for k in scales if k in values}, sources)
+
+
+def _as_link_rod(values: dict[str, Any], link_radius: float) -> dict[str, Any]:
+    """The engine's values with its link rod in place of its master rod."""
+    link = {key: value for key, value in values.items() if key not in (*_ROD, "shells_mass")}
+    if "rod_length" in values:
+        link["rod_length"] = values["rod_length"] - link_radius
+    for key in ("length", "mass", "cg", "inertia"):
+        if f"link_{key}" in values:
+            link[f"rod_{key}"] = values[f"link_{key}"]
+    return link
+
+
+def _rod(keys: _Keys, linked: bool) -> Rod:
+    length, values = keys["rod_length"], keys.values
+    mass, big, small = (values.get(key) for key in ("rod_mass", *_ENDS))
+    if big is not None and small is not None:
+        if mass is not None and abs(big + small - mass) > 0.02 * mass:
+            raise keys.refuse("rod_mass", f"its two ends add up to {big + small:g} kg")
+        mass = big + small
+    elif big is not None or small is not None:
+        end = "big_end_mass" if small is None else "small_end_mass"
+        if mass is None or mass < values[end]:
+            raise keys.refuse(end, "give the other end too, or the whole rod_mass")
+        small = mass - big if small is None else small
+    if not mass:
+        for key in ("rod_cg", "rod_inertia"):
+            if values.get(key) and mass is None:
+                raise keys.refuse(key, "this needs rod_mass too")
+        return Rod(length)
+    if small is not None:
+        cg = length * small / mass
+    elif "rod_cg" in values or linked:
+        cg = values.get("rod_cg", length / 2)
+    else:
+        raise keys.refuse("rod_mass", "give rod_cg too, or big_end_mass and small_end_mass")
+    if cg > length > 0:
+        raise keys.refuse("rod_cg", f"lies beyond the small end of a rod {length:g} mm long")
+    return Rod(length, mass, cg, values.get("rod_inertia"))
+
+
+def _slider_crank(keys: _Keys, number: int, throw: int, master: SliderCrank | None) -> SliderCrank:
+    values = keys.values
+
+    def parts(*names: str) -> tuple[tuple[str, float], ...]:
+        return tuple((name, values[f"{name}_mass"]) for name in names if f"{name}_mass" in values)
+
+    cylinder = SliderCrank(
+        crank_radius=values["stroke"] / 2 if "stroke" in values else keys["crank_radius"],
+        rod=_rod(keys, linked="link_radius" in values),
+        piston_parts=(("piston", keys["piston_mass"]), *parts("pin", "rings", "clips")),
+        pin_parts=parts("shells", "rotating", "oil"),
+        number=number,
+        throw=throw,
+        z=float(values["z"]),
+        crank_angle=wrapped(values.get("crank_angle", 0.0)),
+        bank_angle=wrapped(values["bank_angle"]),
+        offset=values.get("offset", 0.0),
+        bore=values.get("bore"),
+        skirt=values.get("skirt"),
+        rod_width=values.get("rod_width"),
+    )
+    if master and "link_radius" in values:
+        if cylinder.pin != master.pin:
+            raise keys.refuse("link_radius", "a link rod must share its master rod's crankpin")
+        angle = values.get("link_angle", cylinder.bank_angle - master.bank_angle)
+        cylinder = replace(cylinder, link=Link(master, values["link_radius"], angle))
+    if cylinder.rod.length <= 0 or greatest_sine(cylinder) > 0.9999:
+        reach = f"its crank radius of {cylinder.crank_radius:g} mm"
+        reach += " plus the offset" if cylinder.offset else ""
+        reach += " plus the knuckle pin's swing" if cylinder.link else ""
+        raise keys.refuse("rod_length", f"the rod must be longer than {reach}")
+    return cylinder
+
+
+def _share_oil(cylinders: list[SliderCrank]) -> tuple[SliderCrank, ...]:
+    """`oil_mass` is for a crankpin, so the rods on one pin share it."""
+    rods = Counter(cylinder.pin for cylinder in cylinders)
+
+    def shared(c: SliderCrank) -> SliderCrank:
+        parts = tuple((n, m / rods[c.pin] if n == "oil" else m) for n, m in c.pin_parts)
+        return c if parts == c.pin_parts else replace(c, pin_parts=parts)
+
+    return tuple(map(shared, cylinders))

@@ -1,0 +1,101 @@
+"""The `[engine]` and `[[cylinder]]` tables, as the user wrote them."""
+
+import re
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from .errors import choose
+from .fields import (
+    Angle,
+    Coordinate,
+    Inertia,
+    Kilograms,
+    Length,
+    LengthOrZero,
+    Table,
+    named,
+    whole,
+)
+from .layouts import LAYOUTS
+
+MAX_CYLINDERS = 256
+_CYCLES = {"2": 2, "4": 4, "2-stroke": 2, "4-stroke": 4, "two-stroke": 2, "four-stroke": 4}
+
+
+def _firing_order(value: object) -> object:
+    if isinstance(value, str | int):
+        numbers = re.split(r"[\s,;–-]+", str(value).strip())
+        return list(numbers[0]) if len(numbers) == 1 else numbers
+    return value
+
+
+CylinderNumber = Annotated[int, whole(1, MAX_CYLINDERS)]
+FiringOrder = Annotated[
+    tuple[CylinderNumber, ...],
+    Field(min_length=1, max_length=MAX_CYLINDERS),
+    BeforeValidator(_firing_order),
+]
+Cycle = Annotated[int, BeforeValidator(lambda value: _CYCLES[choose(value, _CYCLES, "cycle")])]
+
+
+class MovingParts(Table):
+    """What `[engine]` sets for every cylinder, and a `[[cylinder]]` may set for itself."""
+
+    crank_radius: Length | None = None
+    stroke: Length | None = None
+    rod_length: Length | None = None
+    offset: Coordinate | None = None
+
+    piston_mass: Kilograms | None = None
+    pin_mass: Kilograms | None = None
+    rings_mass: Kilograms | None = None
+    clips_mass: Kilograms | None = None
+
+    rod_mass: Kilograms | None = None
+    rod_cg: LengthOrZero | None = None
+    big_end_mass: Kilograms | None = None
+    small_end_mass: Kilograms | None = None
+    rod_inertia: Inertia | None = None
+
+    rotating_mass: Kilograms | None = None
+    shells_mass: Kilograms | None = None
+    oil_mass: Kilograms | None = None
+
+    link_radius: Length | None = None
+
+    bore: Length | None = None
+    skirt: LengthOrZero | None = None
+    rod_width: Length | None = None
+
+    @model_validator(mode="after")
+    def _say_it_once(self) -> Self:
+        self.refuse_both("crank_radius", "stroke")
+        self.refuse_both("big_end_mass", "rod_cg")
+        self.refuse_both("small_end_mass", "rod_cg")
+        return self
+
+
+class Engine(MovingParts):
+    """Defaults for every cylinder, and what holds for the engine as a whole."""
+
+    layout: Annotated[str, named(LAYOUTS, "layout")] | None = None
+    pitch: Length | None = None
+    bank_offset: Coordinate | None = None
+    firing_order: FiringOrder | None = None
+    cycle: Cycle = 4
+
+    link_length: Length | None = None
+    link_mass: Kilograms | None = None
+    link_cg: LengthOrZero | None = None
+    link_inertia: Inertia | None = None
+
+
+class Cylinder(MovingParts):
+    """One cylinder. Those at one `z`, or with one `throw` number, share a throw."""
+
+    z: Coordinate = 0
+    crank_angle: Angle | None = None
+    bank_angle: Angle = 0
+    throw: Annotated[int, whole(0, MAX_CYLINDERS)] | None = None
+    link_angle: Angle | None = None

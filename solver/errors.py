@@ -1,0 +1,57 @@
+"""The two ways in which a job can fail, and the wording that their messages share."""
+
+import difflib
+import json
+from collections.abc import Iterable
+
+
+class BalanceError(Exception):
+    """Something that the user can put right. Each argument is one problem, on one line."""
+
+    def __str__(self) -> str:
+        return "\n".join(self.args)
+
+
+class InputError(BalanceError, ValueError):
+    """The input is wrong, ambiguous or unreadable."""
+
+    def within(self, source: object) -> "InputError":
+        """The same problems, each headed by the file or row that it came from."""
+        return InputError(*(f"{source}: {problem}" for problem in self.args))
+
+
+class DesignError(BalanceError):
+    """The input is sound, but no part can meet it, or a part failed its check."""
+
+
+def quoted(value: object) -> str:
+    """A value as it would be typed in a machine file: on one line, and cut short if long."""
+    if isinstance(value, float):
+        text = f"{value:.10g}"
+    elif isinstance(value, list | tuple):
+        text = "[" + ", ".join(quoted(item) for item in value[:20]) + "]"
+    else:
+        text = json.dumps(value, ensure_ascii=False, default=str, skipkeys=True)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def mistake(key: str, value: object, why: str) -> str:
+    """One problem, in the form that every message about a key takes."""
+    return f"{key} = {quoted(value)}: {why}"
+
+
+def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The valid spelling closest to `word`, if any is close."""
+    matches = difflib.get_close_matches(word[:60].lower(), list(choices), n=1, cutoff=cutoff)
+    return matches[0] if matches else None
+
+
+def choose(word: object, choices: Iterable[str], what: str) -> str:
+    """The one of `choices` that `word` names, whatever its letter case and separators."""
+    choices = list(choices)
+    key = "-".join(str(word).lower().replace("_", " ").split())
+    if key in choices:
+        return key
+    guess = nearest(key, choices)
+    hint = f'did you mean "{guess}"?' if guess else "use one of " + ", ".join(choices)
+    raise ValueError(f"unknown {what}; {hint}")

@@ -1,0 +1,247 @@
+"""The building blocks of every table that users write, and how their mistakes are worded."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from .errors import InputError, choose, mistake, nearest
+from .materials import density_of
+from .units import UNITS, bare_sizes, quantity, unit_size
+
+MAX_PLANES = 64
+SAME_PLANE = 1e-6  # mm
+_MAX_PROBLEMS = 40
+
+
+@dataclass(frozen=True)
+class _Stray:
+    """The value of an unknown key, carried through validation with the key that was meant."""
+
+    value: object
+    meant: str | None
+
+
+class Table(BaseModel):
+    """A frozen table that refuses keys it does not know."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", validate_by_name=True, allow_inf_nan=False, defer_build=True
+    )
+
+    @classmethod
+    def file_keys(cls) -> list[str]:
+        """The table's keys as a file spells them."""
+        return [field.serialization_alias or name for name, field in cls.model_fields.items()]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mark_strays(cls, data: object) -> object:
+        if not isinstance(data, dict):
+            return data
+        keys = cls.file_keys()
+        known = {*keys, *cls.model_fields}
+        return {
+            key: value if key in known else _Stray(value, nearest(str(key), keys))
+            for key, value in data.items()
+        }
+
+    def refuse_both(self, first: str, second: str) -> None:
+        """Raise if two keys that say the same thing are both given."""
+        if getattr(self, first) is not None and getattr(self, second) is not None:
+            why = f"give {first} or {second}, not both"
+            raise InputError(mistake(second, getattr(self, second), why))
+
+
+def tables(key: str, most: int) -> Any:
+    """A list that a file writes as `[[key]]` tables."""
+    return Field(default=(), validation_alias=key, serialization_alias=key, max_length=most)
+
+
+def _bare(info: ValidationInfo, kind: str) -> float:
+    return float((info.context or {}).get(kind, 1.0))
+
+
+def measured(kind: str, low: float, high: float, unit: str = "") -> BeforeValidator:
+    """Reads a quantity of `kind`, and holds it between limits given in the solver's `unit`."""
+
+    def read(value: object, info: ValidationInfo) -> float:
+        number = quantity(value, kind, _bare(info, kind))
+        if number <= 0 < low:
+            raise ValueError("must be greater than zero")
+        if number < 0 == low:
+            raise ValueError("must not be negative")
+        if not low <= number <= high:
+            raise ValueError(f"must lie between {low:g} and {high:g} {unit}".strip())
+        return number
+
+    return BeforeValidator(read)
+
+
+def whole(low: int, high: int) -> BeforeValidator:
+    """Reads a whole number between limits."""
+
+    def read(value: object) -> int:
+        number = quantity(value, "ratio")
+        if number != round(number) or not low <= number <= high:
+            raise ValueError(f"must be a whole number from {low} to {high}")
+        return round(number)
+
+    return BeforeValidator(read)
+
+
+def named(choices: Iterable[str], what: str) -> BeforeValidator:
+    """Reads one of a set of names, in any letter case."""
+    names = list(choices)
+    return BeforeValidator(lambda value: choose(value, names, what))
+
+
+def _material(value: object, info: ValidationInfo) -> float:
+    return density_of(value, _bare(info, "density"))
+
+
+def _slugs(value: object, info: ValidationInfo) -> float | None:
+    if value is None or str(value).lower() in ("false", "no"):
+        return None
+    return _material("tungsten" if str(value).lower() in ("true", "yes") else value, info)
+
+
+def _listed(value: object) -> object:
+    return [value] if isinstance(value, str | int | float) else value
+
+
+def _apart(planes: tuple[float, ...]) -> tuple[float, ...]:
+    if any(b - a < SAME_PLANE for a, b in pairwise(sorted(planes))):
+        raise ValueError("two planes are in one place")
+    return planes
+
+
+def _text(value: object) -> object:
+    """A name on one line, without the control characters that a terminal would obey."""
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        return value
+    return " ".join("".join(c if c.isprintable() else " " for c in str(value)).split())
+
+
+def _grade(value: object) -> object:
+    return value.strip().lstrip("Gg") if isinstance(value, str) else value
+
+
+Coordinate = Annotated[float, measured("length", -1e6, 1e6, "mm")]
+Length = Annotated[float, measured("length", 1e-3, 1e6, "mm")]
+LengthOrZero = Annotated[float, measured("length", 0, 1e6, "mm")]
+Kilograms = Annotated[float, measured("mass", 0, 1e7, "kg")]
+SomeKilograms = Annotated[float, measured("mass", 1e-9, 1e7, "kg")]
+Angle = Annotated[float, measured("angle", -1e6, 1e6, "degrees")]
+Speed = Annotated[float, measured("speed", 1e-3, 1e7, "rpm")]
+MassRadius = Annotated[float, measured("unbalance", 0, 1e12, "kg·mm")]
+Inertia = Annotated[float, measured("inertia", 0, 1e18, "kg·mm²")]
+Force = Annotated[float, measured("force", 1e-6, 1e12, "N")]
+Share = Annotated[float, measured("ratio", 0, 1)]
+Grade = Annotated[float, measured("ratio", 1e-3, 1e5), BeforeValidator(_grade)]
+Material = Annotated[float, BeforeValidator(_material)]
+SlugMaterial = Annotated[float | None, BeforeValidator(_slugs)]
+Name = Annotated[str, Field(max_length=200), BeforeValidator(_text)]
+Point = tuple[Coordinate, Coordinate]
+Listed = BeforeValidator(_listed)
+Planes = Annotated[
+    tuple[Coordinate, ...],
+    Field(min_length=1, max_length=MAX_PLANES),
+    Listed,
+    AfterValidator(_apart),
+]
+TwoPlanes = Annotated[tuple[Coordinate, Coordinate], AfterValidator(_apart)]
+
+T = TypeVar("T")
+TableT = TypeVar("TableT", bound=Table)
+
+
+def checked(key: str, value: object, read: Callable[[Any], T]) -> T:
+    """`read(value)` for a lone argument, its failure worded like that of a key in a file."""
+    try:
+        return read(value)
+    except ValueError as error:
+        raise InputError(mistake(key, value, str(error))) from None
+
+
+def read_table(model: type[TableT], document: Mapping[str, object]) -> TableT:
+    """Validate a document, honouring its `[units]` table and reporting every mistake at once."""
+    data = dict(document)
+    sizes, problems = _read_units(data.pop("units", {}))
+    try:
+        table = model.model_validate(data, context=sizes)
+    except ValidationError as error:
+        problems += _explain(error.errors(include_url=False))
+    if len(problems) > _MAX_PROBLEMS:
+        problems[_MAX_PROBLEMS:] = [f"and {len(problems) - _MAX_PROBLEMS} more"]
+    if problems:
+        raise InputError(*problems)
+    return table
+
+
+def _read_units(table: object) -> tuple[dict[str, float], list[str]]:
+    if not isinstance(table, dict):
+        return {}, [mistake("units", table, 'must be a table, such as [units] length = "in"')]
+    chosen, problems = {}, []
+    for key, unit in table.items():
+        try:
+            kind = choose(key, [kind for kind in UNITS if kind != "ratio"], "key")
+            chosen[kind] = unit_size(str(unit), kind)
+        except ValueError as error:
+            problems.append(mistake(f"units.{key}", unit, str(error)))
+    return bare_sizes(chosen), problems
+
+
+_WORDING = {
+    "model_type": "must be a table",
+    "model_attributes_type": "must be a table",
+    "tuple_type": "must be a list; a list of tables is written with [[double brackets]]",
+    "too_long": "has more than the {max_length} entries allowed",
+    "too_short": "needs at least {min_length}",
+    "string_type": "must be text in quotes",
+    "string_too_long": "is longer than {max_length} characters",
+    "bool_type": "must be true or false",
+    "bool_parsing": "must be true or false",
+}
+
+
+def _explain(errors: list[ErrorDetails]) -> list[str]:
+    problems = []
+    meant = {(*e["loc"][:-1], e["input"].meant) for e in errors if isinstance(e["input"], _Stray)}
+    parents = {e["loc"][:-1] for e in errors}
+    for error in errors:
+        key, value, context = _key(error["loc"]), error["input"], error.get("ctx", {})
+        cause = context.get("error")
+        if isinstance(cause, InputError):
+            problems += [f"{key}.{line}" if key else line for line in cause.args]
+        elif isinstance(value, _Stray):
+            hint = f'; did you mean "{value.meant}"?' if value.meant else ""
+            problems.append(mistake(key, value.value, "unknown key" + hint))
+        elif error["type"] == "missing":
+            problems += [] if error["loc"] in meant else [f"{key} is missing"]
+        elif error["type"] == "too_short" and error["loc"] in parents:
+            continue  # the list is short only because an entry was refused
+        elif error["type"] in _WORDING:
+            problems.append(mistake(key, value, _WORDING[error["type"]].format(**context)))
+        else:
+            problems.append(mistake(key, value, str(cause or error["msg"])))
+    return problems
+
+
+def _key(location: tuple[int | str, ...]) -> str:
+    """A place in a document as users count it: `balancer.1.factor`."""
+    if location[:1] in (("balancer",), ("balancers",)):
+        location = location[:2] + location[3:]  # pydantic puts the balancer's type third
+    return ".".join(str(part + 1) if isinstance(part, int) else part for part in location)

@@ -1,0 +1,208 @@
+"""How a crank, a rod and a piston move."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .rod import Rod
+from .unbalance import polar
+from .units import RPM
+
+Reals = NDArray[np.float64]
+Vectors = NDArray[np.complex128]
+
+
+@dataclass(frozen=True)
+class Link:
+    """A link rod's knuckle pin: `radius` from the crankpin, `angle` from the master rod's axis."""
+
+    master: "SliderCrank"
+    radius: float
+    angle: float
+
+
+@dataclass(frozen=True)
+class SliderCrank:
+    """One cylinder with every default filled in. `number` and `throw` count from 1.
+
+    `piston_parts` and `pin_parts` name the masses at the piston and at the big end, apart from the
+    rod. `bore`, `skirt` and `rod_width` matter only to drawings.
+    """
+
+    crank_radius: float
+    rod: Rod
+    piston_parts: tuple[tuple[str, float], ...] = ()
+    pin_parts: tuple[tuple[str, float], ...] = ()
+    number: int = 1
+    throw: int = 1
+    z: float = 0.0
+    crank_angle: float = 0.0
+    bank_angle: float = 0.0
+    offset: float = 0.0
+    link: Link | None = None
+    bore: float | None = None
+    skirt: float | None = None
+    rod_width: float | None = None
+
+    @property
+    def piston_mass(self) -> float:
+        """The piston with its pin, rings and clips, kg."""
+        return sum(mass for _, mass in self.piston_parts)
+
+    @property
+    def reciprocating_mass(self) -> float:
+        """The piston and the rod's small end, kg."""
+        return self.piston_mass + self.rod.small_end
+
+    @property
+    def rotating_mass(self) -> float:
+        """The rod's big end and all else at the crankpin, kg."""
+        return sum(mass for _, mass in self.pin_parts) + self.rod.big_end
+
+    @property
+    def rod_ratio(self) -> float:
+        """λ = r/l; for a link rod, that of its master."""
+        return self.crank_radius / (self.link.master if self.link else self).rod.length
+
+    @property
+    def crankpin(self) -> complex:
+        """Where the crankpin is at θ = 0."""
+        return polar(self.crank_radius, self.crank_angle)
+
+    @property
+    def axis(self) -> complex:
+        """The unit vector from the shaft towards the cylinder head."""
+        return polar(1, self.bank_angle)
+
+    @property
+    def pin(self) -> tuple[int, float, float]:
+        """Equal for cylinders whose rods ride on one crankpin."""
+        return self.throw, round(self.crank_angle, 6) % 360, round(self.crank_radius, 6)
+
+
+@dataclass(frozen=True, eq=False)
+class Pose:
+    """At each shaft angle: the rod's ends, and the sine of its lean from the cylinder's axis."""
+
+    big_end: Vectors
+    small_end: Vectors
+    sine: Reals
+
+    @property
+    def lean(self) -> Reals:
+        """The rod's angle from the cylinder's axis, anticlockwise, in radians."""
+        return np.arcsin(self.sine)
+
+
+def pose(cylinder: SliderCrank, theta: Reals, two_term: bool = False) -> Pose:
+    """Where the rod is at each shaft angle `theta`, in radians.
+
+    Two-term kinematics take the rod's reach along the axis as l(1 − sin²β/2), which gives the
+    textbook's acceleration rω²(cos θ + λ cos 2θ).
+    """
+    big_end: Vectors = cylinder.crankpin * np.exp(1j * theta)
+    if link := cylinder.link:
+        swing = np.exp(1j * pose(link.master, theta).lean)
+        big_end = big_end + polar(link.radius, link.master.bank_angle + link.angle) * swing
+    local = big_end / cylinder.axis
+    sine = np.clip((cylinder.offset - local.imag) / cylinder.rod.length, -1, 1)
+    cosine = 1 - sine**2 / 2 if two_term else np.sqrt(1 - sine**2)
+    travel = local.real + cylinder.rod.length * cosine
+    return Pose(big_end, (travel + 1j * cylinder.offset) * cylinder.axis, sine)
+
+
+def turn(samples: int) -> Reals:
+    """Evenly spaced shaft angles over one turn, in radians."""
+    return np.arange(samples) * (2 * math.pi / samples)
+
+
+def harmonics(samples: int) -> Reals:
+    """The signed order k of each term of an FFT of that many samples."""
+    return np.asarray(np.fft.fftfreq(samples, 1 / samples), dtype=float)
+
+
+def greatest_sine(cylinder: SliderCrank) -> float:
+    """The sine of the rod's greatest lean. At 1 the rod is too short to follow its crank."""
+    if cylinder.link:
+        return float(np.abs(pose(cylinder, turn(1024)).sine).max())
+    return (cylinder.crank_radius + abs(cylinder.offset)) / cylinder.rod.length
+
+
+def samples_needed(cylinders: Iterable[SliderCrank]) -> int:
+    """How many samples of a turn give Fourier coefficients exact to rounding.
+
+    They fall by exp(−acosh(1/sin β)) with each order. The count has room for double speed.
+    """
+    sine = max([0.1, *map(greatest_sine, cylinders)])
+    orders = 36 / math.acosh(1 / min(sine, 0.99999))
+    return 1 << math.ceil(math.log2(max(4 * orders, 64)))
+
+
+def coefficients(samples: Reals | Vectors) -> Vectors:
+    """The Fourier coefficients along the last axis, with rounding noise set to zero.
+
+    Differentiating multiplies each by its order, which would turn that noise into loads.
+    """
+    terms = np.fft.fft(samples) / samples.shape[-1]
+    size = np.abs(terms)
+    return np.where(size > 1e-15 * size.max(axis=-1, keepdims=True), terms, 0j)
+
+
+def evaluate(terms: Vectors, degrees: ArrayLike) -> Vectors:
+    """Σ terms[k]·exp(ikθ) at any angles."""
+    used = np.flatnonzero(terms)
+    theta = np.radians(np.asarray(degrees, dtype=float))
+    phases = np.multiply.outer(theta, harmonics(len(terms))[used])
+    return np.asarray(np.exp(1j * phases) @ terms[used], dtype=complex)
+
+
+@dataclass(frozen=True, eq=False)
+class PistonMotion:
+    """At each shaft angle: `displacement` below top dead centre in mm, and `velocity` in m/s and
+    `acceleration` in m/s² in the same sense, so that the acceleration is positive at the top."""
+
+    displacement: Reals
+    velocity: Reals
+    acceleration: Reals
+
+
+def _travel(cylinder: SliderCrank, two_term: bool) -> Vectors:
+    """The Fourier coefficients of the piston's distance along its axis."""
+    theta = turn(samples_needed([cylinder]))
+    return coefficients((pose(cylinder, theta, two_term).small_end / cylinder.axis).real)
+
+
+def piston_motion(
+    cylinder: SliderCrank, degrees: ArrayLike, speed: float, two_term: bool
+) -> PistonMotion:
+    """The piston's motion at the given shaft angles and a steady `speed` in rpm."""
+    travel = _travel(cylinder, two_term)
+    rate = 1j * harmonics(len(travel))
+    top = float(np.argmax(np.fft.ifft(travel).real)) * 360 / len(travel)
+    for _ in range(4):  # Newton's method finds where the piston stops
+        slope, curvature = (evaluate(travel * rate**n, top).real for n in (1, 2))
+        top -= math.degrees(slope / curvature)
+    omega = speed * RPM
+    return PistonMotion(
+        displacement=evaluate(travel, top).real - evaluate(travel, degrees).real,
+        velocity=-evaluate(travel * rate, degrees).real * omega / 1000,
+        acceleration=-evaluate(travel * rate**2, degrees).real * omega**2 / 1000,
+    )
+
+
+def piston_coefficients(cylinder: SliderCrank, orders: range, two_term: bool) -> dict[int, float]:
+    """A1, A2, … of the acceleration rω² Σ An cos nψ, with ψ measured from the cylinder's axis.
+
+    An offset or a link rod shifts the phases; each An is then that order's amplitude.
+    """
+    travel = _travel(cylinder, two_term)
+    start = cylinder.crank_angle - cylinder.bank_angle
+    terms = {n: 2 * n * n * travel[n] * polar(1, -n * start) for n in orders}
+    shifted = cylinder.offset or cylinder.link
+    return {
+        n: float(abs(term) if shifted else term.real) / cylinder.crank_radius + 0.0
+        for n, term in terms.items()
+    }

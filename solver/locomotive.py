@@ -1,0 +1,60 @@
+"""What a partly balanced locomotive does to its train and to the track."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .loads import newtons
+from .machine import Locomotive
+from .mechanism import Mechanism
+from .spectrum import NOISE, Spectrum, along
+from .unbalance import Unbalance
+
+
+@dataclass(frozen=True)
+class LocomotiveFigures:
+    """First-order amplitudes in N and N·m, and speeds in rpm and km/h.
+
+    `hammer_blow` is that of the worst wheel. `max_factor` is the largest balance factor, up to 1,
+    that keeps it within `max_hammer_blow`.
+    """
+
+    hammer_blow: float
+    tractive_variation: float
+    swaying_couple: float
+    lift_off_speed: float | None
+    lift_off_road_speed: float | None
+    road_speed: float
+    max_factor: float | None
+
+
+def locomotive_figures(
+    locomotive: Locomotive,
+    mechanism: Mechanism,
+    speed: float,
+    wheels: Sequence[float],
+    reciprocating: Unbalance,
+    factor: float,
+    residual: Spectrum,
+) -> LocomotiveFigures:
+    """`reciprocating` is the forward half of the first order, and `wheels` are their planes."""
+    share = 2 * max(shaft.share for shaft in mechanism.shafts)
+    in_wheels = (reciprocating * share).in_planes(wheels) if wheels else [0j]
+    per_factor = max(map(abs, in_wheels)) * newtons(speed)
+    if per_factor <= NOISE * residual.size * newtons(speed):
+        per_factor = 0.0
+    blow = factor * per_factor
+    surge = along(residual, 1, mechanism.cylinders[0].axis)
+    centre = (min(wheels) + max(wheels)) / 2 if wheels else mechanism.middle
+    km_h = math.pi * locomotive.wheel_diameter * 60e-6  # for each rpm
+    load, limit = locomotive.wheel_load, locomotive.max_hammer_blow
+    lift_off = speed * math.sqrt(load / blow) if load and blow else None
+    return LocomotiveFigures(
+        hammer_blow=blow,
+        tractive_variation=surge.mr * newtons(speed),
+        swaying_couple=abs(surge.about(centre)) * newtons(speed) / 1000,
+        lift_off_speed=lift_off,
+        lift_off_road_speed=lift_off and lift_off * km_h,
+        road_speed=speed * km_h,
+        max_factor=limit and limit / max(per_factor, limit),
+    )

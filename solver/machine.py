@@ -1,0 +1,216 @@
+"""The machine: everything that a machine file says, checked and in the solver's units."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from .cylinders import slider_cranks
+from .engine_tables import MAX_CYLINDERS, Cylinder, Engine
+from .errors import InputError, mistake
+from .fields import (
+    Angle,
+    Coordinate,
+    Force,
+    Grade,
+    Kilograms,
+    Length,
+    LengthOrZero,
+    Listed,
+    MassRadius,
+    Name,
+    Share,
+    SomeKilograms,
+    Speed,
+    Table,
+    TwoPlanes,
+    named,
+    read_table,
+    tables,
+    whole,
+)
+from .firing import firing_of
+from .part_tables import AnyBalancer, Counterweight, Crankshaft, Reciprocating, RodCounterweight
+from .unbalance import Unbalance, polar
+
+FORMAT = 1
+
+
+class Mass(Table):
+    """Anything else that turns with the shaft: `mass` at `radius`, or their product `mr`."""
+
+    name: Name | None = None
+    mass: Kilograms | None = None
+    radius: LengthOrZero | None = None
+    mr: MassRadius | None = None
+    angle: Angle = 0
+    z: Coordinate = 0
+
+    @model_validator(mode="after")
+    def _sized(self) -> Self:
+        self.refuse_both("mass", "mr")
+        for key in ("mass", "radius"):
+            if self.mr is None and getattr(self, key) is None:
+                raise InputError(f"{key} is missing; give mass and radius, or mr")
+        return self
+
+    @property
+    def unbalance(self) -> Unbalance:
+        mr = (self.mass or 0) * (self.radius or 0) if self.mr is None else self.mr
+        return Unbalance.at(polar(mr, self.angle), self.z)
+
+
+class Rotor(Table):
+    """The shaft as a whole: where its two bearings are, its mass, and its ISO 21940-11 grade."""
+
+    bearings: TwoPlanes | None = None
+    mass: SomeKilograms | None = None
+    grade: Grade | None = None
+
+    @model_validator(mode="after")
+    def _grade_needs_mass(self) -> Self:
+        if self.grade and not self.mass:
+            raise InputError(mistake("grade", self.grade, "a grade needs the rotor's mass too"))
+        return self
+
+
+class Axle(Table):
+    """A coupled axle. `coupling_mass` is at each of its two coupling-rod pins, and `share` is its
+    part of the reciprocating balance; axles without one divide what is left equally."""
+
+    name: Name | None = None
+    coupling_mass: Kilograms = 0
+    share: Share | None = None
+
+
+class Locomotive(Table):
+    """The wheels of a locomotive. Of coupled `axles`, the first is the one that is driven."""
+
+    wheel_diameter: Length
+    wheel_load: Force | None = None
+    max_hammer_blow: Force | None = None
+    axles: tuple[Axle, ...] = tables("axle", 16)
+    coupling_radius: Length | None = None
+    coupling_planes: TwoPlanes | None = None
+    coupling_angles: tuple[Angle, Angle] | None = None
+
+    @model_validator(mode="after")
+    def _coupled(self) -> Self:
+        for key in ("coupling_radius", "coupling_planes"):
+            if any(axle.coupling_mass for axle in self.axles) and getattr(self, key) is None:
+                raise InputError(f"{key} is missing; the coupling rods need it")
+        shares = [axle.share for axle in self.axles if axle.share is not None]
+        rest = 1 - sum(shares)
+        if shares and (rest < -1e-6 or (rest > 1e-6 and len(shares) == len(self.axles))):
+            raise InputError(mistake("axle.share", shares, "the shares must add up to 1"))
+        return self
+
+
+class Existing(Table):
+    """A crank that is already balanced: to a `bobweight` on each pin, or with a net `mr` for each.
+
+    `other_pistons` are the whole masses of pistons that might be fitted to it.
+    """
+
+    bobweight: Kilograms | None = None
+    mr: MassRadius | None = None
+    other_pistons: Annotated[tuple[SomeKilograms, ...], Field(max_length=64), Listed] = ()
+
+    @model_validator(mode="after")
+    def _sized(self) -> Self:
+        self.refuse_both("bobweight", "mr")
+        if self.bobweight is None and self.mr is None:
+            raise InputError("bobweight is missing; give it, or mr")
+        return self
+
+
+class Machine(Table):
+    """An engine, compressor or rotor, and how it is to be balanced. See docs/machine-file.md."""
+
+    format: Annotated[int, whole(1, FORMAT)] = FORMAT
+    name: Name = "Machine"
+    speed: Speed
+    kinematics: Annotated[str, named(("exact", "two-term"), "kinematics")] = "exact"
+    reference_plane: Coordinate | None = None
+    clearance: Length | None = None
+
+    engine: Engine | None = None
+    cylinders: tuple[Cylinder, ...] = tables("cylinder", MAX_CYLINDERS)
+    masses: tuple[Mass, ...] = tables("mass", 2000)
+    balancers: tuple[AnyBalancer, ...] = tables("balancer", 32)
+    crankshaft: Crankshaft | None = None
+    rotor: Rotor | None = None
+    locomotive: Locomotive | None = None
+    existing: Existing | None = None
+
+    @model_validator(mode="after")
+    def _hangs_together(self) -> Self:
+        cylinders = slider_cranks(self.engine, self.cylinders)
+        if self.engine and self.engine.firing_order:
+            firing_of(self.engine.firing_order, self.engine.cycle, cylinders)
+        if problems := list(self._conflicts(bool(cylinders))):
+            raise InputError(*problems)
+        return self
+
+    def _conflicts(self, has_cylinders: bool) -> Iterator[str]:
+        if not has_cylinders and not self.masses:
+            yield "there is nothing to balance; give [engine] and its cylinders, or [[mass]] tables"
+        for key in ("crankshaft", "locomotive", "existing"):
+            if getattr(self, key) and not has_cylinders:
+                yield f"[{key}] needs cylinders, and this machine has none"
+        tails = 0
+        for number, balancer in enumerate(self.balancers, 1):
+            key = f"balancer.{number}"
+            tails += isinstance(balancer, RodCounterweight)
+            if isinstance(balancer, Reciprocating | RodCounterweight) and not has_cylinders:
+                yield mistake(f"{key}.type", balancer.type, "this needs cylinders")
+            elif isinstance(balancer, RodCounterweight) and tails > 1:
+                yield mistake(f"{key}.type", balancer.type, "the rods already have tails")
+            elif isinstance(balancer, Counterweight):
+                if self.locomotive and not balancer.planes:
+                    yield f"{key}.planes is missing; give the planes of the locomotive's wheels"
+                if balancer.style == "crescent" and not self.locomotive:
+                    yield mistake(f"{key}.style", "crescent", "this needs a [locomotive] table")
+
+    def document(self) -> dict[str, Any]:
+        """The machine as a file would give it, in the solver's units."""
+        document = self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+        for table, balancer in zip(document.get("balancer", ()), self.balancers, strict=True):
+            table["type"] = balancer.type
+        return document
+
+    def with_changes(self, changes: Mapping[str, object]) -> "Machine":
+        """A copy with other values at keys such as `engine.piston_mass` or `balancer.1.factor`."""
+        return read_table(Machine, changed(self.document(), changes))
+
+
+_LISTS = ("cylinder", "mass", "balancer", "axle")
+_SAME_THING = {"stroke": "crank_radius", "crank_radius": "stroke"}
+
+
+def changed(document: Mapping[str, Any], changes: Mapping[str, object]) -> dict[str, Any]:
+    """A document with new values at dotted keys. Lists count from 1; None removes a key."""
+    result = dict(document)
+    for key, value in changes.items():
+        try:
+            result = _with_value(result, key.split("."), value)
+        except LookupError as error:
+            raise InputError(mistake(key, value, error.args[0])) from None
+    return result
+
+
+def _with_value(node: Any, path: list[str], value: object) -> Any:
+    if not path:
+        return value
+    step, rest = path[0], path[1:]
+    if isinstance(node, list):
+        if not step.isdecimal() or not 1 <= int(step) <= len(node) + 1:
+            raise LookupError(f"expected a number from 1 to {len(node) + 1} in place of {step}")
+        index = int(step) - 1
+        entry = _with_value(node[index] if index < len(node) else {}, rest, value)
+        return [*node[:index], entry, *node[index + 1 :]]
+    if not isinstance(node, dict):
+        raise LookupError(f"what stands before {step} is a value, not a table")
+    empty: object = [] if step in _LISTS or (rest and rest[0].isdecimal()) else {}
+    table = node | {step: _with_value(node.get(step, empty), rest, value)}
+    return {k: v for k, v in table.items() if v is not None and k != _SAME_THING.get(step)}

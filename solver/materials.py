@@ -1,0 +1,45 @@
+"""Densities in kg/m³. They are typical values: weigh a sample when the last per cent matters."""
+
+from .errors import choose
+from .units import quantity
+
+MATERIALS = {
+    "steel": 7850.0,
+    "stainless-steel": 8000.0,
+    "ductile-iron": 7100.0,
+    "cast-iron": 7200.0,
+    "aluminium": 2700.0,
+    "titanium": 4430.0,
+    "brass": 8500.0,
+    "bronze": 8800.0,
+    "lead": 11340.0,
+    "tungsten": 17000.0,
+    "tungsten-18": 18000.0,
+    "tungsten-18.5": 18500.0,
+}
+_ALIASES = {
+    "aluminum": "aluminium",
+    "aluminium-6061": "aluminium",
+    "aluminum-6061": "aluminium",
+    "tungsten-heavy-alloy": "tungsten",
+}
+
+STEEL = MATERIALS["steel"]
+PER_MM3 = 1e-9  # turns kg/m³ into kg/mm³
+
+
+def density_of(material: object, bare: float = 1.0) -> float:
+    """The density in kg/m³ of a material given by name or by density."""
+    if isinstance(material, str) and material.strip()[:1].isalpha():
+        name = choose(material, MATERIALS | _ALIASES, "material")
+        return MATERIALS[_ALIASES.get(name, name)]
+    density = quantity(material, "density", bare)
+    if not 100 <= density <= 25000:
+        raise ValueError('a density lies between 100 and 25000 kg/m³, such as "7.85 g/cm^3"')
+    return density
+
+
+def material_name(density: float) -> str:
+    """The table's name for a density, or else the density itself."""
+    names = (name for name, value in MATERIALS.items() if value == density)
+    return next(names, f"{density:g} kg/m³")

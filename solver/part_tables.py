@@ -1,0 +1,205 @@
+"""The `[[balancer]]` and `[crankshaft]` tables: what to cancel, and how to draw it."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from .errors import InputError, choose, mistake
+from .fields import (
+    SAME_PLANE,
+    Length,
+    LengthOrZero,
+    Listed,
+    Material,
+    Name,
+    Planes,
+    Point,
+    Share,
+    SlugMaterial,
+    Table,
+    measured,
+    named,
+    whole,
+)
+from .materials import STEEL
+from .units import quantity
+
+ORDERS = range(1, 9)
+
+# A named balance factor is a + b·λ.
+FACTORS = {
+    "rotating-only": (0.0, 0.0),
+    "half": (0.5, 0.0),
+    "gm": (0.5, 0.36),
+    "equal-peaks": (0.5, 0.5),
+    "full": (1.0, 0.0),
+}
+
+
+def _factor(value: object) -> float | str:
+    if isinstance(value, str) and value.strip()[:1].isalpha():
+        return choose(value, FACTORS, "balance factor")
+    factor = quantity(value, "ratio")
+    if not 0 <= factor <= 2:
+        raise ValueError('a balance factor lies between 0 and 2; for a half write 0.5 or "50%"')
+    return factor
+
+
+def _turning(order: int) -> int:
+    if order == 0:
+        raise ValueError("a shaft must turn: give its speed ratio, negative for backward")
+    return order
+
+
+def _webs(value: object) -> object:
+    if isinstance(value, str):
+        return choose(value, ("all", "ends"), "choice of webs")
+    numbers = value if isinstance(value, list | tuple) else [value]
+    if len(set(map(str, numbers))) < 2 or not all(type(n) is int and n > 0 for n in numbers):
+        raise ValueError('must be "all", "ends", or a list of two or more web numbers')
+    return tuple(numbers)
+
+
+class _Part(Table):
+    material: Material = STEEL
+
+
+class _LobedPart(_Part):
+    max_radius: Length | None = None
+    slugs: SlugMaterial = None
+    slug_diameter: Length | None = None
+    slug_wall: Length | None = None
+
+    @model_validator(mode="after")
+    def _slugs_are_denser(self) -> Self:
+        if self.slugs is not None and self.slugs <= self.material:
+            raise InputError(mistake("slugs", self.slugs, "must be denser than the material"))
+        return self
+
+
+class TurningBalancer(_LobedPart):
+    """What every balancer that is a turning weight has."""
+
+    name: Name | None = None
+    planes: Planes | None = None
+    radius: Length | None = None
+    thickness: Length | None = None
+    bore: Length | None = None
+
+
+class Counterweight(TurningBalancer):
+    """Turns with the shaft, against the rotating mass and `factor` of the reciprocating mass."""
+
+    type: Literal["counterweight"] = "counterweight"
+    factor: Annotated[float | str, BeforeValidator(_factor)] = 0.5
+    remove: bool = False
+    style: Annotated[str, named(("hub", "bolt-on", "crescent"), "style")] | None = None
+    drill: Length | None = None
+
+    def factor_for(self, rod_ratio: float) -> float:
+        """The balance factor as a number, for an engine whose λ is `rod_ratio`."""
+        if isinstance(self.factor, str):
+            constant, slope = FACTORS[self.factor]
+            return constant + slope * rod_ratio
+        return self.factor
+
+
+class Shaft(TurningBalancer):
+    """One balance shaft. `order` is its speed ratio, negative if it turns backward."""
+
+    type: Literal["shaft"] = "shaft"
+    order: Annotated[int, whole(-ORDERS[-1], ORDERS[-1]), AfterValidator(_turning)]
+    position: Point | None = None
+
+
+class ContraRotating(TurningBalancer):
+    """A pair of shafts at +`order` and −`order`. `positions` gives the forward one first."""
+
+    type: Literal["contra-rotating"] = "contra-rotating"
+    order: Annotated[int, whole(1, ORDERS[-1])]
+    positions: tuple[Point, Point] | None = None
+    style: Annotated[str, named(("bolt-on", "drilled", "shaft"), "style")] = "bolt-on"
+    pitch_diameter: Length | None = None
+
+    @model_validator(mode="after")
+    def _two_places(self) -> Self:
+        self.refuse_both("positions", "pitch_diameter")
+        if self.positions:
+            forward, backward = (complex(*point) for point in self.positions)
+            if abs(forward - backward) < SAME_PLANE:
+                why = "the two shafts are in one place"
+                raise InputError(mistake("positions", self.positions, why))
+        return self
+
+
+class Reciprocating(_Part):
+    """Dummy pistons on cranks of `radius`, parallel to the first cylinder."""
+
+    type: Literal["reciprocating"] = "reciprocating"
+    name: Name | None = None
+    order: Annotated[int, whole(1, 2)] = 1
+    planes: Planes | None = None
+    radius: Length | None = None
+    position: Point | None = None
+    bore: Length | None = None
+
+
+class RodCounterweight(_Part):
+    """A tail on each rod, its centre of mass `radius` beyond the big end."""
+
+    type: Literal["rod-counterweight"] = "rod-counterweight"
+    name: Name | None = None
+    radius: Length
+    thickness: Length | None = None
+
+
+Balancer = Counterweight | Shaft | ContraRotating | Reciprocating | RodCounterweight
+_TYPES = ("counterweight", "shaft", "contra-rotating", "reciprocating", "rod-counterweight")
+
+
+def _typed(table: object) -> object:
+    if not isinstance(table, dict):
+        return table
+    if "type" not in table:
+        raise InputError("type is missing; use one of " + ", ".join(_TYPES))
+    try:
+        return {**table, "type": choose(table["type"], _TYPES, "type")}
+    except ValueError as error:
+        raise InputError(mistake("type", table["type"], str(error))) from None
+
+
+AnyBalancer = Annotated[Balancer, Field(discriminator="type"), BeforeValidator(_typed)]
+
+
+class Crankshaft(_LobedPart):
+    """Asks for a crankshaft. Whatever is left out takes sound proportions."""
+
+    main_diameter: Length | None = None
+    main_length: Length | None = None
+    pin_diameter: Length | None = None
+    pin_length: Length | None = None
+    web_thickness: Length | None = None
+    fillet: LengthOrZero | None = None
+    shoulder: Length | None = None
+    bevel: LengthOrZero | None = None
+    flying_webs: Annotated[tuple[Annotated[int, whole(1, 256)], ...], Listed] = ()
+
+    lobe: Annotated[str, named(("sector", "segment", "full-circle"), "lobe shape")] = "sector"
+    lobe_span: Annotated[float, measured("angle", 30, 180, "degrees")] | None = None
+    lobe_webs: Annotated[str | tuple[int, ...], BeforeValidator(_webs)] = "all"
+    bay_balance: Share = 1
+    corner_radius: LengthOrZero | None = None
+
+    nose_diameter: Length | None = None
+    nose_length: LengthOrZero | None = None
+    key_width: LengthOrZero | None = None
+    key_depth: Length | None = None
+
+    flange_diameter: LengthOrZero | None = None
+    flange_thickness: Length | None = None
+    bolt_count: Annotated[int, whole(0, 48)] = 6
+    bolt_circle: Length | None = None
+    bolt_diameter: Length | None = None
+
+    pin_bore: LengthOrZero = 0
+    oil_diameter: LengthOrZero = 0

@@ -1,0 +1,198 @@
+"""Solve a machine, and everything that can be asked of the answer."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from .balancing import Ledger, Weight, balance
+from .bobweight import Bobweight, ExistingBalance, bobweights, existing_balance
+from .errors import InputError, choose
+from .fields import checked
+from .firing import Firing, firing_of
+from .kinematics import PistonMotion, SliderCrank, piston_coefficients, piston_motion
+from .loads import Loads, loads_of, newtons
+from .locomotive import LocomotiveFigures, locomotive_figures
+from .machine import Machine, Rotor
+from .mechanism import Mechanism, Shaking, mechanism_of, shaking_of
+from .part_tables import ORDERS, Counterweight
+from .plausibility import doubts
+from .rotor import RotorState, rotor_state
+from .spectrum import NOISE
+from .state import Finding, index_of_unbalance, state_of_balance
+from .unbalance import Unbalance, total
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The `weights` that a machine needs, and its loads before and after them."""
+
+    machine: Machine
+    reference_plane: float
+    weights: tuple[Weight, ...]
+    unbalanced: Loads = field(repr=False)
+    residual: Loads = field(repr=False)
+    # The working, for the other layers of this package.
+    mechanism: Mechanism = field(repr=False)
+    shaking: Shaking = field(repr=False)
+    ledger: Ledger = field(repr=False)
+
+    @property
+    def cylinders(self) -> tuple[SliderCrank, ...]:
+        """The cylinders with their crank angles, rods and masses filled in."""
+        return self.mechanism.cylinders
+
+    @property
+    def factor(self) -> float | None:
+        """The balance factor that the counterweights reach; None for a rotor, or without any."""
+        last = self._counterweights[-1:] if self.cylinders else []
+        return last[0].factor_for(self.mechanism.rod_ratio) if last else None
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What is doubtful in the input, and what a balancer could not do."""
+        found = [*doubts(self.machine, self.mechanism), *self.ledger.warnings]
+        lift_off = self.locomotive and self.locomotive.lift_off_speed
+        if lift_off and lift_off <= self.machine.speed:
+            found.append(f"a wheel lifts off the rail at {lift_off:.0f} rpm; lower the factor")
+        return tuple(found)
+
+    @cached_property
+    def state(self) -> tuple[Finding, ...]:
+        """For each kind of load: whether it cancels by itself, and if not, what would cancel it."""
+        return state_of_balance(self.mechanism)
+
+    @cached_property
+    def index_of_unbalance(self) -> int | None:
+        """Eraslan's index of the bare layout; None for a rotor."""
+        return index_of_unbalance(self.mechanism) if self.cylinders else None
+
+    @property
+    def rod_moment(self) -> dict[int, float]:
+        """The peak of the corrective rod moment by order, N·m. It is part of the roll torque."""
+        floor = NOISE * sum(abs(c.rod.excess_inertia) for c in self.cylinders)
+        peaks = {n: 2 * float(abs(self.shaking.rod_moment[n])) for n in ORDERS}
+        scale = newtons(self.machine.speed) / 1000
+        return {n: peak * scale if peak > floor else 0.0 for n, peak in peaks.items()}
+
+    @property
+    def firing(self) -> Firing | None:
+        """The firing intervals, if the machine has a firing order."""
+        engine = self.machine.engine
+        if not engine or not engine.firing_order:
+            return None
+        return firing_of(engine.firing_order, engine.cycle, self.cylinders)
+
+    @property
+    def bobweights(self) -> tuple[Bobweight, ...]:
+        """The bobweight cards, for an engine with counterweights and plain rods."""
+        tails = any(weight.type == "rod-counterweight" for weight in self.weights)
+        if self.factor is None or tails or self.machine.locomotive:
+            return ()
+        return bobweights(self.cylinders, self.factor)
+
+    @property
+    def existing(self) -> ExistingBalance | None:
+        """The factor of the crank in the `[existing]` table."""
+        existing = self.machine.existing
+        return existing_balance(self.cylinders, existing) if existing else None
+
+    @cached_property
+    def rotor(self) -> tuple[RotorState, RotorState] | None:
+        """The shaft as a rigid rotor before and after, for a rotor or with a `[rotor]` table.
+
+        An engine's shaft is judged with its bobweights on.
+        """
+        if self.cylinders and not self.machine.rotor:
+            return None
+        table, speed = self.machine.rotor or Rotor(), self.machine.speed
+        planes = [*self.mechanism.planes, *(weight.z for weight in self.weights)]
+        share = 2 * (self.factor or 0)
+        before = self.shaking.rotating[1] + self.shaking.reciprocating[1] * share
+        after = total(self.ledger.rotating) + self.ledger.reciprocating * share
+        return (
+            rotor_state(self.shaking.whole, before, planes, table, speed),
+            rotor_state(self.ledger.left, after, planes, table, speed),
+        )
+
+    @cached_property
+    def locomotive(self) -> LocomotiveFigures | None:
+        """Hammer blow, tractive variation, swaying couple and lift-off speed."""
+        if not self.machine.locomotive:
+            return None
+        return locomotive_figures(
+            self.machine.locomotive,
+            self.mechanism,
+            self.machine.speed,
+            wheels=(self._counterweights[-1].planes or ()) if self._counterweights else (),
+            reciprocating=self.ledger.reciprocating,
+            factor=self.factor or 0.0,
+            residual=self.ledger.left,
+        )
+
+    @property
+    def crank_weights(self) -> tuple[Weight, ...]:
+        """The counterweights that have no `planes`: those that a crank carries on its webs."""
+        return tuple(
+            weight
+            for weight in self.weights
+            if isinstance(table := self.machine.balancers[weight.balancer - 1], Counterweight)
+            and not table.planes
+        )
+
+    @property
+    def crank_unbalance(self) -> Unbalance:
+        """The net unbalance that the bare crankshaft must have."""
+        return total(weight.unbalance for weight in self.crank_weights)
+
+    def piston_motion(
+        self, angle: ArrayLike, cylinder: int = 1, kinematics: str | None = None
+    ) -> PistonMotion:
+        """A piston's displacement, velocity and acceleration at shaft angles in degrees."""
+        two_term = self._two_term(kinematics)
+        return piston_motion(self._cylinder(cylinder), angle, self.machine.speed, two_term)
+
+    def piston_coefficients(
+        self, cylinder: int = 1, kinematics: str | None = None
+    ) -> dict[int, float]:
+        """A1 to A8 of a piston's acceleration, rω² Σ An cos nθ."""
+        return piston_coefficients(self._cylinder(cylinder), ORDERS, self._two_term(kinematics))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `cq-balance solve --json` prints."""
+        from .records import solution_record
+
+        return solution_record(self)
+
+    @property
+    def _counterweights(self) -> list[Counterweight]:
+        return [b for b in self.machine.balancers if isinstance(b, Counterweight)]
+
+    def _cylinder(self, number: int) -> SliderCrank:
+        if not 1 <= number <= len(self.cylinders):
+            raise InputError(f"cylinder = {number}: the machine has {len(self.cylinders)}")
+        return self.cylinders[number - 1]
+
+    def _two_term(self, kinematics: str | None) -> bool:
+        name = kinematics or self.machine.kinematics
+        choices = ("exact", "two-term")
+        return checked("kinematics", name, lambda v: choose(v, choices, "kind")) == "two-term"
+
+
+def solve(machine: Machine) -> Solution:
+    """Find a machine's shaking loads, its balance weights, and what they leave."""
+    mechanism = mechanism_of(machine)
+    shaking = shaking_of(mechanism)
+    ledger = balance(machine, mechanism, shaking)
+    plane = mechanism.middle if machine.reference_plane is None else machine.reference_plane
+    return Solution(
+        machine=machine,
+        reference_plane=plane,
+        weights=ledger.weights,
+        unbalanced=loads_of(shaking.whole, machine.speed, plane),
+        residual=loads_of(ledger.left, machine.speed, plane),
+        mechanism=mechanism,
+        shaking=shaking,
+        ledger=ledger,
+    )
