@@ -1,0 +1,108 @@
+"""Crankshafts, counterweights and balance shafts for CadQuery, balanced by construction.
+
+The names in `__all__` and the functions of `cq_balance.plots` are the public interface. Importing
+this package and solving do not import CadQuery; the names that need it are loaded on first use.
+"""
+
+import importlib
+import sys
+from typing import TYPE_CHECKING
+
+from .files import load
+from .solver.balancing import Weight
+from .solver.engine_tables import Cylinder, Engine
+from .solver.errors import BalanceError, DesignError, InputError
+from .solver.machine import Axle, Existing, Locomotive, Machine, Mass, Rotor
+from .solver.part_tables import (
+    ContraRotating,
+    Counterweight,
+    Crankshaft,
+    Reciprocating,
+    RodCounterweight,
+    Shaft,
+)
+from .solver.quality import permissible_unbalance
+from .solver.solution import Solution, solve
+from .solver.unbalance import Unbalance
+
+if TYPE_CHECKING:
+    from .batches.run import batch
+    from .design import Design, build
+    from .existing.inspection import Inspection, inspect
+    from .report.page import write_report
+    from .solver.readings import Readings, TrialRun
+    from .workplane import balance_disc, counterweight, unbalance
+
+__all__ = [
+    "Axle",
+    "BalanceError",
+    "ContraRotating",
+    "Counterweight",
+    "Crankshaft",
+    "Cylinder",
+    "Design",
+    "DesignError",
+    "Engine",
+    "Existing",
+    "InputError",
+    "Inspection",
+    "Locomotive",
+    "Machine",
+    "Mass",
+    "Readings",
+    "Reciprocating",
+    "RodCounterweight",
+    "Rotor",
+    "Shaft",
+    "Solution",
+    "TrialRun",
+    "Unbalance",
+    "Weight",
+    "balance_disc",
+    "batch",
+    "build",
+    "counterweight",
+    "inspect",
+    "load",
+    "permissible_unbalance",
+    "register",
+    "solve",
+    "unbalance",
+    "write_report",
+]
+
+_LAZY = {
+    ".batches.run": ("batch",),
+    ".design": ("Design", "build"),
+    ".existing.inspection": ("Inspection", "inspect"),
+    ".report.page": ("write_report",),
+    ".solver.readings": ("Readings", "TrialRun"),
+    ".workplane": ("balance_disc", "counterweight", "unbalance"),
+}
+
+
+def register() -> None:
+    """Add `counterweight`, `balance_disc` and `unbalance` to `cadquery.Workplane`.
+
+    Importing this package after CadQuery does that already. It is safe to repeat.
+    """
+    from .workplane import add_methods
+
+    add_methods()
+
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _LAZY.items():
+            if name in names:
+                return getattr(importlib.import_module(module, __name__), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if "cadquery" in sys.modules:
+    register()

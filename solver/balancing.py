@@ -227,7 +227,9 @@ def _shaft(
     vectors = (target * (-1 / order**2)).in_planes(job.planes)
     weights = [replace(w, position=position) for w in job.weights(vectors, order, radius, label)]
     place = complex(*position) if position else 0j
-    effect = spectrum.of_weights([w.unbalance for w in weights], order, job.mechanism.samples, place)
+    effect = spectrum.of_weights(
+        [w.unbalance for w in weights], order, job.mechanism.samples, place
+    )
 
     def leftover(source: Unbalance) -> Unbalance:
         cancelled = from_planes(source.in_planes(job.planes), job.planes)

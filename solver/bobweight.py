@@ -51,7 +51,9 @@ def bobweights(cylinders: Sequence[SliderCrank], factor: float) -> tuple[Bobweig
     cards: list[Bobweight] = []
     for rods in _pins(cylinders):
         rotating = _summed(p for c in rods for p in (("big end", c.rod.big_end), *c.pin_parts))
-        sliding = _summed(p for c in rods for p in (*c.piston_parts, ("small end", c.rod.small_end)))
+        sliding = _summed(
+            p for c in rods for p in (*c.piston_parts, ("small end", c.rod.small_end))
+        )
         numbers = tuple(c.number for c in rods)
         for index, card in enumerate(cards):
             if (card.rotating, card.reciprocating) == (rotating, sliding):

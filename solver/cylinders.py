@@ -51,7 +51,8 @@ def slider_cranks(engine: Engine | None, tables: Sequence[Cylinder]) -> tuple[Sl
     seats = _timed(engine, _seats(engine, tables))
     throws = _throw_numbers(seats)
     masters: dict[int, SliderCrank] = {}
-    cylinders, problems = [], []
+    cylinders: list[SliderCrank] = []
+    problems: list[str] = []
     for number, (seat, throw) in enumerate(zip(seats, throws, strict=True), 1):
         try:
             keys = _inherit(engine, seat, number, follows=throw in throws[: number - 1])

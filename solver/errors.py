@@ -3,6 +3,7 @@
 import difflib
 import json
 from collections.abc import Iterable
+from typing import Self
 
 
 class BalanceError(Exception):
@@ -11,13 +12,13 @@ class BalanceError(Exception):
     def __str__(self) -> str:
         return "\n".join(self.args)
 
+    def within(self, source: object) -> Self:
+        """The same problems, each headed by the file or row that it came from."""
+        return type(self)(*(f"{source}: {problem}" for problem in self.args))
+
 
 class InputError(BalanceError, ValueError):
     """The input is wrong, ambiguous or unreadable."""
-
-    def within(self, source: object) -> "InputError":
-        """The same problems, each headed by the file or row that it came from."""
-        return InputError(*(f"{source}: {problem}" for problem in self.args))
 
 
 class DesignError(BalanceError):

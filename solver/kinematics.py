@@ -116,7 +116,7 @@ def pose(cylinder: SliderCrank, theta: Reals, two_term: bool = False) -> Pose:
 
 def turn(samples: int) -> Reals:
     """Evenly spaced shaft angles over one turn, in radians."""
-    return np.arange(samples) * (2 * math.pi / samples)
+    return np.linspace(0, 2 * math.pi, samples, endpoint=False)
 
 
 def harmonics(samples: int) -> Reals:

@@ -64,7 +64,9 @@ class _Part(Table):
     material: Material = STEEL
 
 
-class _LobedPart(_Part):
+class LobedPart(_Part):
+    """What limits a lobe, and the heavy slugs that it may have."""
+
     max_radius: Length | None = None
     slugs: SlugMaterial = None
     slug_diameter: Length | None = None
@@ -77,7 +79,7 @@ class _LobedPart(_Part):
         return self
 
 
-class TurningBalancer(_LobedPart):
+class TurningBalancer(LobedPart):
     """What every balancer that is a turning weight has."""
 
     name: Name | None = None
@@ -171,7 +173,7 @@ def _typed(table: object) -> object:
 AnyBalancer = Annotated[Balancer, Field(discriminator="type"), BeforeValidator(_typed)]
 
 
-class Crankshaft(_LobedPart):
+class Crankshaft(LobedPart):
     """Asks for a crankshaft. Whatever is left out takes sound proportions."""
 
     main_diameter: Length | None = None

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from .loads import Loads, loads_of
+from .machine import Rotor
 from .quality import Quality, quality_of
 from .spectrum import Spectrum
 from .unbalance import Unbalance, angle_of
-from .machine import Rotor
 
 # A rotor is called balanced if less than this share of its summed m·r is left.
 _BALANCED = 1e-6

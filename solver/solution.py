@@ -132,6 +132,11 @@ class Solution:
         )
 
     @property
+    def balances_crank(self) -> bool:
+        """Whether any counterweight has no `planes`, and so belongs on the crank's webs."""
+        return any(not table.planes for table in self._counterweights)
+
+    @property
     def crank_weights(self) -> tuple[Weight, ...]:
         """The counterweights that have no `planes`: those that a crank carries on its webs."""
         return tuple(

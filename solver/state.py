@@ -43,9 +43,7 @@ def index_of_unbalance(mechanism: Mechanism) -> int:
     throws = {c.throw for c in mechanism.cylinders}
     z = {throw: fmean(c.z for c in mechanism.cylinders if c.throw == throw) for throw in throws}
     cylinders = tuple(
-        replace(
-            _nominal(c, c.crank_radius / c.rod_ratio), z=z[c.throw], offset=0.0, link=None
-        )
+        replace(_nominal(c, c.crank_radius / c.rod_ratio), z=z[c.throw], offset=0.0, link=None)
         for c in mechanism.cylinders
     )
     bare = replace(
@@ -75,7 +73,9 @@ def _findings(mechanism: Mechanism) -> Iterator[Finding]:
     def judge(source: Spectrum, name: str, order: int, size: float) -> Iterator[Finding]:
         for load in ("force", "couple"):
             sizes = {
-                k: source[k].mr if load == "force" else abs(source[k].about(mechanism.middle)) / span
+                k: source[k].mr
+                if load == "force"
+                else abs(source[k].about(mechanism.middle)) / span
                 for k in (order, -order)
             }
             turning = tuple(k for k, value in sizes.items() if value > _CANCELS * size)

@@ -21,6 +21,15 @@ def angle_of(vector: complex) -> float:
     return wrapped(math.degrees(cmath.phase(vector))) if vector else 0.0
 
 
+def components(vector: complex, first: complex, second: complex) -> tuple[float, float] | None:
+    """The a and b for which a·first + b·second = vector, unless the two are parallel."""
+    determinant = (first.conjugate() * second).imag
+    if abs(determinant) <= 1e-12 * abs(first) * abs(second):
+        return None
+    a, b = (vector.conjugate() * second).imag, (first.conjugate() * vector).imag
+    return a / determinant, b / determinant
+
+
 @dataclass(frozen=True)
 class Unbalance:
     """All that a rigid rotor's bearings can feel of its mass.

@@ -133,7 +133,8 @@ def quantity(value: object, kind: str, bare: float = 1.0) -> float:
     if isinstance(value, str):
         number, unit = split_quantity(value)
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number, unit = (float(value) if abs(value) < 1e300 else math.nan), ""
+        too_long = isinstance(value, int) and value.bit_length() > 1000
+        number, unit = math.inf if too_long else float(value), ""
     else:
         raise ValueError("must be a number, or a number and its unit in quotes")
     if not math.isfinite(number):

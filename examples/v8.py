@@ -1,0 +1,37 @@
+"""A cross-plane V8 with its crankshaft. Open it in CQ-editor, change a number, and press F5."""
+
+import cq_balance as cb
+
+stroke = 88.4  # mm
+bore = 101.6
+rod_length = 144.8
+pitch = 111.8
+piston_mass = 0.68  # kg, with pin and rings
+big_end_mass = 0.465
+small_end_mass = 0.18
+factor = 0.5
+crank_angle = 30  # degrees
+
+machine = cb.Machine(
+    name="Cross-plane V8",
+    speed=6000,
+    engine=cb.Engine(
+        layout="v8-crossplane",
+        pitch=pitch,
+        bank_offset=22.5,
+        stroke=stroke,
+        bore=bore,
+        skirt=22,
+        rod_length=rod_length,
+        piston_mass=piston_mass,
+        big_end_mass=big_end_mass,
+        small_end_mass=small_end_mass,
+    ),
+    balancers=[cb.Counterweight(factor=factor)],
+    crankshaft=cb.Crankshaft(),
+)
+design = cb.build(cb.solve(machine))
+
+show_object(design.pose(crank_angle), name="V8")
+show_object(design.arrows(crank_angle), name="unbalance")
+log("\n" + design.table())

@@ -1,0 +1,128 @@
+"""The whole machine at one crank angle, with every shaft geared to the crank."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import cadquery as cq
+import numpy as np
+
+from ..solver.kinematics import pose
+from ..solver.materials import MATERIALS
+from ..solver.unbalance import angle_of
+from . import shapes
+from .drawing import Drawing
+from .outline import Profile
+from .part import Body, Part
+from .pistons import piston_solid, rod_solid
+from .running_gear import Gear
+from .solids import extrude
+
+Colour = tuple[float, float, float]
+_COLOURS: dict[str, Colour] = {
+    "crankshaft": (0.56, 0.60, 0.66),
+    "balance shaft": (0.25, 0.55, 0.50),
+    "disc": (0.33, 0.50, 0.72),
+    "corrected part": (0.56, 0.60, 0.66),
+    "holes": (0.85, 0.25, 0.22),
+}
+_WEIGHT, _SLUG = (0.88, 0.58, 0.20), (0.42, 0.28, 0.52)
+_PISTON, _ROD, _BAR = (0.85, 0.85, 0.82), (0.62, 0.50, 0.38), (0.45, 0.45, 0.45)
+ARROW: Colour = (0.85, 0.10, 0.10)
+
+
+def colour_of(part: Part, body: Body) -> Colour:
+    if "slug" in body.label or body.density >= MATERIALS["tungsten"]:
+        return _SLUG
+    return _WEIGHT if body.label == "weight" else _COLOURS.get(part.kind, _WEIGHT)
+
+
+def body_name(part: Part, body: Body) -> str:
+    return f"{part.name}-{body.label}" if body.label else part.name
+
+
+def at(point: complex, z: float, degrees: float) -> cq.Location:
+    """Turned about z, then moved."""
+    return cq.Location(cq.Vector(point.real, point.imag, z), cq.Vector(0, 0, 1), degrees)
+
+
+def _ends(gear: Gear, degrees: float) -> tuple[complex, complex]:
+    rod = pose(gear.cylinder, np.array([math.radians(degrees)]))
+    return complex(rod.big_end[0]), complex(rod.small_end[0])
+
+
+def _location(drawing: Drawing, part: Part, angle: float) -> cq.Location:
+    axis = complex(*part.position)
+    if dummy := drawing.dummies.get(part.name):
+        return at(axis + _ends(dummy, part.order * angle)[1], 0, 0)
+    for gear in drawing.gears:
+        if gear.tail and gear.tail.name == part.name:
+            (big, small), (big_0, small_0) = _ends(gear, angle), _ends(gear, 0)
+            return at(big, 0, angle_of((small - big) / (small_0 - big_0)))
+    return at(axis, 0, part.order * angle)
+
+
+Placed = tuple[str, cq.Shape, cq.Location, Colour]
+
+
+def pieces(drawing: Drawing, angle: float) -> Iterator[Placed]:
+    """Every solid of the assembly, with its name, its place and its colour."""
+    for part in drawing.parts:
+        for body in part.bodies:
+            yield (
+                body_name(part, body),
+                body.solid,
+                _location(drawing, part, angle),
+                colour_of(part, body),
+            )
+        if dummy := drawing.dummies.get(part.name):
+            big, small = _ends(dummy, part.order * angle)
+            where = at(complex(*part.position) + big, dummy.z, angle_of(small - big))
+            yield f"{part.name} rod", rod_solid(dummy, slipper=False), where, _ROD
+    for bar in drawing.bars:
+        solid = extrude(Profile(shapes.circle(0j, bar.ring.outer)), bar.ring.front, bar.ring.back)
+        yield bar.name, solid, at(bar.axis, 0, 0), _BAR
+    made: dict[object, tuple[cq.Solid, cq.Solid]] = {}
+    for index, gear in enumerate(drawing.gears):
+        c, (big, small) = gear.cylinder, _ends(gear, angle)
+        shared = any(o.cylinder.pin == c.pin and o.z == gear.z for o in drawing.gears[:index])
+        slipper = shared and not c.link
+        alike = (gear.bore, gear.skirt, gear.width, c.rod.length, slipper, bool(c.link))
+        if alike not in made:
+            made[alike] = piston_solid(gear), rod_solid(gear, slipper)
+        yield f"piston {c.number}", made[alike][0], at(small, gear.z, c.bank_angle), _PISTON
+        yield f"rod {c.number}", made[alike][1], at(big, gear.z, angle_of(small - big)), _ROD
+
+
+def assemble(name: str, contents: Iterable[Placed]) -> cq.Assembly:
+    """Named and coloured pieces as one assembly. A name that is taken gets a mark added."""
+    assembly, taken = cq.Assembly(name=name), {name}
+    for label, shape, location, colour in contents:
+        label = label.replace("/", "_")
+        while label in taken:
+            label += "'"
+        taken.add(label)
+        assembly.add(shape, name=label, loc=location, color=cq.Color(*colour))
+    return assembly
+
+
+def arrow(vector: complex, z: float, start: float, length: float) -> cq.Shape:
+    """An arrow that points the way of `vector`, from the radius `start`."""
+    way = cq.Vector(vector.real, vector.imag, 0).normalized()
+    base, head = cq.Vector(0, 0, z) + way * start, min(0.4 * length, 0.25 * start + 0.1 * length)
+    stem = cq.Solid.makeCylinder(0.14 * head, length - head, base, way)
+    tip = cq.Solid.makeCone(0.36 * head, 0, head, base + way * (length - head), way)
+    return cq.Compound.makeCompound([stem, tip])
+
+
+def arrows(drawing: Drawing, angle: float) -> Iterator[Placed]:
+    """An arrow for each lobe's or part's m·r, its length in proportion within each part."""
+    for part in drawing.parts:
+        if part.required.unbalance is None:
+            continue
+        vectors = part.heavy_sides or ((part.required.z, part.required.unbalance.static),)
+        largest = max(abs(mr) for _, mr in vectors)
+        swing = part.dimensions.get("swing_radius", part.required.length)
+        for n, (z, mr) in enumerate(vectors, 1):
+            if abs(mr) > 0.02 * largest:
+                shape = arrow(mr, z, 1.05 * swing, swing * (0.25 + 0.5 * abs(mr) / largest))
+                yield f"{part.name} m·r {n}", shape, _location(drawing, part, angle), ARROW

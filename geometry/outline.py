@@ -1,0 +1,177 @@
+"""Closed outlines of lines and arcs: their exact area and moment, their union, and rounding."""
+
+import cmath
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from ..solver.kinematics import Vectors
+from .edge import TAU, Edge, meetings
+
+_NEAR = 1e-7  # of an edge's length
+_SMOOTH = 1e-6  # radians
+
+
+@dataclass(frozen=True)
+class Outline:
+    """Edges end to end, anticlockwise."""
+
+    edges: tuple[Edge, ...]
+
+    @cached_property
+    def _integrals(self) -> tuple[float, complex]:
+        parts = [edge.swept() for edge in self.edges]
+        return sum(area for area, _ in parts), sum(moment for _, moment in parts)
+
+    @property
+    def area(self) -> float:
+        return self._integrals[0]
+
+    @property
+    def moment(self) -> complex:
+        """∫(x + iy) dA, mm³."""
+        return self._integrals[1]
+
+    @property
+    def reach(self) -> float:
+        """The greatest distance from the origin."""
+        far = [abs(edge.start) for edge in self.edges]
+        for edge in self.edges:
+            if edge.sweep and edge.centre and 0 < edge.fraction(2 * edge.centre) < 1:
+                far.append(abs(edge.centre) + edge.radius)
+        return max(far)
+
+    def moved(self, turn: complex = 1, shift: complex = 0) -> "Outline":
+        """Turned and scaled about the origin by a complex factor, then shifted."""
+        return Outline(
+            tuple(
+                Edge(e.start * turn + shift, e.end * turn + shift, e.centre * turn + shift, e.sweep)
+                for e in self.edges
+            )
+        )
+
+    def contains(self, point: complex) -> bool:
+        return sum(edge.subtended(point) for edge in self.edges) > math.pi
+
+    def distance(self, point: complex) -> float:
+        """From a point to the nearest edge."""
+        return min(edge.distance(point) for edge in self.edges)
+
+    def beyond(self, x: float) -> list[Edge]:
+        """The pieces of its edges that lie to the right of a vertical line."""
+        return [piece for edge in self.edges for piece in edge.beyond(x)]
+
+    def points(self, spacing: float) -> Vectors:
+        """Points all round, no further apart than `spacing`."""
+        steps = ((edge, math.ceil(edge.length / spacing)) for edge in self.edges)
+        return np.array([edge.at(i / n) for edge, n in steps for i in range(n)])
+
+
+@dataclass(frozen=True)
+class Profile:
+    """An outline with holes through it."""
+
+    outer: Outline
+    holes: tuple[Outline, ...] = ()
+
+    @property
+    def area(self) -> float:
+        return self.outer.area - sum(hole.area for hole in self.holes)
+
+    @property
+    def moment(self) -> complex:
+        return self.outer.moment - sum(hole.moment for hole in self.holes)
+
+    def turned(self, turn: complex) -> "Profile":
+        return Profile(self.outer.moved(turn), tuple(hole.moved(turn) for hole in self.holes))
+
+    def drilled(self, holes: Iterable[Outline]) -> "Profile":
+        return Profile(self.outer, (*self.holes, *holes))
+
+
+def union(first: Outline, second: Outline) -> Outline:
+    """The outline round two shapes that overlap and enclose no gap between them."""
+    points = [
+        point
+        for a in first.edges
+        for b in second.edges
+        for point in meetings(a, b)
+        if _on(a.fraction(point)) and _on(b.fraction(point))
+    ]
+    pieces = [*_outside(first, second, points), *_outside(second, first, points)]
+    chain = [pieces.pop(0)]
+    while pieces:
+        following = min(pieces, key=lambda piece: abs(piece.start - chain[-1].end))
+        pieces.remove(following)
+        chain.append(following)
+    if len(chain) > 2 and chain[0].sweep and chain[0].centre == chain[-1].centre:
+        last, head = chain[-1], chain[0]
+        if last.sweep and abs(last.radius - head.radius) < _NEAR * head.radius:
+            chain = [Edge(last.start, head.end, head.centre, last.sweep + head.sweep), *chain[1:-1]]
+    return Outline(tuple(chain))
+
+
+def _on(fraction: float) -> bool:
+    return -_NEAR <= fraction <= 1 + _NEAR
+
+
+def _outside(outline: Outline, other: Outline, crossings: list[complex]) -> Iterator[Edge]:
+    """The pieces of an outline, cut at the crossings, that lie outside the other."""
+    for edge in outline.edges:
+        cuts = [0.0]
+        here = (edge.fraction(p) for p in crossings if edge.distance(p) < _NEAR * edge.length)
+        for cut in sorted(here):
+            if cuts[-1] + _NEAR < cut < 1 - _NEAR:
+                cuts.append(cut)
+        for first, last in pairwise([*cuts, 1.0]):
+            if not other.contains(edge.at((first + last) / 2)):
+                yield edge.between(first, last)
+
+
+def rounded(outline: Outline, radius: float) -> Outline:
+    """The outline with every corner rounded: less where `radius` has no room, or not at all."""
+    edges = list(outline.edges)
+    for corner in [edge.start for edge in edges] if radius > 0 else ():
+        index = min(range(len(edges)), key=lambda i: abs(edges[i].start - corner))
+        edges = edges[index:] + edges[:index]
+        if abs(_bend(edges[-1], edges[0])) > _SMOOTH:
+            tries = (_fillet(edges, radius / shrink) for shrink in (1, 2, 4))
+            edges = next(filter(None, tries), edges)
+    return Outline(tuple(edges))
+
+
+def _bend(before: Edge, after: Edge) -> float:
+    return cmath.phase(after.heading(after.start) / before.heading(before.end))
+
+
+def _fillet(edges: list[Edge], radius: float) -> list[Edge] | None:
+    """Round the corner between the last edge and the first.
+
+    The fillet may run over one short edge on either side, if that ends in no corner of its own.
+    """
+    side = math.copysign(1, _bend(edges[-1], edges[0]))
+    for back, on in ((0, 0), (1, 0), (0, 1), (1, 1)):
+        if len(edges) < 2 + back + on:
+            continue
+        before, after = edges[-1 - back], edges[on]
+        if back and abs(_bend(before, edges[-1])) > _SMOOTH:
+            continue
+        if on and abs(_bend(edges[0], after)) > _SMOOTH:
+            continue
+        if any(e.sweep * side > 0 and e.radius <= radius * 1.001 for e in (before, after)):
+            continue
+        centres = meetings(before.shifted_left(side * radius), after.shifted_left(side * radius))
+        for centre in sorted(centres, key=lambda point: abs(point - edges[0].start)):
+            leave, join = before.fraction(centre), after.fraction(centre)
+            if 1e-3 < leave <= 1 and 0 <= join < 1 - 1e-3:
+                start, end = before.at(leave), after.at(join)
+                sweep = cmath.phase((end - centre) / (start - centre)) % (side * TAU)
+                if _SMOOTH < abs(sweep) < math.pi:
+                    kept = edges[on + 1 : len(edges) - 1 - back]
+                    fillet = Edge(start, end, centre, sweep)
+                    return [after.between(join, 1), *kept, before.between(0, leave), fillet]
+    return None

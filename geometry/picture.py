@@ -1,0 +1,109 @@
+"""Shaded pictures of solids, drawn without a screen or a graphics driver."""
+
+import io
+import tempfile
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import cadquery as cq
+import numpy as np
+from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.StlAPI import StlAPI_Writer
+
+from ..solver.kinematics import Reals
+from ..solver.unbalance import angle_of
+from .assembly import Colour, at, colour_of, pieces
+from .drawing import Drawing
+from .part import Part
+from .raster import cast, normals
+
+# From where the camera looks, and which way is up on the page.
+View = tuple[tuple[float, float, float], tuple[float, float, float]]
+SIDE: View = ((0.42, 0.82, -0.4), (1, 0, 0))
+END: View = ((0.25, 0.4, 0.88), (0, 1, 0))
+
+_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+_SUPERSAMPLE = 2
+
+
+def triangles_of(shape: cq.Shape, tolerance: float, angle: float = 0.25) -> Reals:
+    """A mesh of a shape, shaped (n, 3, 3). A file is far quicker than a loop over its nodes."""
+    copy, writer = shape.copy(), StlAPI_Writer()
+    BRepMesh_IncrementalMesh(copy.wrapped, tolerance, False, angle, True)
+    writer.ASCIIMode = False
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "mesh.stl")
+        writer.Write(copy.wrapped, str(path))
+        return np.fromfile(path, _FACET, offset=84)["corners"].astype(float)
+
+
+def picture(
+    solids: Iterable[tuple[cq.Shape, Colour]], view: View, size: tuple[int, int] = (720, 440)
+) -> bytes:
+    """A PNG of the solids on white, no larger than `size`."""
+    from PIL import Image
+
+    shapes, colours = zip(*solids, strict=True)
+    tolerance = 1e-3 * cq.Compound.makeCompound(shapes).BoundingBox().DiagonalLength
+    meshes = [triangles_of(shape, tolerance) for shape in shapes]
+    pixels = _shade(meshes, colours, view, [_SUPERSAMPLE * n for n in size])
+    file = io.BytesIO()
+    Image.fromarray(pixels).reduce(_SUPERSAMPLE).quantize(128, dither=Image.Dither.NONE).save(
+        file, "PNG"
+    )
+    return file.getvalue()
+
+
+def _shade(
+    meshes: Sequence[Reals], colours: Sequence[Colour], view: View, size: Sequence[int]
+) -> np.typing.NDArray[np.uint8]:
+    away = -np.array(view[0]) / np.linalg.norm(view[0])
+    right = np.cross(away, view[1]) / np.linalg.norm(np.cross(away, view[1]))
+    seen = np.concatenate(meshes) @ np.array([right, np.cross(away, right), away]).T
+    body = np.repeat(np.arange(len(meshes)), [len(mesh) for mesh in meshes])
+    low, extent, border = seen.min(axis=(0, 1)), np.ptp(seen, axis=(0, 1)), 12
+    zoom = min((size[0] - 2 * border) / extent[0], (size[1] - 2 * border) / extent[1])
+    width, height = (extent[:2] * zoom).astype(int) + 2 * border
+    facing = normals(seen)[:, 2] < 0
+    seen, body = (seen[facing] - low) * zoom + border, body[facing]
+    hits = cast(seen, width)
+    rays, first = np.unique(hits.ray, return_index=True)
+    normal = normals(seen)[hits.triangle[first]]
+    normal /= np.linalg.norm(normal, axis=1, keepdims=True)
+    light = 0.5 + 0.35 * np.maximum(normal @ [-0.35, -0.6, -0.72], 0) - 0.3 * normal[:, 2]
+
+    # Each pixel's colour, normal, depth and body; a jump in any of the last three is an edge.
+    layers = np.tile([1.0, 1, 1, 0, 0, -1, -1e6, -1], (width * height, 1))
+    owner = body[hits.triangle[first]]
+    layers[rays] = np.column_stack(
+        [np.array(colours)[owner] * light[:, None], normal, hits.depth[first], owner]
+    )
+    layers = layers.reshape(height, width, 8)
+    for axis in (0, 1):
+        before, after = np.roll(layers, 1, axis), np.roll(layers, -1, axis)
+        crease = (layers[..., 3:6] * before[..., 3:6]).sum(axis=-1) < 0.9
+        step = np.abs(before[..., 6] + after[..., 6] - 2 * layers[..., 6]) > 5
+        layers[crease | step | (layers[..., 7] != before[..., 7]), :3] = 0.16
+    return np.asarray(255 * np.clip(layers[..., :3], 0, 1), dtype=np.uint8)
+
+
+def picture_of_part(part: Part, size: tuple[int, int] = (640, 400)) -> bytes:
+    """A long part from the side, and a flat one from the face that has its weight."""
+    solids = [(body.solid, colour_of(part, body)) for body in part.bodies]
+    if part.kind in ("crankshaft", "balance shaft", "dummy piston"):
+        return picture(solids, SIDE, size)
+    (x, y, z), up = END
+    behind = part.bodies[-1].solid.Center().z < part.bodies[0].solid.Center().z
+    return picture(solids, ((x, y, -z if behind else z), up), size)
+
+
+def picture_of_assembly(
+    drawing: Drawing, angle: float, size: tuple[int, int] = (900, 560)
+) -> bytes:
+    """From the side, with the cylinders pointing up as nearly as they can."""
+    heads = sum(gear.cylinder.axis for gear in drawing.gears)
+    upright = at(0j, 0, -angle_of(heads) if abs(heads) > 1e-6 else 0)
+    solids = [
+        (shape.moved(upright * where), colour) for _, shape, where, colour in pieces(drawing, angle)
+    ]
+    return picture(solids, SIDE, size)

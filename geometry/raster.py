@@ -1,0 +1,59 @@
+"""Where a grid of parallel rays crosses a mesh. It draws pictures, and finds overlapping bodies."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..solver.kinematics import Reals
+
+Indices = NDArray[np.intp]
+
+
+@dataclass(frozen=True, eq=False)
+class Hits:
+    """Crossings, sorted by ray and then by depth. A ray's number is row × width + column."""
+
+    ray: Indices
+    depth: Reals
+    triangle: Indices
+
+
+def _runs(first: Indices, stop: Indices) -> tuple[Indices, Indices]:
+    """For ranges first[i] to stop[i]: every member, and the i that it belongs to."""
+    counts = np.maximum(stop - first, 0)
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return first[owner] + np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner], owner
+
+
+def cast(triangles: Reals, width: int) -> Hits:
+    """Rays along the third axis through whole-numbered points, for triangles shaped (n, 3, 3).
+
+    A point on an edge belongs to exactly one of the two triangles that share it.
+    """
+    corners = np.take_along_axis(triangles, np.argsort(triangles[:, :, 1])[:, :, None], axis=1)
+    rows, owner = _runs(*np.ceil(corners[:, (0, 2), 1].T).astype(np.intp))
+    low, middle, high = corners[owner].transpose(1, 0, 2)
+
+    def crossing(a: Reals, b: Reals) -> Reals:
+        return np.asarray(a + (b - a) * ((rows - a[:, 1]) / (b[:, 1] - a[:, 1]))[:, None])
+
+    upper = (rows >= middle[:, 1])[:, None]
+    ends = (
+        crossing(low, high),
+        crossing(np.where(upper, middle, low), np.where(upper, high, middle)),
+    )
+    swap = (ends[0][:, 0] > ends[1][:, 0])[:, None]
+    left, right = np.where(swap, ends[1], ends[0]), np.where(swap, ends[0], ends[1])
+    columns, span = _runs(np.ceil(left[:, 0]).astype(np.intp), np.ceil(right[:, 0]).astype(np.intp))
+    left, right = left[span], right[span]
+    share = (columns - left[:, 0]) / (right[:, 0] - left[:, 0])
+    depth = left[:, 2] + (right[:, 2] - left[:, 2]) * share
+    ray = rows[span] * width + columns
+    order = np.lexsort((depth, ray))
+    return Hits(ray[order], depth[order], owner[span][order])
+
+
+def normals(triangles: Reals) -> Reals:
+    """Each triangle's normal, twice as long as its area."""
+    return np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])

@@ -1,0 +1,84 @@
+"""The outlines that parts are made from. Each points along +x; angles are in radians."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from itertools import combinations
+
+from ..solver.sizes import Key
+from .edge import TAU, Edge, arc
+from .outline import Outline
+
+Circle = tuple[complex, float]
+
+
+def _closed(*edges: Edge) -> Outline:
+    """The edges, with a line across each gap between them."""
+    result = []
+    for edge, following in zip(edges, (*edges[1:], edges[0]), strict=True):
+        result.append(edge)
+        if abs(edge.end - following.start) > 1e-9 * edge.length:
+            result.append(Edge(edge.end, following.start))
+    return Outline(tuple(result))
+
+
+def circle(centre: complex, radius: float) -> Outline:
+    return Outline((Edge(centre + radius, centre + radius, centre, TAU),))
+
+
+def sector(radius: float, half_angle: float) -> Outline:
+    rim = arc(0j, radius, -half_angle, half_angle)
+    return _closed(rim, Edge(rim.end, 0j))
+
+
+def segment(radius: float, chord: float) -> Outline:
+    """The part of a disc beyond the line x = `chord`."""
+    half_angle = math.acos(chord / radius)
+    return _closed(arc(0j, radius, -half_angle, half_angle))
+
+
+def ring_sector(inner: float, outer: float, half_angle: float) -> Outline:
+    return _closed(arc(0j, outer, -half_angle, half_angle), arc(0j, inner, half_angle, -half_angle))
+
+
+def crescent(radius: float, half_angle: float, hollow: float) -> Outline:
+    """A segment whose chord is bent outwards into an arc that turns through `hollow` each way."""
+    rim = arc(0j, radius, -half_angle, half_angle)
+    centre = complex(rim.end.real - rim.end.imag / math.tan(hollow))
+    return Outline((rim, Edge(rim.end, rim.start, centre, -2 * hollow)))
+
+
+def corner_of_disc(radius: float, x: float, y: float) -> Outline:
+    """The part of a disc that lies beyond both x and y."""
+    rim = arc(0j, radius, math.asin(y / radius), math.acos(x / radius))
+    return _closed(rim, Edge(rim.end, complex(x, y)))
+
+
+def keyed_bore(diameter: float, key: Key) -> Outline:
+    half_angle, top = math.asin(key.width / diameter), diameter / 2 + key.hub_depth
+    roof = Edge(complex(top, -key.width / 2), complex(top, key.width / 2))
+    return _closed(arc(0j, diameter / 2, half_angle, TAU - half_angle), roof)
+
+
+def hull(circles: Sequence[Circle]) -> Outline:
+    """The outline of a belt drawn tight round some circles."""
+    breaks = sorted(
+        (cmath.phase(b - a) + sign * math.acos((r - s) / abs(b - a))) % TAU
+        for (a, r), (b, s) in combinations(circles, 2)
+        for sign in (1, -1)
+        if abs(b - a) > abs(r - s) * (1 + 1e-9) + 1e-9
+    )
+    spans: list[tuple[Circle, float, float]] = []
+    for first, last in zip(breaks, [*breaks[1:], *(b + TAU for b in breaks[:1])], strict=True):
+        if last - first < 1e-6:
+            continue
+        normal = cmath.rect(1, (first + last) / 2)
+        outermost = max(circles, key=lambda c: (c[0] / normal).real + c[1])
+        if spans and spans[-1][0] == outermost:
+            first = spans.pop()[1]
+        spans.append((outermost, first, last))
+    if len(spans) > 1 and spans[0][0] == spans[-1][0]:
+        spans[0] = (spans[0][0], spans.pop()[1] - TAU, spans[0][2])
+    if len(spans) < 2:
+        return circle(*max(circles, key=lambda c: c[1]))
+    return _closed(*(arc(*outermost, first, last) for outermost, first, last in spans))

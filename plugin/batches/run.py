@@ -1,0 +1,144 @@
+"""Run a batch: skip what is done, build the rest, and account for every row."""
+
+import contextlib
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+from ..solver.errors import InputError, quoted
+from ..solver.fields import Table, measured, read_table, whole
+from ..solver.machine import Machine
+from ..text import StrPath, file_name
+from . import pools
+from .ledger import Ledger, opened
+from .rows import Row
+from .summary import RowResult, summary_csv, sweep_png
+from .worker import Job, Outcome, run_job
+
+SUMMARY, PLOT = "summary.csv", "sweep.png"
+Progress = Callable[[RowResult], object]
+
+
+class Options(Table):
+    jobs: Annotated[int, whole(1, 1024)] | None = None
+    solve_only: bool = False
+    report: bool = True
+    time_limit: Annotated[float, measured("ratio", 1e-3, 1e6, "seconds")] = 300
+    scheduler: str | None = None
+
+
+def batch(
+    machines: Iterable[Machine],
+    folder: StrPath,
+    *,
+    jobs: int | None = None,
+    solve_only: bool = False,
+    report: bool = True,
+    time_limit: float = 300,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> list[RowResult]:
+    """Build each machine into `folder/<its name>/`, and write `folder/summary.csv`.
+
+    A row that fails is reported in its result, not raised. `progress` is called as each row ends.
+    Workers are spawned, so a script must call this under `if __name__ == "__main__":`.
+    """
+    given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
+    options = read_table(Options, given | {"scheduler": scheduler})
+    return run_rows([Row(machine.name, machine) for machine in machines], folder, options, progress)
+
+
+def _folders(rows: Sequence[Row]) -> list[str]:
+    """Each row's folder. Two names that one file system or another would confuse are refused."""
+    folders = [file_name(row.name) for row in rows]
+    users = defaultdict(list, {SUMMARY: ["the summary"], PLOT: ["the plot"]})
+    for row, folder in zip(rows, folders, strict=True):
+        users[folder.casefold()].append(quoted(row.name))
+    clashes = [(folder, names) for folder, names in users.items() if len(names) > 1][:20]
+    if clashes:
+        raise InputError(
+            *(
+                f"name is repeated: {' and '.join(names[:3])} would share {f}"
+                for f, names in clashes
+            )
+        )
+    return folders
+
+
+def run_rows(
+    rows: Sequence[Row],
+    folder: StrPath,
+    options: Options,
+    progress: Progress | None = None,
+    plot: bool = False,
+    work: pools.Work = run_job,
+) -> list[RowResult]:
+    """`batch`, for rows of which some may have failed already."""
+    results = {
+        name: RowResult(row.name, "pending", name, inputs=row.inputs)
+        for row, name in zip(rows, _folders(rows), strict=True)
+    }
+
+    def finish(name: str, outcome: Outcome, reused: bool = False) -> None:
+        problem = outcome.problem
+        if problem and (Path(folder) / name).is_dir():
+            problem += " (its folder is from an earlier run)"
+        status = "failed" if problem else "ok"
+        results[name] = replace(
+            results[name], status=status, error=problem, figures=outcome.figures, reused=reused
+        )
+        if progress:
+            progress(results[name])
+
+    with opened(Path(folder)) as ledger:
+        for name in (SUMMARY, PLOT) if plot else (SUMMARY,):
+            ledger.require_free(name)
+        due = []
+        for row, name in zip(rows, list(results), strict=True):
+            job = (
+                Job(name, row.machine.document(), options.solve_only, options.report)
+                if row.machine
+                else None
+            )
+            if job is None:
+                finish(name, Outcome(problem=row.problem))
+            elif (figures := ledger.finished(job)) is not None:
+                finish(name, Outcome(figures=figures), reused=True)
+            else:
+                due.append(job)
+        ledger.discard(PLOT)
+        try:
+            ledger.write(SUMMARY, summary_csv(list(results.values())))
+            with contextlib.closing(_results(due, options, work)) as outcomes:
+                for job, outcome in outcomes:
+                    finish(job.folder, _committed(ledger, job, outcome))
+        except BaseException:
+            with contextlib.suppress(OSError):  # on a full disk, the first error is the one to show
+                ledger.write(SUMMARY, summary_csv(list(results.values())))
+            raise
+        ledger.write(SUMMARY, summary_csv(list(results.values())))
+        if plot:
+            ledger.write(PLOT, sweep_png(list(results.values())))
+    return list(results.values())
+
+
+def _results(jobs: Sequence[Job], options: Options, work: pools.Work) -> pools.Results:
+    if jobs and options.scheduler:
+        yield from pools.run_on_cluster(jobs, options.scheduler, options.time_limit, work)
+    elif options.solve_only or not jobs:  # a solve takes less time than sending it anywhere
+        yield from ((job, work(job)) for job in jobs)
+    else:
+        workers = min(options.jobs or os.cpu_count() or 1, len(jobs))
+        yield from pools.run_locally(jobs, workers, options.time_limit, work)
+
+
+def _committed(ledger: Ledger, job: Job, outcome: Outcome) -> Outcome:
+    try:
+        if not outcome.problem:
+            ledger.commit(job, outcome)
+    except InputError as error:
+        return Outcome(problem=str(error))
+    return outcome

@@ -1,0 +1,90 @@
+"""The work of one row, wherever it runs. A machine goes in and files come back as bytes, so a
+worker needs no shared disk and never writes to the output folder."""
+
+import multiprocessing
+import os
+import tempfile
+import threading
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..folder import json_text
+from ..solver.errors import BalanceError
+from ..solver.fields import read_table
+from ..solver.machine import Machine
+from ..solver.solution import solve
+
+Figures = dict[str, float | str | None]
+
+
+@dataclass(frozen=True)
+class Job:
+    """`document` is the machine, as `Machine.document` gives it."""
+
+    folder: str
+    document: dict[str, Any]
+    solve_only: bool
+    report: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A row's files and its figures for the summary, or its `problem`."""
+
+    files: dict[str, bytes] = field(default_factory=dict)
+    figures: Figures = field(default_factory=dict)
+    problem: str = ""
+
+
+def run_job(job: Job) -> Outcome:
+    """Solve, and unless told not to, build and export."""
+    try:
+        solution = solve(read_table(Machine, job.document))
+        if job.solve_only:
+            record = solution.to_dict()
+            return Outcome({"solution.json": json_text(record).encode()}, _figures(record))
+        from ..design import build
+
+        with tempfile.TemporaryDirectory() as folder:
+            record = build(solution).export(folder, report=job.report)
+            files = {name: Path(folder, name).read_bytes() for name in record["files"]}
+        return Outcome(files, _figures(record))
+    except BalanceError as error:
+        return Outcome(problem="; ".join(error.args))
+    except Exception as error:  # whatever it is, it must cost only this row
+        return Outcome(problem=f"{type(error).__name__}: {error}")
+
+
+def _figures(record: dict[str, Any]) -> Figures:
+    figures: Figures = {
+        f"residual_{load}": peak for load, peak in record["peaks"]["residual"].items()
+    }
+    for order in "12":
+        for load in ("force", "couple"):
+            figures[f"residual_{load}_{order}"] = record["residual"][order][load]["peak"]
+    parts = record.get("parts", [])
+    figures["measured_error"] = max((part["measured"]["error"] for part in parts), default=None)
+    figures["warnings"] = "; ".join(record["warnings"])
+    for weight in record["weights"]:
+        figures |= {
+            f"weight.{weight['name']}.{key}": weight[key] for key in ("mr", "angle", "mass")
+        }
+    return figures | {f"part.{part['name']}.mass": part["measured"]["mass"] for part in parts}
+
+
+def start_worker() -> None:
+    """Import CadQuery once, outside any row's time limit, and end when the parent does."""
+    if parent := multiprocessing.parent_process():
+
+        def follow_parent() -> None:
+            parent.join()
+            os._exit(1)
+
+        threading.Thread(target=follow_parent, daemon=True).start()
+    import trimesh  # noqa: F401
+    from OCP.OSD import OSD_ThreadPool
+
+    from .. import design  # noqa: F401
+
+    OSD_ThreadPool.DefaultPool_s().Init(1)

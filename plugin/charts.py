@@ -1,0 +1,58 @@
+"""The look that all plots share. It is set on each figure, never on matplotlib as a whole."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+BEFORE, AFTER, MARK = "#9aa3ad", "#1565c0", "#d84315"
+
+
+def chart(
+    title: str, across: str = "", square: bool = False, polar: bool = False
+) -> tuple[Figure, Axes]:
+    """One plot, small enough that its text can be read on a phone."""
+    figure = Figure(figsize=(4.0, 3.3))
+    box = (
+        (0.1, 0.15, 0.8, 0.7)
+        if polar
+        else (0.05, 0.1, 0.9, 0.8)
+        if square
+        else (0.16, 0.22, 0.8, 0.68)
+    )
+    axes = figure.add_axes(box, polar=polar)
+    figure.text(
+        0.5, 0.95, title, ha="center", va="center", fontsize=10, weight="bold", parse_math=False
+    )
+    axes.set_xlabel(across, fontsize=9, labelpad=2, parse_math=False)
+    axes.tick_params(labelsize=8, pad=0 if polar else 3)
+    axes.grid(color="#e3e6ea")
+    axes.set_axisbelow(True)
+    if square:
+        axes.set_aspect("equal")
+    if not polar:
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def legend(axes: Axes) -> None:
+    """Under the plot, where it hides nothing."""
+    handles, labels = axes.get_legend_handles_labels()
+    if handles:
+        found = axes.figure.legend(
+            handles,
+            labels,
+            loc="lower center",
+            ncols=min(len(labels), 4),
+            frameon=False,
+            fontsize=8,
+            handlelength=1.2,
+            columnspacing=0.9,
+            borderaxespad=0,
+        )
+        for text in found.get_texts():
+            text.set_parse_math(False)
+
+
+def vector(axes: Axes, start: complex, end: complex, colour: str, dashed: bool = False) -> None:
+    style = {"arrowstyle": "-|>", "color": colour, "lw": 1.6, "shrinkA": 0, "shrinkB": 0}
+    style["linestyle"] = "--" if dashed else "-"
+    axes.annotate("", (end.real, end.imag), (start.real, start.imag), arrowprops=style)

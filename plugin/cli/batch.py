@@ -1,0 +1,95 @@
+"""The batch command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..files import load_document
+from ..solver.errors import InputError
+from ..solver.fields import read_table
+from .options import Output, Report, say
+
+_SHOWN = 20  # failures and warnings; the summary has them all
+
+
+def batch(
+    output: Output,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="[FILE] [TABLE]",
+            help="A machine file, and a CSV or xlsx table of changes to it.",
+            readable=False,
+        ),
+    ] = None,
+    sweep: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=FROM:TO:COUNT",
+            help="In place of a table; also KEY=A,B,C. Repeat for a grid.",
+        ),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        typer.Option(
+            "--jobs", "-j", metavar="N", help="Processes; one for each core unless stated."
+        ),
+    ] = None,
+    solve_only: Annotated[bool, typer.Option("--solve-only", help="Skip the CAD.")] = False,
+    report: Report = True,
+    time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For one row.")] = 300,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Build once for each row of a table. Run it again to carry on where it stopped."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    from ..batches.rows import sweep_rows
+    from ..batches.run import SUMMARY, Options, run_rows
+    from ..batches.table import table_rows
+
+    given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
+    options, paths = read_table(Options, given | {"scheduler": scheduler}), list(files or ())
+    table = paths.pop() if paths and not sweep else None
+    if len(paths) > 1 or not (sweep or table) or (table and table.suffix.lower() == ".toml"):
+        raise InputError("give a machine file, and then either a table or --sweep")
+    base = load_document(paths[0]) if paths else {}
+    rows = table_rows(base, table) if table else sweep_rows(base, sweep or ())
+    if paths and not any(row.machine for row in rows):
+        _blame_the_file(paths[0], base, [row.problem for row in rows])
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("Rows", total=len(rows))
+        results = run_rows(rows, output, options, lambda _: bar.advance(task), plot=bool(sweep))
+    failed = [result for result in results if result.status != "ok"]
+    warned: dict[str, list[str]] = {}
+    for result in results:
+        if text := result.figures.get("warnings"):
+            warned.setdefault(str(text), []).append(result.name)
+    for text, names in list(warned.items())[:_SHOWN]:
+        say("warning", f"{names[0]}{f' and {len(names) - 1} more' if names[1:] else ''}: {text}")
+    for result in failed[:_SHOWN]:
+        say("error", f"{table or '--sweep'}: {result.name}: {result.error}")
+    reused = sum(result.reused for result in results)
+    done = len(results) - len(failed) - reused
+    print(
+        f"{done} {'solved' if solve_only else 'built'}, {reused} up to date, {len(failed)} failed: {output / SUMMARY}"
+    )
+    raise typer.Exit(1 if failed else 0)
+
+
+def _blame_the_file(path: Path, base: dict[str, object], problems: list[str]) -> None:
+    """A mistake that the machine file has by itself, and that no row mends, is bad input."""
+    from ..solver.machine import Machine
+
+    try:
+        read_table(Machine, base)
+    except InputError as error:
+        if shared := [line for line in error.args if all(line in problem for problem in problems)]:
+            raise InputError(*shared).within(path) from None

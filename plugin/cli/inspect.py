@@ -1,0 +1,119 @@
+"""The inspect command."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..display import print_sheets, units_named
+from ..folder import json_text
+from ..solver.errors import InputError, mistake
+from .options import Json, UnitsName, warn
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+def inspect(
+    parts: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="PART...",
+            help="STEP or STL files of one part, or a TOML file of readings.",
+            readable=False,
+        ),
+    ],
+    density: Annotated[str, _option("D", "A material, or a density in kg/m³.")] = "steel",
+    body: Annotated[
+        list[str] | None, _option("NAME=D", "Another density for a body, by name or number.")
+    ] = None,
+    axis: Annotated[
+        str, _option("AXIS", "x, y, z, or a point and a direction: 0,0,10:1,0,0.")
+    ] = "z",
+    zero: Annotated[str, _option("DEG", "Count angles from this angle of the part.")] = "0",
+    stl_unit: Annotated[
+        str | None, _option("UNIT", "The unit of an STL; mm unless stated.")
+    ] = None,
+    planes: Annotated[str | None, _option("Z[,Z]", "The correction planes.")] = None,
+    target: Annotated[
+        Path | None, _option("FILE", "The machine that this is the crank of.")
+    ] = None,
+    grade: Annotated[str | None, _option("G", "The ISO 21940-11 grade to meet.")] = None,
+    speed: Annotated[str | None, _option("RPM", "The service speed, for the grade.")] = None,
+    mass: Annotated[str | None, _option("KG", "The rotor's mass, for the grade.")] = None,
+    correct: Annotated[
+        str | None, _option("holes|slugs|weights", "Work out the correction.")
+    ] = None,
+    radius: Annotated[str | None, _option("MM", "Where holes, slugs or weights go.")] = None,
+    diameter: Annotated[str | None, _option("MM", "The drill or the slug.")] = None,
+    max_depth: Annotated[
+        str | None, _option("MM", "The deepest hole; 3 diameters unless stated.")
+    ] = None,
+    direction: Annotated[str | None, _option("radial|axial", "Which way to drill.")] = None,
+    wall: Annotated[str | None, _option("MM", "The metal to leave round a hole.")] = None,
+    slug: Annotated[
+        str | None, _option("D", "The slugs' material; tungsten unless stated.")
+    ] = None,
+    positions: Annotated[
+        int | None, _option("N", "Weights go only on a circle of N bolts.")
+    ] = None,
+    first_position: Annotated[str | None, _option("DEG", "The angle of the first bolt.")] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="DIR", help="Write the corrected part, and weigh it again."
+        ),
+    ] = None,
+    as_json: Json = False,
+    units: UnitsName = "metric",
+) -> None:
+    """Weigh a part that exists, and say how to correct it."""
+    from ..existing import correction, inspection, tables
+
+    shown = units_named(units)
+    for pair in body or ():
+        if "=" not in pair:
+            raise InputError(mistake("--body", pair, "write NAME=DENSITY, such as 2=tungsten"))
+    found = inspection.inspect(
+        parts,
+        density,
+        bodies={name: value for name, _, value in (pair.rpartition("=") for pair in body or ())},
+        axis=axis,
+        zero=zero,
+        stl_unit=stl_unit,
+        planes=planes.split(";" if ";" in planes else ",") if planes else None,
+        target=target,
+        grade=grade,
+        speed=speed,
+        mass=mass,
+    )
+    warn(found.warnings)
+    method = {
+        "radius": radius,
+        "diameter": diameter,
+        "max_depth": max_depth,
+        "direction": direction,
+    }
+    method |= {"wall": wall, "slug": slug, "first_position": first_position}
+    given: dict[str, object] = {
+        k: v for k, v in (method | {"positions": positions}).items() if v is not None
+    }
+    record, sheets, fix = found.to_dict(), list(tables.findings(found, shown)), None
+    if correct or given or output:
+        by = correct or ("weights" if positions else "slugs" if slug else "holes")
+        fix = correction.correct(found, given | {"by": by})
+        record["correction"] = fix.to_dict()
+        sheets += tables.instruction(fix, shown)
+    if fix and output and fix.complete:
+        from ..design_tables import checks
+
+        record, proof = correction.export(fix, output)
+        sheets.append(checks([(proof.part, [("STEP", proof.step), ("STL", proof.stl)])], shown))
+    if as_json:
+        print(json_text(record), end="")
+    else:
+        print_sheets(sheets, sys.stdout)
+    if fix:
+        correction.require_complete(fix)

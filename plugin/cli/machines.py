@@ -1,0 +1,137 @@
+"""The commands that start from a machine file: new, solve, build and compare."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import tables
+from ..display import Sheet, print_sheets, units_named
+from ..files import load
+from ..folder import json_text, require_folder
+from ..solver import solution as solver
+from ..solver.errors import DesignError, InputError
+from ..solver.fields import checked
+from ..solver.layouts import LAYOUTS
+from ..solver.machine import FORMAT
+from ..solver.records import instant_record
+from ..solver.units import quantity
+from ..template import machine_text
+from .options import Json, MachineFile, Output, Report, UnitsName, warn
+
+
+def _angle(text: str) -> float:
+    return checked("--angle", text, lambda value: quantity(value, "angle"))
+
+
+def new(
+    layout: Annotated[
+        str | None, typer.Argument(metavar="[LAYOUT]", help="Leave out for a list.")
+    ] = None,
+) -> None:
+    """Print a commented machine file to start from."""
+    if layout is None:
+        rows = [[name, shape.title] for name, shape in LAYOUTS.items()]
+        print_sheets([Sheet("Layouts", ["", ""], rows, words=(0, 1))], sys.stdout)
+    else:
+        print(machine_text(layout), end="")
+
+
+def solve(
+    file: MachineFile,
+    as_json: Json = False,
+    units: UnitsName = "metric",
+    angle: Annotated[
+        str | None, typer.Option(metavar="DEG", help="Also give the loads at this crank angle.")
+    ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="HTML", help="Also write a report.")
+    ] = None,
+) -> None:
+    """Give the weights, and the loads before and after them."""
+    shown, at = units_named(units), None if angle is None else _angle(angle)
+    if report and report.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--report = {report}: give a name that ends in .html")
+    solution = solver.solve(load(file))
+    warn(f"{file}: {text}" for text in solution.warnings)
+    if report:
+        from ..report.page import write_report
+
+        write_report(solution, report, units)
+    if as_json:
+        instant = {} if at is None else {"instant": instant_record(solution, at)}
+        print(json_text(solution.to_dict() | instant), end="")
+        return
+    sheets = [Sheet(solution.machine.name, [], []), tables.weights(solution, shown)]
+    sheets += [
+        tables.loads(solution, shown),
+        tables.state(solution),
+        *tables.details(solution, shown),
+    ]
+    print_sheets(
+        sheets + ([] if at is None else list(tables.instant(solution, at, shown))), sys.stdout
+    )
+
+
+def build(
+    file: MachineFile,
+    output: Output,
+    as_json: Json = False,
+    units: UnitsName = "metric",
+    angle: Annotated[
+        str, typer.Option(metavar="DEG", help="The crank angle of the assembly.")
+    ] = "0",
+    report: Report = True,
+) -> None:
+    """Solve, draw the parts, export them, and weigh the files."""
+    shown, at, solution = units_named(units), _angle(angle), solver.solve(load(file))
+    require_folder(output)
+    warn(f"{file}: {text}" for text in solution.warnings)
+    from .. import design
+
+    try:
+        built = design.build(solution)
+    except (InputError, DesignError) as error:
+        raise error.within(file) from None
+    warn(f"{file}: {text}" for text in built.warnings[len(solution.warnings) :])
+    manifest, proofs = design.export(built, output, at, report, shown)
+    if as_json:
+        print(json_text(manifest), end="")
+        return
+    sheets = [
+        Sheet(solution.machine.name, [], []),
+        tables.weights(solution, shown),
+        tables.loads(solution, shown),
+    ]
+    print_sheets([*sheets, *design.sheets(built, proofs, shown)], sys.stdout)
+    start = f"; start with {output / 'report.html'}" if report else ""
+    print(f"Wrote {len(manifest['files'])} files to {output}{start}", file=sys.stderr)
+
+
+def compare(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Machine files.", readable=False)
+    ],
+    as_json: Json = False,
+    units: UnitsName = "metric",
+    speed: Annotated[
+        str | None, typer.Option(metavar="RPM", help="Run them all at this speed.")
+    ] = None,
+) -> None:
+    """Set several machines side by side."""
+    shown, machines = units_named(units), []
+    problems: list[str] = []
+    for file in files:
+        try:
+            machines.append(load(file))
+        except InputError as error:
+            problems += error.args
+    if problems:
+        raise InputError(*problems)
+    solutions = [solver.solve(m.with_changes({"speed": speed}) if speed else m) for m in machines]
+    warn(f"{file}: {text}" for file, s in zip(files, solutions, strict=True) for text in s.warnings)
+    if as_json:
+        print(json_text({"format": FORMAT, "machines": [s.to_dict() for s in solutions]}), end="")
+    else:
+        print_sheets([tables.comparison(solutions, shown)], sys.stdout)

@@ -1,0 +1,26 @@
+"""Options and messages that the commands share."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+MachineFile = Annotated[
+    Path, typer.Argument(metavar="FILE", help="A machine file.", readable=False)
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON, always in mm, kg and degrees.")]
+UnitsName = Annotated[str, typer.Option("--units", metavar="metric|inch", help="Units for tables.")]
+Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
+Report = Annotated[bool, typer.Option("--report/--no-report", help="Write report.html.")]
+
+
+def say(kind: str, text: str) -> None:
+    """One line on standard error, without anything that a terminal would obey."""
+    print(f"{kind}: " + "".join(c if c.isprintable() else " " for c in text), file=sys.stderr)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for text in warnings:
+        say("warning", text)

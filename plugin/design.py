@@ -1,0 +1,125 @@
+"""A solved machine as CadQuery parts, and their export."""
+
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import cadquery as cq
+
+from . import design_tables
+from .display import Sheet, Units, print_sheets, units_named
+from .folder import publishing, write_manifest
+from .geometry import assembly
+from .geometry.drawing import Drawing, draw
+from .geometry.exchange import kernel_guard, write_step
+from .geometry.part import Part
+from .geometry.proof import Proof, require_within
+from .manifest import ASSEMBLY, export_parts, part_record
+from .solver.errors import DesignError
+from .solver.fields import checked
+from .solver.solution import Solution
+from .solver.units import quantity
+from .text import StrPath, file_name
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The parts of a solution, each already weighed as a solid."""
+
+    solution: Solution
+    _drawing: Drawing = field(repr=False)
+
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        """The balancing parts. Pistons and rods are only in the assembly."""
+        return self._drawing.parts
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The solution's warnings, and what the drawing had to assume."""
+        return self.solution.warnings + self._drawing.warnings
+
+    @cached_property
+    def assembly(self) -> cq.Assembly:
+        """Everything in its place at θ = 0, named and coloured."""
+        return self.pose(0)
+
+    def pose(self, angle: float | str) -> cq.Assembly:
+        """The assembly with the crank turned to `angle`, in degrees."""
+        name = file_name(self.solution.machine.name)
+        return assembly.assemble(name, assembly.pieces(self._drawing, _degrees(angle)))
+
+    def arrows(self, angle: float | str = 0) -> cq.Assembly:
+        """An arrow on the heavy side of each lobe and weight, to show beside `pose(angle)`."""
+        return assembly.assemble("unbalance", assembly.arrows(self._drawing, _degrees(angle)))
+
+    def table(self, units: str = "metric") -> str:
+        """The checks, lobes and clearances as text."""
+        text = io.StringIO()
+        print_sheets(sheets(self, None, units_named(units)), text)
+        return text.getvalue()
+
+    def export(
+        self, folder: StrPath, *, angle: float | str = 0, report: bool = True, units: str = "metric"
+    ) -> dict[str, Any]:
+        """Write STEP, STL and DXF files, weigh them, and return the manifest that is written too.
+
+        `angle` poses the assembly. If a part misses, DesignError is raised and nothing changes.
+        """
+        return export(self, folder, _degrees(angle), report, units_named(units))[0]
+
+
+def _degrees(angle: float | str) -> float:
+    return checked("angle", angle, lambda value: quantity(value, "angle"))
+
+
+def build(solution: Solution) -> Design:
+    """Draw every part that a solution asks for. Raises DesignError if one cannot be made."""
+    with kernel_guard():
+        drawing = draw(solution)
+        for part in drawing.parts:
+            if not all(body.solid.isValid() for body in part.bodies):
+                raise DesignError(f"{part.name} is not a valid solid; change a dimension a little")
+            require_within(part.name, "its solid", part.check)
+    return Design(solution, drawing)
+
+
+def export(
+    design: Design, folder: StrPath, angle: float, report: bool, units: Units
+) -> tuple[dict[str, Any], list[Proof]]:
+    """`Design.export`, which also hands back the proofs for a table."""
+    with publishing(folder) as scratch, kernel_guard():
+        proofs = export_parts(design.parts, scratch)
+        record = design.solution.to_dict() | {
+            "warnings": list(design.warnings),
+            "clearance": design._drawing.margin,
+            "parts": [part_record(proof) for proof in proofs],
+        }
+        if design.parts or design.solution.cylinders:
+            write_step(design.pose(angle), scratch / f"{ASSEMBLY}.step")
+            record["assembly"] = {"step": f"{ASSEMBLY}.step", "angle": angle}
+        if report:
+            from .report.page import page
+            from .report.parts import gallery
+
+            shown = gallery(design._drawing, proofs, angle, units)
+            html = page(design.solution, design.warnings, units, shown)
+            (scratch / "report.html").write_text(html, encoding="utf-8")
+        return write_manifest(scratch, record), proofs
+
+
+def sheets(design: Design, proofs: Sequence[Proof] | None, units: Units) -> Iterator[Sheet]:
+    """The design's tables: of its files if it has been exported, and else of its solids."""
+    if proofs is None:
+        yield design_tables.checks(
+            [(part, [("solid", part.check)]) for part in design.parts], units
+        )
+    else:
+        yield design_tables.checks(
+            [(p.part, [("STEP", p.step), ("STL", p.stl)]) for p in proofs], units
+        )
+    for part in design.parts:
+        yield from design_tables.lobes(part, units)
+    yield from design_tables.fit(design.parts, design._drawing.margin, units)

@@ -1,0 +1,106 @@
+"""Built parts as tables."""
+
+from collections.abc import Iterator, Sequence
+
+from .display import Sheet, Units, degrees, percent
+from .geometry.part import Check, Part
+from .solver.unbalance import Unbalance
+
+Weighed = tuple[Part, Sequence[tuple[str, Check]]]
+
+
+def _cells(part: Part, unbalance: Unbalance, units: Units) -> list[str]:
+    """The m·r and the couple, with what is within the limit on a solid shown as none."""
+    required, couple = part.required, unbalance.about(part.required.z)
+    static = unbalance.static if unbalance.mr > 1e-7 * required.scale else 0j
+    couple = couple if abs(couple) > 1e-7 * required.scale * required.length else 0j
+    angles = [degrees(Unbalance(vector).angle) if vector else "–" for vector in (static, couple)]
+    return [units.bare(abs(static), "mr", 6), angles[0], units.bare(abs(couple), "mrz"), angles[1]]
+
+
+def checks(weighed: Sequence[Weighed], units: Units) -> Sheet:
+    """What each part must weigh, above each weighing of it."""
+    rows = []
+    for part, weighings in weighed:
+        target, blank = part.required.unbalance, ["–"] * 4
+        cells = _cells(part, target, units) if target else blank
+        rows.append([part.name, "required", *cells, units.mass(part.required.mass), ""])
+        for source, check in weighings:
+            cells = _cells(part, check.measured.unbalance, units) if target else blank
+            verdict = percent(check.error) + ("" if check.ok else " FAILS")
+            rows.append(["", source, *cells, units.mass(check.measured.mass), verdict])
+    header = [
+        "Part",
+        "",
+        units.heading("m·r", "mr"),
+        "at",
+        units.heading("Couple", "mrz"),
+        "at",
+        "Mass",
+        "Error",
+    ]
+    note = "Couples are about each part's middle." if rows else "This machine has no part to make."
+    return Sheet("Required and measured", header, rows, [note], words=(0, 1))
+
+
+def lobes(part: Part, units: Units) -> Iterator[Sheet]:
+    """A crankshaft's webs."""
+    if not part.lobes:
+        return
+    rows = [
+        [str(lobe.web), units.bare(lobe.z, "length"), units.bare(lobe.mr, "mr")]
+        + (
+            [degrees(lobe.angle), units.mass(lobe.mass), units.bare(lobe.radius, "length", 4)]
+            if lobe.mr
+            else ["–"] * 3
+        )
+        + [str(lobe.slugs or "–")]
+        for lobe in part.lobes
+    ]
+    header = ["Web", units.heading("z", "length"), units.heading("m·r", "mr"), "Angle", "Mass"]
+    header += [units.heading("Radius", "length"), "Slugs"]
+    whole = part.check.measured
+    note = f"The crank weighs {units.mass(whole.mass)}; its polar inertia is {units.full(whole.polar_inertia, 'mrz')}."
+    yield Sheet("Lobes of the crankshaft", header, rows, [note])
+
+
+def clearance(part: Part, units: Units) -> str:
+    least = part.clearance
+    return f"{units.full(least.distance, 'length', 3)} to {least.to}" if least else "–"
+
+
+def fit(parts: Sequence[Part], margin: float, units: Units) -> Iterator[Sheet]:
+    """Where each part stands, what it comes nearest, and each different note once."""
+    rows = [
+        [
+            part.name,
+            ", ".join(units.bare(x, "length", 4) for x in part.position),
+            clearance(part, units),
+        ]
+        for part in parts
+    ]
+    owners: dict[str, list[str]] = {}
+    for part in parts:
+        for note in part.notes:
+            owners.setdefault(note, []).append(part.name)
+    notes = [
+        f"{names[0]}{' and others' if names[1:] else ''}: {note}" for note, names in owners.items()
+    ]
+    header = ["Part", units.heading("Axis at", "length"), "Least clearance"]
+    if rows:
+        yield Sheet(
+            f"Fit, with a margin of {units.full(margin, 'length', 3)}",
+            header,
+            rows,
+            notes,
+            words=(0, 2),
+        )
+
+
+def dimensions(part: Part, units: Units) -> Sheet:
+    rows = [
+        [key.replace("_", " ").capitalize(), units.full(size, "length", 4)]
+        for key, size in part.dimensions.items()
+    ]
+    rows += [["Least clearance", clearance(part, units)]] if part.clearance else []
+    return Sheet(part.name, ["", ""], rows, part.notes)

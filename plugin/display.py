@@ -1,0 +1,130 @@
+"""Numbers as people read them, in tables that the terminal, a log and the report all show."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import TextIO
+
+from .solver.errors import choose
+from .solver.fields import checked
+from .solver.unbalance import angle_of
+from .solver.units import GRAVITY, INCH, OUNCE, POUND
+
+# For each kind of value: its unit, and that unit's size in the solver's units.
+_SYSTEMS = {
+    "metric": {
+        "length": ("mm", 1.0),
+        "mass": ("kg", 1.0),
+        "small mass": ("g", 1e-3),
+        "mr": ("kg·mm", 1.0),
+        "small mr": ("g·mm", 1e-3),
+        "mrz": ("kg·mm²", 1.0),
+        "force": ("N", 1.0),
+        "moment": ("N·m", 1.0),
+        "velocity": ("m/s", 1.0),
+        "acceleration": ("m/s²", 1.0),
+    },
+    "inch": {
+        "length": ("in", INCH),
+        "mass": ("lb", POUND),
+        "small mass": ("oz", OUNCE),
+        "mr": ("oz·in", OUNCE * INCH),
+        "small mr": ("oz·in", OUNCE * INCH),
+        "mrz": ("oz·in²", OUNCE * INCH**2),
+        "force": ("lbf", POUND * GRAVITY),
+        "moment": ("lbf·ft", POUND * GRAVITY * 0.3048),
+        "velocity": ("ft/s", 0.3048),
+        "acceleration": ("ft/s²", 0.3048),
+    },
+}
+_NAMES = {"metric": "metric", "mm": "metric", "inch": "inch", "in": "inch", "imperial": "inch"}
+
+
+def number(value: float | None, digits: int = 5) -> str:
+    """To that many significant digits, in plain notation unless it is tiny."""
+    if value is None:
+        return "–"
+    if abs(value) < 1e-6:
+        return f"{value + 0.0:.2g}"
+    text = f"{value:.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def degrees(angle: float) -> str:
+    return number(round(angle, 2) % 360) + "°"
+
+
+def direction(vector: complex) -> str:
+    return degrees(angle_of(vector)) if vector else "–"
+
+
+def percent(share: float) -> str:
+    return "< 0.000001 %" if share < 1e-8 else number(100 * share, 2) + " %"
+
+
+@dataclass(frozen=True)
+class Units:
+    """A system of units for showing values. Inside, and in JSON, nothing changes."""
+
+    system: str = "metric"
+
+    def name(self, kind: str) -> str:
+        return _SYSTEMS[self.system][kind][0]
+
+    def size(self, kind: str) -> float:
+        return _SYSTEMS[self.system][kind][1]
+
+    def heading(self, title: str, kind: str) -> str:
+        return f"{title}, {self.name(kind)}"
+
+    def bare(self, value: float | None, kind: str, digits: int = 5) -> str:
+        return number(None if value is None else value / self.size(kind), digits)
+
+    def full(self, value: float | None, kind: str, digits: int = 5) -> str:
+        return "–" if value is None else f"{self.bare(value, kind, digits)} {self.name(kind)}"
+
+    def vector(self, value: complex, kind: str) -> str:
+        return f"{self.full(abs(value), kind)} at {direction(value)}" if value else "0"
+
+    def mass(self, value: float | None) -> str:
+        return self.full(value, "small mass" if abs(value or 0) < 1 else "mass")
+
+
+def units_named(name: str) -> Units:
+    return Units(_NAMES[checked("units", name, lambda value: choose(value, _NAMES, "units"))])
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table of plain text, with notes under it. The columns in `words` are not numbers."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+    words: Sequence[int] = (0,)
+
+
+def print_sheets(sheets: Iterable[Sheet], file: TextIO) -> None:
+    """Draw tables with rich. Every cell goes in as Text, so that no name is read as markup."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    console = Console(file=file, highlight=False, width=None if file.isatty() else 120)
+    for sheet in sheets:
+        console.print(Text(sheet.title, style="bold"))
+        table = Table(box=box.SIMPLE_HEAD, show_header=any(sheet.header), show_edge=False)
+        for column, title in enumerate(sheet.header):
+            heading = Text(title.replace(", ", "\n"))
+            table.add_column(
+                heading, justify="left" if column in sheet.words else "right", overflow="fold"
+            )
+        for row in sheet.rows:
+            table.add_row(*map(Text, row))
+        if sheet.rows:
+            console.print(table)
+        for note in sheet.notes:
+            console.print(Text(f" {note}", style="dim"))
+        console.print()

@@ -1,0 +1,1 @@
+"""Weighing and correcting a part that already exists."""

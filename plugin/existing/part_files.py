@@ -1,0 +1,81 @@
+"""Reading STEP and STL files from any CAD program."""
+
+import io
+import re
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from ..geometry.specimen import Piece, pieces_of
+from ..solver.errors import InputError
+from ..solver.kinematics import Reals
+from ..text import StrPath, decode, read_bytes
+
+MAX_MEGABYTES = 500
+_STEP_LENGTH_UNIT = re.compile(r"LENGTH_UNIT\s*\(")
+
+
+def read_part(path: StrPath, stl_unit: float | None) -> tuple[list[Piece], list[str]]:
+    """A file's bodies in mm, and notices about it. `stl_unit` is an STL's unit in mm."""
+    data, name = read_bytes(path, MAX_MEGABYTES), Path(path).stem
+    try:
+        pieces, notices = _read(data, name, Path(path).suffix.lower(), stl_unit)
+    except InputError as error:
+        raise error.within(path) from None
+    return pieces, [f"{path}: {notice}" for notice in notices]
+
+
+def _read(
+    data: bytes, name: str, suffix: str, stl_unit: float | None
+) -> tuple[list[Piece], list[str]]:
+    facets = int.from_bytes(data[80:84], "little")
+    if len(data) < 84 or not 0 <= len(data) - 84 - 50 * facets <= 2:
+        try:
+            text = decode(data, name).strip()
+        except InputError:
+            text = ""
+        if "ISO-10303-21" in text[:200].upper():
+            notices = ["a STEP file states its own unit, so the one given was not used"]
+            pieces, more = _step(text, name)
+            return pieces, notices * (stl_unit is not None) + more
+        if text[:5].lower() != "solid":
+            cut = suffix in (".stl", ".step", ".stp")
+            raise InputError("it is cut short or damaged" if cut else "it is neither STEP nor STL")
+        if "endsolid" not in text[-500:].lower():
+            raise InputError("it is cut short: it does not end with endsolid")
+        data = text.lower().encode("ascii", "replace")
+    else:
+        data = data[: 84 + 50 * facets]
+    from ..geometry.mesh_health import sound_bodies
+
+    bodies, notices = sound_bodies(_triangles(data) * (stl_unit or 1.0))
+    return [Piece(name, mesh=body) for body in bodies], notices
+
+
+def _triangles(data: bytes) -> Reals:
+    import trimesh
+
+    try:
+        mesh = trimesh.load_mesh(io.BytesIO(data), file_type="stl", process=False)
+        triangles = np.array(mesh.triangles, dtype=float)
+    except Exception:  # trimesh raises whatever its parser happens to meet
+        raise InputError("it is damaged: its facets cannot be read") from None
+    if not len(triangles):
+        raise InputError("it has no facets")
+    return triangles
+
+
+def _step(text: str, name: str) -> tuple[list[Piece], list[str]]:
+    from ..geometry.exchange import is_whole_step, read_foreign_step
+
+    data = text.encode()
+    if not is_whole_step(data):
+        raise InputError("it is cut short: it does not end with END-ISO-10303-21")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "part.step")
+        path.write_bytes(data)
+        pieces, notices = pieces_of(read_foreign_step(path), name)
+    if not _STEP_LENGTH_UNIT.search(text):
+        notices.append("it states no unit of length, so mm was assumed")
+    return pieces, notices

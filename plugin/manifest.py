@@ -1,0 +1,61 @@
+"""Exporting parts with their proof, and the record of it. The keys are a released format."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from .geometry.assembly import body_name
+from .geometry.part import Check, Part
+from .geometry.proof import Proof, export_part, require_within
+from .solver.records import Record, unbalance_record
+from .text import file_name
+
+ASSEMBLY = "assembly"
+
+
+def export_parts(parts: Sequence[Part], folder: Path) -> list[Proof]:
+    """Write and weigh each part's files. Raises DesignError if one misses."""
+    taken, proofs = {ASSEMBLY}, []
+    for part in parts:
+        stems = []
+        for body in part.bodies:
+            stem = base = file_name(body_name(part, body))
+            copies = 1
+            while stem.casefold() in taken:
+                copies += 1
+                stem = f"{base}-{copies}"
+            taken.add(stem.casefold())
+            stems.append(stem)
+        proofs.append(export_part(part, folder, stems))
+        require_within(part.name, "its STEP", proofs[-1].step)
+        require_within(part.name, "its STL", proofs[-1].stl)
+    return proofs
+
+
+def _check_record(check: Check) -> Record:
+    return check.measured.record() | {"error": check.error, "limit": check.limit}
+
+
+def part_record(proof: Proof) -> Record:
+    """`measured` is trimesh's weighing of the STL; `measured_step` is that of the STEP."""
+    part, required = proof.part, proof.part.required
+    wanted: Record = {"mass": required.mass}
+    if required.unbalance is not None:
+        wanted |= unbalance_record(required.unbalance) | {"scale": required.scale}
+    return {
+        "name": part.name,
+        "kind": part.kind,
+        "order": part.order,
+        "ok": proof.ok,
+        "required": wanted,
+        "measured": _check_record(proof.stl),
+        "measured_step": _check_record(proof.step),
+        "bodies": [
+            {k: v for k, v in asdict(body).items() if v is not None} for body in proof.bodies
+        ],
+        "position": list(part.position),
+        "dimensions": dict(part.dimensions),
+        "clearance": asdict(part.clearance) if part.clearance else None,
+        "lobes": [asdict(lobe) for lobe in part.lobes],
+        "notes": list(part.notes),
+    }

@@ -1,0 +1,158 @@
+"""The report's contents, in the order that a reader wants them."""
+
+import base64
+import io
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from importlib import resources
+
+import jinja2
+import matplotlib
+from matplotlib.figure import Figure
+
+from .. import plots, tables
+from ..display import Sheet, Units, degrees, number, units_named
+from ..folder import write_whole
+from ..solver.balancing import Weight
+from ..solver.polygons import polygons
+from ..solver.solution import Solution
+from ..text import StrPath
+
+_SPELLED_OUT = 4  # more weights than this are left to their table
+
+
+@dataclass(frozen=True)
+class Image:
+    """A picture as a data address, and the words that stand for it."""
+
+    source: str
+    caption: str
+
+    @classmethod
+    def of(cls, data: bytes, kind: str, caption: str) -> "Image":
+        return cls(f"data:image/{kind};base64,{base64.b64encode(data).decode()}", caption)
+
+
+@dataclass(frozen=True)
+class Section:
+    """Under one title: a line of `text`, then pictures and tables, then `parts` of its own."""
+
+    title: str
+    text: str = ""
+    images: Sequence[Image] = ()
+    sheets: Sequence[Sheet] = ()
+    parts: Sequence["Section"] = ()
+
+
+def write_report(solution: Solution, path: StrPath, units: str = "metric") -> None:
+    """Write the report of a solution as one HTML file. This loads no CAD."""
+    write_whole(path, page(solution, solution.warnings, units_named(units), None).encode())
+
+
+def page(solution: Solution, warnings: Sequence[str], units: Units, parts: Section | None) -> str:
+    source = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    weights = tables.weights(solution, units)
+    tagged = [[f"W{n}", *row] for n, row in enumerate(weights.rows, 1)]
+    spelled = solution.weights if len(solution.weights) <= _SPELLED_OUT else ()
+    return environment.from_string(source).render(
+        machine=solution.machine,
+        speed=number(solution.machine.speed),
+        steps=[_step(weight, solution, units) for weight in spelled],
+        weights=replace(weights, header=["", *weights.header], rows=tagged, words=(0, 1, 2)),
+        left=list(_left(solution, units)),
+        warnings=warnings,
+        sections=[*_sections(solution, units), *filter(None, [parts])],
+    )
+
+
+def _step(weight: Weight, solution: Solution, units: Units) -> str:
+    amount = units.full(weight.mr, "mr")
+    if weight.radius:
+        amount += f" ({units.mass(weight.mass)} at {units.full(weight.radius, 'length')})"
+    where = f"at {degrees(weight.angle)} in the plane z = {units.full(weight.z, 'length')}"
+    if solution.machine.crankshaft and weight in solution.crank_weights:
+        return f"Give the crankshaft a net {amount} {where}."
+    on = {
+        "counterweight": "",
+        "reciprocating": f", as a dummy piston driven at {weight.order}× speed",
+        "rod-counterweight": ", as a tail on the rod",
+    }.get(weight.type, f", on a shaft that turns {tables.turning(weight.order)}")
+    return f"{'Remove' if weight.remove else 'Add'} {amount} {where}{on}."
+
+
+def _left(solution: Solution, units: Units) -> Iterator[tuple[str, str, str]]:
+    for load, kind in tables.LOADS:
+        before, after = (getattr(s.peaks, load) for s in (solution.unbalanced, solution.residual))
+        if before or after:
+            title = "Roll torque" if load == "torque" else f"Shaking {load}"
+            yield title, units.full(after, kind, 4), units.full(before, kind, 4)
+
+
+def _svg(figure: Figure) -> Image:
+    file = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "cq-balance"}):
+        figure.savefig(
+            file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        )
+    return Image.of(file.getvalue(), "svg+xml", figure.texts[0].get_text())
+
+
+def _sections(solution: Solution, units: Units) -> Iterator[Section]:
+    system = units.system
+    present = [
+        load
+        for load, _ in tables.LOADS
+        if any(getattr(loads.peaks, load) for loads in (solution.unbalanced, solution.residual))
+    ]
+    vectors = [load for load in present if load != "torque"]
+    views = [plots.end_view(solution), plots.side_view(solution, system)]
+    yield Section("Cranks and weights", images=list(map(_svg, views)))
+
+    figures = [plots.polar_diagram(solution, load, system) for load in vectors]
+    figures += [plots.against_angle(solution, load, system) for load in present]
+    figures += [plots.by_order(solution, load, system) for load in present if solution.cylinders]
+    yield Section(
+        "Shaking", images=list(map(_svg, figures)), sheets=[tables.loads(solution, units)]
+    )
+
+    if solution.cylinders:
+        matters = [load for load in vectors if getattr(solution.unbalanced[1], load).peak]
+        figures = [plots.against_factor(solution, load, system) for load in matters or ["force"]]
+        text = (
+            "The peak that is left over a turn, all orders together, with the other balancers kept."
+        )
+        if not matters:
+            text = (
+                "The first order cancels by itself, so the factor changes only the bearings' loads."
+            )
+        yield Section("Which factor?", text, list(map(_svg, figures)))
+
+    yield Section(
+        "State of balance", sheets=[tables.state(solution), *tables.details(solution, units)]
+    )
+
+    drawn = []
+    for table in polygons(solution):
+        flat = all(z == solution.reference_plane for _, z, _ in table.sides)
+        figures = [
+            plots.polygon(solution, table.key, load, system)
+            for load in ("force", "couple")[: 2 - flat]
+        ]
+        sheet = replace(tables.polygon(table, solution.reference_plane, units), title="")
+        drawn.append(Section(table.title, images=list(map(_svg, figures)), sheets=[sheet]))
+    text = (
+        "Each side is a load divided by ω², so a higher order's m·r includes its coefficient. "
+        f"z is measured from the reference plane at {units.full(solution.reference_plane, 'length')}. "
+        "The closing vector is what would balance the polygon."
+    )
+    yield Section("Force and couple polygons", text, parts=drawn)
+
+    if solution.cylinders:
+        motions = ("displacement", "velocity", "acceleration")
+        figures = [plots.piston_motion(solution, what, units=system) for what in motions]
+        yield Section(
+            "Piston motion", "Measured down from top dead centre.", list(map(_svg, figures))
+        )

@@ -1,0 +1,333 @@
+"""A solution as tables."""
+
+from collections.abc import Iterator, Sequence
+
+from .display import Sheet, Units, degrees, direction, number
+from .solver.balancing import Weight
+from .solver.loads import Loads
+from .solver.part_tables import ORDERS
+from .solver.polygons import Polygon
+from .solver.quality import Quality
+from .solver.solution import Solution
+from .solver.state import Finding
+
+LOADS = (("force", "force"), ("couple", "moment"), ("torque", "moment"))
+
+
+def turning(order: int) -> str:
+    return f"{abs(order)}× {'forward' if order > 0 else 'backward'}"
+
+
+def weights(solution: Solution, units: Units) -> Sheet:
+    def action(weight: Weight) -> str:
+        if weight.type == "reciprocating":
+            return f"slides, {weight.order}×"
+        if weight.type == "rod-counterweight":
+            return "on the rod"
+        return "remove" if weight.remove else turning(weight.order)
+
+    rows = [
+        [
+            w.name,
+            action(w),
+            units.bare(w.z, "length"),
+            units.bare(w.mr, "mr"),
+            degrees(w.angle),
+            units.bare(w.radius, "length"),
+            units.mass(w.mass),
+        ]
+        for w in solution.weights
+    ]
+    header = ["Weight", "Motion", units.heading("z", "length"), units.heading("m·r", "mr")]
+    header += ["Angle", units.heading("Radius", "length"), "Mass"]
+    notes = []
+    if not rows:
+        notes.append(
+            "None is needed." if solution.machine.balancers else "The file has no [[balancer]]."
+        )
+    if solution.factor is not None:
+        notes.append(f"Balance factor {number(solution.factor, 4)}.")
+    if solution.machine.crankshaft and solution.crank_weights:
+        notes.append("The counterweights without planes are the crankshaft's net unbalance.")
+    return Sheet("Weights", header, rows, notes, words=(0, 1))
+
+
+def order_peaks(loads: Loads, order: int) -> tuple[float, float, float]:
+    return loads[order].force.peak, loads[order].couple.peak, abs(loads[order].torque)
+
+
+def loads(solution: Solution, units: Units) -> Sheet:
+    both = (solution.unbalanced, solution.residual)
+    peaks = {str(n): [order_peaks(source, n) for source in both] for n in ORDERS}
+    peaks = {n: pair for n, pair in peaks.items() if any(map(any, pair))}
+    peaks["all"] = [(p.force, p.couple, p.torque) for p in (source.peaks for source in both)]
+    rows = [
+        [n, *(units.bare(side[i], kind, 4) for i, (_, kind) in enumerate(LOADS) for side in pair)]
+        for n, pair in peaks.items()
+    ]
+    header = ["Order"]
+    for load, kind in LOADS:
+        header += [units.heading(load.capitalize(), kind), "after"]
+    about = units.full(solution.reference_plane, "length")
+    notes = [f"Couples are about z = {about}. The torque is the roll about the shaft."]
+    if moments := [
+        f"{units.full(m, 'moment', 4)} in order {n}" for n, m in solution.rod_moment.items() if m
+    ]:
+        notes.append(
+            "The torque includes a corrective rod moment of " + ", ".join(moments[:3]) + "."
+        )
+    return Sheet(
+        f"Peak loads at {number(solution.machine.speed)} rpm, before and after", header, rows, notes
+    )
+
+
+def remedy(finding: Finding) -> str:
+    shafts = " and ".join(map(turning, finding.shafts))
+    return {
+        "none": "cancels by itself",
+        "counterweights": "counterweights cancel it",
+        "partly": f"counterweights cancel part; the rest needs a shaft at {shafts}",
+        "shafts": f"needs {'shafts' if len(finding.shafts) > 1 else 'a shaft'} at {shafts}",
+        "rod-inertia": "remains, unless each rod's inertia is M·a·b",
+    }[finding.remedy]
+
+
+def state(solution: Solution) -> Sheet:
+    rows = [[finding.load.capitalize(), remedy(finding)] for finding in solution.state]
+    notes = []
+    if solution.index_of_unbalance is not None:
+        notes.append(f"Eraslan's index of unbalance: {solution.index_of_unbalance} (0 is best).")
+    if firing := solution.firing:
+        order, gaps = (
+            "-".join(map(str, firing.order)),
+            ", ".join(number(g) + "°" for g in firing.intervals),
+        )
+        notes.append(f"{firing.cycle}-stroke, firing {order} at intervals of {gaps}.")
+    return Sheet("State of balance, before any balancer", ["", ""], rows, notes, words=(0, 1))
+
+
+def cylinders(solution: Solution, units: Units) -> Iterator[Sheet]:
+    rows = []
+    for c in solution.cylinders:
+        terms = solution.piston_coefficients(c.number)
+        rows.append(
+            [
+                str(c.number),
+                units.bare(c.z, "length"),
+                degrees(c.crank_angle),
+                degrees(c.bank_angle),
+            ]
+        )
+        rows[-1] += [units.mass(c.reciprocating_mass), units.mass(c.rotating_mass)]
+        rows[-1] += [number(round(terms[n], 6), 6) for n in (2, 4)]
+    notes = []
+    for rod in dict.fromkeys(c.rod for c in solution.cylinders if c.rod.mass):
+        ends = (
+            f"{units.mass(rod.big_end)} at the big end and {units.mass(rod.small_end)} at the small"
+        )
+        notes.append(f"A rod of {units.full(rod.length, 'length')} acts as {ends}.")
+        if rod.inertia is not None:
+            small, far = map(units.mass, rod.exact_masses)
+            beyond = f"{units.full(rod.percussion, 'length')} beyond its centre of mass"
+            notes.append(
+                f"Exactly: {small} at the small end, {far} at the centre of percussion, {beyond}."
+            )
+    header = [
+        "Cylinder",
+        units.heading("z", "length"),
+        "Crank",
+        "Bank",
+        "Reciprocating",
+        "Rotating",
+        "A2",
+        "A4",
+    ]
+    if rows:
+        yield Sheet("Cylinders", header, rows, notes)
+
+
+def bobweights(solution: Solution, units: Units) -> Iterator[Sheet]:
+    for card in solution.bobweights:
+        cells = [
+            [name.capitalize(), number(100 * share, 4) + " %"]
+            + [units.bare(value, "small mass") for value in (mass, share * mass)]
+            for share, masses in ((1.0, card.rotating), (card.factor, card.reciprocating))
+            for name, mass in masses.items()
+        ]
+        cells.append(["Bobweight", "", "", units.bare(card.mass, "small mass")])
+        header = [
+            "For one crankpin",
+            "Share",
+            units.heading("Mass", "small mass"),
+            units.heading("Counts", "small mass"),
+        ]
+        pins = ", ".join("+".join(map(str, rods)) for rods in card.cylinders)
+        yield Sheet(f"Bobweight card: cylinders {pins}", header, cells)
+    if existing := solution.existing:
+        pistons = [("in the file", existing.factor)]
+        pistons += [(f"of {units.mass(mass)}", factor) for mass, factor in existing.other_pistons]
+        cells = [[f"With pistons {which}", number(factor, 4)] for which, factor in pistons]
+        yield Sheet(
+            f"The existing crank, with a bobweight of {units.mass(existing.bobweight)}",
+            ["", "Factor"],
+            cells,
+        )
+
+
+def grade(quality: Quality, units: Units) -> str:
+    text = f"G{number(quality.reached, 3)}"
+    if quality.grade is None:
+        return text + (f", within G{quality.standard_grade:g}" if quality.standard_grade else "")
+    allowed = f"G{quality.grade:g} allows {units.full(quality.permissible, 'small mr', 4)}"
+    return f"{text}: {'met' if quality.met else 'not met'} ({allowed})"
+
+
+def rotor(solution: Solution, units: Units) -> Iterator[Sheet]:
+    if not (states := solution.rotor):
+        return
+    rows = [
+        ["Static balance", *("yes" if s.static else "no" for s in states)],
+        ["Dynamic balance", *("yes" if s.dynamic else "no" for s in states)],
+    ]
+    for pair in zip(*(s.bearings for s in states), strict=True):
+        cells = [
+            units.full(b.peak, "force") + (f" at {degrees(b.angle)}" if b.peak else "")
+            for b in pair
+        ]
+        rows.append([f"Bearing at z = {units.full(pair[0].z, 'length')}", *cells])
+    if states[0].quality:
+        rows.append(["ISO 21940-11 grade", *(grade(s.quality, units) for s in states if s.quality)])
+    yield Sheet("The shaft as a rotor", ["", "Before", "After"], rows, words=(0, 1, 2))
+
+
+def locomotive(solution: Solution, units: Units) -> Iterator[Sheet]:
+    if not (figures := solution.locomotive):
+        return
+    rows = [
+        ["Hammer blow", units.full(figures.hammer_blow, "force")],
+        ["Tractive variation", "± " + units.full(figures.tractive_variation, "force")],
+        ["Swaying couple", "± " + units.full(figures.swaying_couple, "moment")],
+    ]
+    if figures.lift_off_speed:
+        speeds = f"{number(figures.lift_off_speed, 4)} rpm, {number(figures.lift_off_road_speed, 4)} km/h"
+        rows.append(["A wheel lifts at", speeds])
+    if figures.max_factor:
+        rows.append(["Largest factor within max_hammer_blow", number(figures.max_factor, 4)])
+    yield Sheet(f"Locomotive at {number(figures.road_speed, 4)} km/h", ["", ""], rows)
+
+
+def instant(solution: Solution, angle: float, units: Units) -> Iterator[Sheet]:
+    both = [source.at(angle) for source in (solution.unbalanced, solution.residual)]
+    rows = [
+        ["Force", *(units.vector(complex(at.force), "force") for at in both)],
+        ["Couple", *(units.vector(complex(at.couple), "moment") for at in both)],
+        ["Roll torque", *(units.full(round(float(at.torque), 9), "moment") for at in both)],
+    ]
+    yield Sheet(f"Loads at θ = {degrees(angle)}", ["", "Before", "After"], rows)
+    columns = (
+        ("displacement", "length"),
+        ("velocity", "velocity"),
+        ("acceleration", "acceleration"),
+    )
+    rows = []
+    for c in solution.cylinders:
+        motion = solution.piston_motion(angle, c.number)
+        rows.append(
+            [
+                str(c.number),
+                *(units.bare(round(float(getattr(motion, n)), 7), k) for n, k in columns),
+            ]
+        )
+    if rows:
+        header = ["Piston", *(units.heading(name.capitalize(), kind) for name, kind in columns)]
+        yield Sheet("Piston motion, down from top dead centre", header, rows)
+
+
+def details(solution: Solution, units: Units) -> Iterator[Sheet]:
+    """The tables that only some machines have."""
+    for sheets in (bobweights, rotor, locomotive, cylinders):
+        yield from sheets(solution, units)
+
+
+def polygon(table: Polygon, reference: float, units: Units) -> Sheet:
+    size = sum(abs(mr) for _, _, mr in table.sides)
+    lever = max(1.0, *(abs(z - reference) for _, z, _ in table.sides))
+    closing = -table.resultant
+
+    def cells(force: complex, couple: complex) -> list[str]:
+        force = force if abs(force) > 1e-9 * size else 0j
+        couple = couple if abs(couple) > 1e-9 * size * lever else 0j
+        return [
+            units.bare(abs(force), "mr"),
+            direction(force),
+            units.bare(abs(couple), "mrz"),
+            direction(couple),
+        ]
+
+    rows = [
+        [name, units.bare(z - reference, "length"), *cells(mr, mr * (z - reference))]
+        for name, z, mr in table.sides
+    ]
+    rows.append(["Closing", "", *cells(closing.static, closing.about(reference))])
+    header = [
+        "",
+        units.heading("z", "length"),
+        units.heading("m·r", "mr"),
+        "at",
+        units.heading("m·r·z", "mrz"),
+        "at",
+    ]
+    return Sheet(table.title, header, rows)
+
+
+def comparison(solutions: Sequence[Solution], units: Units) -> Sheet:
+    rows = [
+        ["Speed, rpm", *(number(s.machine.speed) for s in solutions)],
+        ["Index of unbalance", *(number(s.index_of_unbalance) for s in solutions)],
+        ["Balance factor", *(number(s.factor, 4) for s in solutions)],
+        [
+            "Balance shafts",
+            *(
+                str(
+                    len(
+                        {
+                            (w.balancer, w.order)
+                            for w in s.weights
+                            if w.type in ("shaft", "contra-rotating")
+                        }
+                    )
+                )
+                for s in solutions
+            ),
+        ],
+        [
+            units.heading("Weights' summed m·r", "mr"),
+            *(units.bare(sum(w.mr for w in s.weights), "mr", 4) for s in solutions),
+        ],
+    ]
+    if any(s.firing for s in solutions):
+        gaps = (
+            [number(g) + "°" for g in s.firing.intervals] if s.firing else ["–"] for s in solutions
+        )
+        rows.append(
+            ["Firing intervals", *(" ".join(g if len(set(g)) > 1 else g[:1]) for g in gaps)]
+        )
+    for index, (load, kind) in enumerate(LOADS):
+        peaks = {
+            "before": [getattr(s.unbalanced.peaks, load) for s in solutions],
+            "left": [getattr(s.residual.peaks, load) for s in solutions],
+        }
+        peaks |= {
+            f"left in order {n}": [order_peaks(s.residual, n)[index] for s in solutions]
+            for n in (1, 2)
+        }
+        for when, values in peaks.items():
+            rows.append(
+                [
+                    units.heading(f"{load.capitalize()} {when}", kind),
+                    *(units.bare(v, kind, 4) for v in values),
+                ]
+            )
+    differ = len({s.machine.speed for s in solutions}) > 1
+    notes = ["The speeds differ, and loads grow with speed squared; use --speed."] if differ else []
+    return Sheet("Peak loads side by side", ["", *(s.machine.name for s in solutions)], rows, notes)

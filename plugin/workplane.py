@@ -1,0 +1,142 @@
+"""Single parts for CadQuery scripts: plain functions, and the Workplane methods over them."""
+
+import math
+from typing import Annotated, Any
+
+import cadquery as cq
+
+from .geometry.discs import lone_disc
+from .geometry.part import no_fit
+from .geometry.plates import HUB, Hub, keyed_hub, natural_size
+from .geometry.solids import extrude
+from .geometry.specimen import Axis, Frame, frame_of, pieces_of, require_apart
+from .geometry.weigh import combined
+from .solver.errors import DesignError
+from .solver.fields import Angle, Length, Material, Table, checked, measured, read_table
+from .solver.materials import density_of
+from .solver.sizes import key_for, tidy
+from .solver.unbalance import Unbalance, polar
+
+Value = float | str
+Solids = cq.Shape | cq.Workplane | cq.Assembly
+
+
+class _Arguments(Table):
+    mr: Annotated[float, measured("unbalance", 1e-9, 1e12, "kg·mm")]
+    angle: Angle
+    thickness: Length | None
+    bore: Length | None
+    radius: Length | None
+    density: Material
+    max_radius: Length | None = None
+    diameter: Length | None = None
+    keyway: bool = True
+
+
+def counterweight(
+    mr: Value,
+    angle: Value = 0,
+    thickness: Value | None = None,
+    bore: Value | None = None,
+    *,
+    radius: Value | None = None,
+    max_radius: Value | None = None,
+    density: Value = "steel",
+    keyway: bool = True,
+) -> cq.Solid:
+    """A lobe on a hub, from z = 0 to `thickness`, whose net unbalance is `mr` at `angle`.
+
+    `radius` puts the lobe's own centre of mass there. Values are in kg·mm, degrees, mm and kg/m³,
+    or are text with a unit; `density` may name a material.
+    """
+    given = read_table(_Arguments, locals())
+    limit = given.max_radius or math.inf
+    usual = min(0.6 * natural_size(given.mr, given.density), given.radius or math.inf, limit / 2)
+    bore = given.bore or tidy(usual)
+    hub = Hub(tidy(HUB * bore), given.density, limit, given.radius)
+    thickness = given.thickness or hub.thickness_for(1.02 * given.mr, 2 * min(limit, 1e6))
+    way, key = polar(1, given.angle), key_for(bore) if keyway else None
+    plate = keyed_hub(hub, given.mr * way, thickness, bore, key, way)
+    if plate is None:
+        most = min(hub.most(thickness), 0.99 * given.mr)
+        raise no_fit("counterweight", given.mr, most, "Raise max_radius or thickness")
+    if hub.warnings("counterweight", [plate]):
+        why = "no sound lobe of that thickness and bore has its centre of mass there"
+        raise DesignError(f"radius = {given.radius:g}: {why}; change it, or leave it out")
+    return extrude(plate.profile, 0, thickness)
+
+
+def balance_disc(
+    mr: Value,
+    angle: Value = 0,
+    thickness: Value | None = None,
+    bore: Value | None = None,
+    *,
+    radius: Value | None = None,
+    diameter: Value | None = None,
+    density: Value = "steel",
+) -> cq.Solid:
+    """A keyed disc, from z = 0 to `thickness`, drilled so that its unbalance is `mr` at `angle`.
+
+    `radius` puts the holes' common centre there. The timing mark is on the heavy side.
+    """
+    given = read_table(_Arguments, locals())
+    return lone_disc(
+        polar(given.mr, given.angle),
+        given.density,
+        given.thickness,
+        given.bore,
+        given.radius,
+        given.diameter,
+    )
+
+
+def unbalance(solids: Solids, density: Value = "steel", axis: Axis = "z") -> Unbalance:
+    """The unbalance of any solids about "x", "y", "z", or a point and a direction."""
+    return _weighed(solids, density, checked("axis", axis, frame_of))
+
+
+def _weighed(solids: Solids, density: Value, frame: Frame) -> Unbalance:
+    pieces, _ = pieces_of(solids, "solid")
+    require_apart(pieces)
+    value = checked("density", density, density_of)
+    return combined(piece.placed(frame, value).properties for piece in pieces).unbalance
+
+
+def _counterweight(
+    self: cq.Workplane, *args: Any, combine: Any = True, clean: bool = True, **options: Any
+) -> cq.Workplane:
+    """`cq_balance.counterweight` at each point on the stack, in the workplane's own axes."""
+    return _at_points(self, counterweight(*args, **options), combine, clean)
+
+
+def _balance_disc(
+    self: cq.Workplane, *args: Any, combine: Any = True, clean: bool = True, **options: Any
+) -> cq.Workplane:
+    """`cq_balance.balance_disc` at each point on the stack, in the workplane's own axes."""
+    return _at_points(self, balance_disc(*args, **options), combine, clean)
+
+
+def _at_points(workplane: cq.Workplane, solid: cq.Solid, combine: Any, clean: bool) -> cq.Workplane:
+    return workplane.eachpoint(solid.moved, True, combine, clean)
+
+
+def _unbalance(self: cq.Workplane, density: Value = "steel", axis: Axis | None = None) -> Unbalance:
+    """The unbalance about `axis`, or else about the normal of the chain's first workplane.
+
+    Later workplanes are only where features were drawn, so they do not move the axis.
+    """
+    if axis is not None:
+        return unbalance(self, density, axis)
+    first = self
+    while first.parent is not None:
+        first = first.parent
+    plane = first.plane
+    frame = Frame(plane.origin.toTuple(), plane.zDir.toTuple(), plane.xDir.toTuple())
+    return _weighed(self, density, frame)
+
+
+def add_methods() -> None:
+    """Replace any that an earlier import left behind, as one does in CQ-editor."""
+    for method in (_counterweight, _balance_disc, _unbalance):
+        setattr(cq.Workplane, method.__name__.lstrip("_"), method)
