@@ -81,7 +81,7 @@ def balance_shaft(
         kind="balance shaft",
         order=weights[0].order,
         bodies=(Body(glued(pieces, name), table.material), *slugs),
-        required=requirement(unbalance, sum(weight.mr for weight in weights), rings),
+        required=requirement(unbalance, sum(weight.mr for weight in weights), rings[1:]),
         dimensions=sizes | slug_sizes(plates),
         notes=(
             f"Weighed with its keyseat empty; a key that fills it adds {filled:.3g} kg·mm there.",

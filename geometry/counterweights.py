@@ -82,7 +82,7 @@ class _Job:
         advice += [f"change {self.key}.radius"] if self.table.radius else []
         advice.append("use a denser material")
         text = ", or ".join(advice)
-        whole = total(weight.unbalance for weight in self.weights).mr
+        whole = sum(abs(mr) for _, mr in self.plates(thickness))
         factor = factor_reached(self.bay.solution, self.weights, whole * most / needed)
         return no_fit(self.name, whole, whole * most / needed, text[0].upper() + text[1:], factor)
 
@@ -111,11 +111,13 @@ def counterweights(bay: Bay, weights: Sequence[Weight]) -> list[Part]:
     for weight in weights:
         throw = None if bay.crank or weight.axle > 1 else bay.throw_at(weight.z)
         places[weight.axle, throw, None if throw else weight.z].append(weight)
-    parts = []
-    for group in places.values():
-        if total(weight.unbalance for weight in group).mr > 1e-9 * group[0].mr:
-            parts.append(_part(_job(bay, group, weights)))
-    return parts
+    return [_part(_job(bay, group, weights)) for group in places.values() if _counts(bay, group)]
+
+
+def _counts(bay: Bay, group: Sequence[Weight]) -> bool:
+    """Weights that cancel one another, or that come of rounding in the input, need no part."""
+    net, floor = total(w.unbalance for w in group), 1e-7 * bay.solution.shaking.whole.size
+    return net.mr > floor or abs(net.about(group[0].z)) > floor * bay.margin
 
 
 def _job(bay: Bay, group: list[Weight], everyone: Sequence[Weight]) -> _Job:
@@ -300,6 +302,7 @@ def _finished(
             "In two halves, for the rod runs in its plane. Move both out equally if need be."
         )
     unbalance = total(weight.unbalance for weight in job.weights)
+    scale = sum(abs(mr) for _, mr in job.plates(thickness))
     swing = {"swing_radius": max(ring.outer for ring in rings), "thickness": thickness}
     position = 0j
     if locomotive := job.bay.solution.machine.locomotive:
@@ -310,7 +313,7 @@ def _finished(
         kind=kind,
         order=1,
         bodies=tuple(bodies),
-        required=requirement(unbalance, unbalance.mr, rings),
+        required=requirement(unbalance, scale, rings),
         dimensions=swing | sizes | slug_sizes(plates),
         notes=tuple(notes),
         position=(position.real + 0.0, position.imag + 0.0),

@@ -172,6 +172,12 @@ def _blank(brief: Brief, plan: Plan, web: Web, stance: Stance, slugs: bool, lobe
         why = f"the bare webs swing to {reach:.4g} mm; raise it, or lower pin_diameter"
         raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
     skirts = swing_limit(plan.gears, web.before.back, web.after.front, brief.margin)
+    if skirts < bosses[0][1] and not web.splits_a_throw:
+        raise DesignError(
+            f"crankshaft does not fit: a piston's skirt comes within {skirts + brief.margin:.4g} mm "
+            f"of the axis, and the bare web needs {bosses[0][1] + brief.margin:.4g} mm. Lengthen "
+            "rod_length, shorten skirt, or lower main_diameter."
+        )
     usual = tidy((2.5 if stance.bold else _USUAL_SWING) * reach)
     limit = min(skirts, table.max_radius or usual)
     shape = table.lobe if lobed and not (web.flying and table.lobe == "full-circle") else "sector"

@@ -60,7 +60,9 @@ def _part(sized: SizedCrank) -> Part:
         kind="crankshaft",
         order=1,
         bodies=tuple(bodies),
-        required=requirement(draft.brief.solution.crank_unbalance, sized.scale, rings),
+        required=requirement(
+            draft.brief.solution.crank_unbalance, sized.scale, rings[: len(plates)]
+        ),
         dimensions=_dimensions(draft, rings) | slug_sizes(plates),
         notes=tuple(notes),
         lobes=tuple(lobes),

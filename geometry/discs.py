@@ -179,7 +179,7 @@ def _disc(sized: DiscSet, load: _Load, axis: complex, facing: complex) -> Part:
         kind="disc",
         order=weight.order,
         bodies=tuple(bodies),
-        required=requirement(weight.unbalance, weight.mr, rings),
+        required=replace(requirement(weight.unbalance, weight.mr, rings), z=weight.z),
         dimensions=sizes,
         notes=tuple(notes),
         position=(axis.real, axis.imag),

@@ -19,6 +19,7 @@ from ..solver.materials import PER_MM3
 from .edge import TAU
 from .outline import Profile
 from .part import MESH_LIMIT, Body, Requirement
+from .solids import rough_box
 
 if TYPE_CHECKING:
     import trimesh
@@ -113,16 +114,17 @@ def write_stl(solid: cq.Shape, path: Path, tolerance: float, everywhere: bool = 
     """A binary STL, within `tolerance` on the faces that count, or `everywhere`.
 
     A face that is round about the axis adds no m·r however coarse its facets are. Those are
-    meshed second, and the kernel keeps the finer facets that it already has.
+    meshed last. Each pass includes the faces before it, so the kernel keeps their facets and
+    joins the new ones to them.
     """
-    copy, box = solid.copy(), solid.BoundingBox()
+    copy, box = solid.copy(), rough_box(solid)
     coarse = _COARSE * max(box.xlen, box.ylen)
     fine = min(max(tolerance, 1e-3 * coarse), coarse)
     counted = [
         face for face, _, offset in _curved_faces(copy) if everywhere or offset > 1e-3 * fine
     ]
     for slack in (1, _FILLETS):
-        faces = cq.Compound.makeCompound([face for face in counted if _slack(face) == slack])
+        faces = cq.Compound.makeCompound([face for face in counted if _slack(face) <= slack])
         BRepMesh_IncrementalMesh(faces.wrapped, min(slack * fine, coarse), False, _ANGLE, True)
     BRepMesh_IncrementalMesh(copy.wrapped, coarse, False, _ANGLE, True)
     writer = StlAPI_Writer()

@@ -103,7 +103,9 @@ def drilling(machine: Machine, weight: Weight, table: Counterweight) -> Part:
         kind="holes",
         order=1,
         bodies=tuple(bodies),
-        required=requirement(removed, weight.mr, [Ring(face, face + depth, holes.reach)]),
+        required=requirement(
+            removed, weight.mr, [Ring(weight.z - depth / 2, weight.z + depth / 2, holes.reach)]
+        ),
         dimensions={
             "hole_diameter": holes.diameter,
             "depth": depth,

@@ -114,7 +114,6 @@ def _walled_patterns(blank: Blank, direction: complex, fullest: Outline) -> Iter
             yield pattern
 
 
-@lru_cache(maxsize=4096)
 def capacity(blank: Blank, direction: complex) -> float:
     """The most m·r that the blank can add along a unit vector, kg·mm."""
     fullest = _fullest(blank, direction)

@@ -84,7 +84,7 @@ def _winding_volumes(triangles: Reals, size: float) -> dict[int, float]:
     volumes: dict[int, float] = {}
     for axis in range(3):
         seen = np.roll(scaled, axis, axis=2)
-        hits = cast(seen, _RAYS + 2)
+        hits = cast(seen, _RAYS + 2).in_order()
         winding = np.cumsum(-np.sign(normals(seen)[hits.triangle, 2]))[:-1].astype(int)
         lengths = np.diff(hits.depth) * (np.diff(hits.ray) == 0) * np.prod(extent / _RAYS)
         for value in set(np.unique(winding).tolist()) - {0}:

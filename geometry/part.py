@@ -53,7 +53,7 @@ class Requirement:
 
 
 def requirement(unbalance: Unbalance, scale: float, rings: Sequence[Ring]) -> Requirement:
-    """An unbalance, judged over half the length of a part that fills `rings`, or its radius."""
+    """An unbalance, judged over half the length of the lobes that fill `rings`, or their radius."""
     front, back = min(ring.front for ring in rings), max(ring.back for ring in rings)
     length = max((back - front) / 2, *(ring.outer for ring in rings))
     return Requirement(unbalance, scale, (front + back) / 2, length)
@@ -124,6 +124,7 @@ def no_fit(
     name: str, needed: float, most: float, advice: str, factor: float | None = None
 ) -> DesignError:
     """The refusal for a part that cannot reach its m·r, given in kg·mm."""
+    most = most if most > 1e-6 * needed else 0.0
     if factor is None:
         gives = f"{100 * most / needed:.0f} % of it"
     elif factor >= 0:

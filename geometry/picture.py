@@ -7,6 +7,7 @@ from pathlib import Path
 
 import cadquery as cq
 import numpy as np
+from numpy.typing import NDArray
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.StlAPI import StlAPI_Writer
 
@@ -15,7 +16,8 @@ from ..solver.unbalance import angle_of
 from .assembly import Colour, at, colour_of, pieces
 from .drawing import Drawing
 from .part import Part
-from .raster import cast, normals
+from .raster import Indices, cast, normals
+from .solids import rough_box
 
 # From where the camera looks, and which way is up on the page.
 View = tuple[tuple[float, float, float], tuple[float, float, float]]
@@ -44,7 +46,7 @@ def picture(
     from PIL import Image
 
     shapes, colours = zip(*solids, strict=True)
-    tolerance = 1e-3 * cq.Compound.makeCompound(shapes).BoundingBox().DiagonalLength
+    tolerance = 1e-3 * rough_box(cq.Compound.makeCompound(shapes)).DiagonalLength
     meshes = [triangles_of(shape, tolerance) for shape in shapes]
     pixels = _shade(meshes, colours, view, [_SUPERSAMPLE * n for n in size])
     file = io.BytesIO()
@@ -56,7 +58,7 @@ def picture(
 
 def _shade(
     meshes: Sequence[Reals], colours: Sequence[Colour], view: View, size: Sequence[int]
-) -> np.typing.NDArray[np.uint8]:
+) -> NDArray[np.uint8]:
     away = -np.array(view[0]) / np.linalg.norm(view[0])
     right = np.cross(away, view[1]) / np.linalg.norm(np.cross(away, view[1]))
     seen = np.concatenate(meshes) @ np.array([right, np.cross(away, right), away]).T
@@ -64,27 +66,26 @@ def _shade(
     low, extent, border = seen.min(axis=(0, 1)), np.ptp(seen, axis=(0, 1)), 12
     zoom = min((size[0] - 2 * border) / extent[0], (size[1] - 2 * border) / extent[1])
     width, height = (extent[:2] * zoom).astype(int) + 2 * border
-    facing = normals(seen)[:, 2] < 0
-    seen, body = (seen[facing] - low) * zoom + border, body[facing]
-    hits = cast(seen, width)
-    rays, first = np.unique(hits.ray, return_index=True)
-    normal = normals(seen)[hits.triangle[first]]
-    normal /= np.linalg.norm(normal, axis=1, keepdims=True)
+    front = normals(seen)[:, 2] < 0
+    seen, body = (seen[front] - low) * zoom + border, body[front]
+    hits, normal = cast(seen, width).nearest(), normals(seen)
+    normal /= np.linalg.norm(normal, axis=1, keepdims=True) + 1e-300
     light = 0.5 + 0.35 * np.maximum(normal @ [-0.35, -0.6, -0.72], 0) - 0.3 * normal[:, 2]
 
-    # Each pixel's colour, normal, depth and body; a jump in any of the last three is an edge.
-    layers = np.tile([1.0, 1, 1, 0, 0, -1, -1e6, -1], (width * height, 1))
-    owner = body[hits.triangle[first]]
-    layers[rays] = np.column_stack(
-        [np.array(colours)[owner] * light[:, None], normal, hits.depth[first], owner]
-    )
-    layers = layers.reshape(height, width, 8)
-    for axis in (0, 1):
-        before, after = np.roll(layers, 1, axis), np.roll(layers, -1, axis)
-        crease = (layers[..., 3:6] * before[..., 3:6]).sum(axis=-1) < 0.9
-        step = np.abs(before[..., 6] + after[..., 6] - 2 * layers[..., 6]) > 5
-        layers[crease | step | (layers[..., 7] != before[..., 7]), :3] = 0.16
-    return np.asarray(255 * np.clip(layers[..., :3], 0, 1), dtype=np.uint8)
+    def spread(values: Reals | Indices, blank: float) -> NDArray[np.float32]:
+        image = np.full((height * width, *values.shape[1:]), blank, dtype=np.float32)
+        image[hits.ray] = values
+        return image.reshape(height, width, *values.shape[1:])
+
+    shades = np.minimum(np.array(colours)[body] * light[:, None], 1) * 255
+    pixels, owner = spread(shades[hits.triangle], 255), spread(body[hits.triangle], -1)
+    layers = (pixels, spread(normal[hits.triangle], 0.6), spread(hits.depth, -1e6), owner)
+    # A jump in normal, depth or body is an edge: first down the rows, then along them.
+    for image, facing, depth, solid in (layers, [layer.swapaxes(0, 1) for layer in layers]):
+        crease = np.einsum("ijk,ijk->ij", facing[1:-1], facing[:-2]) < 0.9
+        step = np.abs(np.diff(depth, 2, axis=0)) > 5
+        image[1:-1][crease | step | (solid[1:-1] != solid[:-2])] = 40
+    return pixels.astype(np.uint8)
 
 
 def picture_of_part(part: Part, size: tuple[int, int] = (640, 400)) -> bytes:

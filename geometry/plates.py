@@ -126,7 +126,7 @@ def bolt_on(
     volume = mr / radius / (density * PER_MM3)
     usual = max(0.33 * math.cbrt(volume), volume / (2 * radius**2))
     tries = [stock(usual * more) for more in (1, 1.3, 1.7, 2.2, 3, 4.5, 7)]
-    tries = [min(t, tidy(room, math.floor)) for t in tries] if room < math.inf else tries
+    tries = [min(t, tidy(room, math.floor)) for t in tries]
     for option in [thickness] if thickness else dict.fromkeys(tries):
         area = volume / option
         width = min(math.sqrt(area / 2.5), 0.9 * radius)

@@ -12,11 +12,24 @@ Indices = NDArray[np.intp]
 
 @dataclass(frozen=True, eq=False)
 class Hits:
-    """Crossings, sorted by ray and then by depth. A ray's number is row × width + column."""
+    """Crossings of rays with triangles. A ray's number is row × width + column."""
 
     ray: Indices
     depth: Reals
     triangle: Indices
+
+    def in_order(self) -> "Hits":
+        """By ray, and then by depth."""
+        return self._only(np.lexsort((self.depth, self.ray)))
+
+    def nearest(self) -> "Hits":
+        """The first crossing of each ray."""
+        least = np.full(self.ray.max(initial=0) + 1, np.inf)
+        np.minimum.at(least, self.ray, self.depth)
+        return self._only(np.flatnonzero(self.depth == least[self.ray]))
+
+    def _only(self, chosen: Indices) -> "Hits":
+        return Hits(self.ray[chosen], self.depth[chosen], self.triangle[chosen])
 
 
 def _runs(first: Indices, stop: Indices) -> tuple[Indices, Indices]:
@@ -46,12 +59,10 @@ def cast(triangles: Reals, width: int) -> Hits:
     swap = (ends[0][:, 0] > ends[1][:, 0])[:, None]
     left, right = np.where(swap, ends[1], ends[0]), np.where(swap, ends[0], ends[1])
     columns, span = _runs(np.ceil(left[:, 0]).astype(np.intp), np.ceil(right[:, 0]).astype(np.intp))
-    left, right = left[span], right[span]
-    share = (columns - left[:, 0]) / (right[:, 0] - left[:, 0])
-    depth = left[:, 2] + (right[:, 2] - left[:, 2]) * share
-    ray = rows[span] * width + columns
-    order = np.lexsort((depth, ray))
-    return Hits(ray[order], depth[order], owner[span][order])
+    width_of_span = np.maximum(right[:, 0] - left[:, 0], 1e-300)
+    share = (columns - left[:, 0][span]) / width_of_span[span]
+    depth = left[:, 2][span] + (right[:, 2] - left[:, 2])[span] * share
+    return Hits((rows * width)[span] + columns, depth, owner[span])
 
 
 def normals(triangles: Reals) -> Reals:

@@ -4,12 +4,13 @@ import cmath
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from ..solver.unbalance import Unbalance, from_planes
 from .crank_plan import snapped
 from .lobes import Blank, capacity
 
-_DIRECTIONS = 72  # capacity is worked out for this many, and interpolated between them
+_DIRECTIONS = 48  # capacity is worked out for this many, and interpolated between them
 _FILL = 0.985  # of a web's capacity, for what is wanted but not needed
 
 
@@ -26,15 +27,17 @@ class Carrier:
         """The most that it can carry in the direction of `mr`."""
         steps = cmath.phase(mr / self.turn) / (2 * math.pi) * _DIRECTIONS
         below = math.floor(steps + 1e-9)
-        low, high = (
-            capacity(
-                self.blank, snapped(cmath.rect(1, 2 * math.pi * (n % _DIRECTIONS) / _DIRECTIONS))
-            )
-            for n in (below, below + 1)
-        )
-        return max(
-            low + (high - low) * (steps - below), 1e-9 * self.blank.areal * self.blank.hub**3
-        )
+        low, high = (_capacity(self.blank, n % _DIRECTIONS) for n in (below, below + 1))
+        return low + (high - low) * (steps - below)
+
+
+@lru_cache(maxsize=4096)
+def _capacity(blank: Blank, step: int) -> float:
+    """Never quite zero, since it is divided by."""
+    if len(blank.bosses) == 2 and step > _DIRECTIONS / 2:  # a web with one pin is symmetric
+        return _capacity(blank, _DIRECTIONS - step)
+    direction = snapped(cmath.rect(1, 2 * math.pi * step / _DIRECTIONS))
+    return max(capacity(blank, direction), 1e-9 * blank.areal * blank.hub**3)
 
 
 def strain(carriers: Sequence[Carrier], lobes: Sequence[complex]) -> float:
@@ -44,19 +47,21 @@ def strain(carriers: Sequence[Carrier], lobes: Sequence[complex]) -> float:
 
 def easiest(carriers: Sequence[Carrier], need: Unbalance) -> list[complex]:
     """The lobes that add up to `need` with the least strain, by Lawson's reweighting."""
-    planes = [carrier.z for carrier in carriers]
-    best = lobes = need.in_planes(planes)
-    emphasis = [1.0] * len(carriers)
-    for _ in range(40 if len(carriers) > 2 and any(lobes) else 0):
+    planes, emphasis = [carrier.z for carrier in carriers], [1.0] * len(carriers)
+    lobes, tried = need.in_planes(planes), []
+    if len(carriers) == 2 or not any(lobes):
+        return lobes
+    for _ in range(40):
         room = [c.capacity(mr) for c, mr in zip(carriers, lobes, strict=True)]
-        emphasis = [e * abs(mr) / most for e, mr, most in zip(emphasis, lobes, room, strict=True)]
+        strains = [abs(mr) / most for mr, most in zip(lobes, room, strict=True)]
+        tried.append((max(strains), lobes))
+        if max(strains) < 1.002 * min(strains):
+            break
+        emphasis = [e * s for e, s in zip(emphasis, strains, strict=True)]
         emphasis = [max(e / max(emphasis), 1e-4) for e in emphasis]
-        shares = [
-            max(most / max(room), 1e-3) ** 2 / e for most, e in zip(room, emphasis, strict=True)
-        ]
+        shares = [max(r / max(room), 1e-3) ** 2 / e for r, e in zip(room, emphasis, strict=True)]
         lobes = need.in_planes(planes, shares)
-        best = min(best, lobes, key=lambda option: strain(carriers, option))
-    return best
+    return min(tried, key=lambda entry: entry[0])[1]
 
 
 def share_out(carriers: Sequence[Carrier], need: Unbalance) -> list[complex]:
@@ -67,6 +72,8 @@ def share_out(carriers: Sequence[Carrier], need: Unbalance) -> list[complex]:
     if strain(carriers, wanted) <= _FILL:
         return wanted
     safe = easiest(carriers, need)
+    if strain(carriers, safe) > _FILL:
+        return safe
 
     def blend(share: float) -> list[complex]:
         return [a + share * (b - a) for a, b in zip(safe, wanted, strict=True)]

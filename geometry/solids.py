@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import cadquery as cq
 import numpy as np
+from OCP.Bnd import Bnd_Box
+from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeWire as MakeWire
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
@@ -89,6 +91,13 @@ def turned_volume(section: Sequence[Edge]) -> float:
     first, last = section[0].start, section[-1].end
     closing = (Edge(complex(0, first.imag), first), Edge(last, complex(0, last.imag)))
     return TAU * sum(edge.swept()[1].real for edge in (*section, *closing))
+
+
+def rough_box(shape: cq.Shape) -> cq.BoundBox:
+    """A box that is large enough. CadQuery's tight one takes as long as building a crank."""
+    box = Bnd_Box()
+    BRepBndLib.Add_s(shape.wrapped, box, False)
+    return cq.BoundBox(box)
 
 
 def spun(shape: cq.Solid, direction: complex) -> cq.Solid:

@@ -98,9 +98,10 @@ class Piece:
         if self.mesh is not None:
             return self.mesh
         from .picture import triangles_of
+        from .solids import rough_box
 
         assert self.solid
-        return triangles_of(self.solid, 2e-4 * self.solid.BoundingBox().DiagonalLength, 0.3)
+        return triangles_of(self.solid, 2e-4 * rough_box(self.solid).DiagonalLength, 0.3)
 
     @property
     def bounds(self) -> Reals:

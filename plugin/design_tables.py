@@ -1,6 +1,7 @@
 """Built parts as tables."""
 
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from .display import Sheet, Units, degrees, percent
 from .geometry.part import Check, Part
@@ -39,7 +40,11 @@ def checks(weighed: Sequence[Weighed], units: Units) -> Sheet:
         "Mass",
         "Error",
     ]
-    note = "Couples are about each part's middle." if rows else "This machine has no part to make."
+    note = (
+        "Couples are about the middle of each part's lobes."
+        if rows
+        else "This machine has no part to make."
+    )
     return Sheet("Required and measured", header, rows, [note], words=(0, 1))
 
 
@@ -103,4 +108,7 @@ def dimensions(part: Part, units: Units) -> Sheet:
         for key, size in part.dimensions.items()
     ]
     rows += [["Least clearance", clearance(part, units)]] if part.clearance else []
-    return Sheet(part.name, ["", ""], rows, part.notes)
+    half = (len(rows) + 1) // 2
+    if half > 4:  # a long list goes in two columns
+        rows = [a + b for a, b in zip_longest(rows[:half], rows[half:], fillvalue=["", ""])]
+    return Sheet("Dimensions", ["", ""], rows, part.notes, words=(0, 2))

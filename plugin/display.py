@@ -59,7 +59,7 @@ def direction(vector: complex) -> str:
 
 
 def percent(share: float) -> str:
-    return "< 0.000001 %" if share < 1e-8 else number(100 * share, 2) + " %"
+    return "< 0.00001 %" if share < 1e-7 else number(100 * share, 2) + " %"
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from .charts import AFTER, BEFORE, MARK, chart, legend, vector
 from .display import number, units_named
@@ -31,6 +32,7 @@ __all__ = [
 
 _ANGLES = np.linspace(0, 360, 361)
 _KINDS = dict(LOADS)
+_TITLES = {"force": "Force", "couple": "Couple", "torque": "Roll torque"}
 _MOTIONS = {"displacement": "length", "velocity": "velocity", "acceleration": "acceleration"}
 _SHAFT_COLOURS = (AFTER, "#0b8a6f", "#8e4bb0", "#b8860b", "#c2417a", "#5b6b1f")
 
@@ -39,12 +41,19 @@ def _pick(key: str, value: str, choices: "list[str] | dict[str, str]") -> str:
     return checked(key, value, lambda name: choose(name, choices, key))
 
 
-def _crowds(items: list[tuple[str, complex]]) -> list[tuple[str, complex]]:
-    """Labels that fall in one place, joined."""
-    places: dict[complex, list[str]] = {}
+def _crowds(
+    items: list[tuple[str, complex]], wide: float = 1.2, high: float = 1.2
+) -> list[tuple[str, complex]]:
+    """Labels that would overlap, joined. `wide` and `high` scale how near that is."""
+    groups: list[tuple[list[str], complex]] = []
     for label, point in items:
-        places.setdefault(complex(round(point.real, 2), round(point.imag, 2)), []).append(label)
-    return [(",".join(names[:4]) + "…" * (len(names) > 4), at) for at, names in places.items()]
+        for names, at in groups:
+            if abs((point - at).real) < 0.2 * wide and abs((point - at).imag) < 0.2 * high:
+                names.append(label)
+                break
+        else:
+            groups.append(([label], point))
+    return [(",".join(n) if len(n) < 4 else f"{n[0]}…{n[-1]}", at) for n, at in groups]
 
 
 def _turning_parts(solution: Solution) -> list[tuple[str, float, complex]]:
@@ -116,13 +125,15 @@ def side_view(solution: Solution, units: str = "metric") -> Figure:
     for tag, weight, tip, colour in _weights(solution):
         axes.plot([weight.z / size] * 2, [0, tip.real], color=colour, marker="s", markevery=[1])
         labels.append((tag, complex(weight.z / size, tip.real)))
-    for label, at in _crowds(labels):
+    low, high = (extreme(at.real for _, at in labels) for extreme in (min, max))
+    spare = 0.15 * (high - low) or 50 / size
+    axes.set_xlim(low - spare, high + spare)
+    for label, at in _crowds(labels, 4 * spare):
         shift = (0, 7 if at.imag >= 0 else -13)
         axes.annotate(
             label, (at.real, at.imag), shift, textcoords="offset points", ha="center", fontsize=8
         )
     axes.set(ylim=(-1.35, 1.35), yticks=[], ylabel="Along +x")
-    axes.margins(x=0.15)
     _shaft_legend(axes, solution)
     return figure
 
@@ -147,7 +158,7 @@ def polygon(
             vector(axes, start, end, "#444")
             beside = (start + end) / 2 + 0.06j * extent * (end - start) / abs(end - start)
             labels.append((label, beside / extent))
-    for label, at in _crowds(labels):
+    for label, at in _crowds(labels, 0.3, 0.3):
         axes.text(at.real * extent, at.imag * extent, label, ha="center", va="center", fontsize=8)
     gap = -complex(corners[-1])
     if abs(gap) > 1e-6 * extent:
@@ -161,6 +172,7 @@ def polygon(
         / 2
     )
     axes.set(aspect="equal", xlim=middle.real + extent * np.array([-0.85, 0.85]))
+    axes.locator_params(nbins=5)
     axes.set(ylim=middle.imag + extent * np.array([-0.62, 0.62]))
     legend(axes)
     return figure
@@ -181,7 +193,7 @@ def polar_diagram(solution: Solution, load: str = "force", units: str = "metric"
             np.angle(path), np.abs(path), color=colour, label=label, marker="o", ms=4, markevery=[0]
         )
     axes.set_ylim(0, None)
-    axes.locator_params(axis="y", nbins=3)
+    axes.yaxis.set_major_locator(MaxNLocator(3, prune="lower"))
     legend(axes)
     return figure
 
@@ -189,7 +201,7 @@ def polar_diagram(solution: Solution, load: str = "force", units: str = "metric"
 def against_angle(solution: Solution, load: str = "force", units: str = "metric") -> Figure:
     """The size of the force or couple, or the signed "torque", against crank angle."""
     shown, load = units_named(units), _pick("load", load, _KINDS)
-    figure, axes = chart(shown.heading(load.capitalize(), _KINDS[load]), "Crank angle θ")
+    figure, axes = chart(shown.heading(_TITLES[load], _KINDS[load]), "Crank angle θ")
     for label, loads, colour, width in (
         ("before", solution.unbalanced, BEFORE, 3),
         ("after", solution.residual, AFTER, 1.5),

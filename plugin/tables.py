@@ -162,7 +162,7 @@ def bobweights(solution: Solution, units: Units) -> Iterator[Sheet]:
             units.heading("Counts", "small mass"),
         ]
         pins = ", ".join("+".join(map(str, rods)) for rods in card.cylinders)
-        yield Sheet(f"Bobweight card: cylinders {pins}", header, cells)
+        yield Sheet(f"Bobweight card: cylinder{'s' * (not pins.isdecimal())} {pins}", header, cells)
     if existing := solution.existing:
         pistons = [("in the file", existing.factor)]
         pistons += [(f"of {units.mass(mass)}", factor) for mass, factor in existing.other_pistons]

@@ -62,7 +62,8 @@ def mechanism_of(machine: Machine) -> Mechanism:
     cylinders = slider_cranks(machine.engine, machine.cylinders)
     masses = tuple(mass.unbalance for mass in machine.masses)
     shafts = (CoupledShaft("", 1.0, masses),)
-    planes = {round(z, 6) for z in (*(c.z for c in cylinders), *(m.z for m in machine.masses))}
+    heights = [*(c.z for c in cylinders), *(m.z for m in machine.masses)]
+    planes = {round(z, 6): z for z in heights}.values()
     return Mechanism(
         cylinders=cylinders,
         shafts=_axles(machine, cylinders, masses) or shafts,

@@ -33,7 +33,9 @@ _KEYS = (
 
 
 def tidy(size: float, rounding: Callable[[float], int] = round) -> float:
-    """A round number within a few per cent of a positive `size`."""
+    """A round number within a few per cent of a positive `size`. Infinity stays as it is."""
+    if math.isinf(size):
+        return size
     decade = 10.0 ** math.floor(math.log10(size))
     step = decade / 2 if 5 <= size < 10 else decade / 20 if 100 <= size < 500 else decade / 10
     return float(f"{rounding(round(size / step, 9)) * step:.6g}")

@@ -53,9 +53,12 @@ class Solution:
     def warnings(self) -> tuple[str, ...]:
         """What is doubtful in the input, and what a balancer could not do."""
         found = [*doubts(self.machine, self.mechanism), *self.ledger.warnings]
-        lift_off = self.locomotive and self.locomotive.lift_off_speed
-        if lift_off and lift_off <= self.machine.speed:
-            found.append(f"a wheel lifts off the rail at {lift_off:.0f} rpm; lower the factor")
+        if self.locomotive:
+            lift_off, most = self.locomotive.lift_off_speed, self.locomotive.max_factor
+            if lift_off and lift_off <= self.machine.speed:
+                found.append(f"a wheel lifts off the rail at {lift_off:.0f} rpm; lower the factor")
+            if most and most < min(self.factor or 0, 1) - 1e-4:
+                found.append(f"hammer blow is over max_hammer_blow; lower the factor to {most:.4f}")
         return tuple(found)
 
     @cached_property

@@ -93,7 +93,7 @@ def _left(solution: Solution, units: Units) -> Iterator[tuple[str, str, str]]:
 
 def _svg(figure: Figure) -> Image:
     file = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "cq-balance"}):
+    with matplotlib.rc_context({"svg.hashsalt": "cq-balance", "svg.fonttype": "none"}):
         figure.savefig(
             file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
         )
@@ -130,9 +130,8 @@ def _sections(solution: Solution, units: Units) -> Iterator[Section]:
             )
         yield Section("Which factor?", text, list(map(_svg, figures)))
 
-    yield Section(
-        "State of balance", sheets=[tables.state(solution), *tables.details(solution, units)]
-    )
+    state = replace(tables.state(solution), title="Before any balancer")
+    yield Section("State of balance", sheets=[state, *tables.details(solution, units)])
 
     drawn = []
     for table in polygons(solution):

@@ -30,14 +30,14 @@ def gallery(
             rows=[row[1:] for row in weighings.rows],
             words=(0,),
         )
-        sizes = replace(design_tables.dimensions(part, units), title="Dimensions")
+        sizes = design_tables.dimensions(part, units)
         materials = " and ".join(dict.fromkeys(material_name(body.density) for body in part.bodies))
         text = f"{part.kind.capitalize()}, in {materials}: " + ", ".join(
             b.step for b in proof.bodies
         )
         image = Image.of(picture_of_part(part), "png", part.name)
         parts.append(
-            Section(part.name, text, [image], [weighings, sizes, *design_tables.lobes(part, units)])
+            Section(part.name, text, [image], [sizes, weighings, *design_tables.lobes(part, units)])
         )
     whole = Image.of(picture_of_assembly(drawing, angle), "png", "The assembly")
     text = (
