@@ -172,33 +172,34 @@ class Oilway:
 
 def oilways(table: Crankshaft, plan: Plan) -> list[Oilway]:
     """For each pin, a drilling from the far side of the journal next to it, a main if possible."""
-    diameter, drillings = table.oil_diameter, []
-    for before, pin, after in zip(
-        plan.journals, plan.journals[1:], plan.journals[2:], strict=False
-    ):
-        if not diameter or not pin.rods:
-            continue
-        source = after if before.rods and not after.rods else before
-        side = 1 if source is before else -1
-        join = pin.centre - source.centre
-        way = join / abs(join) if abs(join) > 1e-6 else pin.centre / abs(pin.centre)
-        first, last = -source.radius, abs(join) + pin.radius  # along `way`, from the source's axis
-        z_first, z_last = source.z + side * 0.8 * diameter, pin.z - side * 0.1 * diameter
-        slope = (last - first) / (z_last - z_first)
-        leaves, enters = (source.back, pin.front) if side > 0 else (source.front, pin.back)
-        radial = 0.6 * diameter * math.hypot(1, slope)
-        axial = radial / abs(slope) + plan.fillet
-        inside = (
-            first + slope * (leaves - z_first) < source.radius - radial
-            and first + slope * (enters - z_first) > abs(join) - pin.radius + radial
-            and axial < min(abs(leaves - z_first), abs(enters - z_last))
-        )
-        if not inside:
-            why = f"a straight drilling to the pin at z = {pin.z:g} would break out; use a smaller one"
-            raise _refuse("oil_diameter", diameter, why)
-        over = diameter * (1 + abs(1 / slope))  # start and end clear of the metal
-        start = (source.centre + way * (first - over), z_first - over / slope)
-        drillings.append(
-            Oilway(start, (source.centre + way * (last + over), z_last + over / slope), diameter)
-        )
-    return drillings
+    if not table.oil_diameter:
+        return []
+    triples = zip(plan.journals, plan.journals[1:], plan.journals[2:], strict=False)
+    feeds = [(b if a.rods and not b.rods else a, pin) for a, pin, b in triples if pin.rods]
+    sources = [source for source, _ in feeds]
+    return [
+        _oilway(source, pin, table.oil_diameter, plan.fillet, shared=sources.count(source) > 1)
+        for source, pin in feeds
+    ]
+
+
+def _oilway(source: Journal, pin: Journal, diameter: float, fillet: float, shared: bool) -> Oilway:
+    """Two drillings that start in a `shared` journal stand a little apart."""
+    side, join = 1 if pin.z > source.z else -1, pin.centre - source.centre
+    way = join / abs(join) if abs(join) > 1e-6 else pin.centre / abs(pin.centre)
+    first, last = -source.radius, abs(join) + pin.radius  # along `way`, from the source's axis
+    z_first, z_last = source.z + side * shared * 0.7 * diameter, pin.z - side * 0.1 * diameter
+    slope = (last - first) / (z_last - z_first)
+    leaves, enters = (source.back, pin.front) if side > 0 else (source.front, pin.back)
+    radial = 0.6 * diameter * math.hypot(1, slope)
+    inside = (
+        first + slope * (leaves - z_first) < source.radius - radial
+        and first + slope * (enters - z_first) > abs(join) - pin.radius + radial
+        and radial / abs(slope) + fillet < min(abs(leaves - z_first), abs(enters - z_last))
+    )
+    if not inside:
+        why = f"a straight drilling to the pin at z = {pin.z:g} would break out; use a smaller one"
+        raise _refuse("oil_diameter", diameter, why)
+    over = diameter * (1 + abs(1 / slope))  # so that both ends stand clear of the metal
+    start = source.centre + way * (first - over), z_first - over / slope
+    return Oilway(start, (source.centre + way * (last + over), z_last + over / slope), diameter)

@@ -21,6 +21,7 @@ from .errors import InputError, choose, mistake, nearest
 from .materials import density_of
 from .units import UNITS, bare_sizes, quantity, unit_size
 
+FORMAT = 1  # of machine files, and of the JSON that is written
 MAX_PLANES = 64
 SAME_PLANE = 1e-6  # mm
 _MAX_PROBLEMS = 40
@@ -135,10 +136,17 @@ def _text(value: object) -> object:
     return " ".join("".join(c if c.isprintable() else " " for c in str(value)).split())
 
 
+def _format(value: object) -> int:
+    if value != FORMAT:
+        raise ValueError(f"this release reads format {FORMAT}")
+    return FORMAT
+
+
 def _grade(value: object) -> object:
     return value.strip().lstrip("Gg") if isinstance(value, str) else value
 
 
+Format = Annotated[int, BeforeValidator(_format)]
 Coordinate = Annotated[float, measured("length", -1e6, 1e6, "mm")]
 Length = Annotated[float, measured("length", 1e-3, 1e6, "mm")]
 LengthOrZero = Annotated[float, measured("length", 0, 1e6, "mm")]

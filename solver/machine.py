@@ -9,9 +9,11 @@ from .cylinders import slider_cranks
 from .engine_tables import MAX_CYLINDERS, Cylinder, Engine
 from .errors import InputError, mistake
 from .fields import (
+    FORMAT,
     Angle,
     Coordinate,
     Force,
+    Format,
     Grade,
     Kilograms,
     Length,
@@ -27,13 +29,10 @@ from .fields import (
     named,
     read_table,
     tables,
-    whole,
 )
 from .firing import firing_of
 from .part_tables import AnyBalancer, Counterweight, Crankshaft, Reciprocating, RodCounterweight
 from .unbalance import Unbalance, polar
-
-FORMAT = 1
 
 
 class Mass(Table):
@@ -127,7 +126,7 @@ class Existing(Table):
 class Machine(Table):
     """An engine, compressor or rotor, and how it is to be balanced. See docs/machine-file.md."""
 
-    format: Annotated[int, whole(1, FORMAT)] = FORMAT
+    format: Format = FORMAT
     name: Name = "Machine"
     speed: Speed
     kinematics: Annotated[str, named(("exact", "two-term"), "kinematics")] = "exact"

@@ -11,10 +11,12 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from .errors import InputError, mistake
 from .fields import (
+    FORMAT,
     MAX_PLANES,
     SAME_PLANE,
     Angle,
     Coordinate,
+    Format,
     Length,
     Name,
     SomeKilograms,
@@ -22,10 +24,9 @@ from .fields import (
     measured,
     named,
     tables,
-    whole,
 )
 from .kinematics import Vectors
-from .machine import FORMAT, Mass
+from .machine import Mass
 from .unbalance import polar
 
 # A trial should change some reading by this share of itself, or its noise decides the answer.
@@ -61,7 +62,7 @@ class Readings(Table):
     runs after it; the answer is still for the rotor with all of them off.
     """
 
-    format: Annotated[int, whole(1, FORMAT)] = FORMAT
+    format: Format = FORMAT
     name: Name = "Readings"
     readings: tuple[Mass, ...] = tables("reading", 2)
     shows: Annotated[str, named(("heavy", "light"), "spot")] = "heavy"

@@ -4,9 +4,9 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from .balancing import Weight
+from .fields import FORMAT
 from .kinematics import SliderCrank
 from .loads import Loads, Orbit
-from .machine import FORMAT
 from .part_tables import ORDERS
 from .quality import Quality
 from .rotor import RotorState

@@ -19,7 +19,7 @@ import filelock
 
 from ..folder import json_text, plain_names, read_json, require_folder, require_ours, write_whole
 from ..solver.errors import InputError
-from ..solver.machine import FORMAT
+from ..solver.fields import FORMAT
 from .worker import Figures, Job, Outcome
 
 HIDDEN = ".cq-balance"

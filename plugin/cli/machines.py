@@ -12,9 +12,8 @@ from ..files import load
 from ..folder import json_text, require_folder
 from ..solver import solution as solver
 from ..solver.errors import DesignError, InputError
-from ..solver.fields import checked
+from ..solver.fields import FORMAT, checked
 from ..solver.layouts import LAYOUTS
-from ..solver.machine import FORMAT
 from ..solver.records import instant_record
 from ..solver.units import quantity
 from ..template import machine_text

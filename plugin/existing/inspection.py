@@ -15,8 +15,18 @@ from ..geometry.specimen import Axis, Piece, frame_of, pieces_of, require_apart
 from ..geometry.weigh import MassProperties, combined
 from ..solver.correction import factor_now
 from ..solver.errors import InputError, mistake, nearest
-from ..solver.fields import Angle, Grade, Planes, SomeKilograms, Speed, Table, checked, read_table
-from ..solver.machine import FORMAT, Machine, Rotor
+from ..solver.fields import (
+    FORMAT,
+    Angle,
+    Grade,
+    Planes,
+    SomeKilograms,
+    Speed,
+    Table,
+    checked,
+    read_table,
+)
+from ..solver.machine import Machine, Rotor
 from ..solver.materials import density_of
 from ..solver.quality import Quality, quality_of
 from ..solver.readings import Readings, Trial, solve_trial

@@ -1,0 +1,18 @@
+from types import SimpleNamespace
+
+import pytest
+
+from cq_balance.cli import main
+
+
+@pytest.fixture
+def cli(capfd):
+    """Run the command line in this process, catching what the CAD kernel prints too."""
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as ending:
+            main([str(argument) for argument in arguments])
+        out, err = capfd.readouterr()
+        return SimpleNamespace(status=ending.value.code, out=out, err=err)
+
+    return run

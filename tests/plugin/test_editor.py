@@ -1,0 +1,35 @@
+import importlib.util
+import json
+import os
+import shutil
+import subprocess
+import sys
+
+from pytest import approx
+
+from support import EXAMPLES, ROOT, need
+from support.scales import weigh_step
+
+
+def test_every_example_renders_three_times_in_a_row_in_cq_editor(tmp_path):
+    need(shutil.which("xvfb-run") and importlib.util.find_spec("cq_editor"), "Xvfb and CQ-editor")
+    scripts = sorted(EXAMPLES.glob("*.py"))
+    command = ["xvfb-run", "-a", sys.executable, ROOT / "tests/support/editor.py", *scripts]
+    fresh = os.environ | {"HOME": str(tmp_path), "XDG_CONFIG_HOME": str(tmp_path)}
+    done = subprocess.run(command, capture_output=True, text=True, env=fresh, timeout=300)
+    renders = [json.loads(line) for line in done.stdout.splitlines() if line.startswith("{")]
+    assert [render["script"] for render in renders] == [
+        s.name for s in scripts for _ in range(3)
+    ], done.stderr
+    for render in renders:
+        assert (render["errors"], len(render["shown"])) == ([], 2), render["script"]
+        assert "kg·mm" in render["log"]
+
+
+def test_the_counterweight_example_takes_params_under_cq_cli(tmp_path):
+    need(importlib.util.find_spec("cq_cli"), "cq-cli")
+    files = ["--infile", EXAMPLES / "counterweight.py", "--outfile", tmp_path / "weight.step"]
+    subprocess.run(
+        [sys.executable, "-m", "cq_cli.main", *files, "--params", "mr:50;angle:90"], check=True
+    )
+    assert weigh_step(tmp_path / "weight.step", 7850)[1] == approx(50j, rel=1e-6)
