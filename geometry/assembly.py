@@ -106,12 +106,19 @@ def assemble(name: str, contents: Iterable[Placed]) -> cq.Assembly:
 
 
 def arrow(vector: complex, z: float, start: float, length: float) -> cq.Shape:
-    """An arrow that points the way of `vector`, from the radius `start`."""
-    way = cq.Vector(vector.real, vector.imag, 0).normalized()
-    base, head = cq.Vector(0, 0, z) + way * start, min(0.4 * length, 0.25 * start + 0.1 * length)
-    stem = cq.Solid.makeCylinder(0.14 * head, length - head, base, way)
-    tip = cq.Solid.makeCone(0.36 * head, 0, head, base + way * (length - head), way)
-    return cq.Compound.makeCompound([stem, tip])
+    """An arrow that points the way of `vector`, from the radius `start`.
+
+    Its faces are flat, since a viewer takes longer to mesh a few cones than a whole crank.
+    """
+    head, tip = min(0.45 * length, 0.25 * start + 0.1 * length), start + length
+    side = [
+        complex(start, -0.15 * head),
+        complex(tip - head, -0.15 * head),
+        complex(tip - head, -0.45 * head),
+    ]
+    corners = [*side, complex(tip), *(corner.conjugate() for corner in reversed(side))]
+    outline = shapes.polygon(corners).moved(vector / abs(vector))
+    return extrude(Profile(outline), z - 0.15 * head, z + 0.15 * head)
 
 
 def arrows(drawing: Drawing, angle: float) -> Iterator[Placed]:

@@ -3,30 +3,22 @@
 import contextlib
 import errno
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import cadquery as cq
-from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.IFSelect import IFSelect_ReturnStatus
 from OCP.Message import Message
 from OCP.STEPControl import STEPControl_Reader
-from OCP.StlAPI import StlAPI_Writer
 
 from ..solver.errors import DesignError, InputError
-from ..solver.materials import PER_MM3
 from .edge import TAU
+from .meshing import Facets
 from .outline import Profile
-from .part import MESH_LIMIT, Body, Requirement
-from .solids import rough_box
 
 if TYPE_CHECKING:
     import trimesh
-
-_ANGLE = 0.5  # radians between facets; the distance tolerance is what decides m·r
-_FILLETS = 8  # times the tolerance: fillets take most of the facets, and hold little of the m·r
-_COARSE = 1e-3  # of a body's width, for the faces that have no bearing on m·r
 
 
 @contextlib.contextmanager
@@ -57,11 +49,6 @@ def kernel_guard() -> Iterator[None]:
         raise
 
 
-def _require_written(path: Path, whole: bool) -> None:
-    if not whole:
-        raise OSError(errno.EIO, "could not be written in full; the disk may be full", str(path))
-
-
 def is_whole_step(data: bytes) -> bool:
     return b"END-ISO-10303-21" in data[-4096:]
 
@@ -72,7 +59,8 @@ def write_step(content: cq.Shape | cq.Assembly, path: Path) -> None:
             content.export(str(path), "STEP", write_pcurves=False)
         else:
             content.exportStep(str(path))
-    _require_written(path, path.exists() and is_whole_step(path.read_bytes()))
+    if not path.exists() or not is_whole_step(path.read_bytes()):
+        raise OSError(errno.EIO, "could not be written in full; the disk may be full", str(path))
 
 
 def read_step(path: Path) -> cq.Shape:
@@ -82,58 +70,10 @@ def read_step(path: Path) -> cq.Shape:
     return cq.Compound.makeCompound([item for item in found if isinstance(item, cq.Shape)])
 
 
-def mesh_tolerance(bodies: Sequence[Body], required: Requirement) -> float:
-    """The largest distance from facet to surface that keeps a part within MESH_LIMIT.
-
-    Facets δ from a curved face of area A miss about ⅔·δ·A of its volume, and so that times the
-    face's distance from the axis of its m·r. The sum takes no credit for errors that cancel.
-    """
-    mass = moment = 0.0
-    for body in bodies:
-        for face, area, offset in _curved_faces(body.solid):
-            missed = 2 / 3 * area * body.density * PER_MM3 * _slack(face)
-            mass, moment = mass + missed, moment + missed * offset
-    worst = [mass / required.mass] if required.mass else []
-    worst += [moment / required.scale] if required.unbalance is not None else []
-    return 0.9 * MESH_LIMIT / max(*worst, 1e-12)
-
-
-def _slack(face: cq.Face) -> float:
-    return _FILLETS if face.geomType() == "TORUS" else 1
-
-
-def _curved_faces(solid: cq.Shape) -> Iterator[tuple[cq.Face, float, float]]:
-    """Each curved face, its area, and how far its centre is from the z axis."""
-    for face in solid.Faces():
-        if face.geomType() != "PLANE":
-            centre = face.Center()
-            yield face, face.Area(), math.hypot(centre.x, centre.y)
-
-
-def write_stl(solid: cq.Shape, path: Path, tolerance: float, everywhere: bool = False) -> None:
-    """A binary STL, within `tolerance` on the faces that count, or `everywhere`.
-
-    A face that is round about the axis adds no m·r however coarse its facets are. Those are
-    meshed last. Each pass includes the faces before it, so the kernel keeps their facets and
-    joins the new ones to them.
-    """
-    copy, box = solid.copy(), rough_box(solid)
-    coarse = _COARSE * max(box.xlen, box.ylen)
-    fine = min(max(tolerance, 1e-3 * coarse), coarse)
-    counted = [
-        face for face, _, offset in _curved_faces(copy) if everywhere or offset > 1e-3 * fine
-    ]
-    for slack in (1, _FILLETS):
-        faces = cq.Compound.makeCompound([face for face in counted if _slack(face) <= slack])
-        BRepMesh_IncrementalMesh(faces.wrapped, min(slack * fine, coarse), False, _ANGLE, True)
-    BRepMesh_IncrementalMesh(copy.wrapped, coarse, False, _ANGLE, True)
-    writer = StlAPI_Writer()
-    writer.ASCIIMode = False
-    with quiet():
-        _require_written(path, writer.Write(copy.wrapped, str(path)) and path.stat().st_size > 84)
-    with path.open("rb") as file:
-        facets = int.from_bytes(file.read(84)[80:], "little")
-    _require_written(path, path.stat().st_size == 84 + 50 * facets)
+def write_stl(facets: Facets, path: Path) -> None:
+    """A binary STL, in mm."""
+    header = b"cq-balance, in mm".ljust(80) + len(facets).to_bytes(4, "little")
+    path.write_bytes(header + facets.tobytes())
 
 
 def read_closed_stl(path: Path) -> "trimesh.Trimesh":

@@ -1,20 +1,17 @@
 """Shaded pictures of solids, drawn without a screen or a graphics driver."""
 
 import io
-import tempfile
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 import cadquery as cq
 import numpy as np
 from numpy.typing import NDArray
-from OCP.BRepMesh import BRepMesh_IncrementalMesh
-from OCP.StlAPI import StlAPI_Writer
 
 from ..solver.kinematics import Reals
 from ..solver.unbalance import angle_of
 from .assembly import Colour, at, colour_of, pieces
 from .drawing import Drawing
+from .meshing import triangles_of
 from .part import Part
 from .raster import Indices, cast, normals
 from .solids import rough_box
@@ -24,19 +21,7 @@ View = tuple[tuple[float, float, float], tuple[float, float, float]]
 SIDE: View = ((0.42, 0.82, -0.4), (1, 0, 0))
 END: View = ((0.25, 0.4, 0.88), (0, 1, 0))
 
-_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 _SUPERSAMPLE = 2
-
-
-def triangles_of(shape: cq.Shape, tolerance: float, angle: float = 0.25) -> Reals:
-    """A mesh of a shape, shaped (n, 3, 3). A file is far quicker than a loop over its nodes."""
-    copy, writer = shape.copy(), StlAPI_Writer()
-    BRepMesh_IncrementalMesh(copy.wrapped, tolerance, False, angle, True)
-    writer.ASCIIMode = False
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "mesh.stl")
-        writer.Write(copy.wrapped, str(path))
-        return np.fromfile(path, _FACET, offset=84)["corners"].astype(float)
 
 
 def picture(

@@ -13,24 +13,21 @@ from ..solver.part_tables import Reciprocating
 from ..solver.sizes import tidy
 from . import shapes
 from .edge import Edge
-from .outline import Outline, Profile, union
+from .outline import Outline, Profile, rounded, union
 from .part import Body, Part, Requirement
 from .running_gear import Gear
 from .solids import ORIGIN, extrude, one_solid, spun, turned
-from .weigh import weigh_solid
 
 
-def _cup(bore: float, skirt: float, crown: float, wall: float, roof: float) -> cq.Solid:
-    """A piston along +x about its wrist pin, hollow up to `roof`."""
-    outer, inner = bore / 2, bore / 2 - wall
-    corners = [(inner, roof), (inner, -skirt), (outer, -skirt), (outer, crown)]
-    section = [Edge(complex(*a), complex(*b)) for a, b in pairwise(corners)]
-    return turned(section).rotate(ORIGIN, cq.Vector(0, 1, 0), 90)
+def _along_x(solid: cq.Solid) -> cq.Solid:
+    return solid.rotate(ORIGIN, cq.Vector(0, 1, 0), 90)
 
 
 def piston_solid(gear: Gear) -> cq.Solid:
-    """Along +x, with the wrist pin at the origin."""
-    return _cup(gear.bore, gear.skirt, gear.crown, 0.07 * gear.bore, 0.3 * gear.bore)
+    """A plain cup along +x, with the wrist pin at the origin."""
+    outer, inner, roof = gear.bore / 2, 0.43 * gear.bore, 0.3 * gear.bore
+    corners = [(inner, roof), (inner, -gear.skirt), (outer, -gear.skirt), (outer, gear.crown)]
+    return _along_x(turned([Edge(complex(*a), complex(*b)) for a, b in pairwise(corners)]))
 
 
 def rod_solid(gear: Gear, slipper: bool) -> cq.Solid:
@@ -52,25 +49,32 @@ def dummy_piston(weight: Weight, crank: SliderCrank, table: Reciprocating) -> tu
     """A heavy piston whose crown is as thick as the solved mass needs, and its drive."""
     volume = crank.piston_mass / (table.material * PER_MM3)
     bore = table.bore or tidy(math.cbrt(volume / 0.5))
-    skirt, roof, wall = tidy(0.3 * bore), tidy(0.22 * bore), tidy(0.22 * bore)
-    pin = extrude(Profile(shapes.circle(0j, tidy(0.2 * bore) / 2)), -bore, bore)
-
-    def made(crown: float) -> cq.Solid:
-        return one_solid(_cup(bore, skirt, crown, wall, roof).cut(pin), weight.name)
-
-    lacking = volume - weigh_solid(made(bore), 1 / PER_MM3).mass
-    crown = bore + lacking / (math.pi * bore**2 / 4)
+    skirt, roof, flats, pin = (tidy(share * bore) for share in (0.3, 0.22, 0.8, 0.2))
+    slot = tidy(0.3 * bore)  # for the rod, between the two flats that the wrist pin crosses
+    pocket = rounded(shapes.rectangle(slot, 0.65 * bore), 0.3 * slot)
+    lower, top = Profile(shapes.flatted(bore / 2, flats), (pocket,)), shapes.circle(0j, bore / 2)
+    hole = Profile(shapes.circle(0j, pin / 2))
+    crown = roof + (volume - lower.area * (skirt + roof) + hole.area * (flats - slot)) / top.area
     if not roof + 0.04 * bore < crown < 4 * bore:
         why = f"no sound piston of that bore weighs {crank.piston_mass:.4g} kg; leave it out"
         raise DesignError(mistake(f"balancer.{weight.balancer}.bore", bore, why))
-    solid = spun(made(crown), crank.axis).translate(cq.Vector(0, 0, weight.z))
+    blank = extrude(lower, -skirt, roof).fuse(extrude(Profile(top), roof, crown)).clean()
+    solid = one_solid(
+        _along_x(one_solid(blank, weight.name)).cut(extrude(hole, -bore, bore)), weight.name
+    )
+    solid = spun(solid, crank.axis).translate(cq.Vector(0, 0, weight.z))
     part = Part(
         name=weight.name,
         kind="dummy piston",
         order=weight.order,
         bodies=(Body(solid, table.material),),
         required=Requirement(None, mass=crank.piston_mass),
-        dimensions={"bore": bore, "length": skirt + crown, "stroke": 2 * crank.crank_radius},
+        dimensions={
+            "bore": bore,
+            "length": skirt + crown,
+            "pin_diameter": pin,
+            "stroke": 2 * crank.crank_radius,
+        },
         notes=("It has the whole solved mass: lighten it by its pin and its rod's small end.",),
     )
     pin_radius = min(0.15 * bore, 0.4 * crank.crank_radius)

@@ -51,6 +51,7 @@ class Hub:
             if 1.1 * self.radius < outer < 0.97 * self.limit:
                 exact = moment / centroid / sectors.sector_area(self.radius, half_angle, centroid)
                 thickness = stock(exact, at_least=outer > 0.8 * self.limit or half_angle > 1.8)
+                thickness = thickness if thickness <= room else tidy(exact, math.ceil)
                 if 0.04 * outer <= thickness <= room:
                     options.append((max(0.8, abs(math.log(thickness / outer / 0.35))), thickness))
         return min(options, key=lambda option: option[0])[1] if options else None

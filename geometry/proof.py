@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..solver.errors import DesignError
-from .exchange import mesh_tolerance, read_closed_stl, read_step, write_dxf, write_step, write_stl
+from .exchange import read_closed_stl, read_step, write_dxf, write_step, write_stl
+from .meshing import mesh, mesh_tolerance
 from .part import MESH_LIMIT, SOLID_LIMIT, Check, Part, Requirement
 from .weigh import combined, weigh_mesh, weigh_solid
 
@@ -41,9 +42,8 @@ def export_part(part: Part, folder: Path, stems: Sequence[str]) -> Proof:
         dxf = f"{stem}.dxf" if body.profile else None
         files.append(BodyFiles(f"{stem}.step", f"{stem}.stl", body.density, dxf))
         write_step(body.solid, folder / files[-1].step)
-        write_stl(
-            body.solid, folder / files[-1].stl, tolerance, everywhere=bool(part.required.mass)
-        )
+        facets = mesh(body.solid, tolerance, everywhere=bool(part.required.mass))
+        write_stl(facets, folder / files[-1].stl)
         if body.profile and dxf:
             pitch = None if body.label == "weight" else part.dimensions.get("pitch_diameter")
             write_dxf(body.profile, folder / dxf, pitch)

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from ..solver.sizes import Key
 from .edge import TAU, Edge, arc
@@ -52,6 +52,22 @@ def corner_of_disc(radius: float, x: float, y: float) -> Outline:
     """The part of a disc that lies beyond both x and y."""
     rim = arc(0j, radius, math.asin(y / radius), math.acos(x / radius))
     return _closed(rim, Edge(rim.end, complex(x, y)))
+
+
+def polygon(corners: Sequence[complex]) -> Outline:
+    return _closed(*(Edge(a, b) for a, b in pairwise(corners)))
+
+
+def rectangle(width: float, height: float) -> Outline:
+    return polygon(
+        [complex(x * width, y * height) / 2 for x, y in ((1, -1), (1, 1), (-1, 1), (-1, -1))]
+    )
+
+
+def flatted(radius: float, across: float) -> Outline:
+    """A disc with two flats, `across` apart along x."""
+    start = math.acos(across / 2 / radius)
+    return _closed(*(arc(0j, radius, n + start, n + math.pi - start) for n in (0, math.pi)))
 
 
 def keyed_bore(diameter: float, key: Key) -> Outline:

@@ -14,7 +14,7 @@ from ..solver.unbalance import polar
 from .specimen import Piece
 
 _RING = np.exp(2j * math.pi * (np.arange(12) + 0.3) / 12)
-_FAR_OUT = 0.8  # of the greatest radius: where a part is worth correcting
+_FAR_OUT = (0.95, 0.85, 0.75)  # of the greatest radius: where a part is worth correcting
 _INNERMOST = 0.5  # of the greatest radius in the plane: holes keep out of shafts and journals
 
 
@@ -38,17 +38,25 @@ class Stock:
 
     @cached_property
     def bands(self) -> list[tuple[float, float]]:
-        """The ranges of z in which the part reaches far out."""
-        far = np.sort(self.z[np.abs(self.xy).min(axis=1) >= _FAR_OUT * self.radius], axis=1)
+        """The ranges of z in which the part reaches far out.
+
+        They are the furthest out that still span most of the part's body: not a boss on a drum's
+        face, nor only the largest lobe of a crank.
+        """
+        options = list(filter(None, map(self._beyond, _FAR_OUT)))
+        options = options or [[(float(self.z.min()), float(self.z.max()))]]
+        spans = [bands[-1][1] - bands[0][0] for bands in options]
+        return next(b for b, span in zip(options, spans, strict=True) if span >= 0.75 * spans[-1])
+
+    def _beyond(self, share: float) -> list[tuple[float, float]]:
+        far = np.sort(self.z[np.abs(self.xy).min(axis=1) >= share * self.radius], axis=1)
         if not len(far):
-            return [(float(self.z.min()), float(self.z.max()))]
+            return []
         far = far[np.argsort(far[:, 0])]
         ends = np.maximum.accumulate(far[:, 2])
         starts = np.flatnonzero(np.append(True, far[1:, 0] > ends[:-1] + 1e-6 * self.radius))
-        return [
-            (float(far[a, 0]), float(ends[b - 1]))
-            for a, b in zip(starts, [*starts[1:], len(far)], strict=True)
-        ]
+        stops = [*starts[1:], len(far)]
+        return [(float(far[a, 0]), float(ends[b - 1])) for a, b in zip(starts, stops, strict=True)]
 
     def usual_planes(self) -> list[float]:
         """Just inside the outermost of those ranges; one plane for a part as thin as a disc."""

@@ -97,7 +97,7 @@ class Piece:
     def triangles(self) -> Reals:
         if self.mesh is not None:
             return self.mesh
-        from .picture import triangles_of
+        from .meshing import triangles_of
         from .solids import rough_box
 
         assert self.solid

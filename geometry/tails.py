@@ -57,7 +57,9 @@ def tail(bay: Bay, gear: Gear, weight: Weight, table: RodCounterweight) -> tuple
             "inner_radius": gear.big_eye,
             "thickness": thickness,
         },
-        notes=("Drawn about the big end's centre, and weighed without its bolts.",),
+        notes=(
+            "Drawn about the big end's centre. Lighten it by the straps and bolts that hold it.",
+        ),
     )
     fitted = Tail(part.name, shape.outer.moved(-1))
     return part, replace(gear, tail=fitted, width=max(gear.width, thickness))

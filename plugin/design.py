@@ -14,6 +14,7 @@ from .folder import publishing, write_manifest
 from .geometry import assembly
 from .geometry.drawing import Drawing, draw
 from .geometry.exchange import kernel_guard, write_step
+from .geometry.meshing import for_viewing
 from .geometry.part import Part
 from .geometry.proof import Proof, require_within
 from .manifest import ASSEMBLY, export_parts, part_record
@@ -48,8 +49,13 @@ class Design:
 
     def pose(self, angle: float | str) -> cq.Assembly:
         """The assembly with the crank turned to `angle`, in degrees."""
-        name = file_name(self.solution.machine.name)
-        return assembly.assemble(name, assembly.pieces(self._drawing, _degrees(angle)))
+        posed = assembly.pieces(self._drawing, _degrees(angle))
+        contents = ((n, self._viewable.get(s, s), at, colour) for n, s, at, colour in posed)
+        return assembly.assemble(file_name(self.solution.machine.name), contents)
+
+    @cached_property
+    def _viewable(self) -> dict[cq.Shape, cq.Shape]:
+        return {b.solid: for_viewing(b.solid) for part in self.parts for b in part.bodies}
 
     def arrows(self, angle: float | str = 0) -> cq.Assembly:
         """An arrow on the heavy side of each lobe and weight, to show beside `pose(angle)`."""
@@ -98,7 +104,11 @@ def export(
             "parts": [part_record(proof) for proof in proofs],
         }
         if design.parts or design.solution.cylinders:
-            write_step(design.pose(angle), scratch / f"{ASSEMBLY}.step")
+            name, posed = (
+                file_name(design.solution.machine.name),
+                assembly.pieces(design._drawing, angle),
+            )
+            write_step(assembly.assemble(name, posed), scratch / f"{ASSEMBLY}.step")
             record["assembly"] = {"step": f"{ASSEMBLY}.step", "angle": angle}
         if report:
             from .report.page import page

@@ -1,16 +1,16 @@
 """Running jobs on local processes, or on a Dask cluster. Few are in flight, to bound memory."""
 
-import concurrent.futures
 import itertools
 import multiprocessing
 import threading
 from collections.abc import Callable, Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any
 
 import pebble
 
 from ..solver.errors import DesignError, InputError, mistake
-from .worker import Job, Outcome, run_job, start_worker
+from .worker import Job, Outcome, start_worker
 
 Work = Callable[[Job], Outcome]
 Results = Generator[tuple[Job, Outcome], None, None]
@@ -24,33 +24,51 @@ def _pool(workers: int) -> pebble.ProcessPool:
     return pebble.ProcessPool(workers, initializer=start_worker, context=spawn)
 
 
-def _outcome(future: "concurrent.futures.Future[Outcome]", time_limit: float) -> Outcome:
+def _outcome(future: Future[Outcome], time_limit: float) -> Outcome:
     try:
         return future.result()
-    except concurrent.futures.TimeoutError:
+    except TimeoutError:
         return Outcome(problem=f"it took longer than the time limit of {time_limit:g} s")
     except pebble.ProcessExpired as error:
         return Outcome(problem=f"its process crashed with exit code {error.exitcode}")
+    except BrokenExecutor:
+        raise
+    except Exception as error:  # Dask's, when a row has outlived several workers
+        return Outcome(problem=f"it was lost: {type(error).__name__}: {error}")
 
 
-def run_locally(
-    jobs: Iterable[Job], workers: int, time_limit: float, work: Work = run_job
+def _pump(
+    jobs: Iterable[Job],
+    submit: Callable[[Job], Future[Outcome]],
+    workers: Callable[[], int],
+    time_limit: float,
 ) -> Results:
+    """Keep two jobs in flight for each worker. `workers` raises if there are none to be had."""
+    waiting = iter(jobs)
+    flying: dict[Future[Outcome], Job] = {}
+    while True:
+        for job in itertools.islice(waiting, max(0, 2 * workers() - len(flying))):
+            flying[submit(job)] = job
+        if not flying:
+            return
+        for future in wait(flying, 1, FIRST_COMPLETED).done:
+            yield flying.pop(future), _outcome(future, time_limit)
+
+
+def run_locally(jobs: Iterable[Job], count: int, time_limit: float, work: Work) -> Results:
     """A crash or a hang ends one process, and the pool starts another."""
-    pool, waiting = _pool(workers), iter(jobs)
-    flying: dict[concurrent.futures.Future[Outcome], Job] = {}
+    pool = _pool(count)
+
+    def workers() -> int:
+        if not pool.active:
+            raise BrokenExecutor
+        return count
+
     try:
-        while True:
-            for job in itertools.islice(waiting, 2 * workers - len(flying)):
-                flying[pool.schedule(work, [job], timeout=time_limit)] = job
-            if not flying:
-                return
-            done, _ = concurrent.futures.wait(flying, 1, concurrent.futures.FIRST_COMPLETED)
-            if not done and not pool.active:
-                raise concurrent.futures.BrokenExecutor
-            for future in done:
-                yield flying.pop(future), _outcome(future, time_limit)
-    except (concurrent.futures.BrokenExecutor, RuntimeError):
+        yield from _pump(
+            jobs, lambda job: pool.schedule(work, [job], timeout=time_limit), workers, time_limit
+        )
+    except BrokenExecutor:
         raise DesignError(
             "the worker processes could not start, or were stopped. In a script, call batch under "
             '`if __name__ == "__main__":`. The same command carries on from here.'
@@ -70,9 +88,7 @@ def _guarded(job: Job, time_limit: float, work: Work) -> Outcome:
     return _outcome(_own.pool.schedule(work, [job], timeout=time_limit), time_limit)
 
 
-def run_on_cluster(
-    jobs: Iterable[Job], address: str, time_limit: float, work: Work = run_job
-) -> Results:
+def run_on_cluster(jobs: Iterable[Job], address: str, time_limit: float, work: Work) -> Results:
     """Dask gives the rows of a lost worker to the others."""
     try:
         import distributed
@@ -82,31 +98,17 @@ def run_on_cluster(
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError, TypeError):
         raise InputError(mistake("scheduler", address, "no Dask scheduler answers there")) from None
-    waiting = iter(jobs)
-    flying: dict[distributed.Future[Outcome], Job] = {}
+
+    def workers() -> int:
+        try:
+            client.wait_for_workers(1, timeout=_WORKER_PATIENCE)
+            return max(1, sum(client.nthreads().values()))
+        except (OSError, RuntimeError):
+            why = "the cluster has no workers, or its scheduler has gone"
+            raise DesignError(f"{why}. The same command carries on from here.") from None
+
     with client:
-        while True:
-            try:
-                client.wait_for_workers(1, timeout=_WORKER_PATIENCE)
-                slots = 2 * max(1, sum(client.nthreads().values()))
-            except (TimeoutError, OSError):
-                why = "the cluster has no workers, or its scheduler has gone"
-                raise DesignError(f"{why}. The same command carries on from here.") from None
-            for job in itertools.islice(waiting, max(0, slots - len(flying))):
-                flying[client.submit(_guarded, job, time_limit, work, pure=False)] = job
-            if not flying:
-                return
-            try:
-                distributed.wait(list(flying), timeout=2, return_when="FIRST_COMPLETED")
-            except TimeoutError:
-                continue
-            for future in [future for future in flying if future.done()]:
-                try:
-                    outcome = future.result(timeout=10)
-                except TimeoutError:  # its worker died with the result, and another is redoing it
-                    continue
-                except (Exception, concurrent.futures.CancelledError) as error:
-                    outcome = Outcome(
-                        problem=f"the cluster failed it: {type(error).__name__}: {error}"
-                    )
-                yield flying.pop(future), outcome
+        executor = client.get_executor(pure=False)
+        yield from _pump(
+            jobs, lambda job: executor.submit(_guarded, job, time_limit, work), workers, time_limit
+        )

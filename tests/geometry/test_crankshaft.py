@@ -117,17 +117,27 @@ def test_a_lobe_is_what_its_web_has_over_the_bare_arm():
 
 
 def test_close_throws_get_flying_webs():
-    design = cb.build(crank("inline-3", engine={"pitch": 48, "bore": 44}))
+    design = cb.build(crank("inline-3", engine={"pitch": 38, "bore": 35}))
     assert len(design.parts[0].lobes) == 4
     assert "flying webs" in design.warnings[0]
 
 
-TIGHT = {"max_radius": 68, "web_thickness": 20, "pin_diameter": 44, "main_diameter": 52}
+TIGHT = {"max_radius": 68, "web_thickness": 14, "pin_diameter": 44, "main_diameter": 52}
 
 
-@pytest.mark.parametrize("lobe", ["sector", "full-circle"])
-def test_slugs_go_in_where_steel_cannot_reach_with_their_wall(lobe, tmp_path):
-    (part,) = proved(crank(**TIGHT, lobe=lobe, slugs=True, slug_wall=3), tmp_path).parts
+@pytest.mark.parametrize(("lobe", "factor"), [("sector", 0.5), ("full-circle", 0.3)])
+def test_slugs_go_in_where_steel_cannot_reach_with_their_wall(lobe, factor, tmp_path):
+    (part,) = proved(
+        crank(
+            "single",
+            COUNTERWEIGHT | {"factor": factor},
+            **TIGHT,
+            lobe=lobe,
+            slugs=True,
+            slug_wall=3,
+        ),
+        tmp_path,
+    ).parts
     steel, *slugs = part.bodies
     assert {slug.density for slug in slugs} == {17000}
     assert max(abs(complex(v.x, v.y)) for v in steel.solid.tessellate(0.1, 0.3)[0]) <= 68 + 1e-6
@@ -136,7 +146,7 @@ def test_slugs_go_in_where_steel_cannot_reach_with_their_wall(lobe, tmp_path):
         base = cq.Vector(centre.x, centre.y, box.zmin + 1)
         ring = cq.Solid.makeCylinder(box.xlen / 2 + 2.99, box.zlen - 2, base)
         assert ring.intersect(steel.solid).Volume() == approx(
-            ring.Volume() - slug.solid.Volume() * 18 / 20, rel=1e-4
+            ring.Volume() - slug.solid.Volume() * 12 / 14, rel=1e-4
         )
 
 
@@ -160,7 +170,7 @@ def test_a_refusal_gives_the_factor_that_does_fit():
     [
         {"pin_bore": 44},
         {"oil_diameter": 18},
-        {"bolt_circle": 55},
+        {"bolt_circle": 40},
         {"fillet": 14},
         {"max_radius": 50},
         {"nose_diameter": 90},

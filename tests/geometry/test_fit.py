@@ -54,12 +54,12 @@ def test_nothing_hits_and_no_gap_is_less_than_the_one_reported(solution):
 
 def test_the_reported_clearance_to_the_skirt_is_the_real_one():
     design = cb.build(
-        crank(engine={"rod_length": 132, "rod_width": 14}, pin_length=26, max_radius=72)
+        crank(engine={"rod_length": 132, "rod_width": 14, "bore": 60}, pin_length=26, max_radius=72)
     )
     (part,), at_bottom = design.parts, solids(design.pose(180))
     assert part.clearance.to == "piston 1"
     assert at_bottom["crankshaft"].distance(at_bottom["piston 1"]) == approx(
-        part.clearance.distance, abs=0.3
+        part.clearance.distance, abs=0.08
     )
     assert part.clearance.distance >= 1.6
 

@@ -209,7 +209,7 @@ def test_holes_that_would_be_too_deep_are_split_and_follow_their_instruction(cli
         )
         point = cq.Solid.makeCone(6, 0, 6 / math.tan(math.radians(59)), shoulder, way * -1)
         drilled = drilled.cut(cq.Solid.makeCylinder(6, 40, shoulder, way)).cut(point)
-    assert math.hypot(*drilled.Center().toTuple()[:2]) * MASS < 1e-4 * abs(STATIC)
+    assert math.hypot(*mesh_of(drilled, 2e-4).center_mass[:2]) * MASS < 1e-4 * abs(STATIC)
 
 
 def test_a_part_that_cannot_be_corrected_says_how_much_is_left(cli, tmp_path):
@@ -246,11 +246,7 @@ def test_a_readout_in_any_unit_gives_the_same_correction(cli, tmp_path):
         answers.append(
             [vector(w["mass"], w["angle"]) for w in json.loads(result.out)["correction"]["weights"]]
         )
-    assert (
-        answers[0]
-        == approx(answers[1])
-        == approx([vector(0.005, 215), vector(0.36004 / 80, 70)], rel=1e-4)
-    )
+    assert answers == [approx([vector(0.005, 215), vector(0.36004 / 80, 70)], rel=1e-4)] * 2
 
 
 def test_an_axial_hole_counts_the_drills_point():

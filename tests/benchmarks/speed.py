@@ -1,0 +1,224 @@
+"""Time each job beside its yardstick, in one run.
+
+    python tests/benchmarks/speed.py [NAME...]
+
+With no names it runs them all, which takes about ten minutes on two cores.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+import cq_balance as cb
+from support import EXAMPLES, ROOT
+
+
+def best(work, repeats=5):
+    """The least time of several, with nothing remembered from one to the next."""
+    times = []
+    for _ in range(repeats):
+        for name, module in list(sys.modules.items()):
+            for value in vars(module).values() if name.startswith("cq_balance.geometry") else ():
+                getattr(value, "cache_clear", lambda: None)()
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def show(what, ours, beside, target):
+    print(
+        f"{what}: {ours:.4g} beside {beside:.4g}; ratio {ours / beside:.3g} or 1/{beside / ours:.3g}; target {target}",
+        flush=True,
+    )
+
+
+def run(*command):
+    subprocess.run([sys.executable, *map(str, command)], check=True, capture_output=True)
+
+
+def counterweight():
+    import cadquery as cq
+    from scipy.optimize import brentq
+
+    def by_hand(radius):
+        """A sector on a hub with a bore, and neither keyway nor rounded corners."""
+        x, y = radius * 0.2588, radius * 0.9659
+        lobe = cq.Workplane().lineTo(x, -y).threePointArc((radius, 0), (x, y)).close().extrude(20)
+        hub = cq.Workplane().circle(32).extrude(20)
+        solid = lobe.union(hub).cut(cq.Workplane().circle(20).extrude(20)).val()
+        return solid.Volume() * 7850e-9 * solid.Center().x - 35
+
+    ours = best(lambda: cb.counterweight(mr=35, thickness=20, bore=40), 30)
+    show("One counterweight, s", ours, best(lambda: brentq(by_hand, 35, 200)), "1/20")
+
+
+def v8():
+
+    from cq_balance.geometry import assembly, crankshaft, meshing
+    from cq_balance.geometry.crank_sizing import Brief, size_crank
+    from cq_balance.geometry.exchange import write_stl
+
+    solution = cb.solve(cb.load(EXAMPLES / "v8.toml"))
+    design = cb.build(solution)
+    sized = size_crank(Brief(solution, solution.machine.crankshaft, design._drawing.margin))
+    tolerance = meshing.mesh_tolerance(design.parts[0].bodies, design.parts[0].required)
+    with tempfile.TemporaryDirectory() as folder:
+
+        def bare(write_mesh):
+            solid = crankshaft._solid(sized)
+            solid.exportStep(f"{folder}/bare.step")
+            write_mesh(solid, Path(folder, "bare.stl"))
+            assembly.assemble("V8", assembly.pieces(design._drawing, 0)).export(
+                f"{folder}/whole.step", write_pcurves=False
+            )
+
+        ours = best(lambda: cb.build(solution).export(f"{folder}/out", report=False))
+        plain = best(
+            lambda: bare(lambda s, path: s.exportStl(str(path), tolerance, 0.5, relative=False))
+        )
+        same = best(lambda: bare(lambda s, path: write_stl(meshing.mesh(s, tolerance), path)))
+    show("A V8 beside CadQuery's export at the same tolerance, s", ours, plain, "1.5")
+    show("A V8 beside a bare build with our own graded mesh, s", ours, same, "1.5")
+
+
+def v12():
+    from support.multibody import Cylinder, simulate, worst_difference
+
+    engine = {
+        "layout": "v12",
+        "pitch": 100,
+        "bank_offset": 20,
+        "crank_radius": 40,
+        "rod_length": 130,
+    }
+    engine |= {"piston_mass": 0.45, "rod_mass": 0.5, "rod_cg": 35, "rod_inertia": 1400}
+    machine = cb.Machine(
+        speed=3000, reference_plane=0, engine=engine, balancers=[cb.Counterweight()]
+    )
+    solution = cb.solve(machine)
+    bodies = [
+        Cylinder(0.04, 0.13, 0.45, 0.5, 0.035, 0.0014, c.z / 1000, c.crank_angle, c.bank_angle)
+        for c in solution.cylinders
+    ]
+    # A V12's loads all but cancel, so the step is the longest that gets one cylinder's to 1e-4.
+    single = cb.solve(machine.with_changes({"engine.layout": "single", "engine.bank_offset": None}))
+    errors = (
+        (n, worst_difference(single.unbalanced, simulate(bodies[:1], 3000, n)))
+        for n in range(100, 2000, 50)
+    )
+    steps = next(n for n, (force, _, torque) in errors if max(force, torque) < 1e-4)
+    ours = best(lambda: [(s := cb.solve(machine)), *(s.residual[n] for n in range(1, 9))], 50)
+    show(
+        f"A V12 beside Exudyn at {steps} steps a turn, s",
+        ours,
+        best(lambda: simulate(bodies, 3000, steps)),
+        "1/100",
+    )
+
+
+def startup():
+    ours = best(lambda: run("-m", "cq_balance", "solve", EXAMPLES / "v8.toml"), 15)
+    show("cq-balance solve, s", ours, best(lambda: run("-c", "import numpy"), 15), "4")
+
+
+def editor():
+    with tempfile.TemporaryDirectory() as home:
+        command = [
+            "xvfb-run",
+            "-a",
+            sys.executable,
+            ROOT / "tests/support/editor.py",
+            EXAMPLES / "v8.py",
+        ]
+        done = subprocess.run(
+            command, capture_output=True, text=True, env=os.environ | {"HOME": home}
+        )
+    second = [json.loads(line) for line in done.stdout.splitlines() if line.startswith("{")][1]
+    timed = "import time; t = time.perf_counter(); import cadquery; print(time.perf_counter() - t)"
+    imports = [float(subprocess.check_output([sys.executable, "-c", timed])) for _ in range(3)]
+    show("The second render of the V8, s", second["seconds"], min(imports), "1")
+
+
+def batch_run(rows, jobs):
+    """Seconds, and the peak of the summed memory of all its processes in MB."""
+    import psutil
+
+    with tempfile.TemporaryDirectory() as folder:
+        sweep = [
+            "--sweep",
+            f"engine.piston_mass=0.15:0.2:{rows}",
+            "--jobs",
+            str(jobs),
+            "--no-report",
+        ]
+        start, peak = time.perf_counter(), 0
+        command = [
+            sys.executable,
+            "-m",
+            "cq_balance",
+            "batch",
+            EXAMPLES / "motorcycle.toml",
+            *sweep,
+        ]
+        process = psutil.Popen([*command, "-o", folder], stdout=subprocess.DEVNULL)
+        while process.poll() is None:
+            try:
+                peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
+            except psutil.NoSuchProcess:
+                continue
+            time.sleep(0.1)
+        assert process.returncode == 0
+    return time.perf_counter() - start, peak / 1e6
+
+
+def batch():
+    (few, few_memory), (many, many_memory) = batch_run(20, 2), batch_run(200, 2)
+    show("200 rows beside 20, s", many, few, "11")
+    show("200 rows beside 20, MB", many_memory, few_memory, "1.2")
+    show("200 rows on two workers beside one, s", many, batch_run(200, 1)[0], "1/1.7")
+
+
+def cylinders():
+    def machine(count):
+        seats = [
+            {"z": 100 * n, "crank_angle": 90 * (n % 4), "piston_mass": 0.45 + n / 1e4}
+            for n in range(count)
+        ]
+        engine = {"stroke": 80, "rod_length": 145, "rod_mass": 0.55, "rod_cg": 40}
+        return cb.Machine(
+            speed=3000,
+            engine=engine,
+            cylinders=seats,
+            balancers=[cb.Counterweight()],
+            crankshaft={},
+        )
+
+    def solved(count):
+        return best(lambda given=machine(count): cb.solve(given).to_dict(), 10)
+
+    def built(count):
+        with tempfile.TemporaryDirectory() as folder:
+            return best(lambda: cb.build(cb.solve(machine(count))).export(folder, report=False), 2)
+
+    show("Solving 120 cylinders beside 12, s", solved(120), solved(12), "11")
+    show("Building 40 cylinders beside 4, s", built(40), built(4), "11")
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or [
+        "counterweight",
+        "v8",
+        "v12",
+        "startup",
+        "editor",
+        "cylinders",
+        "batch",
+    ]:
+        globals()[name]()
