@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -106,17 +107,30 @@ def write_dxf(profile: Profile, path: Path, pitch_diameter: float | None = None)
     document.saveas(path)
 
 
+def _has_broken_geometry(reader: STEPControl_Reader) -> bool:
+    """CAD programs often write faulty colours, dates and the like, which weigh nothing."""
+    checks, model = reader.WS().ModelCheckList(), reader.Model()
+    checks.Start()
+    while checks.More():
+        if checks.Number() and checks.Value().HasFailed():
+            kind = model.Value(checks.Number()).DynamicType().Name()
+            if re.search("^StepGeom|^StepShape|Unit|Transformation", kind):
+                return True
+        checks.Next()
+    return False
+
+
 def read_foreign_step(path: Path) -> cq.Shape | cq.Assembly:
     """A STEP file from elsewhere, in mm; as an assembly if it names its parts.
 
-    The kernel skips what it cannot read, so a file with any such entity is refused.
+    The kernel skips what it cannot read, so a file with any such geometry is refused.
     """
     with quiet():
         reader = STEPControl_Reader()
         if reader.ReadFile(str(path)) != IFSelect_ReturnStatus.IFSelect_RetDone:
             raise InputError("it is damaged: the STEP reader cannot parse it")
-        if not reader.WS().ModelCheckList().IsEmpty(True):
-            raise InputError("it is damaged: some of its entities are missing or malformed")
+        if _has_broken_geometry(reader):
+            raise InputError("it is damaged: some of its geometry is missing or malformed")
         whole = read_step(path)
         if len(whole.Solids()) < 2:
             return whole

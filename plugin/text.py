@@ -3,6 +3,7 @@
 import codecs
 import os
 import re
+import sys
 import unicodedata
 from pathlib import Path
 
@@ -37,25 +38,34 @@ def read_bytes(path: StrPath, megabytes: int) -> bytes:
     return data
 
 
-def decode(data: bytes, source: object) -> str:
-    """Text from UTF-8, UTF-16 or Windows-1252, with plain line ends."""
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:200]:
-        little = data[1:200:2].count(0) > data[:200:2].count(0)
-        encodings = ["utf-16-le" if little else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if "\0" not in text:
-            return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff")).rstrip("\x1a")
-    raise InputError(f"{source}: not a text file; save it as UTF-8")
+def decode(data: bytes, source: object, names_matter: bool = True) -> str:
+    """Text from UTF-8, UTF-16 or Windows-1252, with plain line ends and spaces.
+
+    Another code page is refused if `names_matter`; otherwise only its ASCII is kept.
+    """
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
+    if encoding == "utf-8" and max(even, odd) > len(data[:200]) / 4:
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        text = data.decode(encoding, "surrogateescape")
+        # Western text has few accents in a row. A long run is some other code page.
+        foreign = "\0" in text or re.search("[\udc80-\udcff]{4}", text)
+        text = re.sub("[\udc80-\udcff]", lambda m: bytes([ord(m[0]) & 255]).decode("cp1252"), text)
+    except UnicodeDecodeError:
+        foreign = True
+    if foreign and not names_matter:
+        text = data.decode("ascii", "ignore")
+    elif foreign:
+        raise InputError(f"{source}: not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff")).replace("\xa0", " ").rstrip("\x1a")
 
 
 def file_name(name: str) -> str:
     """A name that is one plain file or folder on every system, never a path or a hidden file."""
     safe = re.sub(r"[^\w .,+()°=-]+", "_", unicodedata.normalize("NFC", name))
+    disk = sys.getfilesystemencoding()
+    safe = safe.encode(disk, "backslashreplace").decode(disk).replace("\\", "_")
     safe = safe.encode()[:120].decode(errors="ignore").strip(" .")
     safe = re.sub(r"^[-+=]+", "_", safe) or "_"
     return f"_{safe}" if _DEVICE.match(safe) else safe

@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import unicodedata
 from collections.abc import Iterable
 from typing import Self
 
@@ -23,6 +24,12 @@ class InputError(BalanceError, ValueError):
 
 class DesignError(BalanceError):
     """The input is sound, but no part can meet it, or a part failed its check."""
+
+
+def one_line(text: str) -> str:
+    """Text without line breaks, or the control characters that a terminal would obey."""
+    joiners = "\u200c\u200d"  # some scripts and emoji need them
+    return " ".join("".join(c if c.isprintable() or c in joiners else " " for c in text).split())
 
 
 def quoted(value: object) -> str:
@@ -50,7 +57,7 @@ def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | Non
 def choose(word: object, choices: Iterable[str], what: str) -> str:
     """The one of `choices` that `word` names, whatever its letter case and separators."""
     choices = list(choices)
-    key = "-".join(str(word).lower().replace("_", " ").split())
+    key = "-".join(unicodedata.normalize("NFKC", str(word)).lower().replace("_", " ").split())
     if key in choices:
         return key
     guess = nearest(key, choices)

@@ -17,7 +17,7 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
-from .errors import InputError, choose, mistake, nearest
+from .errors import InputError, choose, mistake, nearest, one_line
 from .materials import density_of
 from .units import UNITS, bare_sizes, quantity, unit_size
 
@@ -130,10 +130,9 @@ def _apart(planes: tuple[float, ...]) -> tuple[float, ...]:
 
 
 def _text(value: object) -> object:
-    """A name on one line, without the control characters that a terminal would obey."""
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         return value
-    return " ".join("".join(c if c.isprintable() else " " for c in str(value)).split())
+    return one_line(str(value))
 
 
 def _format(value: object) -> int:

@@ -1,15 +1,17 @@
 """From a table or a sweep to one machine for each row."""
 
+import contextlib
 import itertools
 import re
 import tomllib
 import typing
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from ..solver.errors import InputError, mistake, nearest, quoted
+from ..solver.errors import InputError, mistake, nearest, one_line, quoted
 from ..solver.fields import Table, read_table
 from ..solver.machine import Machine, changed
 from ..solver.part_tables import Counterweight
@@ -86,7 +88,7 @@ def columns_of(headings: Sequence[str]) -> list[Column | None]:
     """The column under each heading; None for a comment. Raises InputError with every mistake."""
     columns: list[Column | None] = []
     for heading in headings:
-        match = _HEADING.fullmatch(" ".join(heading.split()))
+        match = _HEADING.fullmatch(one_line(unicodedata.normalize("NFKC", heading)))
         key = re.sub(r"[ -]", "_", match["key"].lower()) if match else ""
         unit = (match["inside"] or match["after"] or "").strip() if match else ""
         skipped = not key or key.startswith("#") or key in _COMMENTS
@@ -109,18 +111,18 @@ def columns_of(headings: Sequence[str]) -> list[Column | None]:
             problems.append(f"column {quoted(heading)}: unknown key{hint}")
         elif keys.count(column.key) > 1:
             problems.append(f"column {quoted(heading)}: it is there twice")
-        elif column.unit and not any(_is_unit(column.unit, kind) for kind in UNITS):
+        elif column.unit and not is_unit(column.unit):
             problems.append(f"column {quoted(heading)}: unknown unit")
     if problems:
         raise InputError(*dict.fromkeys(problems))
     return columns
 
 
-def _is_unit(unit: str, kind: str) -> bool:
-    try:
-        return bool(unit_size(unit, kind))
-    except ValueError:
-        return False
+def is_unit(text: str) -> bool:
+    for kind in UNITS:
+        with contextlib.suppress(ValueError):
+            return bool(unit_size(text, kind))
+    return False
 
 
 def row_of(base: Mapping[str, Any], name: str, cells: Mapping[Column, object], family: bool) -> Row:

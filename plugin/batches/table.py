@@ -9,12 +9,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..solver.errors import InputError, mistake
+from ..solver.errors import InputError, mistake, one_line
 from ..text import StrPath, decode, read_bytes
-from .rows import MAX_ROWS, Column, Row, columns_of, is_family, row_of
+from .rows import MAX_ROWS, Column, Row, columns_of, is_family, is_unit, row_of
 
 MAX_MEGABYTES = 20
 _HEADER_WITHIN = 50  # rows
+_BLANKS = " \t\n\xa0\u200b\ufeff"
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}{}\d{{3}}(?![\d.,])"  # 1,250 or 1.250: thousands, or a decimal?
 
 
@@ -36,8 +37,9 @@ def table_rows(base: Mapping[str, Any], path: StrPath) -> list[Row]:
     try:
         if data.startswith(b"\xd0\xcf\x11\xe0"):
             raise InputError("the old .xls format cannot be read; save it as .xlsx or CSV")
-        grid = _xlsx(data) if data.startswith(b"PK\x03\x04") else _csv(decode(data, "the table"))
-        return list(_rows(base, grid))
+        if data.startswith(b"PK\x03\x04"):
+            return list(_rows(base, _xlsx(data), semicolons=False))
+        return list(_rows(base, *_csv(decode(data, "the table"))))
     except InputError as error:
         raise error.within(path) from None
 
@@ -52,7 +54,7 @@ def _header_row(grid: Sequence[Sequence[Cell]]) -> int | None:
     return next(iter(keyed or named), None)
 
 
-def _rows(base: Mapping[str, Any], grid: Grid) -> Iterator[Row]:
+def _rows(base: Mapping[str, Any], grid: Grid, semicolons: bool) -> Iterator[Row]:
     top = _header_row(grid)
     if top is None:
         raise InputError('no header row has a column called "name"')
@@ -60,38 +62,54 @@ def _rows(base: Mapping[str, Any], grid: Grid) -> Iterator[Row]:
         raise InputError(f"more than the limit of {MAX_ROWS} rows")
     header = [str(cell) for cell in grid[top]]
     columns = columns_of(header)
-    family, found = is_family(base, columns), 0
-    for number, line in enumerate(grid[top + 1 :], top + 2):
-        filled = [(n, cell) for n, cell in enumerate(line) if cell != ""]
-        if not filled or list(map(str, line)) == header:
-            continue
-        cells = {column: cell for n, cell in filled if n < len(columns) and (column := columns[n])}
-        name = _name(cells.pop(Column("name"), f"row-{number}"))
+    lines = [
+        (number, {n: cell for n, cell in enumerate(line) if cell != ""})
+        for number, line in enumerate(grid[top + 1 :], top + 2)
+        if any(cell != "" for cell in line) and list(map(str, line)) != header
+    ]
+    if lines and (units := _units_line(lines[0][1], columns)):
+        columns = [c and replace(c, unit=units.get(n, c.unit)) for n, c in enumerate(columns)]
+        del lines[0]
+    if not lines:
+        raise InputError("it has a header but no rows")
+    keyed = {n: column for n, column in enumerate(columns) if column and column.key != "name"}
+    comma = _has_decimal_commas([line.get(n, "") for _, line in lines for n in keyed], semicolons)
+    family, naming = is_family(base, columns), columns.index(Column("name"))
+    for number, line in lines:
+        label = line.get(naming, f"row-{number}")
+        name = one_line(label.shown if isinstance(label, _Unreadable) else str(label))
+        cells = {
+            c: _decimal_comma(line[n]) if comma else line[n] for n, c in keyed.items() if n in line
+        }
         problems = [
             mistake(c.key, v.shown, v.why) for c, v in cells.items() if isinstance(v, _Unreadable)
         ]
-        if filled[-1][0] >= len(header) or any(n and not header[n] for n, _ in filled):
+        if any(n >= len(header) or (n and not header[n]) for n in line):
             problems.append("it has a value under no heading; is a decimal comma splitting a cell?")
+        if number == lines[-1][0] and name.lower().rstrip(":s") in ("total", "sum"):
+            problems.append("it looks like a row of totals; delete it, or give it another name")
         row = (
             Row(name, None, "; ".join(problems)) if problems else row_of(base, name, cells, family)
         )
-        found += 1
         yield replace(row, problem=f"line {number}: {row.problem}") if row.problem else row
-    if not found:
-        raise InputError("it has a header but no rows")
 
 
-def _name(cell: Cell) -> str:
-    text = cell.shown if isinstance(cell, _Unreadable) else str(cell)
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+def _units_line(line: Mapping[int, Cell], columns: Sequence[Column | None]) -> dict[int, str]:
+    """The units on a line under the header, by column; nothing if that line is a row."""
+    cells = {n: str(cell).strip("()[] -") for n, cell in line.items() if n < len(columns)}
+    units = {
+        n: text for n, text in cells.items() if text and columns[n] not in (None, Column("name"))
+    }
+    return units if all(map(is_unit, units.values())) else {}
 
 
-def _csv(text: str) -> Grid:
+def _csv(text: str) -> tuple[Grid, bool]:
+    """The cells, and whether semicolons part them."""
     text = re.sub(r'\A"?sep=.?"?\n', "\n", text)
 
-    def split(delimiter: str) -> list[list[str]]:
+    def split(delimiter: str) -> Grid:
         lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        return [[cell.strip(" \t\xa0\u200b\ufeff") for cell in line] for line in lines]
+        return [[cell.strip(_BLANKS) for cell in line] for line in lines]
 
     def width(delimiter: str) -> int:
         grid = split(delimiter)
@@ -99,36 +117,32 @@ def _csv(text: str) -> Grid:
 
     try:
         delimiter = max(",;\t|", key=width)
-        grid = split(delimiter)
+        return split(delimiter), delimiter == ";"
     except csv.Error as error:
         raise InputError(f"it is not a readable CSV file: {error}") from None
-    top = _header_row(grid) or 0
-    names = [n for n, cell in enumerate(grid[top] if grid else []) if cell.lower() == "name"]
-    numbers = [cell for line in grid[top + 1 :] for n, cell in enumerate(line) if n not in names]
+
+
+def _has_decimal_commas(cells: Sequence[Cell], semicolons: bool) -> bool:
+    """Judged by the numbers that can be read only one way, or else by the semicolons."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
     commas, points = (
         any(
-            re.match(rf"[-+]?\d+{mark}\d", c) and not re.match(_GROUPED.format(mark), c)
-            for c in numbers
+            re.match(rf"[-+]?[\d.]*\d{mark}\d+(?![\d.,])", t)
+            and not re.match(_GROUPED.format(mark), t)
+            for t in texts
         )
         for mark in (",", r"\.")
     )
-    decimal_comma = (delimiter == ";" or commas) and not points
-    return [
-        [
-            _decimal_comma(c) if decimal_comma and row > top and n not in names else c
-            for n, c in enumerate(line)
-        ]
-        for row, line in enumerate(grid)
-    ]
+    return (semicolons or commas) and not points
 
 
-def _decimal_comma(cell: str) -> Cell:
+def _decimal_comma(cell: Cell) -> Cell:
     """In a table with decimal commas, 1,250 is a decimal, and it is 1.250 that is in doubt."""
+    if not isinstance(cell, str):
+        return cell
     if re.match(_GROUPED.format(r"\."), cell):
         forms = f"{cell.replace('.', '', 1)} or {cell.replace('.', ',', 1)}"
-        return _Unreadable(
-            cell, f"the point is ambiguous in a table with decimal commas; write {forms}"
-        )
+        return _Unreadable(cell, f"the point is ambiguous among decimal commas; write {forms}")
     return cell.replace(",", ".", 1) if re.match(_GROUPED.format(","), cell) else cell
 
 
@@ -174,4 +188,4 @@ def _xlsx_cell(cell: Any, source: Any) -> Cell:
         )
     if isinstance(value, int | float) and "%" in cell.number_format:
         return f"{100 * value:.12g} %"
-    return value if isinstance(value, int | float) else str(value).strip(" \t\n\xa0\u200b\ufeff")
+    return value if isinstance(value, int | float) else str(value).strip(_BLANKS)

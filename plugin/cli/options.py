@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from ..solver.errors import one_line
+
 MachineFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="A machine file.", readable=False)
 ]
@@ -17,8 +19,7 @@ Report = Annotated[bool, typer.Option("--report/--no-report", help="Write report
 
 
 def say(kind: str, text: str) -> None:
-    """One line on standard error, without anything that a terminal would obey."""
-    print(f"{kind}: " + "".join(c if c.isprintable() else " " for c in text), file=sys.stderr)
+    print(f"{kind}: {one_line(text)}", file=sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:

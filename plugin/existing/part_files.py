@@ -31,10 +31,7 @@ def _read(
 ) -> tuple[list[Piece], list[str]]:
     facets = int.from_bytes(data[80:84], "little")
     if len(data) < 84 or not 0 <= len(data) - 84 - 50 * facets <= 2:
-        try:
-            text = decode(data, name).strip()
-        except InputError:
-            text = ""
+        text = decode(data, name, names_matter=False).strip()
         if "ISO-10303-21" in text[:200].upper():
             notices = ["a STEP file states its own unit, so the one given was not used"]
             pieces, more = _step(text, name)
@@ -43,7 +40,7 @@ def _read(
             cut = suffix in (".stl", ".step", ".stp")
             raise InputError("it is cut short or damaged" if cut else "it is neither STEP nor STL")
         if "endsolid" not in text[-500:].lower():
-            raise InputError("it is cut short: it does not end with endsolid")
+            raise InputError("it is cut short or damaged: it does not end with endsolid")
         data = text.lower().encode("ascii", "replace")
     else:
         data = data[: 84 + 50 * facets]

@@ -201,7 +201,8 @@ def cylinders():
         )
 
     def solved(count):
-        return best(lambda given=machine(count): cb.solve(given).to_dict(), 10)
+        given = machine(count)
+        return best(lambda: cb.solve(given).to_dict(), 10)
 
     def built(count):
         with tempfile.TemporaryDirectory() as folder:

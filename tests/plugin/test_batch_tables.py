@@ -40,11 +40,19 @@ def weights(folder):
         "name\tbalancer.1.factor\tengine.piston_mass\nstock\nGröße\t0.625\t165.5 g".encode(
             "utf-16"
         ),
+        "name,balancer.1.factor,engine.piston_mass\n,-,[g]\nstock,,\nGröße,0.625,165.5",
         "sep=;\nname;balancer.1.factor;engine.piston_mass, g\nstock;;\nGröße;0,625;165,500".encode(
             "cp1252"
         ),
     ],
-    ids=["plain", "units and notes", "semicolons and a title", "UTF-16", "Windows-1252"],
+    ids=[
+        "plain",
+        "units and notes",
+        "semicolons and a title",
+        "UTF-16",
+        "a line of units",
+        "Windows-1252",
+    ],
 )
 def test_a_csv_file_in_any_style_gives_the_same_rows(table, cli, tmp_path):
     assert run(cli, tmp_path, table).status == 0

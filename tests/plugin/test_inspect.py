@@ -115,6 +115,13 @@ def step_of(shape, tmp_path):
     return (tmp_path / "whole.step").read_bytes()
 
 
+def test_a_foreign_code_page_or_a_faulty_header_does_not_stop_a_step_file(tmp_path):
+    data = step_of(drum(), tmp_path).replace(b"Open CASCADE Model", "曲轴零件".encode("gbk"))
+    assert b"2000,#2)" in data
+    (tmp_path / "p.stp").write_bytes(data.replace(b"2000,#2)", b"$)"))
+    assert_is_the_drum(cb.inspect(tmp_path / "p.stp").to_dict(), 1e-6)
+
+
 def without_a_point(data):
     lines = data.splitlines(keepends=True)
     lines.remove(

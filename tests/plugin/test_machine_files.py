@@ -135,12 +135,13 @@ def test_all_mistakes_come_at_once(cli, tmp_path):
     [
         (None, "no such file"),
         (b"", "empty"),
-        (bytes(range(256)) * 9, "not a text file"),
+        (bytes(range(256)) * 9, "save it as UTF-8"),
+        ('name = "Двигатель"'.encode("cp1251"), "save it as UTF-8"),
         (b"#" * 1_000_001, "limit of 1 MB"),
         (b"speed = 1\n" + b"[[cylinder]]\n" * 300, "more than the 256"),
         (b"a = " + b"[" * 9000, "deeply nested"),
     ],
-    ids=["missing", "empty", "binary", "large", "crowded", "nested"],
+    ids=["missing", "empty", "binary", "Cyrillic code page", "large", "crowded", "nested"],
 )
 def test_a_file_that_is_no_machine_is_refused(data, message, cli, tmp_path):
     if data is not None:
