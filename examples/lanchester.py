@@ -33,6 +33,7 @@ machine = cb.Machine(
 )
 design = cb.build(cb.solve(machine))
 
-show_object(design.pose(crank_angle), name="engine")
+for piece in design.pose(crank_angle).children:
+    show_object(piece, name=piece.name)
 show_object(design.arrows(crank_angle), name="unbalance")
 log("\n" + design.table())

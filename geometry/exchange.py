@@ -112,10 +112,10 @@ def _has_broken_geometry(reader: STEPControl_Reader) -> bool:
     checks, model = reader.WS().ModelCheckList(), reader.Model()
     checks.Start()
     while checks.More():
-        if checks.Number() and checks.Value().HasFailed():
-            kind = model.Value(checks.Number()).DynamicType().Name()
-            if re.search("^StepGeom|^StepShape|Unit|Transformation", kind):
-                return True
+        number = checks.Number()  # 0 is the file as a whole: bad syntax, or a missing entity
+        kind = model.Value(number).DynamicType().Name() if number else "File"
+        if checks.Value().HasFailed() and re.search("^(File|StepGeom|StepShape)|Unit|Transf", kind):
+            return True
         checks.Next()
     return False
 

@@ -22,8 +22,10 @@ def test_every_example_renders_three_times_in_a_row_in_cq_editor(tmp_path):
         s.name for s in scripts for _ in range(3)
     ], done.stderr
     for render in renders:
-        assert (render["errors"], len(render["shown"])) == ([], 2), render["script"]
+        assert render["errors"] == [], render["script"]
+        assert {"unbalance", "heavy side before"} & set(render["shown"][1:])
         assert "kg·mm" in render["log"]
+    assert {"crankshaft", "piston 8", "rod 8"} < set(renders[-1]["shown"])
 
 
 def test_the_counterweight_example_takes_params_under_cq_cli(tmp_path):

@@ -1,0 +1,58 @@
+"""The commands and code in the manual run as printed.
+
+A `toml` block is saved under the name in its first line, an `sh` block runs in bash, and a `python`
+block runs as a script. `console` blocks install things or start programs, and are not run.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from cq_balance.batches.rows import _known_keys
+from cq_balance.solver.materials import MATERIALS
+from support import EXAMPLES, ROOT, need
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(toml|sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(text_of(p))], ids=lambda p: p.name
+)
+def test_a_pages_commands_and_code_run(page, tmp_path, monkeypatch):
+    need(shutil.which("bash"), "bash")
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    script = {"__name__": "__main__", "show_object": lambda shape, name: None, "log": print}
+    for kind, code in BLOCK.findall(text_of(page)):
+        if kind == "toml":
+            with Path(re.match(r"# ([\w.-]+)", code)[1]).open("a", encoding="utf-8") as file:
+                file.write(code)
+        elif kind == "sh":
+            done = subprocess.run(["bash", "-e", "-c", code], capture_output=True, text=True)
+            assert done.returncode == 0, done.stderr
+        else:
+            exec(code, script)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_every_link_leads_somewhere(page):
+    links = re.findall(r"\]\((?!https:)([^)#]+)", text_of(page))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_machine_file_page_has_every_key_and_material():
+    text = text_of(ROOT / "docs" / "machine-file.md")
+    assert [key for key in _known_keys() if f"`{key.split('.')[-1]}`" not in text] == []
+    for name, density in MATERIALS.items():
+        assert re.search(rf"`{name}`[^|]*\| {density:,.0f} ", text), name
