@@ -1,7 +1,7 @@
 """The whole machine at one crank angle, with every shaft geared to the crank."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import cadquery as cq
 import numpy as np
@@ -68,12 +68,8 @@ def pieces(drawing: Drawing, angle: float) -> Iterator[Placed]:
     """Every solid of the assembly, with its name, its place and its colour."""
     for part in drawing.parts:
         for body in part.bodies:
-            yield (
-                body_name(part, body),
-                body.solid,
-                _location(drawing, part, angle),
-                colour_of(part, body),
-            )
+            where = _location(drawing, part, angle)
+            yield body_name(part, body), body.solid, where, colour_of(part, body)
         if dummy := drawing.dummies.get(part.name):
             big, small = _ends(dummy, part.order * angle)
             where = at(complex(*part.position) + big, dummy.z, angle_of(small - big))
@@ -105,7 +101,7 @@ def assemble(name: str, contents: Iterable[Placed]) -> cq.Assembly:
     return assembly
 
 
-def arrow(vector: complex, z: float, start: float, length: float) -> cq.Shape:
+def _arrow(vector: complex, z: float, start: float, length: float) -> cq.Shape:
     """An arrow that points the way of `vector`, from the radius `start`.
 
     Its faces are flat, since a viewer takes longer to mesh a few cones than a whole crank.
@@ -121,15 +117,22 @@ def arrow(vector: complex, z: float, start: float, length: float) -> cq.Shape:
     return extrude(Profile(outline), z - 0.15 * head, z + 0.15 * head)
 
 
+def heavy_sides(vectors: Sequence[tuple[float, complex]], swing: float) -> dict[int, cq.Shape]:
+    """Arrows outside `swing` for these (z, m·r), by number, with lengths in proportion."""
+    largest = max((abs(mr) for _, mr in vectors), default=0.0)
+    return {
+        n: _arrow(mr, z, 1.05 * swing, swing * (0.25 + 0.5 * abs(mr) / largest))
+        for n, (z, mr) in enumerate(vectors, 1)
+        if abs(mr) > 0.02 * largest
+    }
+
+
 def arrows(drawing: Drawing, angle: float) -> Iterator[Placed]:
-    """An arrow for each lobe's or part's m·r, its length in proportion within each part."""
+    """An arrow for each lobe's or part's m·r."""
     for part in drawing.parts:
         if part.required.unbalance is None:
             continue
         vectors = part.heavy_sides or ((part.required.z, part.required.unbalance.static),)
-        largest = max(abs(mr) for _, mr in vectors)
         swing = part.dimensions.get("swing_radius", part.required.length)
-        for n, (z, mr) in enumerate(vectors, 1):
-            if abs(mr) > 0.02 * largest:
-                shape = arrow(mr, z, 1.05 * swing, swing * (0.25 + 0.5 * abs(mr) / largest))
-                yield f"{part.name} m·r {n}", shape, _location(drawing, part, angle), ARROW
+        for n, shape in heavy_sides(vectors, swing).items():
+            yield f"{part.name} m·r {n}", shape, _location(drawing, part, angle), ARROW

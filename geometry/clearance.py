@@ -1,6 +1,7 @@
 """The least distance from each part to anything that moves past it, through a whole turn.
 
-Each figure is a lower bound: pistons count as boxes, and parts on other axes as all that they sweep.
+Each figure is a lower bound: pistons count as boxes, and parts on other axes as all that they
+sweep.
 """
 
 import math

@@ -1,7 +1,7 @@
 """Correcting a real part: place holes where it has metal, cut them, and weigh it again."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from ..solver.correction import Method
@@ -57,7 +57,11 @@ def drill(
             break
         bias = effect - total(hole.unbalance for hole in holes)
         best = _converge(excess + bias, planes, finders, tool, scale)
-    return result
+    from .solids import from_true_surface
+
+    solids = [piece.solid for piece in pieces if piece.solid]
+    exact = (tuple(from_true_surface(hole, solids) for hole in plane) for plane in result.holes)
+    return replace(result, holes=tuple(exact))
 
 
 def _ways(

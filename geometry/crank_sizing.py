@@ -165,18 +165,22 @@ def _lobed_webs(table: Crankshaft, plan: Plan) -> tuple[int, ...]:
     return tuple(sorted(set(table.lobe_webs)))
 
 
+def _skirt_limit(brief: Brief, plan: Plan, web: Web) -> float:
+    return swing_limit(plan.gears, web.before.back, web.after.front, brief.margin)
+
+
 def _blank(brief: Brief, plan: Plan, web: Web, stance: Stance, slugs: bool, lobed: bool) -> Blank:
     table, bosses = brief.table, plan.bosses(web)
     reach = max(abs(centre) + radius for centre, radius in bosses)
     if reach > (table.max_radius or math.inf):
         why = f"the bare webs swing to {reach:.4g} mm; raise it, or lower pin_diameter"
         raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
-    skirts = swing_limit(plan.gears, web.before.back, web.after.front, brief.margin)
+    skirts = _skirt_limit(brief, plan, web)
     if skirts < bosses[0][1] and not web.splits_a_throw:
         raise DesignError(
-            f"crankshaft does not fit: a piston's skirt comes within {skirts + brief.margin:.4g} mm "
-            f"of the axis, and the bare web needs {bosses[0][1] + brief.margin:.4g} mm. Lengthen "
-            "rod_length, shorten skirt, or lower main_diameter."
+            f"crankshaft does not fit: a piston's skirt comes within {skirts + brief.margin:.4g} "
+            f"mm of the axis, and the bare web needs {bosses[0][1] + brief.margin:.4g} mm. "
+            "Lengthen rod_length, shorten skirt, or lower main_diameter."
         )
     usual = tidy((2.5 if stance.bold else _USUAL_SWING) * reach)
     limit = min(skirts, table.max_radius or usual)
@@ -275,7 +279,7 @@ def _refusal(drafts: list[Draft]) -> DesignError:
 
     best = min(drafts, key=lambda draft: strained(draft, Unbalance()))
     worst, needed = strained(best, Unbalance())
-    solution, table = best.brief.solution, best.brief.table
+    solution = best.brief.solution
     weights, factor = solution.crank_weights, solution.factor
     slope = from_planes((w.per_factor for w in weights), (w.z for w in weights))
     reached = None
@@ -285,20 +289,25 @@ def _refusal(drafts: list[Draft]) -> DesignError:
         drop = next((d for d in lower if strained(best, slope * d)[0] < 0.99), None)
         if drop is not None:
             reached = factor - root(lambda d: 0.99 - strained(best, slope * d)[0], 0, drop, 1e-4)
-    limit = min(best.blanks[n - 1].limit for n in best.lobed)
-    if table.max_radius and limit >= table.max_radius:
-        advice = [f"Raise crankshaft.max_radius from {limit:g} mm"]
+    most = 0.99 * needed / max(worst, 1)
+    return no_fit("crankshaft", needed, most, ", or ".join(_advice(best)), reached)
+
+
+def _advice(draft: Draft) -> list[str]:
+    """What to change, starting with whatever holds the tightest lobe back."""
+    table, plan = draft.brief.table, draft.plan
+    tightest = min(draft.lobed, key=lambda n: draft.blanks[n - 1].limit) - 1
+    limit = draft.blanks[tightest].limit
+    if limit >= _skirt_limit(draft.brief, plan, plan.webs[tightest]):
+        held = f"The piston skirt holds the lobes to {limit:.4g} mm"
+        advice = [f"{held}: lengthen rod_length or shorten skirt"]
     else:
-        advice = [
-            f"The piston skirt holds the lobes to {limit:.4g} mm: lengthen rod_length or shorten skirt"
-        ]
+        advice = [f"Raise crankshaft.max_radius from {limit:g} mm"]
     if table.web_thickness:
         advice.append(f"raise web_thickness from {table.web_thickness:g} mm")
-    elif len(best.plan.pins) > 1:
+    elif len(plan.pins) > 1:
         advice.append("widen the pitch for thicker webs")
     advice += ["put lobes on more webs"] if table.lobe_webs != "all" else []
     advice += ['use lobe = "sector"'] if table.lobe != "sector" else []
     advice += ["lower the factor" if table.slugs else "allow slugs = true"]
-    return no_fit(
-        "crankshaft", needed, 0.99 * needed / max(worst, 1), ", or ".join(advice), reached
-    )
+    return advice

@@ -68,7 +68,7 @@ def _welded(triangles: Reals, tolerance: float) -> tuple[Reals, Indices]:
 
 
 def _unmatched(faces: Indices) -> tuple[int, int]:
-    """How many edges are not run as often one way as the other, and how many of those are paired."""
+    """How many edges run more often one way than the other, and how many of those are paired."""
     start, end = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
     key = np.minimum(start, end) * (faces.max(initial=0) + 1) + np.maximum(start, end)
     _, edge, uses = np.unique(key, return_inverse=True, return_counts=True)

@@ -102,4 +102,4 @@ def _facets(shape: cq.Shape, tolerance: float, angle: float) -> Facets:
         raise OSError(errno.EIO, "a mesh could not be written; the disk may be full", folder)
     facets = np.frombuffer(data, _FACET, offset=84)
     corners = facets["corners"]
-    return facets[(corners != np.roll(corners, 1, axis=1)).any(axis=2).all(axis=1)]
+    return np.asarray(facets[(corners != np.roll(corners, 1, axis=1)).any(axis=2).all(axis=1)])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cadquery as cq
 import numpy as np
@@ -12,7 +12,8 @@ from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeWire as MakeWire
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
 from OCP.GC import GC_MakeArcOfCircle
-from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Pln, gp_Pnt, gp_Vec
+from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Lin, gp_Pln, gp_Pnt, gp_Vec
+from OCP.IntCurvesFace import IntCurvesFace_ShapeIntersector
 
 from ..solver.drilling import Hole
 from ..solver.errors import DesignError
@@ -154,5 +155,23 @@ def drill_solid(hole: Hole, lead: float) -> cq.Solid:
     front = min(-lead, shoulder - 0.1 * radius) if lead else 0.0
     section = [Edge(complex(radius, front), complex(radius, shoulder))]
     section += [Edge(section[0].end, complex(0, hole.depth))] if hole.tool.point else []
+    mouth, way = _drill_line(hole)
+    return turned(section).moved(cq.Plane(mouth, normal=way).location)
+
+
+def from_true_surface(hole: Hole, solids: Sequence[cq.Shape]) -> Hole:
+    """The same hole, measured from where the drill meets the solid and not from a mesh of it."""
+    (mouth, way), near = _drill_line(hole), hole.tool.diameter / 2
+    crossings = IntCurvesFace_ShapeIntersector()
+    crossings.Load(cq.Compound.makeCompound(solids).wrapped, 1e-7)
+    crossings.Perform(gp_Lin(mouth.toPnt(), way.toDir()), -near, near)
+    steps = (float(crossings.WParameter(n + 1)) for n in range(crossings.NbPnt()))
+    step = min(steps, key=abs, default=0.0)
+    place, z = hole.site.point(step)
+    site = replace(hole.site, radius=abs(place), z=z, sag=hole.site.sag - step)
+    return replace(hole, site=site, depth=hole.depth - step)
+
+
+def _drill_line(hole: Hole) -> tuple[cq.Vector, cq.Vector]:
     mouth, inside = (cq.Vector(p.real, p.imag, z) for p, z in map(hole.site.point, (0, 1)))
-    return turned(section).moved(cq.Plane(mouth, normal=inside - mouth).location)
+    return mouth, inside - mouth

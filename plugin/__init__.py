@@ -28,7 +28,8 @@ from .solver.unbalance import Unbalance
 if TYPE_CHECKING:
     from .batches.run import batch
     from .design import Design, build
-    from .existing.inspection import Inspection, inspect
+    from .existing.inspection import Inspection
+    from .existing.sources import inspect
     from .report.page import write_report
     from .solver.readings import Readings, TrialRun
     from .workplane import balance_disc, counterweight, unbalance
@@ -74,7 +75,8 @@ __all__ = [
 _LAZY = {
     ".batches.run": ("batch",),
     ".design": ("Design", "build"),
-    ".existing.inspection": ("Inspection", "inspect"),
+    ".existing.inspection": ("Inspection",),
+    ".existing.sources": ("inspect",),
     ".report.page": ("write_report",),
     ".solver.readings": ("Readings", "TrialRun"),
     ".workplane": ("balance_disc", "counterweight", "unbalance"),

@@ -1,6 +1,5 @@
 """A solved machine as CadQuery parts, and their export."""
 
-import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,7 +8,7 @@ from typing import Any
 import cadquery as cq
 
 from . import design_tables
-from .display import Sheet, Units, print_sheets, units_named
+from .display import Sheet, Units, as_text, units_named
 from .folder import publishing, write_manifest
 from .geometry import assembly
 from .geometry.drawing import Drawing, draw
@@ -19,9 +18,8 @@ from .geometry.part import Part
 from .geometry.proof import Proof, require_within
 from .manifest import ASSEMBLY, export_parts, part_record
 from .solver.errors import DesignError
-from .solver.fields import checked
+from .solver.fields import Value, read_angle
 from .solver.solution import Solution
-from .solver.units import quantity
 from .text import StrPath, file_name
 
 
@@ -47,9 +45,9 @@ class Design:
         """Everything in its place at θ = 0, named and coloured."""
         return self.pose(0)
 
-    def pose(self, angle: float | str) -> cq.Assembly:
+    def pose(self, angle: Value) -> cq.Assembly:
         """The assembly with the crank turned to `angle`, in degrees."""
-        posed = assembly.pieces(self._drawing, _degrees(angle))
+        posed = assembly.pieces(self._drawing, read_angle("angle", angle))
         contents = ((n, self._viewable.get(s, s), at, colour) for n, s, at, colour in posed)
         return assembly.assemble(file_name(self.solution.machine.name), contents)
 
@@ -57,28 +55,24 @@ class Design:
     def _viewable(self) -> dict[cq.Shape, cq.Shape]:
         return {b.solid: for_viewing(b.solid) for part in self.parts for b in part.bodies}
 
-    def arrows(self, angle: float | str = 0) -> cq.Assembly:
+    def arrows(self, angle: Value = 0) -> cq.Assembly:
         """An arrow on the heavy side of each lobe and weight, to show beside `pose(angle)`."""
-        return assembly.assemble("unbalance", assembly.arrows(self._drawing, _degrees(angle)))
+        return assembly.assemble(
+            "unbalance", assembly.arrows(self._drawing, read_angle("angle", angle))
+        )
 
     def table(self, units: str = "metric") -> str:
         """The checks, lobes and clearances as text."""
-        text = io.StringIO()
-        print_sheets(sheets(self, None, units_named(units)), text)
-        return text.getvalue()
+        return as_text(sheets(self, None, units_named(units)))
 
     def export(
-        self, folder: StrPath, *, angle: float | str = 0, report: bool = True, units: str = "metric"
+        self, folder: StrPath, *, angle: Value = 0, report: bool = True, units: str = "metric"
     ) -> dict[str, Any]:
         """Write STEP, STL and DXF files, weigh them, and return the manifest that is written too.
 
         `angle` poses the assembly. If a part misses, DesignError is raised and nothing changes.
         """
-        return export(self, folder, _degrees(angle), report, units_named(units))[0]
-
-
-def _degrees(angle: float | str) -> float:
-    return checked("angle", angle, lambda value: quantity(value, "angle"))
+        return export(self, folder, read_angle("angle", angle), report, units_named(units))[0]
 
 
 def build(solution: Solution) -> Design:
@@ -104,11 +98,9 @@ def export(
             "parts": [part_record(proof) for proof in proofs],
         }
         if design.parts or design.solution.cylinders:
-            name, posed = (
-                file_name(design.solution.machine.name),
-                assembly.pieces(design._drawing, angle),
-            )
-            write_step(assembly.assemble(name, posed), scratch / f"{ASSEMBLY}.step")
+            posed = assembly.pieces(design._drawing, angle)
+            whole = assembly.assemble(file_name(design.solution.machine.name), posed)
+            write_step(whole, scratch / f"{ASSEMBLY}.step")
             record["assembly"] = {"step": f"{ASSEMBLY}.step", "angle": angle}
         if report:
             from .report.page import page
@@ -122,14 +114,12 @@ def export(
 
 def sheets(design: Design, proofs: Sequence[Proof] | None, units: Units) -> Iterator[Sheet]:
     """The design's tables: of its files if it has been exported, and else of its solids."""
+    weighed: list[design_tables.Weighed]
     if proofs is None:
-        yield design_tables.checks(
-            [(part, [("solid", part.check)]) for part in design.parts], units
-        )
+        weighed = [(part, [("solid", part.check)]) for part in design.parts]
     else:
-        yield design_tables.checks(
-            [(p.part, [("STEP", p.step), ("STL", p.stl)]) for p in proofs], units
-        )
+        weighed = [(p.part, [("STEP", p.step), ("STL", p.stl)]) for p in proofs]
+    yield design_tables.checks(weighed, units)
     for part in design.parts:
         yield from design_tables.lobes(part, units)
     yield from design_tables.fit(design.parts, design._drawing.margin, units)

@@ -15,8 +15,7 @@ def _cells(part: Part, unbalance: Unbalance, units: Units) -> list[str]:
     required, couple = part.required, unbalance.about(part.required.z)
     static = unbalance.static if unbalance.mr > 1e-7 * required.scale else 0j
     couple = couple if abs(couple) > 1e-7 * required.scale * required.length else 0j
-    angles = [degrees(Unbalance(vector).angle) if vector else "–" for vector in (static, couple)]
-    return [units.bare(abs(static), "mr", 6), angles[0], units.bare(abs(couple), "mrz"), angles[1]]
+    return [*units.cells(static, "mr", 6), *units.cells(couple, "mrz")]
 
 
 def checks(weighed: Sequence[Weighed], units: Units) -> Sheet:
@@ -30,42 +29,27 @@ def checks(weighed: Sequence[Weighed], units: Units) -> Sheet:
             cells = _cells(part, check.measured.unbalance, units) if target else blank
             verdict = percent(check.error) + ("" if check.ok else " FAILS")
             rows.append(["", source, *cells, units.mass(check.measured.mass), verdict])
-    header = [
-        "Part",
-        "",
-        units.heading("m·r", "mr"),
-        "at",
-        units.heading("Couple", "mrz"),
-        "at",
-        "Mass",
-        "Error",
-    ]
-    note = (
-        "Couples are about the middle of each part's lobes."
-        if rows
-        else "This machine has no part to make."
-    )
-    return Sheet("Required and measured", header, rows, [note], words=(0, 1))
+    header = units.header("Part", "", ("m·r", "mr"), "at", ("Couple", "mrz"), "at", "Mass", "Error")
+    note = "Couples are about the middle of each part's lobes."
+    notes = [note if rows else "This machine has no part to make."]
+    return Sheet("Required and measured", header, rows, notes, words=(0, 1))
 
 
 def lobes(part: Part, units: Units) -> Iterator[Sheet]:
     """A crankshaft's webs."""
     if not part.lobes:
         return
-    rows = [
-        [str(lobe.web), units.bare(lobe.z, "length"), units.bare(lobe.mr, "mr")]
-        + (
-            [degrees(lobe.angle), units.mass(lobe.mass), units.bare(lobe.radius, "length", 4)]
-            if lobe.mr
-            else ["–"] * 3
-        )
-        + [str(lobe.slugs or "–")]
-        for lobe in part.lobes
-    ]
-    header = ["Web", units.heading("z", "length"), units.heading("m·r", "mr"), "Angle", "Mass"]
-    header += [units.heading("Radius", "length"), "Slugs"]
+    rows = []
+    for lobe in part.lobes:
+        own = [degrees(lobe.angle), units.mass(lobe.mass), units.bare(lobe.radius, "length", 4)]
+        web = [str(lobe.web), units.bare(lobe.z, "length"), units.bare(lobe.mr, "mr")]
+        rows.append([*web, *(own if lobe.mr else ["–"] * 3), str(lobe.slugs or "–")])
+    header = units.header(
+        "Web", ("z", "length"), ("m·r", "mr"), "Angle", "Mass", ("Radius", "length"), "Slugs"
+    )
     whole = part.check.measured
-    note = f"The crank weighs {units.mass(whole.mass)}; its polar inertia is {units.full(whole.polar_inertia, 'mrz')}."
+    inertia = units.full(whole.polar_inertia, "mrz")
+    note = f"The crank weighs {units.mass(whole.mass)}; its polar inertia is {inertia}."
     yield Sheet("Lobes of the crankshaft", header, rows, [note])
 
 
@@ -76,30 +60,20 @@ def clearance(part: Part, units: Units) -> str:
 
 def fit(parts: Sequence[Part], margin: float, units: Units) -> Iterator[Sheet]:
     """Where each part stands, what it comes nearest, and each different note once."""
-    rows = [
-        [
-            part.name,
-            ", ".join(units.bare(x, "length", 4) for x in part.position),
-            clearance(part, units),
-        ]
-        for part in parts
-    ]
+    rows = []
     owners: dict[str, list[str]] = {}
     for part in parts:
+        axis = ", ".join(units.bare(x, "length", 4) for x in part.position)
+        rows.append([part.name, axis, clearance(part, units)])
         for note in part.notes:
             owners.setdefault(note, []).append(part.name)
     notes = [
         f"{names[0]}{' and others' if names[1:] else ''}: {note}" for note, names in owners.items()
     ]
-    header = ["Part", units.heading("Axis at", "length"), "Least clearance"]
+    header = units.header("Part", ("Axis at", "length"), "Least clearance")
     if rows:
-        yield Sheet(
-            f"Fit, with a margin of {units.full(margin, 'length', 3)}",
-            header,
-            rows,
-            notes,
-            words=(0, 2),
-        )
+        title = f"Fit, with a margin of {units.full(margin, 'length', 3)}"
+        yield Sheet(title, header, rows, notes, words=(0, 2))
 
 
 def dimensions(part: Part, units: Units) -> Sheet:

@@ -1,5 +1,6 @@
 """Numbers as people read them, in tables that the terminal, a log and the report all show."""
 
+import io
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -77,6 +78,10 @@ class Units:
     def heading(self, title: str, kind: str) -> str:
         return f"{title}, {self.name(kind)}"
 
+    def header(self, *columns: str | tuple[str, str]) -> list[str]:
+        """Headings for columns that are each a title, or a title and a kind of value."""
+        return [c if isinstance(c, str) else self.heading(*c) for c in columns]
+
     def bare(self, value: float | None, kind: str, digits: int = 5) -> str:
         return number(None if value is None else value / self.size(kind), digits)
 
@@ -85,6 +90,10 @@ class Units:
 
     def vector(self, value: complex, kind: str) -> str:
         return f"{self.full(abs(value), kind)} at {direction(value)}" if value else "0"
+
+    def cells(self, value: complex, kind: str, digits: int = 5) -> list[str]:
+        """A vector's size and direction, for two columns."""
+        return [self.bare(abs(value), kind, digits), direction(value)]
 
     def mass(self, value: float | None) -> str:
         return self.full(value, "small mass" if abs(value or 0) < 1 else "mass")
@@ -128,3 +137,9 @@ def print_sheets(sheets: Iterable[Sheet], file: TextIO) -> None:
         for note in sheet.notes:
             console.print(Text(f" {note}", style="dim"))
         console.print()
+
+
+def as_text(sheets: Iterable[Sheet]) -> str:
+    text = io.StringIO()
+    print_sheets(sheets, text)
+    return text.getvalue()

@@ -1,8 +1,8 @@
 """A solution as tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
-from .display import Sheet, Units, degrees, direction, number
+from .display import Sheet, Units, degrees, number
 from .solver.balancing import Weight
 from .solver.loads import Loads
 from .solver.part_tables import ORDERS
@@ -38,8 +38,9 @@ def weights(solution: Solution, units: Units) -> Sheet:
         ]
         for w in solution.weights
     ]
-    header = ["Weight", "Motion", units.heading("z", "length"), units.heading("m·r", "mr")]
-    header += ["Angle", units.heading("Radius", "length"), "Mass"]
+    header = units.header(
+        "Weight", "Motion", ("z", "length"), ("m·r", "mr"), "Angle", ("Radius", "length"), "Mass"
+    )
     notes = []
     if not rows:
         notes.append(
@@ -98,10 +99,8 @@ def state(solution: Solution) -> Sheet:
     if solution.index_of_unbalance is not None:
         notes.append(f"Eraslan's index of unbalance: {solution.index_of_unbalance} (0 is best).")
     if firing := solution.firing:
-        order, gaps = (
-            "-".join(map(str, firing.order)),
-            ", ".join(number(g) + "°" for g in firing.intervals),
-        )
+        order = "-".join(map(str, firing.order))
+        gaps = ", ".join(number(gap) + "°" for gap in firing.intervals)
         notes.append(f"{firing.cycle}-stroke, firing {order} at intervals of {gaps}.")
     return Sheet("State of balance, before any balancer", ["", ""], rows, notes, words=(0, 1))
 
@@ -110,16 +109,10 @@ def cylinders(solution: Solution, units: Units) -> Iterator[Sheet]:
     rows = []
     for c in solution.cylinders:
         terms = solution.piston_coefficients(c.number)
-        rows.append(
-            [
-                str(c.number),
-                units.bare(c.z, "length"),
-                degrees(c.crank_angle),
-                degrees(c.bank_angle),
-            ]
-        )
-        rows[-1] += [units.mass(c.reciprocating_mass), units.mass(c.rotating_mass)]
-        rows[-1] += [number(round(terms[n], 6), 6) for n in (2, 4)]
+        seat = [units.bare(c.z, "length"), degrees(c.crank_angle), degrees(c.bank_angle)]
+        masses = map(units.mass, (c.reciprocating_mass, c.rotating_mass))
+        coefficients = (number(round(terms[n], 6), 6) for n in (2, 4))
+        rows.append([str(c.number), *seat, *masses, *coefficients])
     notes = []
     for rod in dict.fromkeys(c.rod for c in solution.cylinders if c.rod.mass):
         ends = (
@@ -132,18 +125,9 @@ def cylinders(solution: Solution, units: Units) -> Iterator[Sheet]:
             notes.append(
                 f"Exactly: {small} at the small end, {far} at the centre of percussion, {beyond}."
             )
-    header = [
-        "Cylinder",
-        units.heading("z", "length"),
-        "Crank",
-        "Bank",
-        "Reciprocating",
-        "Rotating",
-        "A2",
-        "A4",
-    ]
+    header = units.header("Cylinder", ("z", "length"), "Crank", "Bank", "Reciprocating", "Rotating")
     if rows:
-        yield Sheet("Cylinders", header, rows, notes)
+        yield Sheet("Cylinders", [*header, "A2", "A4"], rows, notes)
 
 
 def bobweights(solution: Solution, units: Units) -> Iterator[Sheet]:
@@ -155,23 +139,17 @@ def bobweights(solution: Solution, units: Units) -> Iterator[Sheet]:
             for name, mass in masses.items()
         ]
         cells.append(["Bobweight", "", "", units.bare(card.mass, "small mass")])
-        header = [
-            "For one crankpin",
-            "Share",
-            units.heading("Mass", "small mass"),
-            units.heading("Counts", "small mass"),
-        ]
+        header = units.header(
+            "For one crankpin", "Share", ("Mass", "small mass"), ("Counts", "small mass")
+        )
         pins = ", ".join("+".join(map(str, rods)) for rods in card.cylinders)
         yield Sheet(f"Bobweight card: cylinder{'s' * (not pins.isdecimal())} {pins}", header, cells)
     if existing := solution.existing:
         pistons = [("in the file", existing.factor)]
         pistons += [(f"of {units.mass(mass)}", factor) for mass, factor in existing.other_pistons]
         cells = [[f"With pistons {which}", number(factor, 4)] for which, factor in pistons]
-        yield Sheet(
-            f"The existing crank, with a bobweight of {units.mass(existing.bobweight)}",
-            ["", "Factor"],
-            cells,
-        )
+        title = f"The existing crank, with a bobweight of {units.mass(existing.bobweight)}"
+        yield Sheet(title, ["", "Factor"], cells)
 
 
 def grade(quality: Quality, units: Units) -> str:
@@ -209,8 +187,8 @@ def locomotive(solution: Solution, units: Units) -> Iterator[Sheet]:
         ["Swaying couple", "± " + units.full(figures.swaying_couple, "moment")],
     ]
     if figures.lift_off_speed:
-        speeds = f"{number(figures.lift_off_speed, 4)} rpm, {number(figures.lift_off_road_speed, 4)} km/h"
-        rows.append(["A wheel lifts at", speeds])
+        wheel, road = number(figures.lift_off_speed, 4), number(figures.lift_off_road_speed, 4)
+        rows.append(["A wheel lifts at", f"{wheel} rpm, {road} km/h"])
     if figures.max_factor:
         rows.append(["Largest factor within max_hammer_blow", number(figures.max_factor, 4)])
     yield Sheet(f"Locomotive at {number(figures.road_speed, 4)} km/h", ["", ""], rows)
@@ -224,22 +202,14 @@ def instant(solution: Solution, angle: float, units: Units) -> Iterator[Sheet]:
         ["Roll torque", *(units.full(round(float(at.torque), 9), "moment") for at in both)],
     ]
     yield Sheet(f"Loads at θ = {degrees(angle)}", ["", "Before", "After"], rows)
-    columns = (
-        ("displacement", "length"),
-        ("velocity", "velocity"),
-        ("acceleration", "acceleration"),
-    )
+    kinds = {"displacement": "length", "velocity": "velocity", "acceleration": "acceleration"}
     rows = []
     for c in solution.cylinders:
         motion = solution.piston_motion(angle, c.number)
-        rows.append(
-            [
-                str(c.number),
-                *(units.bare(round(float(getattr(motion, n)), 7), k) for n, k in columns),
-            ]
-        )
+        values = (round(float(getattr(motion, name)), 7) for name in kinds)
+        rows.append([str(c.number), *map(units.bare, values, kinds.values())])
     if rows:
-        header = ["Piston", *(units.heading(name.capitalize(), kind) for name, kind in columns)]
+        header = units.header("Piston", *((n.capitalize(), kind) for n, kind in kinds.items()))
         yield Sheet("Piston motion, down from top dead centre", header, rows)
 
 
@@ -257,77 +227,12 @@ def polygon(table: Polygon, reference: float, units: Units) -> Sheet:
     def cells(force: complex, couple: complex) -> list[str]:
         force = force if abs(force) > 1e-9 * size else 0j
         couple = couple if abs(couple) > 1e-9 * size * lever else 0j
-        return [
-            units.bare(abs(force), "mr"),
-            direction(force),
-            units.bare(abs(couple), "mrz"),
-            direction(couple),
-        ]
+        return [*units.cells(force, "mr"), *units.cells(couple, "mrz")]
 
     rows = [
         [name, units.bare(z - reference, "length"), *cells(mr, mr * (z - reference))]
         for name, z, mr in table.sides
     ]
     rows.append(["Closing", "", *cells(closing.static, closing.about(reference))])
-    header = [
-        "",
-        units.heading("z", "length"),
-        units.heading("m·r", "mr"),
-        "at",
-        units.heading("m·r·z", "mrz"),
-        "at",
-    ]
+    header = units.header("", ("z", "length"), ("m·r", "mr"), "at", ("m·r·z", "mrz"), "at")
     return Sheet(table.title, header, rows)
-
-
-def comparison(solutions: Sequence[Solution], units: Units) -> Sheet:
-    rows = [
-        ["Speed, rpm", *(number(s.machine.speed) for s in solutions)],
-        ["Index of unbalance", *(number(s.index_of_unbalance) for s in solutions)],
-        ["Balance factor", *(number(s.factor, 4) for s in solutions)],
-        [
-            "Balance shafts",
-            *(
-                str(
-                    len(
-                        {
-                            (w.balancer, w.order)
-                            for w in s.weights
-                            if w.type in ("shaft", "contra-rotating")
-                        }
-                    )
-                )
-                for s in solutions
-            ),
-        ],
-        [
-            units.heading("Weights' summed m·r", "mr"),
-            *(units.bare(sum(w.mr for w in s.weights), "mr", 4) for s in solutions),
-        ],
-    ]
-    if any(s.firing for s in solutions):
-        gaps = (
-            [number(g) + "°" for g in s.firing.intervals] if s.firing else ["–"] for s in solutions
-        )
-        rows.append(
-            ["Firing intervals", *(" ".join(g if len(set(g)) > 1 else g[:1]) for g in gaps)]
-        )
-    for index, (load, kind) in enumerate(LOADS):
-        peaks = {
-            "before": [getattr(s.unbalanced.peaks, load) for s in solutions],
-            "left": [getattr(s.residual.peaks, load) for s in solutions],
-        }
-        peaks |= {
-            f"left in order {n}": [order_peaks(s.residual, n)[index] for s in solutions]
-            for n in (1, 2)
-        }
-        for when, values in peaks.items():
-            rows.append(
-                [
-                    units.heading(f"{load.capitalize()} {when}", kind),
-                    *(units.bare(v, kind, 4) for v in values),
-                ]
-            )
-    differ = len({s.machine.speed for s in solutions}) > 1
-    notes = ["The speeds differ, and loads grow with speed squared; use --speed."] if differ else []
-    return Sheet("Peak loads side by side", ["", *(s.machine.name for s in solutions)], rows, notes)

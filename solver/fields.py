@@ -21,6 +21,8 @@ from .errors import InputError, choose, mistake, nearest, one_line
 from .materials import density_of
 from .units import UNITS, bare_sizes, quantity, unit_size
 
+Value = float | str  # a number in the usual unit, or text with a unit of its own
+
 FORMAT = 1  # of machine files, and of the JSON that is written
 MAX_PLANES = 64
 SAME_PLANE = 1e-6  # mm
@@ -181,6 +183,11 @@ def checked(key: str, value: object, read: Callable[[Any], T]) -> T:
         return read(value)
     except ValueError as error:
         raise InputError(mistake(key, value, str(error))) from None
+
+
+def read_angle(key: str, value: Value) -> float:
+    """An argument in degrees."""
+    return checked(key, value, lambda given: quantity(given, "angle"))
 
 
 def read_table(model: type[TableT], document: Mapping[str, object]) -> TableT:

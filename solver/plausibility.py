@@ -34,7 +34,8 @@ def _of_cylinder(cylinder: SliderCrank, speed: float) -> Iterator[str]:
             hint = f'bare masses are in kg. For grams, write "{mass:g} g"'
             yield f"{name}_mass of {mass:g} kg is very heavy for {crank}; {hint}"
     if 0 < cylinder.piston_mass < _TOO_LIGHT * stroke**3:
-        yield f"piston_mass of {cylinder.piston_mass:g} kg is very light for {crank}; check its unit"
+        piston = f"piston_mass of {cylinder.piston_mass:g} kg"
+        yield f"{piston} is very light for {crank}; check its unit"
     if not 0.04 < cylinder.rod_ratio < 0.6:
         length = f"rod_length of {cylinder.rod.length:g} mm"
         yield f"{length} is unusual for {crank}; check its unit, and stroke against crank_radius"

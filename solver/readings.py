@@ -134,8 +134,8 @@ def solve_trial(readings: Readings) -> Trial:
         raise InputError("run: the trials had the same effect, so the planes cannot be told apart")
     if (condition := singular[0] / singular[-1]) > _TOO_ALIKE:
         warnings.append(
-            f"the trials were too alike to trust: an error in the readings can grow {condition:.0f} "
-            "times in the answer. Use planes further apart, or more sensors"
+            f"the trials were too alike to trust: an error in the readings can grow "
+            f"{condition:.0f} times in the answer. Use planes further apart, or more sensors"
         )
     corrections = np.linalg.lstsq(influence, -initial)[0]
     predicted = initial + influence @ corrections

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from cq_balance.batches.rows import _known_keys
+from cq_balance.batches.rows import known_keys
 from cq_balance.solver.materials import MATERIALS
 from support import EXAMPLES, ROOT, need
 
@@ -53,6 +53,6 @@ def test_every_link_leads_somewhere(page):
 
 def test_the_machine_file_page_has_every_key_and_material():
     text = text_of(ROOT / "docs" / "machine-file.md")
-    assert [key for key in _known_keys() if f"`{key.split('.')[-1]}`" not in text] == []
+    assert [key for key in known_keys() if f"`{key.split('.')[-1]}`" not in text] == []
     for name, density in MATERIALS.items():
         assert re.search(rf"`{name}`[^|]*\| {density:,.0f} ", text), name

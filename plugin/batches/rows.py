@@ -80,7 +80,8 @@ def _keys_of(model: type[Table], prefix: str) -> Iterator[str]:
 
 
 @cache
-def _known_keys() -> frozenset[str]:
+def known_keys() -> frozenset[str]:
+    """Every key of a machine file, dotted as in a heading."""
     return frozenset(_keys_of(Machine, ""))
 
 
@@ -94,7 +95,7 @@ def columns_of(headings: Sequence[str]) -> list[Column | None]:
         skipped = not key or key.startswith("#") or key in _COMMENTS
         columns.append(None if skipped else Column(key, "" if unit == "-" else unit))
     keys = [column.key for column in columns if column]
-    known = _known_keys() | (set(_FAMILY) if "mr" in keys else set())
+    known = known_keys() | (set(_FAMILY) if "mr" in keys else set())
     problems = []
     for heading, column in zip(headings, columns, strict=True):
         if not column:

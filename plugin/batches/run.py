@@ -15,7 +15,8 @@ from ..text import StrPath, file_name
 from . import pools
 from .ledger import Ledger, opened
 from .rows import Row
-from .summary import RowResult, summary_csv, sweep_png
+from .summary import RowResult, summary_csv
+from .sweep_plot import sweep_png
 from .worker import Job, Outcome, run_job
 
 SUMMARY, PLOT = "summary.csv", "sweep.png"

@@ -78,9 +78,8 @@ def batch(
         say("error", f"{table or '--sweep'}: {result.name}: {result.error}")
     reused = sum(result.reused for result in results)
     done = len(results) - len(failed) - reused
-    print(
-        f"{done} {'solved' if solve_only else 'built'}, {reused} up to date, {len(failed)} failed: {output / SUMMARY}"
-    )
+    verb = "solved" if solve_only else "built"
+    print(f"{done} {verb}, {reused} up to date, {len(failed)} failed: {output / SUMMARY}")
     raise typer.Exit(1 if failed else 0)
 
 

@@ -70,13 +70,13 @@ def inspect(
     units: UnitsName = "metric",
 ) -> None:
     """Weigh a part that exists, and say how to correct it."""
-    from ..existing import correction, inspection, tables
+    from ..existing import correction, sources, tables
 
     shown = units_named(units)
     for pair in body or ():
         if "=" not in pair:
             raise InputError(mistake("--body", pair, "write NAME=DENSITY, such as 2=tungsten"))
-    found = inspection.inspect(
+    found = sources.inspect(
         parts,
         density,
         bodies={name: value for name, _, value in (pair.rpartition("=") for pair in body or ())},
@@ -90,16 +90,17 @@ def inspect(
         mass=mass,
     )
     warn(found.warnings)
-    method = {
+    method: dict[str, object] = {
         "radius": radius,
         "diameter": diameter,
         "max_depth": max_depth,
         "direction": direction,
+        "wall": wall,
+        "slug": slug,
+        "positions": positions,
+        "first_position": first_position,
     }
-    method |= {"wall": wall, "slug": slug, "first_position": first_position}
-    given: dict[str, object] = {
-        k: v for k, v in (method | {"positions": positions}).items() if v is not None
-    }
+    given = {key: value for key, value in method.items() if value is not None}
     record, sheets, fix = found.to_dict(), list(tables.findings(found, shown)), None
     if correct or given or output:
         by = correct or ("weights" if positions else "slugs" if slug else "holes")

@@ -7,21 +7,17 @@ from typing import Annotated
 import typer
 
 from .. import tables
-from ..display import Sheet, print_sheets, units_named
+from ..comparison import comparison
+from ..display import Sheet, Units, print_sheets, units_named
 from ..files import load
 from ..folder import json_text, require_folder
 from ..solver import solution as solver
 from ..solver.errors import DesignError, InputError
-from ..solver.fields import FORMAT, checked
+from ..solver.fields import FORMAT, read_angle
 from ..solver.layouts import LAYOUTS
 from ..solver.records import instant_record
-from ..solver.units import quantity
 from ..template import machine_text
 from .options import Json, MachineFile, Output, Report, UnitsName, warn
-
-
-def _angle(text: str) -> float:
-    return checked("--angle", text, lambda value: quantity(value, "angle"))
 
 
 def new(
@@ -49,7 +45,7 @@ def solve(
     ] = None,
 ) -> None:
     """Give the weights, and the loads before and after them."""
-    shown, at = units_named(units), None if angle is None else _angle(angle)
+    shown, at = units_named(units), None if angle is None else read_angle("--angle", angle)
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--report = {report}: give a name that ends in .html")
     solution = solver.solve(load(file))
@@ -62,15 +58,15 @@ def solve(
         instant = {} if at is None else {"instant": instant_record(solution, at)}
         print(json_text(solution.to_dict() | instant), end="")
         return
-    sheets = [Sheet(solution.machine.name, [], []), tables.weights(solution, shown)]
-    sheets += [
-        tables.loads(solution, shown),
-        tables.state(solution),
-        *tables.details(solution, shown),
-    ]
-    print_sheets(
-        sheets + ([] if at is None else list(tables.instant(solution, at, shown))), sys.stdout
-    )
+    sheets = [*_opening(solution, shown), tables.state(solution), *tables.details(solution, shown)]
+    if at is not None:
+        sheets += tables.instant(solution, at, shown)
+    print_sheets(sheets, sys.stdout)
+
+
+def _opening(solution: solver.Solution, units: Units) -> list[Sheet]:
+    title = Sheet(solution.machine.name, [], [])
+    return [title, tables.weights(solution, units), tables.loads(solution, units)]
 
 
 def build(
@@ -84,7 +80,7 @@ def build(
     report: Report = True,
 ) -> None:
     """Solve, draw the parts, export them, and weigh the files."""
-    shown, at, solution = units_named(units), _angle(angle), solver.solve(load(file))
+    shown, at, solution = units_named(units), read_angle("--angle", angle), solver.solve(load(file))
     require_folder(output)
     warn(f"{file}: {text}" for text in solution.warnings)
     from .. import design
@@ -98,12 +94,7 @@ def build(
     if as_json:
         print(json_text(manifest), end="")
         return
-    sheets = [
-        Sheet(solution.machine.name, [], []),
-        tables.weights(solution, shown),
-        tables.loads(solution, shown),
-    ]
-    print_sheets([*sheets, *design.sheets(built, proofs, shown)], sys.stdout)
+    print_sheets([*_opening(solution, shown), *design.sheets(built, proofs, shown)], sys.stdout)
     start = f"; start with {output / 'report.html'}" if report else ""
     print(f"Wrote {len(manifest['files'])} files to {output}{start}", file=sys.stderr)
 
@@ -133,4 +124,4 @@ def compare(
     if as_json:
         print(json_text({"format": FORMAT, "machines": [s.to_dict() for s in solutions]}), end="")
     else:
-        print_sheets([tables.comparison(solutions, shown)], sys.stdout)
+        print_sheets([comparison(solutions, shown)], sys.stdout)

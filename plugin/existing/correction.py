@@ -1,11 +1,10 @@
 """The instruction that brings an inspected part to its target, and the corrected part."""
 
-import io
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from ..display import print_sheets, units_named
+from ..display import as_text, units_named
 from ..folder import publishing, write_manifest
 from ..geometry.correcting import EXACT, drill
 from ..geometry.sites import Stock
@@ -63,9 +62,7 @@ class Correction:
         """The instruction as text."""
         from .tables import instruction
 
-        text = io.StringIO()
-        print_sheets(instruction(self, units_named(units)), text)
-        return text.getvalue()
+        return as_text(instruction(self, units_named(units)))
 
     def to_dict(self) -> dict[str, Any]:
         """The `correction` in the JSON of `cq-balance inspect`."""

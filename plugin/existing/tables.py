@@ -1,6 +1,7 @@
 """An inspection and its correction as tables."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ..display import Sheet, Units, degrees, direction, number
@@ -12,30 +13,11 @@ if TYPE_CHECKING:
     from .correction import Correction
     from .inspection import Inspection
 
+_WAYS = {0: "towards the axis", 1: "along +z", -1: "along −z"}
+
 
 def findings(found: "Inspection", units: Units) -> Iterator[Sheet]:
-    def shown(vector: complex, lever: float = 1.0) -> complex:
-        return vector if abs(vector) > 1e-9 * found.scale * lever else 0j
-
-    rows = []
-    if (whole := found.properties) and found.size:
-        rows += [
-            [
-                "Size",
-                " × ".join(units.bare(x, "length") for x in found.size)
-                + f" {units.name('length')}",
-            ],
-            ["Mass", units.mass(whole.mass)],
-            ["Centre of mass", ", ".join(units.bare(round(x, 6), "length") for x in whole.centre)],
-            ["Polar inertia", units.full(whole.polar_inertia, "mrz")],
-        ]
-    if found.unbalance:
-        rows.append(["Static unbalance", units.vector(shown(found.unbalance.static), "mr")])
-        moment = shown(found.unbalance.moment, max(found.size or [1.0]))
-        rows.append(["Couple about z = 0", units.vector(moment, "mrz")])
-    rows += [["Balance factor now", number(found.factor, 4)]] if found.factor is not None else []
-    rows += [["ISO 21940-11 grade", grade(found.quality, units)]] if found.quality else []
-    yield Sheet(found.name, ["", ""], rows, words=(0, 1))
+    yield _whole(found, units)
     if found.pieces:
         rows = [
             [str(n), piece.name, material_name(piece.density), units.mass(piece.properties.mass)]
@@ -43,103 +25,98 @@ def findings(found: "Inspection", units: Units) -> Iterator[Sheet]:
         ]
         yield Sheet("Bodies", ["", "Name", "Material", "Mass"], rows, words=(1, 2))
     if found.planes:
-        aimed = any(plane.target for plane in found.planes)
-        rows = []
-        for plane in found.planes:
-            against = [
-                units.vector(shown(v), "mr") for v in (plane.measured, plane.target) if aimed
-            ]
-            excess = shown(plane.excess)
-            rows.append([units.bare(plane.z, "length"), *against, units.bare(abs(excess), "mr")])
-            rows[-1] += [direction(excess), direction(-excess)]
-        header = [units.heading("Plane z", "length"), *(["Has", "Target"] if aimed else [])]
-        yield Sheet(
-            "To correct it",
-            [*header, units.heading("Off by", "mr"), "Remove at", "or add at"],
-            rows,
-            words=(),
-        )
+        yield _planes(found, units)
     if trial := found.trial:
-        rows = [
-            [str(n), units.mass(abs(m)), direction(m)] for n, m in enumerate(trial.corrections, 1)
-        ]
+        masses = enumerate(trial.corrections, 1)
+        rows = [[str(n), units.mass(abs(mass)), direction(mass)] for n, mass in masses]
         left = ", ".join(number(abs(value), 3) for value in trial.predicted)
         note = f"Take the trial weights off first. The readings should then be {left}."
-        yield Sheet(
-            "From the trial runs, at the trial weights' radius",
-            ["Plane", "Add", "at"],
-            rows,
-            [note],
-        )
+        title = "From the trial runs, at the trial weights' radius"
+        yield Sheet(title, ["Plane", "Add", "at"], rows, [note])
+
+
+def _beyond_dust(vector: complex, scale: float) -> complex:
+    return vector if abs(vector) > 1e-9 * scale else 0j
+
+
+def _whole(found: "Inspection", units: Units) -> Sheet:
+    rows = []
+    if (whole := found.properties) and found.size:
+        size = " × ".join(units.bare(x, "length") for x in found.size)
+        rows += [
+            ["Size", f"{size} {units.name('length')}"],
+            ["Mass", units.mass(whole.mass)],
+            ["Centre of mass", ", ".join(units.bare(round(x, 6), "length") for x in whole.centre)],
+            ["Polar inertia", units.full(whole.polar_inertia, "mrz")],
+        ]
+    if found.unbalance:
+        static = _beyond_dust(found.unbalance.static, found.scale)
+        moment = _beyond_dust(found.unbalance.moment, found.scale * max(found.size or [1.0]))
+        rows.append(["Static unbalance", units.vector(static, "mr")])
+        rows.append(["Couple about z = 0", units.vector(moment, "mrz")])
+    rows += [["Balance factor now", number(found.factor, 4)]] if found.factor is not None else []
+    rows += [["ISO 21940-11 grade", grade(found.quality, units)]] if found.quality else []
+    return Sheet(found.name, ["", ""], rows, words=(0, 1))
+
+
+def _planes(found: "Inspection", units: Units) -> Sheet:
+    against = ["Has", "Target"] if any(plane.target for plane in found.planes) else []
+    rows = []
+    for plane in found.planes:
+        vectors = (plane.measured, plane.target, plane.excess)
+        *pair, excess = (_beyond_dust(vector, found.scale) for vector in vectors)
+        cells = [units.vector(vector, "mr") for vector in pair if against]
+        cells += [*units.cells(excess, "mr"), direction(-excess)]
+        rows.append([units.bare(plane.z, "length"), *cells])
+    header = units.header(("Plane z", "length"), *against, ("Off by", "mr"), "Remove at")
+    return Sheet("To correct it", [*header, "or add at"], rows, words=())
 
 
 def instruction(correction: "Correction", units: Units) -> Iterator[Sheet]:
-    def length(value: float | None) -> str:
-        return units.bare(None if value is None else round(value, 6), "length", 4)
-
-    notes, holes = [], [(n, hole) for n, plan in enumerate(correction.holes, 1) for hole in plan]
-    if holes:
-        pointed = holes[0][1].tool.pointed
-        ways = {0: "towards the axis", 1: "along +z", -1: "along −z"}
-        rows = [
-            [
-                str(n),
-                ways[h.site.way],
-                length(h.site.z),
-                degrees(h.site.angle),
-                length(h.site.radius),
-            ]
-            + [length(h.tool.diameter), length(h.depth)]
-            + ([length(max(0.0, h.depth - h.tool.point))] if pointed else [])
-            + [units.mass(h.mass)]
-            for n, h in holes
-        ]
-        titles = [
-            "z",
-            "Angle",
-            "Radius",
-            "Diameter",
-            *(["To the tip", "Full size"] if pointed else ["Length"]),
-        ]
-        header = [
-            "Plane",
-            "Drill",
-            *(t if t == "Angle" else units.heading(t, "length") for t in titles),
-            "Change",
-        ]
-        how = f"Depths are from where the point of a {POINT_ANGLE:g}° drill first touches."
-        notes.append(
-            how if pointed else "Each slug is flush in a flat-bottomed hole of its own length."
-        )
-        if not correction.inspection.pieces:
-            notes.append("The part's shape is not known: check that it has metal there.")
-        title, words = "Holes to drill" if pointed else "Slugs to fit", (0, 1)
-    else:
-        rows = [
-            [
-                str(w.plane),
-                length(w.z),
-                units.mass(w.mass),
-                degrees(w.angle),
-                length(w.radius),
-                str(w.position or "–"),
-            ]
-            for w in correction.weights
-        ]
-        header = [
-            "Plane",
-            units.heading("z", "length"),
-            "Mass",
-            "Angle",
-            units.heading("Radius", "length"),
-            "Position",
-        ]
-        title, words = "Weights to add" if rows else "Correction", (0, 0)
-        notes += [] if rows else ["None is needed." if correction.complete else "No hole has room."]
+    found = correction.inspection
+    sheet = _holes(correction, units) if any(correction.holes) else _weights(correction, units)
+    notes = list(sheet.notes)
     if not correction.complete:
-        pairs = zip(correction.inspection.planes, correction.left, strict=True)
-        notes += [f"Left at z = {length(p.z)}: {units.vector(mr, 'mr')}." for p, mr in pairs]
-    lever = max(correction.inspection.size or [1.0])
-    if abs(correction.couple_left) > 1e-7 * correction.inspection.scale * lever:
+        for plane, mr in zip(found.planes, correction.left, strict=True):
+            notes.append(f"Left at z = {_length(plane.z, units)}: {units.vector(mr, 'mr')}.")
+    if abs(correction.couple_left) > 1e-7 * found.scale * max(found.size or [1.0]):
         notes.append(f"One plane leaves a couple of {units.vector(correction.couple_left, 'mrz')}.")
-    yield Sheet(title, header, rows, notes, words)
+    yield replace(sheet, notes=notes)
+
+
+def _length(value: float | None, units: Units) -> str:
+    return units.bare(None if value is None else round(value, 6), "length", 4)
+
+
+def _holes(correction: "Correction", units: Units) -> Sheet:
+    holes = [(n, hole) for n, plan in enumerate(correction.holes, 1) for hole in plan]
+    pointed, rows = holes[0][1].tool.pointed, []
+    for n, hole in holes:
+        site, sizes = hole.site, [hole.tool.diameter, hole.depth]
+        sizes += [max(0.0, hole.depth - hole.tool.point)] if pointed else []
+        where = [str(n), _WAYS[site.way], _length(site.z, units), degrees(site.angle)]
+        lengths = (_length(size, units) for size in (site.radius, *sizes))
+        rows.append([*where, *lengths, units.mass(hole.mass)])
+    if pointed:
+        title, depths = "Holes to drill", ["To the tip", "Full size"]
+        notes = [f"Depths are from where the point of a {POINT_ANGLE:g}° drill first touches."]
+    else:
+        title, depths = "Slugs to fit", ["Length"]
+        notes = ["Each slug is flush in a flat-bottomed hole of its own length."]
+    if not correction.inspection.pieces:
+        notes.append("The part's shape is not known: check that it has metal there.")
+    columns = ((name, "length") for name in ("Radius", "Diameter", *depths))
+    header = units.header("Plane", "Drill", ("z", "length"), "Angle", *columns, "Change")
+    return Sheet(title, header, rows, notes, words=(0, 1))
+
+
+def _weights(correction: "Correction", units: Units) -> Sheet:
+    rows = []
+    for w in correction.weights:
+        z, radius, bolt = _length(w.z, units), _length(w.radius, units), str(w.position or "–")
+        rows.append([str(w.plane), z, units.mass(w.mass), degrees(w.angle), radius, bolt])
+    if not rows:
+        note = "None is needed." if correction.complete else "No hole has room."
+        return Sheet("Correction", [], [], [note])
+    header = units.header("Plane", ("z", "length"), "Mass", "Angle", ("Radius", "length"))
+    return Sheet("Weights to add", [*header, "Position"], rows)

@@ -142,9 +142,10 @@ def _sections(solution: Solution, units: Units) -> Iterator[Section]:
         ]
         sheet = replace(tables.polygon(table, solution.reference_plane, units), title="")
         drawn.append(Section(table.title, images=list(map(_svg, figures)), sheets=[sheet]))
+    reference = units.full(solution.reference_plane, "length")
     text = (
         "Each side is a load divided by ω², so a higher order's m·r includes its coefficient. "
-        f"z is measured from the reference plane at {units.full(solution.reference_plane, 'length')}. "
+        f"z is measured from the reference plane at {reference}. "
         "The closing vector is what would balance the polygon."
     )
     yield Section("Force and couple polygons", text, parts=drawn)

@@ -33,10 +33,8 @@ def best(work, repeats=5):
 
 
 def show(what, ours, beside, target):
-    print(
-        f"{what}: {ours:.4g} beside {beside:.4g}; ratio {ours / beside:.3g} or 1/{beside / ours:.3g}; target {target}",
-        flush=True,
-    )
+    ratio = f"{ours / beside:.3g} or 1/{beside / ours:.3g}"
+    print(f"{what}: {ours:.4g} beside {beside:.4g}; ratio {ratio}; target {target}", flush=True)
 
 
 def run(*command):

@@ -165,6 +165,12 @@ def test_a_refusal_gives_the_factor_that_does_fit():
         cb.build(crank("single", COUNTERWEIGHT | {"factor": factor + 0.03}, **TIGHT))
 
 
+@pytest.mark.parametrize(("rod", "limit"), [(145, "skirt holds"), (600, "max_radius from")])
+def test_a_refusal_names_the_limit_that_really_holds_the_lobes(rod, limit):
+    with pytest.raises(cb.DesignError, match=limit):
+        cb.build(crank(engine={"rod_length": rod, "piston_mass": 60}, web_thickness=14))
+
+
 @pytest.mark.parametrize(
     "table",
     [

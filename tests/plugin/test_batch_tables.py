@@ -35,8 +35,10 @@ def weights(folder):
     "table",
     [
         "name,engine.piston_mass,balancer.1.factor\nstock,,\nGröße,0.1655,0.625\n",
-        'Name , Engine.Piston_Mass [g],balancer.1.factor,notes\nstock,0.18 kg,,ours\nGröße,"165,5",62.5%,\n',
-        "\ufeffPistons, 2026;;\r\n;;\r\nname;engine.piston_mass (g);balancer.1.factor\r\nstock;;\r\n;;\r\nGröße;165,5;0,625\r\n",
+        "Name , Engine.Piston_Mass [g],balancer.1.factor,notes\n"
+        'stock,0.18 kg,,ours\nGröße,"165,5",62.5%,\n',
+        "\ufeffPistons, 2026;;\r\n;;\r\nname;engine.piston_mass (g);balancer.1.factor\r\n"
+        "stock;;\r\n;;\r\nGröße;165,5;0,625\r\n",
         "name\tbalancer.1.factor\tengine.piston_mass\nstock\nGröße\t0.625\t165.5 g".encode(
             "utf-16"
         ),

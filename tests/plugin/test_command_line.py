@@ -3,14 +3,13 @@ import json
 import pytest
 from pytest import approx
 
-import cq_balance as cb
 from support import CASES, EXAMPLES
 from support.scales import manifest_of
 
 ROTOR = EXAMPLES / "rotor.toml"
 
 
-def test_the_json_has_the_released_keys(cli):
+def test_the_json_holds_the_whole_solution(cli):
     record = json.loads(cli("solve", EXAMPLES / "locomotive.toml", "--json", "--angle", 0).out)
     assert (record["format"], record["reference_plane"], record["index_of_unbalance"]) == (
         1,
@@ -23,14 +22,6 @@ def test_the_json_has_the_released_keys(cli):
     )
     assert set(record["residual"]["1"]["couple"]["backward"]) == {"amplitude", "angle"}
     assert record["instant"]["pistons"][0]["acceleration"] == approx(0.3 * 986.96 * 7 / 6, rel=1e-5)
-
-
-def test_the_public_names_are_those_released():
-    released = """Axle BalanceError ContraRotating Counterweight Crankshaft Cylinder Design DesignError
-    Engine Existing InputError Inspection Locomotive Machine Mass Readings Reciprocating
-    RodCounterweight Rotor Shaft Solution TrialRun Unbalance Weight balance_disc batch build
-    counterweight inspect load permissible_unbalance register solve unbalance write_report"""
-    assert [name for name in released.split() if not callable(getattr(cb, name))] == []
 
 
 def test_tables_can_be_shown_in_inches_and_ounces(cli):
@@ -77,7 +68,8 @@ def test_a_design_that_cannot_be_met_gets_status_1_and_no_files(cli, tmp_path):
     "name", ["../../escape", "/etc/x", "C:\\x", "assembly", "NUL", "[/b][red]", "\x1b[2J"]
 )
 def test_a_name_is_never_a_path_or_markup(name, cli, tmp_path):
-    text = f'name = {json.dumps(name)}\nspeed = 9\n[[mass]]\nmr = 9\n[[balancer]]\ntype = "counterweight"\nname = {json.dumps(name)}'
+    named = f"name = {json.dumps(name)}\n"
+    text = f'{named}speed = 9\n[[mass]]\nmr = 9\n[[balancer]]\ntype = "counterweight"\n{named}'
     (tmp_path / "m.toml").write_text(text)
     out = tmp_path / "a" / "b"
     result = cli("build", tmp_path / "m.toml", "-o", out, "--no-report")

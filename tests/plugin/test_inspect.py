@@ -195,28 +195,27 @@ def test_a_crank_reads_the_factor_that_it_was_made_for():
 
 def test_holes_that_would_be_too_deep_are_split_and_follow_their_instruction(cli, tmp_path):
     drum().exportStep(str(tmp_path / "drum.step"))
-    options = (
-        "--correct",
-        "holes",
-        "--diameter",
-        12,
-        "--max-depth",
-        20,
-        "--planes",
-        "15,85",
-        "--json",
-    )
+    options = ("--diameter", 12, "--max-depth", 20, "--planes", "15,85", "--json")
     holes = json.loads(cli("inspect", tmp_path / "drum.step", *options).out)["correction"]["holes"]
     assert len(holes) > 2 and max(hole["depth"] for hole in holes) <= 20
-    drilled = drum()
-    for hole in holes:  # drill them again from the numbers alone
-        way = cq.Vector(*(lambda v: (v.real, v.imag))(vector(1, hole["angle"])), 0)
-        shoulder = cq.Vector(0, 0, hole["z"]) + way * (
-            hole["radius"] - hole["depth"] + 6 / math.tan(math.radians(59))
-        )
-        point = cq.Solid.makeCone(6, 0, 6 / math.tan(math.radians(59)), shoulder, way * -1)
-        drilled = drilled.cut(cq.Solid.makeCylinder(6, 40, shoulder, way)).cut(point)
-    assert math.hypot(*mesh_of(drilled, 2e-4).center_mass[:2]) * MASS < 1e-4 * abs(STATIC)
+    point, removed = 6 / math.tan(math.radians(59)), 0
+    for hole in holes:  # ∫ r dV between the drill's cone and the drum's side, by depth alone
+        tip = 60 - hole["depth"]
+        squares = (3600 - 6**2 / 4) - (tip**2 + 4 / 3 * tip * point + point**2 / 2)
+        removed += vector(RHO * math.pi * 36 * squares / 2, hole["angle"])
+        assert (hole["radius"], hole["z"]) == approx((60, 15))
+    assert removed == approx(STATIC, rel=1e-6)
+
+
+def test_one_plane_warns_of_the_couple_that_its_grade_leaves_out():
+    disc = cq.Workplane().circle(100).extrude(30)
+    skewed = disc
+    for corner in ((70, 0, 30), (-70, 0, -10)):
+        skewed = skewed.union(cq.Workplane(origin=corner).circle(10).extrude(10))
+    one, two = (cb.inspect(skewed, planes=p, grade=6.3, speed=3000) for p in ([15], [0, 30]))
+    assert (one.quality.met, two.quality.met, two.warnings) == (True, False, ())
+    assert f"couple of {math.pi * 1000 * RHO * 70 * 40:.4g} kg·mm²" in one.warnings[0]
+    assert cb.inspect(disc.faces(">Z").workplane().center(50, 0).hole(10)).warnings == ()
 
 
 def test_a_part_that_cannot_be_corrected_says_how_much_is_left(cli, tmp_path):

@@ -11,7 +11,10 @@ from support import EXAMPLES, need
 from support.machines import COUNTERWEIGHT, MRW2, solved
 
 HOSTILE = '<script>document.title="x"</script><img src=x> {{ 7*7 }} $\\frac$'
-QUIET = "--disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+QUIET = (
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync"
+)
 
 
 @pytest.fixture(scope="module")

@@ -1,0 +1,63 @@
+"""The plot of a sweep: what is left, against the first key swept."""
+
+import io
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ..solver.units import split_quantity
+from .summary import RowResult
+
+_LOADS = {"residual_force": "Peak force left, N", "residual_couple": "Peak couple left, N·m"}
+_MOST_LINES = 8
+
+
+def sweep_png(results: Sequence[RowResult]) -> bytes:
+    """A panel for each figure, with a line for each value of the other keys."""
+    from matplotlib.figure import Figure
+
+    first, *others = results[0].inputs
+    lines = defaultdict(list)
+    for result in results:
+        label = ", ".join(f"{key.split('.')[-1]} = {result.inputs[key]}" for key in others)
+        lines[_literal(label)].append(result)
+    unit, panels = _shared_unit([str(result.inputs[first]) for result in results]), _panels(results)
+    figure = Figure(figsize=(4.4 * len(panels), 3.6), layout="constrained")
+    for n, (key, title) in enumerate(panels.items(), 1):
+        axes = figure.add_subplot(1, len(panels), n)
+        for label, rows in lines.items():
+            cells = [_literal(str(row.inputs[first])) for row in rows]
+            x = cells if unit is None else [split_quantity(cell)[0] for cell in cells]
+            y = [math.nan if (v := row.figures.get(key)) is None else float(v) for row in rows]
+            axes.plot(x, y, marker="o", ms=3, label=label)
+        axes.set_title(_literal(title), fontsize=10)
+        axes.set_xlabel(_literal(", ".join(filter(None, [first, unit]))))
+        axes.grid(color="#e3e6ea")
+        if others and len(lines) <= _MOST_LINES:
+            axes.legend(fontsize=8)
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=130)
+    return file.getvalue()
+
+
+def _literal(text: str) -> str:
+    """matplotlib would read what lies between dollar signs as a formula."""
+    return text.replace("$", r"\$")
+
+
+def _shared_unit(cells: Sequence[str]) -> str | None:
+    """The one unit, perhaps empty, of cells that are all numbers."""
+    try:
+        (unit,) = {split_quantity(cell)[1] for cell in cells}
+    except ValueError:
+        return None
+    return unit
+
+
+def _panels(results: Sequence[RowResult]) -> dict[str, str]:
+    """The loads that are ever left, and the first part's mass, each with its title."""
+    seen = dict.fromkeys(key for row in results for key, value in row.figures.items() if value)
+    panels = {key: title for key, title in _LOADS.items() if key in seen}
+    if mass := next((key for key in seen if key.startswith("part.")), None):
+        panels[mass] = f"{mass.removeprefix('part.').removesuffix('.mass')}: mass, kg"
+    return panels or {"residual_force": _LOADS["residual_force"]}
