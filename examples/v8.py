@@ -1,5 +1,7 @@
 """A cross-plane V8 with its crankshaft. Open it in CQ-editor, change a number, and press F5."""
 
+import cadquery as cq
+
 import cq_balance as cb
 
 stroke = 88.4  # mm
@@ -32,7 +34,12 @@ machine = cb.Machine(
 )
 design = cb.build(cb.solve(machine))
 
+running_gear = cq.Assembly()  # as one object, since the viewer redraws for each that is shown
 for piece in design.pose(crank_angle).children:
-    show_object(piece, name=piece.name)
+    if piece.name.startswith(("piston", "rod")):
+        running_gear.add(piece)
+    else:
+        show_object(piece, name=piece.name)
+show_object(running_gear, name="pistons and rods")
 show_object(design.arrows(crank_angle), name="unbalance")
 log("\n" + design.table())

@@ -9,12 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import cadquery as cq
+import numpy as np
 from OCP.IFSelect import IFSelect_ReturnStatus
 from OCP.Message import Message
 from OCP.STEPControl import STEPControl_Reader
 
 from ..solver.errors import DesignError, InputError
 from .edge import TAU
+from .mesh_health import shared_corners
 from .meshing import Facets
 from .outline import Profile
 
@@ -81,7 +83,9 @@ def read_closed_stl(path: Path) -> "trimesh.Trimesh":
     """An STL as it is on disk. trimesh weighs any mesh, so one that is not a volume is refused."""
     import trimesh
 
-    mesh = trimesh.load_mesh(str(path), file_type="stl")
+    with path.open("rb") as file:
+        corners = np.asarray(trimesh.exchange.stl.load_stl(file).get("vertices", ()), float)
+    mesh = trimesh.Trimesh(*shared_corners(corners, trimesh.tol.merge), process=False)
     if not mesh.is_volume:
         raise DesignError(f"{path.name} is not a closed volume, so it cannot be weighed")
     return mesh

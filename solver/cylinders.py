@@ -69,7 +69,7 @@ def slider_cranks(engine: Engine | None, tables: Sequence[Cylinder]) -> tuple[Sl
 
 
 def _given(table: MovingParts) -> dict[str, Any]:
-    return {key: value for key, value in table if value is not None}
+    return {key: value for key, value in vars(table).items() if value is not None}
 
 
 def _seats(engine: Engine, tables: Sequence[Cylinder]) -> list[dict[str, Any]]:

@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs, so that `solve` starts quickly."""
 
+import atexit
+import gc
 import io
 import sys
 
@@ -47,6 +49,7 @@ def _common(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    atexit.register(gc.freeze)  # collecting garbage on the way out would add a tenth to a solve
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a narrow code page must not lose the results
             stream.reconfigure(errors="replace", encoding=None if stream.isatty() else "utf-8")

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -19,17 +20,18 @@ import cq_balance as cb
 from support import EXAMPLES, ROOT
 
 
-def best(work, repeats=5):
-    """The least time of several, with nothing remembered from one to the next."""
-    times = []
+def best(*works, repeats=5):
+    """Each job's least time. They take turns, and nothing is remembered from one to the next."""
+    times = [[] for _ in works]
     for _ in range(repeats):
-        for name, module in list(sys.modules.items()):
-            for value in vars(module).values() if name.startswith("cq_balance.geometry") else ():
-                getattr(value, "cache_clear", lambda: None)()
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+        for work, taken in zip(works, times, strict=True):
+            for name, module in list(sys.modules.items()):
+                for value in vars(module).values() if name.startswith("cq_balance.geo") else ():
+                    getattr(value, "cache_clear", lambda: None)()
+            start = time.perf_counter()
+            work()
+            taken.append(time.perf_counter() - start)
+    return [min(taken) for taken in times]
 
 
 def show(what, ours, beside, target):
@@ -53,12 +55,13 @@ def counterweight():
         solid = lobe.union(hub).cut(cq.Workplane().circle(20).extrude(20)).val()
         return solid.Volume() * 7850e-9 * solid.Center().x - 35
 
-    ours = best(lambda: cb.counterweight(mr=35, thickness=20, bore=40), 30)
-    show("One counterweight, s", ours, best(lambda: brentq(by_hand, 35, 200)), "1/20")
+    def ours():
+        cb.counterweight(mr=35, thickness=20, bore=40)
+
+    show("One counterweight, s", *best(ours, lambda: brentq(by_hand, 35, 200), repeats=10), "1/20")
 
 
 def v8():
-
     from cq_balance.geometry import assembly, crankshaft, meshing
     from cq_balance.geometry.crank_sizing import Brief, size_crank
     from cq_balance.geometry.exchange import write_stl
@@ -77,11 +80,11 @@ def v8():
                 f"{folder}/whole.step", write_pcurves=False
             )
 
-        ours = best(lambda: cb.build(solution).export(f"{folder}/out", report=False))
-        plain = best(
-            lambda: bare(lambda s, path: s.exportStl(str(path), tolerance, 0.5, relative=False))
+        ours, plain, same = best(
+            lambda: cb.build(solution).export(f"{folder}/out", report=False),
+            lambda: bare(lambda s, path: s.exportStl(str(path), tolerance, 0.5, relative=False)),
+            lambda: bare(lambda s, path: write_stl(meshing.mesh(s, tolerance), path)),
         )
-        same = best(lambda: bare(lambda s, path: write_stl(meshing.mesh(s, tolerance), path)))
     show("A V8 beside CadQuery's export at the same tolerance, s", ours, plain, "1.5")
     show("A V8 beside a bare build with our own graded mesh, s", ours, same, "1.5")
 
@@ -112,29 +115,24 @@ def v12():
         for n in range(100, 2000, 50)
     )
     steps = next(n for n, (force, _, torque) in errors if max(force, torque) < 1e-4)
-    ours = best(lambda: [(s := cb.solve(machine)), *(s.residual[n] for n in range(1, 9))], 50)
-    show(
-        f"A V12 beside Exudyn at {steps} steps a turn, s",
-        ours,
-        best(lambda: simulate(bodies, 3000, steps)),
-        "1/100",
-    )
+
+    def ours():
+        residual = cb.solve(machine).residual
+        return [residual[n] for n in range(1, 9)]
+
+    times = best(ours, lambda: simulate(bodies, 3000, steps), repeats=20)
+    show(f"A V12 beside Exudyn at {steps} steps a turn, s", *times, "1/100")
 
 
 def startup():
-    ours = best(lambda: run("-m", "cq_balance", "solve", EXAMPLES / "v8.toml"), 15)
-    show("cq-balance solve, s", ours, best(lambda: run("-c", "import numpy"), 15), "4")
+    solve = partial(run, "-m", "cq_balance", "solve", EXAMPLES / "v8.toml")
+    show("cq-balance solve, s", *best(solve, partial(run, "-c", "import numpy"), repeats=25), "4")
 
 
 def editor():
     with tempfile.TemporaryDirectory() as home:
-        command = [
-            "xvfb-run",
-            "-a",
-            sys.executable,
-            ROOT / "tests/support/editor.py",
-            EXAMPLES / "v8.py",
-        ]
+        script = [ROOT / "tests/support/editor.py", EXAMPLES / "v8.py"]
+        command = ["xvfb-run", "-a", sys.executable, *script]
         done = subprocess.run(
             command, capture_output=True, text=True, env=os.environ | {"HOME": home}
         )
@@ -149,29 +147,18 @@ def batch_run(rows, jobs):
     import psutil
 
     with tempfile.TemporaryDirectory() as folder:
-        sweep = [
-            "--sweep",
-            f"engine.piston_mass=0.15:0.2:{rows}",
-            "--jobs",
-            str(jobs),
-            "--no-report",
-        ]
+        options = ["--sweep", f"engine.piston_mass=0.15:0.2:{rows}", "--jobs", str(jobs)]
+        command = [sys.executable, "-m", "cq_balance", "batch", EXAMPLES / "motorcycle.toml"]
         start, peak = time.perf_counter(), 0
-        command = [
-            sys.executable,
-            "-m",
-            "cq_balance",
-            "batch",
-            EXAMPLES / "motorcycle.toml",
-            *sweep,
-        ]
-        process = psutil.Popen([*command, "-o", folder], stdout=subprocess.DEVNULL)
+        process = psutil.Popen(
+            [*command, *options, "--no-report", "-o", folder], stdout=subprocess.DEVNULL
+        )
         while process.poll() is None:
             try:
                 peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
             except psutil.NoSuchProcess:
                 continue
-            time.sleep(0.1)
+            time.sleep(0.5)  # looking more often takes time from the workers
         assert process.returncode == 0
     return time.perf_counter() - start, peak / 1e6
 
@@ -198,26 +185,21 @@ def cylinders():
             crankshaft={},
         )
 
-    def solved(count):
-        given = machine(count)
-        return best(lambda: cb.solve(given).to_dict(), 10)
+    def solved(given):
+        cb.solve(given).to_dict()
 
-    def built(count):
+    def built(given):
         with tempfile.TemporaryDirectory() as folder:
-            return best(lambda: cb.build(cb.solve(machine(count))).export(folder, report=False), 2)
+            cb.build(cb.solve(given)).export(folder, report=False)
 
-    show("Solving 120 cylinders beside 12, s", solved(120), solved(12), "11")
-    show("Building 40 cylinders beside 4, s", built(40), built(4), "11")
+    times = best(partial(solved, machine(120)), partial(solved, machine(12)), repeats=10)
+    show("Solving 120 cylinders beside 12, s", *times, "11")
+    times = best(partial(built, machine(40)), partial(built, machine(4)), repeats=3)
+    show("Building 40 cylinders beside 4, s", *times, "11")
 
+
+BENCHMARKS = {f.__name__: f for f in (counterweight, v8, v12, startup, editor, cylinders, batch)}
 
 if __name__ == "__main__":
-    for name in sys.argv[1:] or [
-        "counterweight",
-        "v8",
-        "v12",
-        "startup",
-        "editor",
-        "cylinders",
-        "batch",
-    ]:
-        globals()[name]()
+    for name in sys.argv[1:] or BENCHMARKS:
+        BENCHMARKS[name]()

@@ -25,7 +25,7 @@ def test_every_example_renders_three_times_in_a_row_in_cq_editor(tmp_path):
         assert render["errors"] == [], render["script"]
         assert {"unbalance", "heavy side before"} & set(render["shown"][1:])
         assert "kg·mm" in render["log"]
-    assert {"crankshaft", "piston 8", "rod 8"} < set(renders[-1]["shown"])
+    assert {"crankshaft", "pistons and rods"} < set(renders[-1]["shown"])
 
 
 def test_the_counterweight_example_takes_params_under_cq_cli(tmp_path):
