@@ -26,6 +26,9 @@ from .solids import shaft_section, turned_volume
 
 _USUAL_SWING = 1.15  # times the reach of the bare web
 _SLIVER = 0.03  # of a web's capacity; a smaller lobe is left off if the others can do without
+# Of the m·r of the pins and webs. Lobes smaller than this only trim a crank that all but balances
+# itself, and 0.02 % of them can be finer than the 32-bit numbers of an STL.
+_TRIM = 0.25
 
 
 @dataclass(frozen=True)
@@ -177,10 +180,10 @@ def _blank(brief: Brief, plan: Plan, web: Web, stance: Stance, slugs: bool, lobe
         raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
     skirts = _skirt_limit(brief, plan, web)
     if skirts < bosses[0][1] and not web.splits_a_throw:
+        short = bosses[0][1] - skirts
         raise DesignError(
-            f"crankshaft does not fit: a piston's skirt comes within {skirts + brief.margin:.4g} "
-            f"mm of the axis, and the bare web needs {bosses[0][1] + brief.margin:.4g} mm. "
-            "Lengthen rod_length, shorten skirt, or lower main_diameter."
+            f"crankshaft does not fit: a piston's skirt comes {short:.4g} mm too low to clear the "
+            "bare web. Lengthen rod_length, shorten skirt, or lower main_diameter."
         )
     usual = tidy((2.5 if stance.bold else _USUAL_SWING) * reach)
     limit = min(skirts, table.max_radius or usual)
@@ -253,7 +256,7 @@ def size_lobes(draft: Draft) -> SizedCrank | None:
         for n, c in carriers.items()
         if abs(c.wish) > _SLIVER * own / len(plates)
     ]
-    scale = sum(abs(plate.mr) for plate in plates) or own
+    scale = max(sum(abs(plate.mr) for plate in plates), _TRIM * own)
     return SizedCrank(
         draft, tuple(plates), scale, draft.brief.table.bay_balance * min(met, default=1.0)
     )
@@ -290,14 +293,18 @@ def _refusal(drafts: list[Draft]) -> DesignError:
         if drop is not None:
             reached = factor - root(lambda d: 0.99 - strained(best, slope * d)[0], 0, drop, 1e-4)
     most = 0.99 * needed / max(worst, 1)
-    return no_fit("crankshaft", needed, most, ", or ".join(_advice(best)), reached)
+    return no_fit("crankshaft", needed, most, ", or ".join(_advice(best, worst)), reached)
 
 
-def _advice(draft: Draft) -> list[str]:
+def _advice(draft: Draft, strained: float) -> list[str]:
     """What to change, starting with whatever holds the tightest lobe back."""
     table, plan = draft.brief.table, draft.plan
     tightest = min(draft.lobed, key=lambda n: draft.blanks[n - 1].limit) - 1
-    limit = draft.blanks[tightest].limit
+    blank = draft.blanks[tightest]
+    limit = blank.limit
+    if table.lobe == "full-circle" and strained > 1e6 and lobes.capacity(blank, -1):
+        advice = ['Pockets cannot make a web heavy towards its pin: use lobe = "sector"']
+        return advice + (["put lobes on more webs"] if table.lobe_webs != "all" else [])
     if limit >= _skirt_limit(draft.brief, plan, plan.webs[tightest]):
         held = f"The piston skirt holds the lobes to {limit:.4g} mm"
         advice = [f"{held}: lengthen rod_length or shorten skirt"]

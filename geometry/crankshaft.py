@@ -55,6 +55,11 @@ def _part(sized: SizedCrank) -> Part:
             f"The whole crank has the solved balance, but a web carries as little as "
             f"{max(sized.bay_balance, 0):.0%} of its own bay's; the bearings carry the rest."
         )
+    if sized.scale > 1.001 * sum(lobe.mr for lobe in lobes):
+        notes.append(
+            "It needs little or no lobe, so its errors are shares of a quarter of the m·r of its "
+            "pins and webs."
+        )
     return Part(
         name=NAME,
         kind="crankshaft",

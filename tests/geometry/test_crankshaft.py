@@ -188,6 +188,17 @@ def test_a_dimension_that_cannot_be_made_is_named(table):
         cb.build(crank(**table))
 
 
+def test_a_refusal_says_when_pockets_cannot_point_the_right_way():
+    with pytest.raises(cb.DesignError, match="towards its pin"):
+        cb.build(crank("inline-6", lobe="full-circle", lobe_webs="ends"))
+
+
+def test_a_crank_whose_lobes_only_trim_its_keyway_is_proved_with_a_small_mesh(tmp_path):
+    (part,) = proved(crank("inline-4", lobe_webs="ends"), tmp_path).parts
+    assert sum(lobe.mass for lobe in part.lobes) < 0.01 * part.check.measured.mass
+    assert (tmp_path / "crankshaft.stl").stat().st_size < 20e6
+
+
 def test_external_weights_are_separate_parts_and_the_crank_is_neutral(tmp_path):
     design = proved(crank("inline-3", COUNTERWEIGHT | {"planes": [-95, 300]}), tmp_path)
     assert [part.kind for part in design.parts] == ["crankshaft", "counterweight", "bolt-on weight"]

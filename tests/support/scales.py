@@ -65,6 +65,9 @@ def worst_miss(folder, kind="stl"):
             continue
         misses[part["order"]] += np.array([static, moment]) * (-1 if part["kind"] == "holes" else 1)
         lobes = sum(lobe["mr"] for lobe in part["lobes"])
+        if part["lobes"] and any("little or no lobe" in note for note in part["notes"]):
+            lobes = part["required"]["scale"]  # no crank's metal lies half its swing off centre
+            assert lobes < 0.25 * mass * part["dimensions"]["swing_radius"] / 2
         scales[part["order"]] += lobes or part["required"]["scale"]
         heights += [lobe["z"] for lobe in part["lobes"]]
     assert not sliding, "a dummy piston has no part"
