@@ -1,7 +1,7 @@
 """The discs of a contra-rotating pair: each balanced by itself, then weighted or drilled."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -85,22 +85,29 @@ def size_discs(
             f"balancer.{weights[0].balancer}: its shafts are closer than the clearance"
         )
     size = natural_size(max(weight.mr for weight in weights), table.material)
-    centroid = table.radius or tidy(min(1.7 * size, 0.55 * limit))
+    centroid = table.radius or tidy(min(max(1.7 * size, 1.5 * (table.bore or 0)), 0.55 * limit))
     bore = table.bore or tidy(0.4 * centroid)
     between = (0.85 * bore, _BAND * limit)
     loads = []
     for weight in weights:
         if not (load := _load(weight, table, centroid, between, weight.mr)):
-            most = most_that_fits(partial(_load, weight, table, centroid, between), weight.mr)
-            advice = (
-                f"Change {_key(weight)}radius from {centroid:g} mm, give it more "
-                "thickness or a smaller bore, or allow a larger disc"
-            )
-            raise no_fit(weight.name, weight.mr, most, advice)
+            raise _refusal(weight, centroid, partial(_load, weight, table, centroid, between))
         loads.append(load)
     needed = max(load.reach for load in loads) / _BAND
     pitch = pitch or min(tidy(2 * needed + margin, math.ceil), 2 * limit + margin)
     return DiscSet(table, tuple(loads), middle, bore, min((pitch - margin) / 2, limit), pitch)
+
+
+def _refusal(weight: Weight, centroid: float, fits: Callable[[float], object]) -> DesignError:
+    radius = f"{_key(weight)}radius from {centroid:g} mm"
+    most = most_that_fits(fits, weight.mr)
+    if not most and any(fits(weight.mr * 4**n) for n in range(1, 10)):
+        return DesignError(
+            f"{weight.name} is too small to make, at {1000 * weight.mr / centroid:.3g} g. Lower "
+            f"{radius}, give it less thickness, or do without it."
+        )
+    advice = f"Change {radius}, give it more thickness or a smaller bore, or allow a larger disc"
+    return no_fit(weight.name, weight.mr, most, advice)
 
 
 def _key(weight: Weight) -> str:

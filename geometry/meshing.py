@@ -23,6 +23,7 @@ _ANGLE = 0.5  # radians between facets; the distance tolerance is what decides m
 _FILLETS = 8  # times the tolerance: fillets take most of the facets, and hold little of the m·r
 _VIEWING = 3.5e-5  # of a body's size; CQ-editor meshes again what is coarser than 4e-5
 _COARSE = 1e-3  # of a body's width, for the faces that have no bearing on m·r
+_FINEST = 1e-7  # of a body's width: as fine as the 32-bit numbers of an STL
 
 
 def mesh_tolerance(bodies: Sequence[Body], required: Requirement) -> float:
@@ -39,6 +40,16 @@ def mesh_tolerance(bodies: Sequence[Body], required: Requirement) -> float:
     worst = [mass / required.mass] if required.mass else []
     worst += [moment / required.scale] if required.unbalance is not None else []
     return 0.9 * MESH_LIMIT / max(*worst, 1e-12)
+
+
+def beyond_an_stl(bodies: Sequence[Body], tolerance: float) -> bool:
+    """Whether a tolerance is finer than the format can hold."""
+    return any(tolerance < _FINEST * _width(body.solid) for body in bodies)
+
+
+def _width(solid: cq.Shape) -> float:
+    box = rough_box(solid)
+    return max(box.xlen, box.ylen)
 
 
 def _slack(face: cq.Face) -> float:
@@ -60,9 +71,9 @@ def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
     meshed last. Each pass includes the faces before it, so the kernel keeps their facets and
     joins the new ones to them. A copy is meshed, since a shape would keep and reuse its mesh.
     """
-    copy, box = solid.copy(), rough_box(solid)
-    coarse = _COARSE * max(box.xlen, box.ylen)
-    fine = min(max(tolerance, 1e-3 * coarse), coarse)
+    copy, width = solid.copy(), _width(solid)
+    coarse = _COARSE * width
+    fine = min(max(tolerance, _FINEST * width), coarse)
     counted = [f for f, _, offset in _curved_faces(copy) if everywhere or offset > 1e-3 * fine]
     for slack in (1, _FILLETS):
         faces = cq.Compound.makeCompound([face for face in counted if _slack(face) <= slack])

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ..solver.errors import DesignError
 from .exchange import read_closed_stl, read_step, write_dxf, write_step, write_stl
-from .meshing import mesh, mesh_tolerance
+from .meshing import beyond_an_stl, mesh, mesh_tolerance
 from .part import MESH_LIMIT, SOLID_LIMIT, Check, Part, Requirement
 from .weigh import combined, weigh_mesh, weigh_solid
 
@@ -42,12 +42,23 @@ def export_part(part: Part, folder: Path, stems: Sequence[str]) -> Proof:
         dxf = f"{stem}.dxf" if body.profile else None
         files.append(BodyFiles(f"{stem}.step", f"{stem}.stl", body.density, dxf))
         write_step(body.solid, folder / files[-1].step)
-        facets = mesh(body.solid, tolerance, everywhere=bool(part.required.mass))
-        write_stl(facets, folder / files[-1].stl)
         if body.profile and dxf:
             pitch = None if body.label == "weight" else part.dimensions.get("pitch_diameter")
             write_dxf(body.profile, folder / dxf, pitch)
-    return Proof(part, tuple(files), *weigh_files(folder, files, part.required))
+    # Faces that are round about the axis are meshed coarsely, unless the mass counts or the
+    # rounding of their few corners shows beside a tiny m·r.
+    for everywhere in (True,) if part.required.mass else (False, True):
+        for body, names in zip(part.bodies, files, strict=True):
+            write_stl(mesh(body.solid, tolerance, everywhere), folder / names.stl)
+        step, stl = weigh_files(folder, files, part.required)
+        if stl.ok or not step.ok:
+            break
+    if step.ok and not stl.ok and beyond_an_stl(part.bodies, tolerance):
+        raise DesignError(
+            f"{part.name}: {part.required.scale:.3g} kg·mm on a part of {step.measured.mass:.3g} "
+            "kg is finer than an STL can hold. Make the part smaller, or do without it."
+        )
+    return Proof(part, tuple(files), step, stl)
 
 
 def weigh_files(
@@ -62,9 +73,8 @@ def weigh_files(
         exact.append(weigh_solid(solids[0], body.density))
     step = combined(exact)
     stl = combined(weigh_mesh(read_closed_stl(folder / b.stl), b.density) for b in bodies)
-    return Check(step, required.error(step), SOLID_LIMIT), Check(
-        stl, required.error(stl), MESH_LIMIT
-    )
+    as_solid = Check(step, required.error(step), SOLID_LIMIT)
+    return as_solid, Check(stl, required.error(stl), MESH_LIMIT)
 
 
 def require_within(name: str, source: str, check: Check) -> None:

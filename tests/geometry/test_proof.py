@@ -10,6 +10,7 @@ import cq_balance as cb
 from cq_balance.geometry import proof
 from support import EXAMPLES
 from support.machines import crank
+from support.scales import worst_miss
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +65,20 @@ def test_a_part_that_misses_fails_the_build_and_leaves_the_earlier_folder(
     result = cli(*command)
     assert (result.status, "its STL misses" in result.err) == (1, True)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_few_grams_on_a_large_disc_are_proved_until_an_stl_cannot_hold_them(tmp_path):
+    def export(mr, **sizes):
+        pair = cb.ContraRotating(order=1, planes=[0], pitch_diameter=660, bore=86, **sizes)
+        machine = cb.Machine(speed=100, masses=[{"mr": mr}], balancers=[pair])
+        cb.build(cb.solve(machine)).export(tmp_path, report=False)
+
+    export(0.9, thickness=50)
+    assert worst_miss(tmp_path) < 2e-4
+    with pytest.raises(cb.DesignError, match="finer than an STL can hold"):
+        export(0.005, style="drilled", thickness=50)
+    with pytest.raises(cb.DesignError, match="too small to make"):
+        export(0.005, thickness=50)
 
 
 @pytest.mark.parametrize("seed", range(16))
