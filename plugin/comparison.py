@@ -7,13 +7,16 @@ from .solver.solution import Solution
 from .tables import LOADS, order_peaks
 
 
-def comparison(solutions: Sequence[Solution], units: Units) -> Sheet:
+def comparison(solutions: Sequence[Solution], files: Sequence[object], units: Units) -> Sheet:
+    """A column for each solution, under its name or, if names repeat, its file."""
+    names = [solution.machine.name for solution in solutions]
+    names = names if len(set(names)) == len(names) else list(map(str, files))
     columns = [dict(_column(solution, units)) for solution in solutions]
     rows = [[title, *(column[title] for column in columns)] for title in columns[0]]
     rows = [row for row in rows if set(row[1:]) != {"–"}]
     differ = len({s.machine.speed for s in solutions}) > 1
     notes = ["The speeds differ, and loads grow with speed squared; use --speed."] if differ else []
-    return Sheet("Peak loads side by side", ["", *(s.machine.name for s in solutions)], rows, notes)
+    return Sheet("Peak loads side by side", ["", *names], rows, notes)
 
 
 def _column(solution: Solution, units: Units) -> Iterator[tuple[str, str]]:

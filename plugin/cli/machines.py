@@ -124,4 +124,4 @@ def compare(
     if as_json:
         print(json_text({"format": FORMAT, "machines": [s.to_dict() for s in solutions]}), end="")
     else:
-        print_sheets([comparison(solutions, shown)], sys.stdout)
+        print_sheets([comparison(solutions, files, shown)], sys.stdout)

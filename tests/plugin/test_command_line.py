@@ -37,6 +37,16 @@ def test_compare_sets_machines_side_by_side(cli, tmp_path):
     assert ["Index", "of", "unbalance", "7", "13", "8"] in lines
 
 
+def test_compare_tells_two_machines_of_one_name_apart(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in ("old.toml", "new.toml"):
+        (tmp_path / name).write_bytes(ROTOR.read_bytes())
+    assert cli("compare", "old.toml", "new.toml").out.splitlines()[1].split() == [
+        "old.toml",
+        "new.toml",
+    ]
+
+
 def test_a_rebuild_replaces_its_own_files_and_keeps_the_users(cli, tmp_path):
     assert cli("build", ROTOR, "-o", tmp_path, "--no-report").status == 0
     (tmp_path / "notes.step").write_text("mine")
