@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 from .display import Sheet, Units, degrees, percent
 from .geometry.part import Check, Part
-from .solver.unbalance import Unbalance
+from .solver.unbalance import Unbalance, beyond
 
 Weighed = tuple[Part, Sequence[tuple[str, Check]]]
 
@@ -13,8 +13,8 @@ Weighed = tuple[Part, Sequence[tuple[str, Check]]]
 def _cells(part: Part, unbalance: Unbalance, units: Units) -> list[str]:
     """The m·r and the couple, with what is within the limit on a solid shown as none."""
     required, couple = part.required, unbalance.about(part.required.z)
-    static = unbalance.static if unbalance.mr > 1e-7 * required.scale else 0j
-    couple = couple if abs(couple) > 1e-7 * required.scale * required.length else 0j
+    static = beyond(unbalance.static, 1e-7 * required.scale)
+    couple = beyond(couple, 1e-7 * required.scale * required.length)
     return [*units.cells(static, "mr", 6), *units.cells(couple, "mrz")]
 
 

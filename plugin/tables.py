@@ -10,6 +10,7 @@ from .solver.polygons import Polygon
 from .solver.quality import Quality
 from .solver.solution import Solution
 from .solver.state import Finding
+from .solver.unbalance import beyond
 
 LOADS = (("force", "force"), ("couple", "moment"), ("torque", "moment"))
 
@@ -121,9 +122,9 @@ def cylinders(solution: Solution, units: Units) -> Iterator[Sheet]:
         notes.append(f"A rod of {units.full(rod.length, 'length')} acts as {ends}.")
         if rod.inertia is not None:
             small, far = map(units.mass, rod.exact_masses)
-            beyond = f"{units.full(rod.percussion, 'length')} beyond its centre of mass"
+            where = f"{units.full(rod.percussion, 'length')} beyond its centre of mass"
             notes.append(
-                f"Exactly: {small} at the small end, {far} at the centre of percussion, {beyond}."
+                f"Exactly: {small} at the small end, {far} at the centre of percussion, {where}."
             )
     header = units.header("Cylinder", ("z", "length"), "Crank", "Bank", "Reciprocating", "Rotating")
     if rows:
@@ -225,8 +226,7 @@ def polygon(table: Polygon, reference: float, units: Units) -> Sheet:
     closing = -table.resultant
 
     def cells(force: complex, couple: complex) -> list[str]:
-        force = force if abs(force) > 1e-9 * size else 0j
-        couple = couple if abs(couple) > 1e-9 * size * lever else 0j
+        force, couple = beyond(force, 1e-9 * size), beyond(couple, 1e-9 * size * lever)
         return [*units.cells(force, "mr"), *units.cells(couple, "mrz")]
 
     rows = [

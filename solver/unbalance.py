@@ -21,6 +21,11 @@ def angle_of(vector: complex) -> float:
     return wrapped(math.degrees(cmath.phase(vector))) if vector else 0.0
 
 
+def beyond(vector: complex, floor: float) -> complex:
+    """The vector, or none if it is no larger than `floor`."""
+    return vector if abs(vector) > floor else 0j
+
+
 def components(vector: complex, first: complex, second: complex) -> tuple[float, float] | None:
     """The a and b for which a·first + b·second = vector, unless the two are parallel."""
     determinant = (first.conjugate() * second).imag

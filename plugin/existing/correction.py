@@ -14,7 +14,7 @@ from ..solver.drilling import Hole
 from ..solver.errors import DesignError, InputError, mistake
 from ..solver.fields import read_table
 from ..solver.records import vector_record
-from ..solver.unbalance import Unbalance
+from ..solver.unbalance import Unbalance, beyond
 from ..text import StrPath
 
 if TYPE_CHECKING:
@@ -125,7 +125,7 @@ def correct(found: "Inspection", options: Mapping[str, object]) -> Correction:
         return _trial_weights(found, method)
     excess, places = found.unbalance - found.target, [plane.z for plane in found.planes]
     couple = excess.about(places[0]) if len(places) == 1 else 0j
-    due = [p.excess if abs(p.excess) > EXACT * found.scale else 0j for p in found.planes]
+    due = [beyond(p.excess, EXACT * found.scale) for p in found.planes]
     if method.by == "weights":
         weights = []
         for number, (plane, mr) in enumerate(zip(found.planes, due, strict=True), 1):

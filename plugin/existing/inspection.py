@@ -8,14 +8,11 @@ from ..display import as_text, units_named
 from ..geometry.sites import Stock
 from ..geometry.specimen import Piece
 from ..geometry.weigh import MassProperties
-from ..solver.fields import (
-    FORMAT,
-    Value,
-)
+from ..solver.fields import FORMAT, Value
 from ..solver.quality import Quality
 from ..solver.readings import Readings, Trial
 from ..solver.records import quality_record, unbalance_record, vector_record
-from ..solver.unbalance import Unbalance
+from ..solver.unbalance import Unbalance, beyond
 
 if TYPE_CHECKING:
     import cadquery as cq
@@ -96,7 +93,7 @@ class Inspection:
         from ..geometry.assembly import ARROW, assemble, at, heavy_sides
 
         swing = Stock.of(self.pieces, self.density).radius if self.pieces else 50.0
-        off = [(p.z, p.excess if abs(p.excess) > 1e-7 * self.scale else 0j) for p in self.planes]
+        off = [(p.z, beyond(p.excess, 1e-7 * self.scale)) for p in self.planes]
         shapes = heavy_sides(off, swing).items()
         return assemble("heavy side", ((f"plane {n}", s, at(0j, 0, 0), ARROW) for n, s in shapes))
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ..display import Sheet, Units, degrees, direction, number
 from ..solver.drilling import POINT_ANGLE
 from ..solver.materials import material_name
+from ..solver.unbalance import beyond
 from ..tables import grade
 
 if TYPE_CHECKING:
@@ -35,10 +36,6 @@ def findings(found: "Inspection", units: Units) -> Iterator[Sheet]:
         yield Sheet(title, ["Plane", "Add", "at"], rows, [note])
 
 
-def _beyond_dust(vector: complex, scale: float) -> complex:
-    return vector if abs(vector) > 1e-9 * scale else 0j
-
-
 def _whole(found: "Inspection", units: Units) -> Sheet:
     rows = []
     if (whole := found.properties) and found.size:
@@ -50,8 +47,8 @@ def _whole(found: "Inspection", units: Units) -> Sheet:
             ["Polar inertia", units.full(whole.polar_inertia, "mrz")],
         ]
     if found.unbalance:
-        static = _beyond_dust(found.unbalance.static, found.scale)
-        moment = _beyond_dust(found.unbalance.moment, found.scale * max(found.size or [1.0]))
+        static = beyond(found.unbalance.static, 1e-9 * found.scale)
+        moment = beyond(found.unbalance.moment, 1e-9 * found.scale * max(found.size or [1.0]))
         rows.append(["Static unbalance", units.vector(static, "mr")])
         rows.append(["Couple about z = 0", units.vector(moment, "mrz")])
     rows += [["Balance factor now", number(found.factor, 4)]] if found.factor is not None else []
@@ -64,7 +61,7 @@ def _planes(found: "Inspection", units: Units) -> Sheet:
     rows = []
     for plane in found.planes:
         vectors = (plane.measured, plane.target, plane.excess)
-        *pair, excess = (_beyond_dust(vector, found.scale) for vector in vectors)
+        *pair, excess = (beyond(vector, 1e-9 * found.scale) for vector in vectors)
         cells = [units.vector(vector, "mr") for vector in pair if against]
         cells += [*units.cells(excess, "mr"), direction(-excess)]
         rows.append([units.bare(plane.z, "length"), *cells])
