@@ -5,7 +5,9 @@
 adds what is new to tests/released/interface.txt. It never takes a line out.
 """
 
+import csv
 import inspect
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -28,6 +30,47 @@ METHODS = {
     cb.Design: ["pose", "arrows", "export", "table"],
     cb.Inspection: ["correct", "arrows", "table", "to_dict"],
     Correction: ["export", "table", "to_dict"],
+}
+# The attributes that the manual names, by the result or attribute that has them.
+LOADS = {
+    "{}": "peaks",
+    "{}.peaks": "force couple torque",
+    "{}[1]": "force couple torque",
+    "{}[1].force": "peak forward backward",
+    "{}[1].couple": "peak forward backward",
+    "{}.at(30)": "force couple torque",
+}
+ATTRIBUTES = {
+    "solution": "machine reference_plane warnings index_of_unbalance factor rod_moment",
+    "solution.weights[0]": "name type order z mr angle radius mass remove position balancer",
+    **{k.format(f"solution.{w}"): v for w in ("unbalanced", "residual") for k, v in LOADS.items()},
+    "solution.state[0]": "load remedy shafts points",
+    "solution.firing": "cycle order intervals",
+    "solution.cylinders[0]": "number throw z crank_angle bank_angle crank_radius offset "
+    "reciprocating_mass rotating_mass",
+    "solution.cylinders[0].rod": "length big_end small_end excess_inertia",
+    "solution.bobweights[0]": "cylinders rotating reciprocating factor mass",
+    "solution.existing": "bobweight factor other_pistons",
+    "solution.rotor[1]": "static dynamic",
+    "solution.rotor[1].bearings[0]": "z peak angle",
+    "solution.rotor[1].quality": "reached grade permissible met standard_grade",
+    "solution.piston_motion(30)": "displacement velocity acceleration",
+    "locomotive.locomotive": "hammer_blow tractive_variation swaying_couple lift_off_speed "
+    "lift_off_road_speed road_speed max_factor",
+    "design": "solution warnings assembly",
+    "design.parts[0]": "name kind order position dimensions notes",
+    "design.parts[0].bodies[0]": "solid density",
+    "design.parts[0].required": "unbalance mass scale",
+    "design.parts[0].check": "error ok",
+    "design.parts[0].check.measured": "mass centre polar_inertia unbalance",
+    "design.parts[0].clearance": "distance to",
+    "design.parts[0].lobes[0]": "web z mr angle mass radius slugs",
+    "inspection": "name warnings target factor quality size",
+    "inspection.unbalance": "mr angle static moment",
+    "inspection.properties": "mass centre polar_inertia",
+    "inspection.planes[0]": "z measured target excess",
+    "correction": "complete assembly holes weights left couple_left",
+    "row": "name status error figures",
 }
 
 
@@ -83,8 +126,47 @@ def records():
         yield from paths("json inspect.correction", readout.correct(by, radius=50).to_dict())
 
 
+def results():
+    """One of each kind of result, with as much in it as it can have."""
+    extras = {"engine.firing_order": "1", "existing.bobweight": 0.4}
+    extras["rotor"] = {"bearings": [-50, 50], "mass": 3, "grade": 16}
+    solution = cb.solve(cb.load(EXAMPLES / "motorcycle.toml").with_changes(extras))
+    design = cb.build(solution)
+    target = solution.machine.with_changes({"balancer.1.factor": 0.48})
+    inspection = cb.inspect(design.parts[0].bodies[0].solid, target=target)
+    with tempfile.TemporaryDirectory() as folder:
+        (row,) = cb.batch([solution.machine], folder, solve_only=True)
+    return {
+        "solution": solution,
+        "locomotive": cb.solve(cb.load(EXAMPLES / "locomotive.toml")),
+        "design": design,
+        "inspection": inspection,
+        "correction": inspection.correct(),
+        "row": row,
+    }
+
+
+def attributes():
+    found = results()
+    for owner, names in ATTRIBUTES.items():
+        value = eval(owner, found)
+        yield from (f"attribute {owner}.{name}" for name in names.split() if hasattr(value, name))
+
+
+def columns():
+    """The headings of summary.csv, with NAME for that of a weight or a part."""
+    with tempfile.TemporaryDirectory() as folder:
+        sweep = ["--sweep", "mass.1.mass (g)=900", "--no-report", "-o", folder]
+        app(["batch", str(EXAMPLES / "rotor.toml"), *sweep], standalone_mode=False)
+        with Path(folder, "summary.csv").open(encoding="utf-8-sig") as file:
+            headings = next(csv.reader(file))
+    for heading in headings:
+        yield "column " + re.sub(r"^(weight|part)\.[^.]+", r"\1.NAME", heading)
+
+
 def current():
-    return {*python(), *flags(), *records(), *(f"key {key}" for key in known_keys())}
+    keys = (f"key {key}" for key in known_keys())
+    return {*python(), *flags(), *records(), *attributes(), *columns(), *keys}
 
 
 def released():
