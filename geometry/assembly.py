@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 import cadquery as cq
 import numpy as np
 
-from ..solver.kinematics import pose
-from ..solver.materials import MATERIALS
-from ..solver.unbalance import angle_of
+from cq_balance.solver.engine.kinematics import pose
+from cq_balance.solver.quantities.materials import MATERIALS
+from cq_balance.solver.unbalance import angle_of
+
 from . import shapes
 from .drawing import Drawing
 from .outline import Profile

@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..solver.balancing import Weight
-from ..solver.materials import PER_MM3
-from ..solver.part_tables import TurningBalancer
-from ..solver.sizes import key_for, tidy
-from ..solver.unbalance import total
+from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.model.part_tables import TurningBalancer
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.quantities.standard_sizes import key_for, tidy
+from cq_balance.solver.unbalance import total
+
 from .bay import family_name
 from .envelope import Ring, swept_by
 from .part import Body, Part, no_fit, requirement

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ..solver.balancing import Weight
-from ..solver.solution import Solution
+from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.balance.solution import Solution
+
 from .crank_sizing import Draft
 from .envelope import Ring
 from .running_gear import Gear

@@ -10,7 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..solver.errors import DesignError
+from cq_balance.solver.errors import DesignError
+
 from .bay import Bay
 from .envelope import Ring, gap, placed
 from .part import Clearance, Part

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from ..solver.correction import Method
-from ..solver.drilling import Hole, Site, SiteFinder, Tool, plan_holes
-from ..solver.errors import InputError, mistake
-from ..solver.unbalance import Unbalance, total
+from cq_balance.solver.correction.drilling import Hole, Site, SiteFinder, Tool, plan_holes
+from cq_balance.solver.correction.method import Method
+from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.unbalance import Unbalance, total
+
 from .sites import Stock, axial_radii, axial_site, radial_site
 from .specimen import Piece
 from .weigh import combined

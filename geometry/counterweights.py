@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..solver.balancing import Weight
-from ..solver.errors import DesignError
-from ..solver.materials import PER_MM3
-from ..solver.sizes import Key, key_for, stock, tidy
-from ..solver.unbalance import total
+from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.errors import DesignError
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.quantities.standard_sizes import Key, key_for, stock, tidy
+from cq_balance.solver.unbalance import total
+
 from . import sectors, shapes
 from .bay import Bay, most_that_fits
 from .crank_features import Stub

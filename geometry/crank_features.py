@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..solver.errors import DesignError, mistake
-from ..solver.part_tables import Crankshaft
-from ..solver.sizes import Key, bolt_hole, key_for, tidy
-from ..solver.unbalance import Unbalance
+from cq_balance.solver.errors import DesignError, mistake
+from cq_balance.solver.model.part_tables import Crankshaft
+from cq_balance.solver.quantities.standard_sizes import Key, bolt_hole, key_for, tidy
+from cq_balance.solver.unbalance import Unbalance
+
 from . import shapes
 from .crank_plan import Journal, Plan, Web
 from .edge import TAU

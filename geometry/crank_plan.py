@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from ..solver.errors import DesignError, InputError, mistake
-from ..solver.kinematics import SliderCrank
-from ..solver.part_tables import Crankshaft
-from ..solver.sizes import tidy
+from cq_balance.solver.engine.kinematics import SliderCrank
+from cq_balance.solver.errors import DesignError, InputError, mistake
+from cq_balance.solver.model.part_tables import Crankshaft
+from cq_balance.solver.quantities.standard_sizes import tidy
+
 from .running_gear import Gear, gear_for, size_unit
 from .shapes import Circle
 

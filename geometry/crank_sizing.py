@@ -5,12 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 
-from ..solver.errors import DesignError, InputError, mistake
-from ..solver.materials import PER_MM3
-from ..solver.part_tables import Crankshaft
-from ..solver.sizes import tidy
-from ..solver.solution import Solution
-from ..solver.unbalance import Unbalance, from_planes, total
+from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.errors import DesignError, InputError, mistake
+from cq_balance.solver.model.part_tables import Crankshaft
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.unbalance import Unbalance, from_planes, total
+
 from . import crank_features as features
 from . import lobes, shapes
 from .crank_features import Bevel, Flange, Stub

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import cadquery as cq
 
-from ..solver.unbalance import angle_of
+from cq_balance.solver.unbalance import angle_of
+
 from . import crank_features as features
 from . import shapes
 from .crank_features import Bevel, Flange, Oilway, Stub

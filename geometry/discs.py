@@ -7,12 +7,13 @@ from functools import partial
 
 import cadquery as cq
 
-from ..solver.balancing import Weight
-from ..solver.errors import DesignError
-from ..solver.materials import PER_MM3
-from ..solver.part_tables import ContraRotating
-from ..solver.sizes import key_for, stock, tidy
-from ..solver.unbalance import angle_of
+from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.errors import DesignError
+from cq_balance.solver.model.part_tables import ContraRotating
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.quantities.standard_sizes import key_for, stock, tidy
+from cq_balance.solver.unbalance import angle_of
+
 from . import shapes
 from .bay import most_that_fits
 from .envelope import Ring

@@ -3,12 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ..solver.part_tables import (
-    Counterweight,
-    RodCounterweight,
-)
-from ..solver.sizes import tidy
-from ..solver.solution import Solution
+from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.model.part_tables import Counterweight, RodCounterweight
+from cq_balance.solver.quantities.standard_sizes import tidy
+
 from .bay import Bay
 from .clearance import with_clearances
 from .counterweights import counterweights

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..solver.kinematics import Reals
+from cq_balance.solver.engine.kinematics import Reals
+
 from .outline import Outline
 
 

@@ -14,7 +14,8 @@ from OCP.IFSelect import IFSelect_ReturnStatus
 from OCP.Message import Message
 from OCP.STEPControl import STEPControl_Reader
 
-from ..solver.errors import DesignError, InputError
+from cq_balance.solver.errors import DesignError, InputError
+
 from .edge import TAU
 from .mesh_health import shared_corners
 from .meshing import Facets

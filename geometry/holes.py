@@ -4,13 +4,14 @@ import cmath
 import math
 from dataclasses import dataclass
 
-from ..solver.balancing import Weight
-from ..solver.drilling import POINT_ANGLE, Hole, Site, Tool
-from ..solver.machine import Machine
-from ..solver.materials import PER_MM3
-from ..solver.part_tables import Counterweight
-from ..solver.sizes import tidy
-from ..solver.unbalance import angle_of
+from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.correction.drilling import POINT_ANGLE, Hole, Site, Tool
+from cq_balance.solver.model.machine import Machine
+from cq_balance.solver.model.part_tables import Counterweight
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.unbalance import angle_of
+
 from .bay import most_that_fits
 from .envelope import Ring
 from .part import Body, Part, no_fit, requirement

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from ..solver.materials import PER_MM3
-from ..solver.unbalance import components
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.unbalance import components
+
 from . import shapes
 from .outline import Outline, Profile, rounded, union
 from .roots import root, solve_pair

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..solver.errors import InputError
-from ..solver.kinematics import Reals
+from cq_balance.solver.engine.kinematics import Reals
+from cq_balance.solver.errors import InputError
+
 from .raster import Indices, cast, normals
 
 _RAYS = 256  # each way, along each of the three axes

@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.StlAPI import StlAPI_Writer
 
-from ..solver.kinematics import Reals
-from ..solver.materials import PER_MM3
+from cq_balance.solver.engine.kinematics import Reals
+from cq_balance.solver.quantities.materials import PER_MM3
+
 from .part import MESH_LIMIT, Body, Requirement
 from .solids import rough_box
 

@@ -3,14 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ..solver.balancing import Weight, dummy_crank
-from ..solver.part_tables import (
-    ContraRotating,
-    Reciprocating,
-    Shaft,
-)
-from ..solver.sizes import tidy
-from ..solver.solution import Solution
+from cq_balance.solver.balance.balancers import Weight, dummy_crank
+from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.model.part_tables import ContraRotating, Reciprocating, Shaft
+from cq_balance.solver.quantities.standard_sizes import tidy
+
 from .balance_shafts import balance_shaft
 from .bay import Bay, family_name
 from .discs import discs, size_discs

@@ -9,7 +9,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..solver.kinematics import Vectors
+from cq_balance.solver.engine.kinematics import Vectors
+
 from .edge import TAU, Edge, meetings
 
 _NEAR = 1e-7  # of an edge's length

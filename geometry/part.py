@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ..solver.errors import DesignError
-from ..solver.unbalance import Unbalance
+from cq_balance.solver.errors import DesignError
+from cq_balance.solver.unbalance import Unbalance
+
 from .envelope import Ring
 from .outline import Profile
 from .weigh import MassProperties, combined, weigh_solid

@@ -7,8 +7,9 @@ import cadquery as cq
 import numpy as np
 from numpy.typing import NDArray
 
-from ..solver.kinematics import Reals
-from ..solver.unbalance import angle_of
+from cq_balance.solver.engine.kinematics import Reals
+from cq_balance.solver.unbalance import angle_of
+
 from .assembly import Colour, at, colour_of, pieces
 from .drawing import Drawing
 from .meshing import triangles_of

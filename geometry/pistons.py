@@ -5,12 +5,13 @@ from itertools import pairwise
 
 import cadquery as cq
 
-from ..solver.balancing import Weight
-from ..solver.errors import DesignError, mistake
-from ..solver.kinematics import SliderCrank
-from ..solver.materials import PER_MM3
-from ..solver.part_tables import Reciprocating
-from ..solver.sizes import tidy
+from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.engine.kinematics import SliderCrank
+from cq_balance.solver.errors import DesignError, mistake
+from cq_balance.solver.model.part_tables import Reciprocating
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.quantities.standard_sizes import tidy
+
 from . import shapes
 from .edge import Edge
 from .outline import Outline, Profile, rounded, union

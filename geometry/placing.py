@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..solver.sizes import tidy
-from ..solver.unbalance import angle_of, polar
+from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.unbalance import angle_of, polar
+
 from .bay import Bay
 from .envelope import Ring, axial_gaps
 

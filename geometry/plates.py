@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from ..solver.materials import PER_MM3
-from ..solver.sizes import Key, stock, tidy
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.quantities.standard_sizes import Key, stock, tidy
+
 from . import lobes, sectors, shapes
 from .lobes import Blank, Plate
 from .outline import Profile

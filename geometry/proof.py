@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..solver.errors import DesignError
+from cq_balance.solver.errors import DesignError
+
 from .exchange import read_closed_stl, read_step, write_dxf, write_step, write_stl
 from .meshing import beyond_an_stl, mesh, mesh_tolerance
 from .part import MESH_LIMIT, SOLID_LIMIT, Check, Part, Requirement

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..solver.unbalance import components
+from cq_balance.solver.unbalance import components
 
 _STEP = 1e-6
 

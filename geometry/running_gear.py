@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..solver.kinematics import Pose, SliderCrank, Vectors, pose, turn
-from ..solver.sizes import tidy
+from cq_balance.solver.engine.kinematics import Pose, SliderCrank, Vectors, pose, turn
+from cq_balance.solver.quantities.standard_sizes import tidy
+
 from .envelope import Ring, chain
 from .outline import Outline
 

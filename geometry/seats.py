@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from ..solver.balancing import Weight
-from ..solver.errors import DesignError
-from ..solver.part_tables import Counterweight
-from ..solver.sizes import stock
-from ..solver.solution import Solution
-from ..solver.unbalance import total
+from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.errors import DesignError
+from cq_balance.solver.model.part_tables import Counterweight
+from cq_balance.solver.quantities.standard_sizes import stock
+from cq_balance.solver.unbalance import total
+
 from .bay import Bay, factor_reached
 from .part import no_fit
 from .plates import natural_size

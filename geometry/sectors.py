@@ -4,7 +4,8 @@ import cmath
 import math
 from collections.abc import Callable
 
-from ..solver.sizes import bolt_hole
+from cq_balance.solver.quantities.standard_sizes import bolt_hole
+
 from . import shapes
 from .outline import Outline, Profile, rounded, union
 from .roots import root, solve_pair

@@ -5,7 +5,8 @@ import math
 from collections.abc import Sequence
 from itertools import combinations, pairwise
 
-from ..solver.sizes import Key
+from cq_balance.solver.quantities.standard_sizes import Key
+
 from .edge import TAU, Edge, arc
 from .outline import Outline
 

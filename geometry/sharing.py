@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from ..solver.unbalance import Unbalance, from_planes
+from cq_balance.solver.unbalance import Unbalance, from_planes
+
 from .crank_plan import snapped
 from .lobes import Blank, capacity
 

@@ -8,9 +8,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ..solver.drilling import Site, Tool
-from ..solver.kinematics import Reals, Vectors
-from ..solver.unbalance import polar
+from cq_balance.solver.correction.drilling import Site, Tool
+from cq_balance.solver.engine.kinematics import Reals, Vectors
+from cq_balance.solver.unbalance import polar
+
 from .specimen import Piece
 
 _RING = np.exp(2j * math.pi * (np.arange(12) + 0.3) / 12)

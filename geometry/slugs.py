@@ -5,8 +5,9 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ..solver.part_tables import LobedPart
-from ..solver.sizes import tidy
+from cq_balance.solver.model.part_tables import LobedPart
+from cq_balance.solver.quantities.standard_sizes import tidy
+
 from .outline import Outline
 from .shapes import Circle
 

@@ -15,9 +15,10 @@ from OCP.GC import GC_MakeArcOfCircle
 from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Lin, gp_Pln, gp_Pnt, gp_Vec
 from OCP.IntCurvesFace import IntCurvesFace_ShapeIntersector
 
-from ..solver.drilling import Hole
-from ..solver.errors import DesignError
-from ..solver.unbalance import Unbalance, angle_of
+from cq_balance.solver.correction.drilling import Hole
+from cq_balance.solver.errors import DesignError
+from cq_balance.solver.unbalance import Unbalance, angle_of
+
 from .edge import TAU, Edge, arc
 from .outline import Outline, Profile
 

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..solver.errors import InputError
-from ..solver.kinematics import Reals
-from ..solver.units import quantity
+from cq_balance.solver.engine.kinematics import Reals
+from cq_balance.solver.errors import InputError
+from cq_balance.solver.quantities.units import quantity
+
 from .weigh import MassProperties, weigh_mesh, weigh_solid
 
 if TYPE_CHECKING:

@@ -3,11 +3,12 @@
 import math
 from dataclasses import replace
 
-from ..solver.balancing import Weight
-from ..solver.errors import DesignError
-from ..solver.materials import PER_MM3
-from ..solver.part_tables import RodCounterweight
-from ..solver.sizes import stock, tidy
+from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.errors import DesignError
+from cq_balance.solver.model.part_tables import RodCounterweight
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.quantities.standard_sizes import stock, tidy
+
 from . import sectors
 from .bay import Bay, most_that_fits
 from .envelope import swept_by

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..solver.materials import PER_MM3
-from ..solver.records import Record, unbalance_record
-from ..solver.unbalance import Unbalance, total
+from cq_balance.solver.balance.records import Record, unbalance_record
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.unbalance import Unbalance, total
 
 if TYPE_CHECKING:
     import cadquery as cq

@@ -9,11 +9,13 @@ import sys
 from typing import TYPE_CHECKING
 
 from .files import load
-from .solver.balancing import Weight
-from .solver.engine_tables import Cylinder, Engine
+from .solver.balance.balancers import Weight
+from .solver.balance.grades import permissible_unbalance
+from .solver.balance.solution import Solution, solve
+from .solver.engine.engine_tables import Cylinder, Engine
 from .solver.errors import BalanceError, DesignError, InputError
-from .solver.machine import Axle, Existing, Locomotive, Machine, Mass, Rotor
-from .solver.part_tables import (
+from .solver.model.machine import Axle, Existing, Locomotive, Machine, Mass, Rotor
+from .solver.model.part_tables import (
     ContraRotating,
     Counterweight,
     Crankshaft,
@@ -21,8 +23,6 @@ from .solver.part_tables import (
     RodCounterweight,
     Shaft,
 )
-from .solver.quality import permissible_unbalance
-from .solver.solution import Solution, solve
 from .solver.unbalance import Unbalance
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from .existing.inspection import Inspection
     from .existing.sources import inspect
     from .report.page import write_report
-    from .solver.readings import Readings, TrialRun
+    from .solver.correction.readings import Readings, TrialRun
     from .workplane import balance_disc, counterweight, unbalance
 
 __all__ = [

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from .display import Sheet, Units, number
-from .solver.solution import Solution
+from .solver.balance.solution import Solution
 from .tables import LOADS, order_peaks
 
 

@@ -17,9 +17,9 @@ from .geometry.meshing import for_viewing
 from .geometry.part import Part
 from .geometry.proof import Proof, require_within
 from .manifest import ASSEMBLY, export_parts, part_record
+from .solver.balance.solution import Solution
 from .solver.errors import DesignError
-from .solver.fields import Value, read_angle
-from .solver.solution import Solution
+from .solver.quantities.fields import Value, read_angle
 from .text import StrPath, file_name
 
 

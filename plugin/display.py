@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import TextIO
 
 from .solver.errors import choose
-from .solver.fields import checked
+from .solver.quantities.fields import checked
+from .solver.quantities.units import GRAVITY, INCH, OUNCE, POUND
 from .solver.unbalance import angle_of
-from .solver.units import GRAVITY, INCH, OUNCE, POUND
 
 # For each kind of value: its unit, and that unit's size in the solver's units.
 _SYSTEMS = {

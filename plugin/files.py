@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from .solver.errors import InputError, quoted
-from .solver.fields import TableT, read_table
-from .solver.machine import Machine
+from .solver.model.machine import Machine
+from .solver.quantities.fields import TableT, read_table
 from .text import StrPath, decode, read_bytes
 
 MAX_MEGABYTES = 1

@@ -7,7 +7,7 @@ from pathlib import Path
 from .geometry.assembly import body_name
 from .geometry.part import Check, Part
 from .geometry.proof import Proof, export_part, require_within
-from .solver.records import Record, unbalance_record
+from .solver.balance.records import Record, unbalance_record
 from .text import file_name
 
 ASSEMBLY = "assembly"

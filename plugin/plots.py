@@ -10,12 +10,12 @@ from matplotlib.ticker import MaxNLocator
 
 from .charts import AFTER, BEFORE, MARK, chart, legend, vector
 from .display import number, units_named
-from .solver.balancing import Weight
+from .solver.balance.balancers import Weight
+from .solver.balance.polygons import polygon_of
+from .solver.balance.solution import Solution, solve
 from .solver.errors import InputError, choose
-from .solver.fields import checked
-from .solver.part_tables import ORDERS, Counterweight
-from .solver.polygons import polygon_of
-from .solver.solution import Solution, solve
+from .solver.model.part_tables import ORDERS, Counterweight
+from .solver.quantities.fields import checked
 from .solver.unbalance import polar
 from .tables import LOADS, order_peaks, turning
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from .display import Sheet, Units, degrees, number
-from .solver.balancing import Weight
-from .solver.loads import Loads
-from .solver.part_tables import ORDERS
-from .solver.polygons import Polygon
-from .solver.quality import Quality
-from .solver.solution import Solution
-from .solver.state import Finding
+from .solver.balance.balancers import Weight
+from .solver.balance.grades import Quality
+from .solver.balance.polygons import Polygon
+from .solver.balance.solution import Solution
+from .solver.dynamics.loads import Loads
+from .solver.dynamics.state_of_balance import Finding
+from .solver.model.part_tables import ORDERS
 from .solver.unbalance import beyond
 
 LOADS = (("force", "force"), ("couple", "moment"), ("torque", "moment"))

@@ -12,9 +12,18 @@ from .geometry.solids import extrude
 from .geometry.specimen import Axis, Frame, frame_of, pieces_of, require_apart
 from .geometry.weigh import combined
 from .solver.errors import DesignError
-from .solver.fields import Angle, Length, Material, Table, Value, checked, measured, read_table
-from .solver.materials import density_of
-from .solver.sizes import key_for, tidy
+from .solver.quantities.fields import (
+    Angle,
+    Length,
+    Material,
+    Table,
+    Value,
+    checked,
+    measured,
+    read_table,
+)
+from .solver.quantities.materials import density_of
+from .solver.quantities.standard_sizes import key_for, tidy
 from .solver.unbalance import Unbalance, polar
 
 Solids = cq.Shape | cq.Workplane | cq.Assembly

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from cq_balance.batches.rows import known_keys
-from cq_balance.solver.materials import MATERIALS
+from cq_balance.solver.quantities.materials import MATERIALS
 from support import EXAMPLES, ROOT, need
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -17,9 +17,17 @@ from pathlib import Path
 
 import filelock
 
-from ..folder import json_text, plain_names, read_json, require_folder, require_ours, write_whole
-from ..solver.errors import InputError
-from ..solver.fields import FORMAT
+from cq_balance.folder import (
+    json_text,
+    plain_names,
+    read_json,
+    require_folder,
+    require_ours,
+    write_whole,
+)
+from cq_balance.solver.errors import InputError
+from cq_balance.solver.quantities.fields import FORMAT
+
 from .worker import Figures, Job, Outcome
 
 HIDDEN = ".cq-balance"

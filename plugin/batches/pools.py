@@ -9,7 +9,8 @@ from typing import Any
 
 import pebble
 
-from ..solver.errors import DesignError, InputError, mistake
+from cq_balance.solver.errors import DesignError, InputError, mistake
+
 from .worker import Job, Outcome, start_worker
 
 Work = Callable[[Job], Outcome]

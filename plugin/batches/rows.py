@@ -11,11 +11,11 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
-from ..solver.errors import InputError, mistake, nearest, one_line, quoted
-from ..solver.fields import Table, read_table
-from ..solver.machine import Machine, changed
-from ..solver.part_tables import Counterweight
-from ..solver.units import UNITS, quantity, split_quantity, unit_size
+from cq_balance.solver.errors import InputError, mistake, nearest, one_line, quoted
+from cq_balance.solver.model.machine import Machine, changed
+from cq_balance.solver.model.part_tables import Counterweight
+from cq_balance.solver.quantities.fields import Table, read_table
+from cq_balance.solver.quantities.units import UNITS, quantity, split_quantity, unit_size
 
 MAX_ROWS = 100_000
 _COMMENTS = ("note", "notes", "comment", "comments", "remark", "remarks")

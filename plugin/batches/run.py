@@ -8,10 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from ..solver.errors import InputError, quoted
-from ..solver.fields import Table, measured, read_table, whole
-from ..solver.machine import Machine
-from ..text import StrPath, file_name
+from cq_balance.solver.errors import InputError, quoted
+from cq_balance.solver.model.machine import Machine
+from cq_balance.solver.quantities.fields import Table, measured, read_table, whole
+from cq_balance.text import StrPath, file_name
+
 from . import pools
 from .ledger import Ledger, opened
 from .rows import Row

@@ -5,7 +5,8 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from ..solver.units import split_quantity
+from cq_balance.solver.quantities.units import split_quantity
+
 from .summary import RowResult
 
 _LOADS = {"residual_force": "Peak force left, N", "residual_couple": "Peak couple left, N·m"}

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..folder import json_text
-from ..solver.errors import BalanceError
-from ..solver.fields import read_table
-from ..solver.machine import Machine
-from ..solver.solution import solve
+from cq_balance.folder import json_text
+from cq_balance.solver.balance.solution import solve
+from cq_balance.solver.errors import BalanceError
+from cq_balance.solver.model.machine import Machine
+from cq_balance.solver.quantities.fields import read_table
 
 Figures = dict[str, float | str | None]
 
@@ -44,7 +44,7 @@ def run_job(job: Job) -> Outcome:
         if job.solve_only:
             record = solution.to_dict()
             return Outcome({"solution.json": json_text(record).encode()}, _figures(record))
-        from ..design import build
+        from cq_balance.design import build
 
         with tempfile.TemporaryDirectory() as folder:
             record = build(solution).export(folder, report=job.report)
@@ -85,6 +85,6 @@ def start_worker() -> None:
     import trimesh  # noqa: F401
     from OCP.OSD import OSD_ThreadPool
 
-    from .. import design  # noqa: F401
+    from cq_balance import design  # noqa: F401
 
     OSD_ThreadPool.DefaultPool_s().Init(1)

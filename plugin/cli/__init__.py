@@ -7,7 +7,8 @@ import sys
 
 import typer
 
-from ..solver.errors import BalanceError, InputError
+from cq_balance.solver.errors import BalanceError, InputError
+
 from . import batch, inspect, machines
 from .options import say
 

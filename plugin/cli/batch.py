@@ -5,9 +5,10 @@ from typing import Annotated
 
 import typer
 
-from ..files import load_document
-from ..solver.errors import InputError
-from ..solver.fields import read_table
+from cq_balance.files import load_document
+from cq_balance.solver.errors import InputError
+from cq_balance.solver.quantities.fields import read_table
+
 from .options import Output, Report, say
 
 _SHOWN = 20  # failures and warnings; the summary has them all
@@ -47,9 +48,9 @@ def batch(
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    from ..batches.rows import sweep_rows
-    from ..batches.run import SUMMARY, Options, run_rows
-    from ..batches.table import table_rows
+    from cq_balance.batches.rows import sweep_rows
+    from cq_balance.batches.run import SUMMARY, Options, run_rows
+    from cq_balance.batches.table import table_rows
 
     given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
     options, paths = read_table(Options, given | {"scheduler": scheduler}), list(files or ())
@@ -85,7 +86,7 @@ def batch(
 
 def _blame_the_file(path: Path, base: dict[str, object], problems: list[str]) -> None:
     """A mistake that the machine file has by itself, and that no row mends, is bad input."""
-    from ..solver.machine import Machine
+    from cq_balance.solver.model.machine import Machine
 
     try:
         read_table(Machine, base)

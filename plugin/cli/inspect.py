@@ -6,9 +6,10 @@ from typing import Annotated, Any
 
 import typer
 
-from ..display import print_sheets, units_named
-from ..folder import json_text
-from ..solver.errors import InputError, mistake
+from cq_balance.display import print_sheets, units_named
+from cq_balance.folder import json_text
+from cq_balance.solver.errors import InputError, mistake
+
 from .options import Json, UnitsName, warn
 
 
@@ -70,7 +71,7 @@ def inspect(
     units: UnitsName = "metric",
 ) -> None:
     """Weigh a part that exists, and say how to correct it."""
-    from ..existing import correction, sources, tables
+    from cq_balance.existing import correction, sources, tables
 
     shown = units_named(units)
     for pair in body or ():
@@ -108,7 +109,7 @@ def inspect(
         record["correction"] = fix.to_dict()
         sheets += tables.instruction(fix, shown)
     if fix and output and fix.complete:
-        from ..design_tables import checks
+        from cq_balance.design_tables import checks
 
         record, proof = correction.export(fix, output)
         sheets.append(checks([(proof.part, [("STEP", proof.step), ("STL", proof.stl)])], shown))

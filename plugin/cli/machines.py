@@ -6,17 +6,18 @@ from typing import Annotated
 
 import typer
 
-from .. import tables
-from ..comparison import comparison
-from ..display import Sheet, Units, print_sheets, units_named
-from ..files import load
-from ..folder import json_text, require_folder
-from ..solver import solution as solver
-from ..solver.errors import DesignError, InputError
-from ..solver.fields import FORMAT, read_angle
-from ..solver.layouts import LAYOUTS
-from ..solver.records import instant_record
-from ..template import machine_text
+from cq_balance import tables
+from cq_balance.comparison import comparison
+from cq_balance.display import Sheet, Units, print_sheets, units_named
+from cq_balance.files import load
+from cq_balance.folder import json_text, require_folder
+from cq_balance.solver.balance import solution as solver
+from cq_balance.solver.balance.records import instant_record
+from cq_balance.solver.engine.layouts import LAYOUTS
+from cq_balance.solver.errors import DesignError, InputError
+from cq_balance.solver.quantities.fields import FORMAT, read_angle
+from cq_balance.template import machine_text
+
 from .options import Json, MachineFile, Output, Report, UnitsName, warn
 
 
@@ -51,7 +52,7 @@ def solve(
     solution = solver.solve(load(file))
     warn(f"{file}: {text}" for text in solution.warnings)
     if report:
-        from ..report.page import write_report
+        from cq_balance.report.page import write_report
 
         write_report(solution, report, units)
     if as_json:
@@ -83,7 +84,7 @@ def build(
     shown, at, solution = units_named(units), read_angle("--angle", angle), solver.solve(load(file))
     require_folder(output)
     warn(f"{file}: {text}" for text in solution.warnings)
-    from .. import design
+    from cq_balance import design
 
     try:
         built = design.build(solution)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..solver.errors import one_line
+from cq_balance.solver.errors import one_line
 
 MachineFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="A machine file.", readable=False)

@@ -4,24 +4,30 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from ..display import as_text, units_named
-from ..folder import publishing, write_manifest
-from ..geometry.correcting import EXACT, drill
-from ..geometry.sites import Stock
-from ..geometry.specimen import Piece
-from ..solver.correction import AddedWeight, Method, added_weights, holes_in_a_round_part
-from ..solver.drilling import Hole
-from ..solver.errors import DesignError, InputError, mistake
-from ..solver.fields import read_table
-from ..solver.records import vector_record
-from ..solver.unbalance import Unbalance, beyond
-from ..text import StrPath
+from cq_balance.display import as_text, units_named
+from cq_balance.folder import publishing, write_manifest
+from cq_balance.geometry.correcting import EXACT, drill
+from cq_balance.geometry.sites import Stock
+from cq_balance.geometry.specimen import Piece
+from cq_balance.solver.balance.records import vector_record
+from cq_balance.solver.correction.drilling import Hole
+from cq_balance.solver.correction.method import (
+    AddedWeight,
+    Method,
+    added_weights,
+    holes_in_a_round_part,
+)
+from cq_balance.solver.errors import DesignError, InputError, mistake
+from cq_balance.solver.quantities.fields import read_table
+from cq_balance.solver.unbalance import Unbalance, beyond
+from cq_balance.text import StrPath
 
 if TYPE_CHECKING:
     import cadquery as cq
 
-    from ..geometry.part import Part
-    from ..geometry.proof import Proof
+    from cq_balance.geometry.part import Part
+    from cq_balance.geometry.proof import Proof
+
     from .inspection import Inspection, Plane
 
 
@@ -46,7 +52,7 @@ class Correction:
     @property
     def assembly(self) -> "cq.Assembly":
         """The corrected part with any slugs, its axis on z."""
-        from ..geometry.assembly import assemble, at, body_name, colour_of
+        from cq_balance.geometry.assembly import assemble, at, body_name, colour_of
 
         part = self._part()
         contents = (
@@ -78,7 +84,7 @@ class Correction:
         }
 
     def _part(self) -> "Part":
-        from ..geometry.part import Body, Part, Requirement
+        from cq_balance.geometry.part import Body, Part, Requirement
 
         found = self.inspection
         solids = [(piece, piece.solid) for piece in self.pieces if piece.solid]
@@ -177,8 +183,8 @@ def _trial_weights(found: "Inspection", method: Method) -> Correction:
 
 def export(correction: Correction, folder: StrPath) -> tuple[dict[str, Any], "Proof"]:
     """`Correction.export`, which also hands back the proof for a table."""
-    from ..geometry.exchange import kernel_guard
-    from ..manifest import export_parts, part_record
+    from cq_balance.geometry.exchange import kernel_guard
+    from cq_balance.manifest import export_parts, part_record
 
     require_complete(correction)
     part = correction._part()

@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from ..display import as_text, units_named
-from ..geometry.sites import Stock
-from ..geometry.specimen import Piece
-from ..geometry.weigh import MassProperties
-from ..solver.fields import FORMAT, Value
-from ..solver.quality import Quality
-from ..solver.readings import Readings, Trial
-from ..solver.records import quality_record, unbalance_record, vector_record
-from ..solver.unbalance import Unbalance, beyond
+from cq_balance.display import as_text, units_named
+from cq_balance.geometry.sites import Stock
+from cq_balance.geometry.specimen import Piece
+from cq_balance.geometry.weigh import MassProperties
+from cq_balance.solver.balance.grades import Quality
+from cq_balance.solver.balance.records import quality_record, unbalance_record, vector_record
+from cq_balance.solver.correction.readings import Readings, Trial
+from cq_balance.solver.quantities.fields import FORMAT, Value
+from cq_balance.solver.unbalance import Unbalance, beyond
 
 if TYPE_CHECKING:
     import cadquery as cq
@@ -90,7 +90,7 @@ class Inspection:
 
     def arrows(self) -> "cq.Assembly":
         """An arrow on the heavy side in each plane, with the part's axis on z."""
-        from ..geometry.assembly import ARROW, assemble, at, heavy_sides
+        from cq_balance.geometry.assembly import ARROW, assemble, at, heavy_sides
 
         swing = Stock.of(self.pieces, self.density).radius if self.pieces else 50.0
         off = [(p.z, beyond(p.excess, 1e-7 * self.scale)) for p in self.planes]

@@ -6,13 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..files import load, load_table
-from ..geometry.sites import Stock
-from ..geometry.specimen import Axis, Piece, frame_of, pieces_of, require_apart
-from ..geometry.weigh import combined
-from ..solver.correction import factor_now
-from ..solver.errors import InputError, mistake, nearest
-from ..solver.fields import (
+from cq_balance.files import load, load_table
+from cq_balance.geometry.sites import Stock
+from cq_balance.geometry.specimen import Axis, Piece, frame_of, pieces_of, require_apart
+from cq_balance.geometry.weigh import combined
+from cq_balance.solver.balance.grades import quality_of
+from cq_balance.solver.balance.solution import Solution, solve
+from cq_balance.solver.correction.method import factor_now
+from cq_balance.solver.correction.readings import Readings, solve_trial
+from cq_balance.solver.errors import InputError, mistake, nearest
+from cq_balance.solver.model.machine import Machine, Rotor
+from cq_balance.solver.quantities.fields import (
     Angle,
     Grade,
     Planes,
@@ -23,14 +27,11 @@ from ..solver.fields import (
     checked,
     read_table,
 )
-from ..solver.machine import Machine, Rotor
-from ..solver.materials import density_of
-from ..solver.quality import quality_of
-from ..solver.readings import Readings, solve_trial
-from ..solver.solution import Solution, solve
-from ..solver.unbalance import Unbalance, from_planes
-from ..solver.units import unit_size
-from ..text import StrPath
+from cq_balance.solver.quantities.materials import density_of
+from cq_balance.solver.quantities.units import unit_size
+from cq_balance.solver.unbalance import Unbalance, from_planes
+from cq_balance.text import StrPath
+
 from .inspection import Inspection, Plane
 from .part_files import read_part
 

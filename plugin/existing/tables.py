@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from ..display import Sheet, Units, degrees, direction, number
-from ..solver.drilling import POINT_ANGLE
-from ..solver.materials import material_name
-from ..solver.unbalance import beyond
-from ..tables import grade
+from cq_balance.display import Sheet, Units, degrees, direction, number
+from cq_balance.solver.correction.drilling import POINT_ANGLE
+from cq_balance.solver.quantities.materials import material_name
+from cq_balance.solver.unbalance import beyond
+from cq_balance.tables import grade
 
 if TYPE_CHECKING:
     from .correction import Correction

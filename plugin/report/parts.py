@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .. import design_tables
-from ..display import Units
-from ..geometry.drawing import Drawing
-from ..geometry.picture import picture_of_assembly, picture_of_part
-from ..geometry.proof import Proof
-from ..solver.materials import material_name
+from cq_balance import design_tables
+from cq_balance.display import Units
+from cq_balance.geometry.drawing import Drawing
+from cq_balance.geometry.picture import picture_of_assembly, picture_of_part
+from cq_balance.geometry.proof import Proof
+from cq_balance.solver.quantities.materials import material_name
+
 from .page import Image, Section
 
 

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.solver.layouts import LAYOUTS
+from cq_balance.solver.engine.layouts import LAYOUTS
 from support.machines import COUNTERWEIGHT, crank
 from support.scales import manifest_of, weigh_part, worst_miss
 

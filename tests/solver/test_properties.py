@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.solver.polygons import polygons
+from cq_balance.solver.balance.polygons import polygons
 from support.machines import vector
 
 ANGLES = np.arange(0, 360, 11.0)

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.solver.layouts import LAYOUTS
+from cq_balance.solver.engine.layouts import LAYOUTS
 from support import CASES
 from support.machines import MRW2, solved, vector
 

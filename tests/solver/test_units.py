@@ -4,7 +4,7 @@ import pint
 import pytest
 from pytest import approx
 
-from cq_balance.solver.units import quantity
+from cq_balance.solver.quantities.units import quantity
 
 REGISTRY = pint.UnitRegistry()
 

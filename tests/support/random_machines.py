@@ -3,7 +3,7 @@
 import math
 import random
 
-from cq_balance.solver.layouts import LAYOUTS
+from cq_balance.solver.engine.layouts import LAYOUTS
 
 
 def random_machine(seed):

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.unbalance import wrapped
+
 from .engine_tables import Cylinder, Engine, MovingParts
-from .errors import InputError, mistake
 from .firing import even_crank_angles
 from .kinematics import Link, SliderCrank, greatest_sine
 from .layouts import LAYOUTS
 from .rod import Rod
-from .unbalance import wrapped
 
 _MASSES = [key for key in MovingParts.model_fields if key.endswith("_mass")]
 _ENDS = ("big_end_mass", "small_end_mass")

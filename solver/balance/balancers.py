@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from . import spectrum
-from .kinematics import SliderCrank, pose, turn
-from .loads import newtons
-from .machine import Machine
-from .mechanism import Mechanism, Shaking
-from .part_tables import (
+from cq_balance.solver.dynamics import spectrum
+from cq_balance.solver.dynamics.loads import newtons
+from cq_balance.solver.dynamics.mechanism import Mechanism, Shaking
+from cq_balance.solver.dynamics.spectrum import NOISE, Particle, Spectrum
+from cq_balance.solver.engine.kinematics import SliderCrank, pose, turn
+from cq_balance.solver.engine.rod import Rod
+from cq_balance.solver.model.machine import Machine
+from cq_balance.solver.model.part_tables import (
     Balancer,
     ContraRotating,
     Counterweight,
@@ -18,9 +20,7 @@ from .part_tables import (
     RodCounterweight,
     Shaft,
 )
-from .rod import Rod
-from .spectrum import NOISE, Particle, Spectrum
-from .unbalance import Unbalance, angle_of, from_planes, polar, total
+from cq_balance.solver.unbalance import Unbalance, angle_of, from_planes, polar, total
 
 # A leftover smaller than this share of the machine's summed m·r is not worth a warning.
 _NEGLIGIBLE = 1e-6

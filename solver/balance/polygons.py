@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-from .errors import InputError
-from .mechanism import CoupledShaft, shaking_of
-from .part_tables import ORDERS
+from cq_balance.solver.dynamics.mechanism import CoupledShaft, shaking_of
+from cq_balance.solver.dynamics.spectrum import along
+from cq_balance.solver.errors import InputError
+from cq_balance.solver.model.part_tables import ORDERS
+from cq_balance.solver.unbalance import Unbalance, total
+
 from .solution import Solution
-from .spectrum import along
-from .unbalance import Unbalance, total
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from .kinematics import SliderCrank
-from .machine import Existing
+from cq_balance.solver.engine.kinematics import SliderCrank
+from cq_balance.solver.model.machine import Existing
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,10 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from .errors import InputError, mistake
-from .fields import (
+from cq_balance.solver.engine.kinematics import Vectors
+from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.model.machine import Mass
+from cq_balance.solver.quantities.fields import (
     FORMAT,
     MAX_PLANES,
     SAME_PLANE,
@@ -25,9 +27,7 @@ from .fields import (
     named,
     tables,
 )
-from .kinematics import Vectors
-from .machine import Mass
-from .unbalance import polar
+from cq_balance.solver.unbalance import polar
 
 # A trial should change some reading by this share of itself, or its noise decides the answer.
 _SMALL_TRIAL = 0.25

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from .errors import InputError, choose, mistake
-from .fields import (
+from cq_balance.solver.errors import InputError, choose, mistake
+from cq_balance.solver.quantities.fields import (
     SAME_PLANE,
     Length,
     LengthOrZero,
@@ -21,8 +21,8 @@ from .fields import (
     named,
     whole,
 )
-from .materials import STEEL
-from .units import quantity
+from cq_balance.solver.quantities.materials import STEEL
+from cq_balance.solver.quantities.units import quantity
 
 ORDERS = range(1, 9)
 

@@ -10,7 +10,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 
-from .errors import nearest
+from cq_balance.solver.errors import nearest
 
 INCH = 25.4
 POUND = 0.45359237

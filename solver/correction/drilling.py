@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from .materials import PER_MM3
-from .unbalance import Unbalance, angle_of, components, polar
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.unbalance import Unbalance, angle_of, components, polar
 
 POINT_ANGLE = 118.0  # a standard twist drill
 _GRID = 5  # degrees between the places tried beside the ideal one

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
+from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.quantities.fields import Angle, Length, Material, Table, named, whole
+from cq_balance.solver.quantities.materials import MATERIALS, PER_MM3
+from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.unbalance import Unbalance, angle_of, components, polar, wrapped
+
 from .drilling import Hole, Site, Tool, plan_holes
-from .errors import InputError, mistake
-from .fields import Angle, Length, Material, Table, named, whole
-from .materials import MATERIALS, PER_MM3
-from .sizes import tidy
-from .solution import Solution
-from .unbalance import Unbalance, angle_of, components, polar, wrapped
 
 
 class Method(Table):

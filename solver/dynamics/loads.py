@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .kinematics import Reals, Vectors, evaluate
+from cq_balance.solver.engine.kinematics import Reals, Vectors, evaluate
+from cq_balance.solver.quantities.units import RPM
+
 from .spectrum import NOISE, Spectrum
-from .units import RPM
 
 _PEAK_SAMPLES = 1 << 13
 

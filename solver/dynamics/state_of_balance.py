@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from statistics import fmean
 
-from .kinematics import SliderCrank
+from cq_balance.solver.engine.kinematics import SliderCrank
+from cq_balance.solver.engine.rod import Rod
+
 from .mechanism import CoupledShaft, Mechanism, shaking_of
-from .rod import Rod
 from .spectrum import Spectrum
 
 # A load cancels if it is below this share of its parts' sum, which forgives 51.43° for 360°/7.

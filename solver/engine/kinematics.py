@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cq_balance.solver.quantities.units import RPM
+from cq_balance.solver.unbalance import polar
+
 from .rod import Rod
-from .unbalance import polar
-from .units import RPM
 
 Reals = NDArray[np.float64]
 Vectors = NDArray[np.complex128]

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from .errors import InputError, mistake
+from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.unbalance import wrapped
+
 from .kinematics import SliderCrank
-from .unbalance import wrapped
 
 
 @dataclass(frozen=True)

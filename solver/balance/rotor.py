@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .loads import Loads, loads_of
-from .machine import Rotor
-from .quality import Quality, quality_of
-from .spectrum import Spectrum
-from .unbalance import Unbalance, angle_of
+from cq_balance.solver.dynamics.loads import Loads, loads_of
+from cq_balance.solver.dynamics.spectrum import Spectrum
+from cq_balance.solver.model.machine import Rotor
+from cq_balance.solver.unbalance import Unbalance, angle_of
+
+from .grades import Quality, quality_of
 
 # A rotor is called balanced if less than this share of its summed m·r is left.
 _BALANCED = 1e-6

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
-from .kinematics import SliderCrank
-from .machine import Machine
+from cq_balance.solver.engine.kinematics import SliderCrank
+from cq_balance.solver.model.machine import Machine
+from cq_balance.solver.model.part_tables import Counterweight
+
 from .mechanism import Mechanism
-from .part_tables import Counterweight
 
 # A real piston or rod weighs 0.2 to 5 mg for each mm³ of stroke cubed. These are kg/mm³.
 _TOO_HEAVY = 1e-4

@@ -5,8 +5,8 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from .errors import choose
-from .fields import (
+from cq_balance.solver.errors import choose
+from cq_balance.solver.quantities.fields import (
     Angle,
     Coordinate,
     Inertia,
@@ -17,6 +17,7 @@ from .fields import (
     named,
     whole,
 )
+
 from .layouts import LAYOUTS
 
 MAX_CYLINDERS = 256

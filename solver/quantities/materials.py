@@ -1,6 +1,7 @@
 """Densities in kg/m³. They are typical values: weigh a sample when the last per cent matters."""
 
-from .errors import choose
+from cq_balance.solver.errors import choose
+
 from .units import quantity
 
 MATERIALS = {

@@ -5,10 +5,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from .cylinders import slider_cranks
-from .engine_tables import MAX_CYLINDERS, Cylinder, Engine
-from .errors import InputError, mistake
-from .fields import (
+from cq_balance.solver.engine.cylinders import slider_cranks
+from cq_balance.solver.engine.engine_tables import MAX_CYLINDERS, Cylinder, Engine
+from cq_balance.solver.engine.firing import firing_of
+from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.quantities.fields import (
     FORMAT,
     Angle,
     Coordinate,
@@ -30,9 +31,9 @@ from .fields import (
     read_table,
     tables,
 )
-from .firing import firing_of
+from cq_balance.solver.unbalance import Unbalance, polar
+
 from .part_tables import AnyBalancer, Counterweight, Crankshaft, Reciprocating, RodCounterweight
-from .unbalance import Unbalance, polar
 
 
 class Mass(Table):

@@ -17,7 +17,8 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
-from .errors import InputError, choose, mistake, nearest, one_line
+from cq_balance.solver.errors import InputError, choose, mistake, nearest, one_line
+
 from .materials import density_of
 from .units import UNITS, bare_sizes, quantity, unit_size
 

@@ -6,22 +6,32 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .balancing import Ledger, Weight, balance
+from cq_balance.solver.dynamics.loads import Loads, loads_of, newtons
+from cq_balance.solver.dynamics.mechanism import Mechanism, Shaking, mechanism_of, shaking_of
+from cq_balance.solver.dynamics.plausibility import doubts
+from cq_balance.solver.dynamics.spectrum import NOISE
+from cq_balance.solver.dynamics.state_of_balance import (
+    Finding,
+    index_of_unbalance,
+    state_of_balance,
+)
+from cq_balance.solver.engine.firing import Firing, firing_of
+from cq_balance.solver.engine.kinematics import (
+    PistonMotion,
+    SliderCrank,
+    piston_coefficients,
+    piston_motion,
+)
+from cq_balance.solver.errors import InputError, choose
+from cq_balance.solver.model.machine import Machine, Rotor
+from cq_balance.solver.model.part_tables import ORDERS, Counterweight
+from cq_balance.solver.quantities.fields import checked
+from cq_balance.solver.unbalance import Unbalance, total
+
+from .balancers import Ledger, Weight, balance
 from .bobweight import Bobweight, ExistingBalance, bobweights, existing_balance
-from .errors import InputError, choose
-from .fields import checked
-from .firing import Firing, firing_of
-from .kinematics import PistonMotion, SliderCrank, piston_coefficients, piston_motion
-from .loads import Loads, loads_of, newtons
 from .locomotive import LocomotiveFigures, locomotive_figures
-from .machine import Machine, Rotor
-from .mechanism import Mechanism, Shaking, mechanism_of, shaking_of
-from .part_tables import ORDERS, Counterweight
-from .plausibility import doubts
 from .rotor import RotorState, rotor_state
-from .spectrum import NOISE
-from .state import Finding, index_of_unbalance, state_of_balance
-from .unbalance import Unbalance, total
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from cq_balance.solver.engine.cylinders import slider_cranks
+from cq_balance.solver.engine.kinematics import SliderCrank, Vectors, pose, samples_needed, turn
+from cq_balance.solver.model.machine import Locomotive, Machine
+from cq_balance.solver.model.part_tables import Counterweight
+from cq_balance.solver.unbalance import Unbalance, polar
+
 from . import spectrum
-from .cylinders import slider_cranks
-from .kinematics import SliderCrank, Vectors, pose, samples_needed, turn
-from .machine import Locomotive, Machine
-from .part_tables import Counterweight
 from .spectrum import Particle, Spectrum
-from .unbalance import Unbalance, polar
 
 
 @dataclass(frozen=True)

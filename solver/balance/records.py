@@ -3,14 +3,15 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from .balancing import Weight
-from .fields import FORMAT
-from .kinematics import SliderCrank
-from .loads import Loads, Orbit
-from .part_tables import ORDERS
-from .quality import Quality
+from cq_balance.solver.dynamics.loads import Loads, Orbit
+from cq_balance.solver.engine.kinematics import SliderCrank
+from cq_balance.solver.model.part_tables import ORDERS
+from cq_balance.solver.quantities.fields import FORMAT
+from cq_balance.solver.unbalance import Unbalance, angle_of
+
+from .balancers import Weight
+from .grades import Quality
 from .rotor import RotorState
-from .unbalance import Unbalance, angle_of
 
 if TYPE_CHECKING:
     from .solution import Solution

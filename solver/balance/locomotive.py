@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from .loads import newtons
-from .machine import Locomotive
-from .mechanism import Mechanism
-from .spectrum import NOISE, Spectrum, along
-from .unbalance import Unbalance
+from cq_balance.solver.dynamics.loads import newtons
+from cq_balance.solver.dynamics.mechanism import Mechanism
+from cq_balance.solver.dynamics.spectrum import NOISE, Spectrum, along
+from cq_balance.solver.model.machine import Locomotive
+from cq_balance.solver.unbalance import Unbalance
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .kinematics import Reals, Vectors, coefficients, harmonics
-from .unbalance import Unbalance, total
+from cq_balance.solver.engine.kinematics import Reals, Vectors, coefficients, harmonics
+from cq_balance.solver.unbalance import Unbalance, total
 
 # Loads smaller than this share of the sum that they came from are rounding error.
 NOISE = 1e-10

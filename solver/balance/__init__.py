@@ -1,0 +1,1 @@
+"""The weights that cancel the shaking, and what they leave."""

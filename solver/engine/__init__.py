@@ -1,0 +1,1 @@
+"""The cylinders: from `[engine]` and its layout to slider-cranks that move and fire."""
