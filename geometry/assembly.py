@@ -10,13 +10,13 @@ from cq_balance.solver.engine.kinematics import pose
 from cq_balance.solver.quantities.materials import MATERIALS
 from cq_balance.solver.unbalance import angle_of
 
-from . import shapes
-from .drawing import Drawing
-from .outline import Profile
-from .part import Body, Part
-from .pistons import piston_solid, rod_solid
-from .running_gear import Gear
-from .solids import extrude
+from .build import Drawing
+from .kernel.solids import extrude
+from .motion.running_gear import Gear
+from .motion.stand_ins import piston_solid, rod_solid
+from .outlines import primitives as shapes
+from .outlines.outline import Profile
+from .parts.part import Body, Part
 
 Colour = tuple[float, float, float]
 _COLOURS: dict[str, Colour] = {

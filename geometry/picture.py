@@ -11,11 +11,11 @@ from cq_balance.solver.engine.kinematics import Reals
 from cq_balance.solver.unbalance import angle_of
 
 from .assembly import Colour, at, colour_of, pieces
-from .drawing import Drawing
-from .meshing import triangles_of
-from .part import Part
-from .raster import Indices, cast, normals
-from .solids import rough_box
+from .build import Drawing
+from .kernel.meshing import triangles_of
+from .kernel.raster import Indices, cast, normals
+from .kernel.solids import rough_box
+from .parts.part import Part
 
 # From where the camera looks, and which way is up on the page.
 View = tuple[tuple[float, float, float], tuple[float, float, float]]

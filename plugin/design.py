@@ -11,11 +11,11 @@ from . import design_tables
 from .display import Sheet, Units, as_text, units_named
 from .folder import publishing, write_manifest
 from .geometry import assembly
-from .geometry.drawing import Drawing, draw
-from .geometry.exchange import kernel_guard, write_step
-from .geometry.meshing import for_viewing
-from .geometry.part import Part
-from .geometry.proof import Proof, require_within
+from .geometry.build import Drawing, draw
+from .geometry.kernel.exchange import kernel_guard, write_step
+from .geometry.kernel.meshing import for_viewing
+from .geometry.parts.part import Part
+from .geometry.parts.proof import Proof, require_within
 from .manifest import ASSEMBLY, export_parts, part_record
 from .solver.balance.solution import Solution
 from .solver.errors import DesignError

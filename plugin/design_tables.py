@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
 from .display import Sheet, Units, degrees, percent
-from .geometry.part import Check, Part
+from .geometry.parts.part import Check, Part
 from .solver.unbalance import Unbalance, beyond
 
 Weighed = tuple[Part, Sequence[tuple[str, Check]]]

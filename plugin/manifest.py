@@ -5,8 +5,8 @@ from dataclasses import asdict
 from pathlib import Path
 
 from .geometry.assembly import body_name
-from .geometry.part import Check, Part
-from .geometry.proof import Proof, export_part, require_within
+from .geometry.parts.part import Check, Part
+from .geometry.parts.proof import Proof, export_part, require_within
 from .solver.balance.records import Record, unbalance_record
 from .text import file_name
 

@@ -5,12 +5,12 @@ from typing import Annotated, Any
 
 import cadquery as cq
 
-from .geometry.discs import lone_disc
-from .geometry.part import no_fit
-from .geometry.plates import HUB, Hub, keyed_hub, natural_size
-from .geometry.solids import extrude
-from .geometry.specimen import Axis, Frame, frame_of, pieces_of, require_apart
-from .geometry.weigh import combined
+from .geometry.existing.bodies import Axis, Frame, frame_of, pieces_of, require_apart
+from .geometry.kernel.solids import extrude
+from .geometry.kernel.weigh import combined
+from .geometry.parts.part import no_fit
+from .geometry.weights.discs import lone_disc
+from .geometry.weights.plates import HUB, Hub, keyed_hub, natural_size
 from .solver.errors import DesignError
 from .solver.quantities.fields import (
     Angle,

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 from cq_balance.display import as_text, units_named
 from cq_balance.folder import publishing, write_manifest
-from cq_balance.geometry.correcting import EXACT, drill
-from cq_balance.geometry.sites import Stock
-from cq_balance.geometry.specimen import Piece
+from cq_balance.geometry.existing.bodies import Piece
+from cq_balance.geometry.existing.cutting import EXACT, drill
+from cq_balance.geometry.existing.hole_sites import Stock
 from cq_balance.solver.balance.records import vector_record
 from cq_balance.solver.correction.drilling import Hole
 from cq_balance.solver.correction.method import (
@@ -25,8 +25,8 @@ from cq_balance.text import StrPath
 if TYPE_CHECKING:
     import cadquery as cq
 
-    from cq_balance.geometry.part import Part
-    from cq_balance.geometry.proof import Proof
+    from cq_balance.geometry.parts.part import Part
+    from cq_balance.geometry.parts.proof import Proof
 
     from .inspection import Inspection, Plane
 
@@ -84,7 +84,7 @@ class Correction:
         }
 
     def _part(self) -> "Part":
-        from cq_balance.geometry.part import Body, Part, Requirement
+        from cq_balance.geometry.parts.part import Body, Part, Requirement
 
         found = self.inspection
         solids = [(piece, piece.solid) for piece in self.pieces if piece.solid]
@@ -183,7 +183,7 @@ def _trial_weights(found: "Inspection", method: Method) -> Correction:
 
 def export(correction: Correction, folder: StrPath) -> tuple[dict[str, Any], "Proof"]:
     """`Correction.export`, which also hands back the proof for a table."""
-    from cq_balance.geometry.exchange import kernel_guard
+    from cq_balance.geometry.kernel.exchange import kernel_guard
     from cq_balance.manifest import export_parts, part_record
 
     require_complete(correction)

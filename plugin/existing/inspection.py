@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from cq_balance.display import as_text, units_named
-from cq_balance.geometry.sites import Stock
-from cq_balance.geometry.specimen import Piece
-from cq_balance.geometry.weigh import MassProperties
+from cq_balance.geometry.existing.bodies import Piece
+from cq_balance.geometry.existing.hole_sites import Stock
+from cq_balance.geometry.kernel.weigh import MassProperties
 from cq_balance.solver.balance.grades import Quality
 from cq_balance.solver.balance.records import quality_record, unbalance_record, vector_record
 from cq_balance.solver.correction.readings import Readings, Trial

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cq_balance.geometry.specimen import Piece, pieces_of
+from cq_balance.geometry.existing.bodies import Piece, pieces_of
 from cq_balance.solver.engine.kinematics import Reals
 from cq_balance.solver.errors import InputError
 from cq_balance.text import StrPath, decode, read_bytes
@@ -44,7 +44,7 @@ def _read(
         data = text.lower().encode("ascii", "replace")
     else:
         data = data[: 84 + 50 * facets]
-    from cq_balance.geometry.mesh_health import sound_bodies
+    from cq_balance.geometry.kernel.mesh_health import sound_bodies
 
     bodies, notices = sound_bodies(_triangles(data) * (stl_unit or 1.0))
     return [Piece(name, mesh=body) for body in bodies], notices
@@ -64,7 +64,7 @@ def _triangles(data: bytes) -> Reals:
 
 
 def _step(text: str, name: str) -> tuple[list[Piece], list[str]]:
-    from cq_balance.geometry.exchange import is_whole_step, read_foreign_step
+    from cq_balance.geometry.kernel.exchange import is_whole_step, read_foreign_step
 
     data = text.encode()
     if not is_whole_step(data):

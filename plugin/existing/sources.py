@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cq_balance.files import load, load_table
-from cq_balance.geometry.sites import Stock
-from cq_balance.geometry.specimen import Axis, Piece, frame_of, pieces_of, require_apart
-from cq_balance.geometry.weigh import combined
+from cq_balance.geometry.existing.bodies import Axis, Piece, frame_of, pieces_of, require_apart
+from cq_balance.geometry.existing.hole_sites import Stock
+from cq_balance.geometry.kernel.weigh import combined
 from cq_balance.solver.balance.grades import quality_of
 from cq_balance.solver.balance.solution import Solution, solve
 from cq_balance.solver.correction.method import factor_now

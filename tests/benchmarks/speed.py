@@ -62,9 +62,11 @@ def counterweight():
 
 
 def v8():
-    from cq_balance.geometry import assembly, crankshaft, meshing
-    from cq_balance.geometry.crank_sizing import Brief, size_crank
-    from cq_balance.geometry.exchange import write_stl
+    from cq_balance.geometry import assembly
+    from cq_balance.geometry.crank import crankshaft
+    from cq_balance.geometry.crank.sizing import Brief, size_crank
+    from cq_balance.geometry.kernel import meshing
+    from cq_balance.geometry.kernel.exchange import write_stl
 
     solution = cb.solve(cb.load(EXAMPLES / "v8.toml"))
     design = cb.build(solution)

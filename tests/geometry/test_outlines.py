@@ -5,9 +5,10 @@ import cadquery as cq
 import pytest
 from pytest import approx
 
-from cq_balance.geometry import lobes, shapes
-from cq_balance.geometry.outline import Profile, rounded, union
-from cq_balance.geometry.solids import face
+from cq_balance.geometry.kernel.solids import face
+from cq_balance.geometry.outlines import lobes
+from cq_balance.geometry.outlines import primitives as shapes
+from cq_balance.geometry.outlines.outline import Profile, rounded, union
 from support.machines import vector
 
 

@@ -7,7 +7,7 @@ import trimesh
 from benchmarks.stability import attempt
 
 import cq_balance as cb
-from cq_balance.geometry import proof
+from cq_balance.geometry.parts import proof
 from support import EXAMPLES
 from support.machines import crank
 from support.scales import worst_miss

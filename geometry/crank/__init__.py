@@ -1,0 +1,1 @@
+"""The crankshaft: its journals are laid out, then its lobes are sized, and then it is built."""

@@ -1,0 +1,161 @@
+"""The crankshaft as one solid: turned journals and extruded webs, glued at their flat faces."""
+
+from dataclasses import replace
+
+import cadquery as cq
+
+from cq_balance.geometry.kernel.solids import extrude, glued, one_solid, shaft_section, spun, turned
+from cq_balance.geometry.outlines import primitives as shapes
+from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.geometry.parts.envelope import Ring, swept_by
+from cq_balance.geometry.parts.part import Body, Lobe, Part, requirement
+from cq_balance.geometry.weights.plates import slug_bodies, slug_sizes
+from cq_balance.solver.unbalance import angle_of
+
+from . import features
+from .features import Bevel, Flange, Oilway, Stub
+from .layout import Journal
+from .sizing import Brief, Draft, SizedCrank, size_crank, size_lobes
+
+NAME = "crankshaft"
+
+
+def crankshaft(brief: Brief) -> tuple[Part, Draft]:
+    """The part, and the draft that tells others where its ends and its rods are."""
+    sized = size_crank(brief)
+    part = _part(sized)
+    if brief.table.oil_diameter:
+        # Slanting holes have no closed form. They do not touch the lobes, so one weighing is exact.
+        miss = part.check.measured.unbalance - brief.solution.crank_unbalance
+        brief = replace(brief, extra=miss)
+        sized = size_lobes(replace(sized.draft, brief=brief)) or size_crank(brief)
+        part = _part(sized)
+    return part, sized.draft
+
+
+def _part(sized: SizedCrank) -> Part:
+    draft, plan, table = sized.draft, sized.draft.plan, sized.draft.brief.table
+    plates = [plate.turned(web.turn) for web, plate in zip(plan.webs, sized.plates, strict=True)]
+    bodies, lobes, rings = [Body(_solid(sized), table.material)], [], []
+    for web, plate in zip(plan.webs, plates, strict=True):
+        front, back = web.before.back, web.after.front
+        bodies += slug_bodies(plate, table.slugs, front, back, f"web-{web.number}")
+        rings.append(swept_by(plate.profile.outer, front, back))
+        radius = plate.radius if plate.mr else 0.0
+        lobe = (abs(plate.mr), angle_of(plate.mr), plate.mass, radius, len(plate.slugs))
+        lobes.append(Lobe(web.number, web.z, *lobe))
+    for journal in plan.journals:
+        swing = abs(journal.centre) + journal.radius + plan.fillet
+        rings.append(Ring(journal.front, journal.back, swing, bearing=bool(journal.rods)))
+    for end in filter(None, (draft.nose, draft.tail)):
+        radius = end.radius if isinstance(end, Stub) else end.profile.outer.reach
+        rings.append(Ring(end.front, end.back, radius))
+    notes = []
+    if sized.bay_balance < table.bay_balance - 0.02 and len(plan.webs) > 2:
+        notes.append(
+            f"The whole crank has the solved balance, but a web carries as little as "
+            f"{max(sized.bay_balance, 0):.0%} of its own bay's; the bearings carry the rest."
+        )
+    if sized.scale > 1.001 * sum(lobe.mr for lobe in lobes):
+        notes.append(
+            "It needs little or no lobe, so its errors are shares of a quarter of the m·r of its "
+            "pins and webs."
+        )
+    return Part(
+        name=NAME,
+        kind="crankshaft",
+        order=1,
+        bodies=tuple(bodies),
+        required=requirement(
+            draft.brief.solution.crank_unbalance, sized.scale, rings[: len(plates)]
+        ),
+        dimensions=_dimensions(draft, rings) | slug_sizes(plates),
+        notes=tuple(notes),
+        lobes=tuple(lobes),
+        rings=tuple(rings),
+        heavy_sides=tuple((lobe.z, plate.mr) for lobe, plate in zip(lobes, plates, strict=True)),
+        warnings=plan.warnings,
+    )
+
+
+def _dimensions(draft: Draft, rings: list[Ring]) -> dict[str, float]:
+    plan, table = draft.plan, draft.brief.table
+    sizes = {
+        "length": max(ring.back for ring in rings) - min(ring.front for ring in rings),
+        "swing_radius": max(ring.outer for ring in rings),
+        "main_diameter": 2 * plan.journals[0].radius,
+        "main_length": plan.journals[0].length,
+        "pin_diameter": 2 * plan.pins[0].radius,
+        "pin_length": plan.pins[0].length,
+        "web_thickness": plan.webs[0].thickness,
+        "fillet": plan.fillet,
+        "rod_width": plan.gears[0].width,
+    }
+    inner = [web for web in plan.webs[1:-1] if not web.flying]
+    if inner:
+        sizes["inner_web_thickness"] = inner[0].thickness
+        sizes["inner_main_length"] = min(j.length for j in plan.journals[1:-1] if not j.rods)
+    if flying := [web.thickness for web in plan.webs if web.flying]:
+        sizes["flying_web_thickness"] = min(flying)
+    if nose := draft.nose:
+        sizes |= {"nose_diameter": 2 * nose.radius, "nose_length": nose.back - nose.front}
+        sizes |= (
+            {"key_width": nose.key.width, "key_depth": nose.key.shaft_depth} if nose.key else {}
+        )
+    if isinstance(tail := draft.tail, Flange):
+        sizes["flange_diameter"] = 2 * tail.profile.outer.reach
+        sizes |= {"bolt_circle": tail.bolt_circle, "bolt_diameter": tail.bolt_hole}
+    optional = {"pin_bore": table.pin_bore, "oil_diameter": table.oil_diameter}
+    return sizes | {key: size for key, size in optional.items() if size}
+
+
+def _solid(sized: SizedCrank) -> cq.Solid:
+    draft, plan = sized.draft, sized.draft.plan
+    pieces = [_journal(draft, journal) for journal in plan.journals]
+    for web, plate, bevel in zip(plan.webs, sized.plates, draft.bevels, strict=True):
+        solid = extrude(draft.drilled(web, plate.profile), web.before.back, web.after.front)
+        if bevel:
+            solid = one_solid(solid.cut(_wedge(bevel)), NAME)
+        pieces.append(spun(solid, web.turn))
+    for end, side in ((draft.nose, -1), (draft.tail, 1)):
+        if isinstance(end, Stub):
+            pieces.append(_stub(end, side))
+        elif end:
+            pieces.append(extrude(end.profile, end.front, end.back))
+    crank = glued(pieces, NAME)
+    if drills := [_drill(oilway) for oilway in features.oilways(draft.brief.table, plan)]:
+        crank = one_solid(crank.cut(*drills), NAME)
+    return crank
+
+
+def _journal(draft: Draft, journal: Journal) -> cq.Solid:
+    plan, fillet = draft.plan, draft.plan.fillet
+    before = 0 if journal is plan.journals[0] else fillet
+    after = 0 if journal is plan.journals[-1] and not isinstance(draft.tail, Flange) else fillet
+    section = shaft_section(journal.radius, journal.front, journal.back, (before, after))
+    solid = turned(section, journal.centre)
+    if bore := journal.rods and draft.hollow(journal):
+        hole = extrude(Profile(shapes.circle(*bore)), journal.front - 1, journal.back + 1)
+        solid = one_solid(solid.cut(hole), NAME)
+    return solid
+
+
+def _stub(stub: Stub, side: int) -> cq.Solid:
+    chamfer = -min(0.08 * stub.radius, 0.2 * (stub.back - stub.front))
+    ends = (chamfer, 0) if side < 0 else (0, chamfer)
+    solid = turned(shaft_section(stub.radius, stub.front, stub.back, ends))
+    return one_solid(solid.cut(stub.keyseat.cutter()), NAME) if stub.keyseat else solid
+
+
+def _wedge(bevel: Bevel) -> cq.Shape:
+    """A prism whose sloping face runs on past both ends of the bevel."""
+    run, rise = bevel.tip - bevel.start, bevel.inward * bevel.depth
+    low = (bevel.start - 0.05 * run, bevel.face - 0.05 * rise)
+    high = (bevel.tip + 0.05 * run, bevel.face + 1.05 * rise)
+    side = cq.Workplane("XZ", origin=(0, 3 * bevel.tip, 0)).polyline([low, high, (high[0], low[1])])
+    return side.close().extrude(6 * bevel.tip, combine=False, clean=False).findSolid()
+
+
+def _drill(oilway: Oilway) -> cq.Solid:
+    start, end = (cq.Vector(p.real, p.imag, z) for p, z in (oilway.start, oilway.end))
+    return cq.Solid.makeCylinder(oilway.diameter / 2, (end - start).Length, start, end - start)

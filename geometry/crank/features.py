@@ -1,0 +1,206 @@
+"""What a crankshaft has besides its webs and journals: nose, flange, bevels, bores and oilways."""
+
+import cmath
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from cq_balance.geometry.kernel.solids import Keyseat
+from cq_balance.geometry.outlines import primitives as shapes
+from cq_balance.geometry.outlines.edge import TAU
+from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.geometry.outlines.primitives import Circle
+from cq_balance.solver.errors import DesignError, mistake
+from cq_balance.solver.model.part_tables import Crankshaft
+from cq_balance.solver.quantities.standard_sizes import Key, bolt_hole, key_for, tidy
+from cq_balance.solver.unbalance import Unbalance
+
+from .layout import Journal, Plan, Web
+
+
+def _refuse(key: str, value: float, why: str) -> DesignError:
+    return DesignError(mistake(f"crankshaft.{key}", value, why))
+
+
+@dataclass(frozen=True)
+class Stub:
+    """A keyed end of the shaft."""
+
+    radius: float
+    front: float
+    back: float
+    key: Key | None
+    keyseat: Keyseat | None
+
+
+@dataclass(frozen=True)
+class Flange:
+    profile: Profile
+    front: float
+    back: float
+    bolt_circle: float
+    bolt_hole: float
+
+
+def stub_diameter(table: Crankshaft, plan: Plan) -> float:
+    main = 2 * plan.journals[0].radius
+    diameter = table.nose_diameter or tidy(0.65 * main)
+    if diameter > main:
+        raise _refuse("nose_diameter", diameter, f"a bearing of {main:g} mm could not pass over it")
+    return diameter
+
+
+def stub(table: Crankshaft, plan: Plan, side: int, reach: float | None) -> Stub | None:
+    """The nose (`side` −1) or the tail (+1), long enough to reach the height `reach`."""
+    shoulder = plan.journals[0].front if side < 0 else plan.journals[-1].back
+    diameter, length = stub_diameter(table, plan), table.nose_length
+    if length is None:
+        needed = side * (reach - shoulder) if reach is not None else 0.0
+        length = max(tidy(1.25 * diameter), tidy(max(needed, diameter), math.ceil))
+    if not length:
+        return None
+    front, back = sorted((shoulder, shoulder + side * length))
+    usual = key_for(diameter)
+    width = usual.width if table.key_width is None else table.key_width
+    if not width:
+        return Stub(diameter / 2, front, back, None, None)
+    key = Key(width, table.key_depth or usual.shaft_depth, usual.hub_depth)
+    inset = tidy(0.1 * diameter)
+    if width > 0.6 * diameter or length - 2 * inset < 1.1 * width:
+        raise _refuse("key_width", width, f"too wide for a nose of {diameter:g} × {length:g} mm")
+    flat = (diameter - math.sqrt(diameter**2 - width**2)) / 2
+    if not 1.1 * flat < key.shaft_depth < 0.4 * diameter:
+        why = f"must lie between {1.1 * flat:.3g} and {0.4 * diameter:.3g} mm"
+        raise _refuse("key_depth", key.shaft_depth, why)
+    turn = plan.webs[0].turn
+    seat = Keyseat(diameter / 2, width, key.shaft_depth, front + inset, back - inset, turn)
+    return Stub(diameter / 2, front, back, key, seat)
+
+
+def flange(table: Crankshaft, plan: Plan) -> Flange:
+    """The flywheel flange, with its bolt holes clear of the last journal's fillet."""
+    main, count = plan.journals[-1], table.bolt_count
+    root = main.radius + plan.fillet
+    hole = table.bolt_diameter or bolt_hole(min(0.36 * main.radius, 4 * root / max(count, 1)))
+    circle = table.bolt_circle or tidy(2 * root + 2 * hole, math.ceil)
+    diameter = table.flange_diameter or tidy(circle + 2.2 * hole, math.ceil)
+    if diameter <= 2.02 * root:
+        raise _refuse("flange_diameter", diameter, f"must exceed the journal's {2 * root:g} mm")
+    crowded = count > 1 and circle * math.sin(math.pi / count) < 1.1 * hole
+    if count and (crowded or not 2 * root + 1.1 * hole < circle < diameter - 1.1 * hole):
+        room = f"between the journal's {2 * root:g} mm and the flange's {diameter:g} mm"
+        raise _refuse("bolt_circle", circle, f"{count} holes of {hole:g} mm do not fit {room}")
+    centres = (cmath.rect(circle / 2, TAU * n / count) for n in range(count))
+    holes = tuple(shapes.circle(centre * plan.webs[0].turn, hole / 2) for centre in centres)
+    thickness = table.flange_thickness or tidy(0.3 * plan.unit)
+    profile = Profile(shapes.circle(0j, diameter / 2), holes)
+    return Flange(profile, main.back, main.back + thickness, circle, hole)
+
+
+def pin_bore(table: Crankshaft, plan: Plan, pin: Journal) -> Circle | None:
+    """A hollow pin's bore, moved outwards where a drill must miss the main journal's fillet."""
+    if not table.pin_bore:
+        return None
+    radius, throw = table.pin_bore / 2, abs(pin.centre)
+    inner = max(plan.journals[0].radius + plan.fillet + plan.shoulder / 2, throw - 0.8 * pin.radius)
+    outer = throw + 0.8 * pin.radius
+    if inner + 2 * radius > outer:
+        why = (
+            f"the largest that leaves a wall and misses the main journal is {outer - inner:.3g} mm"
+        )
+        raise _refuse("pin_bore", table.pin_bore, why)
+    return pin.centre / throw * max(throw, inner + radius), radius
+
+
+def web_bores(table: Crankshaft, plan: Plan, web: Web) -> list[Circle]:
+    """The pins' bores that go through a web. They stop at a flying web, or they would cut the
+    next pin; so a pin between two flying webs stays solid."""
+    bore = None if web.flying else pin_bore(table, plan, web.pins[0])
+    return [bore] if bore else []
+
+
+@dataclass(frozen=True)
+class Bevel:
+    """The slope on a web's outer face, in the web's frame: from nothing at x = `start` to `depth`
+    at x = `tip`. The face is at the height `face`, and the web lies on its side `inward`."""
+
+    start: float
+    tip: float
+    depth: float
+    face: float
+    inward: int
+
+    def volume_unbalance(self, profile: Profile) -> Unbalance:
+        """The unbalance of the wedge that is cut from a profile, for a density of 1.
+
+        The profile is symmetric about x. By Green's theorem ∬g(x) dA = −∮g(x)·y dx.
+        """
+        nodes, weights = np.polynomial.legendre.leggauss(24)
+        static = sunk = 0.0
+        for sign, outline in [(1, profile.outer), *((-1, hole) for hole in profile.holes)]:
+            for edge in outline.beyond(self.start):
+                points = np.array([edge.at((t + 1) / 2) for t in nodes])
+                dx = np.array([edge.heading(p).real for p in points]) * weights * edge.length / 2
+                depth = (points.real - self.start) * self.depth / (self.tip - self.start)
+                strip = -sign * points.real * points.imag * dx
+                static, sunk = static + float(strip @ depth), sunk + float(strip @ depth**2) / 2
+        return Unbalance(static, static * self.face + self.inward * sunk)
+
+
+def bevel(table: Crankshaft, plan: Plan, web: Web) -> Bevel | None:
+    """The bevel that takes dead weight off the shoulder above a crankpin."""
+    depth = 0.55 * web.thickness if table.bevel is None else table.bevel
+    if web.flying or not depth:
+        return None
+    if depth > 0.9 * web.thickness:
+        raise _refuse("bevel", depth, f"must be well within the web's {web.thickness:g} mm")
+    (_, hub), (centre, boss) = plan.bosses(web)
+    if centre.real + boss < 1.1 * hub:
+        return None
+    face, inward = (web.after.front, -1) if web.before.rods else (web.before.back, 1)
+    return Bevel(hub, centre.real + boss, depth, face, inward)
+
+
+@dataclass(frozen=True)
+class Oilway:
+    """A straight drilling between two points, each given as (x + iy, z)."""
+
+    start: tuple[complex, float]
+    end: tuple[complex, float]
+    diameter: float
+
+
+def oilways(table: Crankshaft, plan: Plan) -> list[Oilway]:
+    """For each pin, a drilling from the far side of the journal next to it, a main if possible."""
+    if not table.oil_diameter:
+        return []
+    triples = zip(plan.journals, plan.journals[1:], plan.journals[2:], strict=False)
+    feeds = [(b if a.rods and not b.rods else a, pin) for a, pin, b in triples if pin.rods]
+    sources = [source for source, _ in feeds]
+    return [
+        _oilway(source, pin, table.oil_diameter, plan.fillet, shared=sources.count(source) > 1)
+        for source, pin in feeds
+    ]
+
+
+def _oilway(source: Journal, pin: Journal, diameter: float, fillet: float, shared: bool) -> Oilway:
+    """Two drillings that start in a `shared` journal stand a little apart."""
+    side, join = 1 if pin.z > source.z else -1, pin.centre - source.centre
+    way = join / abs(join) if abs(join) > 1e-6 else pin.centre / abs(pin.centre)
+    first, last = -source.radius, abs(join) + pin.radius  # along `way`, from the source's axis
+    z_first, z_last = source.z + side * shared * 0.7 * diameter, pin.z - side * 0.1 * diameter
+    slope = (last - first) / (z_last - z_first)
+    leaves, enters = (source.back, pin.front) if side > 0 else (source.front, pin.back)
+    radial = 0.6 * diameter * math.hypot(1, slope)
+    inside = (
+        first + slope * (leaves - z_first) < source.radius - radial
+        and first + slope * (enters - z_first) > abs(join) - pin.radius + radial
+        and radial / abs(slope) + fillet < min(abs(leaves - z_first), abs(enters - z_last))
+    )
+    if not inside:
+        why = f"a straight drilling to the pin at z = {pin.z:g} would break out; use a smaller one"
+        raise _refuse("oil_diameter", diameter, why)
+    over = diameter * (1 + abs(1 / slope))  # so that both ends stand clear of the metal
+    start = source.centre + way * (first - over), z_first - over / slope
+    return Oilway(start, (source.centre + way * (last + over), z_last + over / slope), diameter)

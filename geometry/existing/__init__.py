@@ -1,0 +1,1 @@
+"""Parts from elsewhere: their bodies and axis, and where they can be drilled."""

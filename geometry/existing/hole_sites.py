@@ -1,0 +1,202 @@
+"""Where a real part has metal for a hole, found by casting rays at its mesh."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cq_balance.solver.correction.drilling import Site, Tool
+from cq_balance.solver.engine.kinematics import Reals, Vectors
+from cq_balance.solver.unbalance import polar
+
+from .bodies import Piece
+
+_RING = np.exp(2j * math.pi * (np.arange(12) + 0.3) / 12)
+_FAR_OUT = (0.95, 0.85, 0.75)  # of the greatest radius: where a part is worth correcting
+_INNERMOST = 0.5  # of the greatest radius in the plane: holes keep out of shafts and journals
+
+
+@dataclass(frozen=True, eq=False)
+class Stock:
+    """A part's triangles as x + iy and z, and which of them are of the metal that may be cut."""
+
+    xy: Vectors
+    z: Reals
+    workable: NDArray[np.bool_]
+
+    @classmethod
+    def of(cls, pieces: Sequence[Piece], density: float) -> "Stock":
+        triangles = np.concatenate([piece.triangles for piece in pieces])
+        workable = np.concatenate([np.full(len(p.triangles), p.density == density) for p in pieces])
+        return cls(triangles[..., 0] + 1j * triangles[..., 1], triangles[..., 2], workable)
+
+    @cached_property
+    def radius(self) -> float:
+        return float(np.abs(self.xy).max())
+
+    @cached_property
+    def bands(self) -> list[tuple[float, float]]:
+        """The ranges of z in which the part reaches far out.
+
+        They are the furthest out that still span most of the part's body: not a boss on a drum's
+        face, nor only the largest lobe of a crank.
+        """
+        options = list(filter(None, map(self._beyond, _FAR_OUT)))
+        options = options or [[(float(self.z.min()), float(self.z.max()))]]
+        spans = [bands[-1][1] - bands[0][0] for bands in options]
+        return next(b for b, span in zip(options, spans, strict=True) if span >= 0.75 * spans[-1])
+
+    def _beyond(self, share: float) -> list[tuple[float, float]]:
+        far = np.sort(self.z[np.abs(self.xy).min(axis=1) >= share * self.radius], axis=1)
+        if not len(far):
+            return []
+        far = far[np.argsort(far[:, 0])]
+        ends = np.maximum.accumulate(far[:, 2])
+        starts = np.flatnonzero(np.append(True, far[1:, 0] > ends[:-1] + 1e-6 * self.radius))
+        stops = [*starts[1:], len(far)]
+        return [(float(far[a, 0]), float(ends[b - 1])) for a, b in zip(starts, stops, strict=True)]
+
+    def usual_planes(self) -> list[float]:
+        """Just inside the outermost of those ranges; one plane for a part as thin as a disc."""
+        (front, first_end), (last_start, back) = self.bands[0], self.bands[-1]
+        if back - front < 0.5 * self.radius:
+            planes = [(front + back) / 2]
+        else:
+            insets = [b - a for a, b in ((front, first_end), (last_start, back))]
+            insets = [d / 2 if d < 0.6 * self.radius else 0.13 * self.radius for d in insets]
+            planes = [front + insets[0], back - insets[1]]
+        digits = 2 - math.floor(math.log10(self.radius))
+        return [round(z, digits) + 0.0 for z in planes]
+
+    def thickness_at(self, z: float) -> float:
+        """How thick the far-out metal is in a plane."""
+        return next((b - a for a, b in self.bands if a < z < b), math.inf)
+
+    def reach_at(self, z: float) -> float:
+        """The greatest radius in a plane, or 0 where the plane misses the part."""
+        cut = (self.z.min(axis=1) <= z + 1e-6) & (self.z.max(axis=1) >= z - 1e-6)
+        return float(np.abs(self.xy[cut]).max(initial=0.0))
+
+    def only(self, keep: NDArray[np.bool_]) -> "Stock":
+        return Stock(self.xy[keep], self.z[keep], self.workable[keep])
+
+    def strip(self, angle: float, half_width: float) -> "Stock":
+        """Turned so that `angle` lies along +x, and cut down to the triangles near that ray."""
+        turned = Stock(self.xy * polar(1, -angle), self.z, self.workable)
+        y = turned.xy.imag
+        near = (y.min(axis=1) <= half_width) & (y.max(axis=1) >= -half_width)
+        return turned.only(near & (turned.xy.real.max(axis=1) > 0))
+
+
+def _crossings(flat: Vectors, depth: Reals, rays: Vectors) -> list[tuple[Reals, NDArray[np.intp]]]:
+    """For each ray through triangles seen as `flat`: the depths that it crosses, and which."""
+    middle, span = rays[0], np.abs(rays - rays[0]).max()
+    near = np.flatnonzero(
+        (flat.real.min(axis=1) <= middle.real + span)
+        & (flat.real.max(axis=1) >= middle.real - span)
+    )
+    corners = flat[near][None] - (rays + 1e-7 * span * (1 + 0.7j))[:, None, None]
+    weights = (np.roll(corners, -1, axis=2).conj() * np.roll(corners, -2, axis=2)).imag
+    inside = (weights > 0).all(axis=2) | (weights < 0).all(axis=2)
+    found = []
+    for hit, weight in zip(inside, weights, strict=True):
+        depths = (weight[hit] * depth[near][hit]).sum(axis=1) / weight[hit].sum(axis=1)
+        order = np.argsort(depths)
+        found.append((depths[order], near[hit][order]))
+    return found
+
+
+def _rays(centre: complex, tool: Tool) -> Vectors:
+    """The hole's axis, a ring whose mean is the mean over its mouth, and a ring round its wall."""
+    mouth, wall = tool.diameter / 2 / math.sqrt(2), tool.diameter / 2 + tool.wall
+    return np.asarray(centre + np.concatenate([[0], mouth * _RING, wall * _RING]))
+
+
+def _square_enough(entries: Reals, tool: Tool) -> bool:
+    """A drill can start on a face that slopes less than about 30°."""
+    return bool(np.abs(entries - entries[0]).max() < 0.6 * (tool.diameter / 2 + tool.wall))
+
+
+def radial_site(
+    stock: Stock, z: float, angle: float, tool: Tool, deepest: float, reach: float
+) -> Site | None:
+    """A hole towards the axis in the plane `z`, if there is metal all round it."""
+    strip = stock.strip(angle, tool.diameter / 2 + tool.wall)
+    hits = _crossings(strip.z + 1j * strip.xy.imag, -strip.xy.real, _rays(complex(z), tool))
+    if not all(len(depths) and strip.workable[which[0]] for depths, which in hits):
+        return None
+    entries = np.array([depths[0] for depths, _ in hits])
+    exits = np.array([depths[1] if len(depths) > 1 else 0.0 for depths, _ in hits])
+    radius = -float(entries[0])
+    deepest = min(deepest, float(exits.min()) + radius - tool.wall, radius - _INNERMOST * reach)
+    if not _square_enough(entries, tool) or deepest <= 1.2 * tool.point:
+        return None
+    return Site(angle, radius, z, 0, deepest, float(entries[1:13].mean() - entries[0]))
+
+
+def axial_site(
+    stock: Stock, z: float, angle: float, tool: Tool, deepest: float, radii: Sequence[float]
+) -> Site | None:
+    """A hole along the axis, near the plane `z`, at the first of `radii` that has metal for it."""
+    strip = stock.strip(angle, tool.diameter / 2 + tool.wall)
+    for radius in radii:
+        hits = _crossings(strip.xy, strip.z, _rays(complex(radius), tool))
+        options = filter(None, (_from_face(strip, hits, z, way, tool, deepest) for way in (1, -1)))
+        if best := min(options, default=None):
+            _, _, face, way, depth, sag = best
+            return Site(angle, radius, face, way, depth, sag)
+    return None
+
+
+def _from_face(
+    strip: Stock,
+    hits: Sequence[tuple[Reals, NDArray[np.intp]]],
+    z: float,
+    way: int,
+    tool: Tool,
+    deepest: float,
+) -> tuple[bool, float, float, int, float, float] | None:
+    """Drilling one way: whether anything is in the way, how far the face is from the plane, the
+    face, the way, the depth and the sag."""
+    spans, blocked, slack = [], False, 0.3 * tool.diameter
+    for crossed, which in hits:
+        depths, order = (way * crossed)[::way], which[::way]
+        pairs = [
+            n
+            for n in range(0, len(depths) - 1, 2)
+            if depths[n] - slack <= way * z <= depths[n + 1] + slack
+        ]
+        if not pairs or not strip.workable[order[pairs[0]]]:
+            return None
+        spans.append(depths[pairs[0] : pairs[0] + 2])
+        blocked |= pairs[0] > 0
+    entries, exits = np.array(spans).T
+    room, away = float(exits.min() - entries[0]), abs(float(entries[0]) - way * z)
+    flat = np.ptp(entries) < 1e-4 * tool.diameter
+    is_slug = tool.density > 0
+    depth = min(
+        deepest, room if is_slug and np.ptp(exits) < 1e-4 * tool.diameter else room - tool.wall
+    )
+    # A slug needs a flat face, and is worth a long drill; a plain hole needs a clear run at it.
+    usable = flat if is_slug else _square_enough(entries, tool) and not blocked
+    if (
+        not usable
+        or depth <= max(1.2 * tool.point, 0.1 * tool.diameter)
+        or away > max(room / 2, deepest)
+    ):
+        return None
+    sag = float(entries[1:13].mean() - entries[0])
+    return blocked, round(away, 6), way * float(entries[0]), way, depth, sag
+
+
+def axial_radii(tool: Tool, reach: float) -> list[float]:
+    """Round numbers from the rim inwards."""
+    outermost = reach - tool.diameter / 2 - 1.05 * tool.wall
+    radii = np.linspace(outermost, min(outermost, _INNERMOST * reach + tool.diameter / 2), 8)
+    step = 10 ** math.floor(math.log10(reach / 50))
+    return list(
+        dict.fromkeys(round(math.floor(r / step) * step, 9) for r in radii if r > tool.diameter)
+    )

@@ -1,0 +1,1 @@
+"""Solids, meshes, files and weighing: all that knows the quirks of OpenCascade and trimesh."""

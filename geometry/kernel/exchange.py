@@ -1,0 +1,151 @@
+"""Writing STEP, STL and DXF, and reading them back. The kernel's silent failures become errors."""
+
+import contextlib
+import errno
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import cadquery as cq
+import numpy as np
+from OCP.IFSelect import IFSelect_ReturnStatus
+from OCP.Message import Message
+from OCP.STEPControl import STEPControl_Reader
+
+from cq_balance.geometry.outlines.edge import TAU
+from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.solver.errors import DesignError, InputError
+
+from .mesh_health import shared_corners
+from .meshing import Facets
+
+if TYPE_CHECKING:
+    import trimesh
+
+
+@contextlib.contextmanager
+def quiet() -> Iterator[None]:
+    """Keep the kernel's messages off standard output, which belongs to the results."""
+    printers = Message.DefaultMessenger_s().Printers()
+    saved = [printers.Value(n) for n in range(1, printers.Length() + 1)]
+    for printer in saved:
+        Message.DefaultMessenger_s().RemovePrinter(printer)
+    try:
+        yield
+    finally:
+        for printer in saved:
+            Message.DefaultMessenger_s().AddPrinter(printer)
+
+
+@contextlib.contextmanager
+def kernel_guard() -> Iterator[None]:
+    """Turn an exception from the kernel into a refusal."""
+    try:
+        yield
+    except Exception as error:
+        if type(error).__module__.startswith("OCP") or "TopoDS" in str(error):
+            why = f"{type(error).__name__}: {error}"
+            raise DesignError(
+                f"the CAD kernel failed ({why}); change a dimension a little"
+            ) from error
+        raise
+
+
+def is_whole_step(data: bytes) -> bool:
+    return b"END-ISO-10303-21" in data[-4096:]
+
+
+def write_step(content: cq.Shape | cq.Assembly, path: Path) -> None:
+    with quiet():
+        if isinstance(content, cq.Assembly):
+            content.export(str(path), "STEP", write_pcurves=False)
+        else:
+            content.exportStep(str(path))
+    if not path.exists() or not is_whole_step(path.read_bytes()):
+        raise OSError(errno.EIO, "could not be written in full; the disk may be full", str(path))
+
+
+def read_step(path: Path) -> cq.Shape:
+    """Everything in a STEP file, in mm."""
+    with quiet():
+        found = cq.importers.importStep(str(path)).vals()
+    return cq.Compound.makeCompound([item for item in found if isinstance(item, cq.Shape)])
+
+
+def write_stl(facets: Facets, path: Path) -> None:
+    """A binary STL, in mm."""
+    header = b"cq-balance, in mm".ljust(80) + len(facets).to_bytes(4, "little")
+    path.write_bytes(header + facets.tobytes())
+
+
+def read_closed_stl(path: Path) -> "trimesh.Trimesh":
+    """An STL as it is on disk. trimesh weighs any mesh, so one that is not a volume is refused."""
+    import trimesh
+
+    with path.open("rb") as file:
+        corners = np.asarray(trimesh.exchange.stl.load_stl(file).get("vertices", ()), float)
+    mesh = trimesh.Trimesh(*shared_corners(corners, trimesh.tol.merge), process=False)
+    if not mesh.is_volume:
+        raise DesignError(f"{path.name} is not a closed volume, so it cannot be weighed")
+    return mesh
+
+
+def write_dxf(profile: Profile, path: Path, pitch_diameter: float | None = None) -> None:
+    """Closed polylines of true arcs on the layer CUT, in mm."""
+    import ezdxf.filemanagement
+
+    document = ezdxf.filemanagement.new("R2010", units=4)
+    document.layers.add("CUT")
+    space, cut = document.modelspace(), {"layer": "CUT"}
+    for outline in (profile.outer, *profile.holes):
+        first = outline.edges[0]
+        if abs(first.sweep) >= TAU:
+            space.add_circle((first.centre.real, first.centre.imag), first.radius, cut)
+        else:
+            points = [(e.start.real, e.start.imag, math.tan(e.sweep / 4)) for e in outline.edges]
+            space.add_lwpolyline(points, format="xyb", close=True, dxfattribs=cut)
+    if pitch_diameter:
+        document.layers.add("PITCH-DO-NOT-CUT", color=8)
+        space.add_circle((0, 0), pitch_diameter / 2, {"layer": "PITCH-DO-NOT-CUT"})
+    document.saveas(path)
+
+
+def _has_broken_geometry(reader: STEPControl_Reader) -> bool:
+    """CAD programs often write faulty colours, dates and the like, which weigh nothing."""
+    checks, model = reader.WS().ModelCheckList(), reader.Model()
+    checks.Start()
+    while checks.More():
+        number = checks.Number()  # 0 is the file as a whole: bad syntax, or a missing entity
+        kind = model.Value(number).DynamicType().Name() if number else "File"
+        if checks.Value().HasFailed() and re.search("^(File|StepGeom|StepShape)|Unit|Transf", kind):
+            return True
+        checks.Next()
+    return False
+
+
+def read_foreign_step(path: Path) -> cq.Shape | cq.Assembly:
+    """A STEP file from elsewhere, in mm; as an assembly if it names its parts.
+
+    The kernel skips what it cannot read, so a file with any such geometry is refused.
+    """
+    with quiet():
+        reader = STEPControl_Reader()
+        if reader.ReadFile(str(path)) != IFSelect_ReturnStatus.IFSelect_RetDone:
+            raise InputError("it is damaged: the STEP reader cannot parse it")
+        if _has_broken_geometry(reader):
+            raise InputError("it is damaged: some of its geometry is missing or malformed")
+        whole = read_step(path)
+        if len(whole.Solids()) < 2:
+            return whole
+        try:
+            named = cq.Assembly.importStep(str(path))
+        except Exception:  # a plain compound, or names that CadQuery's assemblies cannot hold
+            return whole
+    parts = named.toCompound()
+    same = len(parts.Solids()) == len(whole.Solids()) and (
+        (parts.Center() - whole.Center()).Length < 1e-6
+        and math.isclose(parts.Volume(), whole.Volume())
+    )
+    return named if same else whole

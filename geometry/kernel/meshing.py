@@ -1,0 +1,117 @@
+"""Meshing a solid: finely enough that its facets weigh what it does, and no finer."""
+
+import errno
+import math
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import cadquery as cq
+import numpy as np
+from numpy.typing import NDArray
+from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.StlAPI import StlAPI_Writer
+
+from cq_balance.geometry.parts.part import MESH_LIMIT, Body, Requirement
+from cq_balance.solver.engine.kinematics import Reals
+from cq_balance.solver.quantities.materials import PER_MM3
+
+from .solids import rough_box
+
+Facets = NDArray[np.void]
+_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+_ANGLE = 0.5  # radians between facets; the distance tolerance is what decides m·r
+_FILLETS = 8  # times the tolerance: fillets take most of the facets, and hold little of the m·r
+_VIEWING = 3.5e-5  # of a body's size; CQ-editor meshes again what is coarser than 4e-5
+_COARSE = 1e-3  # of a body's width, for the faces that have no bearing on m·r
+_FINEST = 1e-7  # of a body's width: as fine as the 32-bit numbers of an STL
+
+
+def mesh_tolerance(bodies: Sequence[Body], required: Requirement) -> float:
+    """The largest distance from facet to surface that keeps a part within MESH_LIMIT.
+
+    Facets δ from a curved face of area A miss about ⅔·δ·A of its volume, and so that times the
+    face's distance from the axis of its m·r. The sum takes no credit for errors that cancel.
+    """
+    mass = moment = 0.0
+    for body in bodies:
+        for face, area, offset in _curved_faces(body.solid):
+            missed = 2 / 3 * area * body.density * PER_MM3 * _slack(face)
+            mass, moment = mass + missed, moment + missed * offset
+    worst = [mass / required.mass] if required.mass else []
+    worst += [moment / required.scale] if required.unbalance is not None else []
+    return 0.9 * MESH_LIMIT / max(*worst, 1e-12)
+
+
+def beyond_an_stl(bodies: Sequence[Body], tolerance: float) -> bool:
+    """Whether a tolerance is finer than the format can hold."""
+    return any(tolerance < _FINEST * _width(body.solid) for body in bodies)
+
+
+def _width(solid: cq.Shape) -> float:
+    box = rough_box(solid)
+    return max(box.xlen, box.ylen)
+
+
+def _slack(face: cq.Face) -> float:
+    return _FILLETS if face.geomType() == "TORUS" else 1
+
+
+def _curved_faces(solid: cq.Shape) -> Iterator[tuple[cq.Face, float, float]]:
+    """Each curved face, its area, and how far its centre is from the z axis."""
+    for face in solid.Faces():
+        if face.geomType() != "PLANE":
+            centre = face.Center()
+            yield face, face.Area(), math.hypot(centre.x, centre.y)
+
+
+def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
+    """Facets within `tolerance` of the faces that count, or of the faces `everywhere`.
+
+    A face that is round about the axis adds no m·r however coarse its facets are. Those are
+    meshed last. Each pass includes the faces before it, so the kernel keeps their facets and
+    joins the new ones to them. A copy is meshed, since a shape would keep and reuse its mesh.
+    """
+    copy, width = solid.copy(), _width(solid)
+    coarse = _COARSE * width
+    fine = min(max(tolerance, _FINEST * width), coarse)
+    counted = [f for f, _, offset in _curved_faces(copy) if everywhere or offset > 1e-3 * fine]
+    for slack in (1, _FILLETS):
+        faces = cq.Compound.makeCompound([face for face in counted if _slack(face) <= slack])
+        BRepMesh_IncrementalMesh(faces.wrapped, min(slack * fine, coarse), False, _ANGLE, True)
+    return _facets(copy, coarse, _ANGLE)
+
+
+def for_viewing(solid: cq.Shape) -> cq.Shape:
+    """A solid with fillets as a copy that already has a mesh, which a viewer then reuses.
+
+    CQ-editor's own meshing of a crank's fillets takes longer than building the crank.
+    """
+    if not any(face.geomType() == "TORUS" for face in solid.Faces()):
+        return solid
+    copy, box = solid.copy(), rough_box(solid)
+    BRepMesh_IncrementalMesh(copy.wrapped, _VIEWING * max(box.xlen, box.zlen), False, _ANGLE, True)
+    return copy
+
+
+def triangles_of(shape: cq.Shape, tolerance: float, angle: float = 0.25) -> Reals:
+    """A plain mesh of a shape, shaped (n, 3, 3)."""
+    return _facets(shape.copy(), tolerance, angle)["corners"].astype(float)
+
+
+def _facets(shape: cq.Shape, tolerance: float, angle: float) -> Facets:
+    """A file is far quicker than a loop over the kernel's nodes.
+
+    The kernel puts a facet with no area at the tip of a cone, which would leave the mesh open.
+    """
+    BRepMesh_IncrementalMesh(shape.wrapped, tolerance, False, angle, True)
+    writer = StlAPI_Writer()
+    writer.ASCIIMode = False
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "mesh.stl")
+        data = path.read_bytes() if writer.Write(shape.wrapped, str(path)) else b""
+    if len(data) != 84 + _FACET.itemsize * int.from_bytes(data[80:84], "little"):
+        raise OSError(errno.EIO, "a mesh could not be written; the disk may be full", folder)
+    facets = np.frombuffer(data, _FACET, offset=84)
+    corners = facets["corners"]
+    return np.asarray(facets[(corners != np.roll(corners, 1, axis=1)).any(axis=2).all(axis=1)])

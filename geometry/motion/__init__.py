@@ -1,0 +1,1 @@
+"""Pistons and rods, and the room that they need through a turn."""

@@ -1,0 +1,136 @@
+"""A finished part: its bodies, what it must weigh, and whether it does."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from cq_balance.geometry.kernel.weigh import MassProperties, combined, weigh_solid
+from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.solver.errors import DesignError
+from cq_balance.solver.unbalance import Unbalance
+
+from .envelope import Ring
+
+if TYPE_CHECKING:
+    import cadquery as cq
+
+SOLID_LIMIT = 1e-6
+MESH_LIMIT = 2e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """One solid of one material, with its `density` in kg/m³. `label` tells a part's bodies apart,
+    and a flat body has its `profile`."""
+
+    solid: "cq.Solid"
+    density: float
+    label: str = ""
+    profile: Profile | None = field(default=None, repr=False)
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """The `unbalance` that a part must have, its `mass` in kg, or both.
+
+    An error in m·r is taken as a share of `scale`. An error in couple, about the plane `z`, is
+    taken as a share of `scale` × `length`.
+    """
+
+    unbalance: Unbalance | None
+    scale: float = 0.0
+    z: float = 0.0
+    length: float = 1.0
+    mass: float | None = None
+
+    def error(self, measured: MassProperties) -> float:
+        """The worst relative miss."""
+        misses = [abs(measured.mass / self.mass - 1)] if self.mass else []
+        if self.unbalance is not None:
+            miss = measured.unbalance - self.unbalance
+            misses += [miss.mr / self.scale, abs(miss.about(self.z)) / (self.scale * self.length)]
+        return max(misses)
+
+
+def requirement(unbalance: Unbalance, scale: float, rings: Sequence[Ring]) -> Requirement:
+    """An unbalance, judged over half the length of the lobes that fill `rings`, or their radius."""
+    front, back = min(ring.front for ring in rings), max(ring.back for ring in rings)
+    length = max((back - front) / 2, *(ring.outer for ring in rings))
+    return Requirement(unbalance, scale, (front + back) / 2, length)
+
+
+@dataclass(frozen=True)
+class Check:
+    """One weighing of a part: what was `measured`, its relative `error`, and the `limit`."""
+
+    measured: MassProperties
+    error: float
+    limit: float
+
+    @property
+    def ok(self) -> bool:
+        return self.error <= self.limit
+
+
+@dataclass(frozen=True)
+class Lobe:
+    """What balancing adds to one web. Pockets give it a negative `mass`."""
+
+    web: int
+    z: float
+    mr: float
+    angle: float
+    mass: float
+    radius: float
+    slugs: int
+
+
+@dataclass(frozen=True)
+class Clearance:
+    """The least `distance` in mm, through a whole turn, and what it is `to`."""
+
+    distance: float
+    to: str
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A balancing part, drawn at θ = 0 with its own axis on z. The assembly moves that axis to
+    `position`, and turns it `order` times as fast as the crank. `dimensions` are in mm."""
+
+    name: str
+    kind: str
+    order: int
+    bodies: tuple[Body, ...]
+    required: Requirement
+    dimensions: Mapping[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    lobes: tuple[Lobe, ...] = ()
+    position: tuple[float, float] = (0.0, 0.0)
+    clearance: Clearance | None = None
+    # The working, for the other layers of this package.
+    rings: tuple[Ring, ...] = field(default=(), repr=False)
+    heavy_sides: tuple[tuple[float, complex], ...] = field(default=(), repr=False)  # z, m·r
+    warnings: tuple[str, ...] = field(default=(), repr=False)
+
+    @cached_property
+    def check(self) -> Check:
+        """The solids in memory, weighed. `Design.export` weighs the files as well."""
+        measured = combined(weigh_solid(body.solid, body.density) for body in self.bodies)
+        return Check(measured, self.required.error(measured), SOLID_LIMIT)
+
+
+def no_fit(
+    name: str, needed: float, most: float, advice: str, factor: float | None = None
+) -> DesignError:
+    """The refusal for a part that cannot reach its m·r, given in kg·mm."""
+    most = most if most > 1e-6 * needed else 0.0
+    if factor is None:
+        gives = f"{100 * most / needed:.0f} % of it"
+    elif factor >= 0:
+        gives = f"which gives a balance factor of {factor:.3f}"
+    else:
+        gives = f"which gives a balance factor of {factor:.3f}, short of the rotating mass alone"
+    sizes = f"it needs {needed:.4g} kg·mm, and the most that fits is {most:.4g} kg·mm"
+    return DesignError(f"{name} does not fit: {sizes}, {gives}. {advice}.")

@@ -1,0 +1,91 @@
+"""Write a part's files, read them back from disk, and weigh them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from cq_balance.geometry.kernel.exchange import (
+    read_closed_stl,
+    read_step,
+    write_dxf,
+    write_step,
+    write_stl,
+)
+from cq_balance.geometry.kernel.meshing import beyond_an_stl, mesh, mesh_tolerance
+from cq_balance.geometry.kernel.weigh import combined, weigh_mesh, weigh_solid
+from cq_balance.solver.errors import DesignError
+
+from .part import MESH_LIMIT, SOLID_LIMIT, Check, Part, Requirement
+
+
+@dataclass(frozen=True)
+class BodyFiles:
+    """One body's files, by their names within the output folder."""
+
+    step: str
+    stl: str
+    density: float
+    dxf: str | None = None
+
+
+@dataclass(frozen=True)
+class Proof:
+    """A part's files, and what they weighed as `step` and as `stl`."""
+
+    part: Part
+    bodies: tuple[BodyFiles, ...]
+    step: Check
+    stl: Check
+
+    @property
+    def ok(self) -> bool:
+        return self.step.ok and self.stl.ok
+
+
+def export_part(part: Part, folder: Path, stems: Sequence[str]) -> Proof:
+    """Write each body under its file stem, and weigh the files."""
+    tolerance, files = mesh_tolerance(part.bodies, part.required), []
+    for body, stem in zip(part.bodies, stems, strict=True):
+        dxf = f"{stem}.dxf" if body.profile else None
+        files.append(BodyFiles(f"{stem}.step", f"{stem}.stl", body.density, dxf))
+        write_step(body.solid, folder / files[-1].step)
+        if body.profile and dxf:
+            pitch = None if body.label == "weight" else part.dimensions.get("pitch_diameter")
+            write_dxf(body.profile, folder / dxf, pitch)
+    # Faces that are round about the axis are meshed coarsely, unless the mass counts or the
+    # rounding of their few corners shows beside a tiny m·r.
+    for everywhere in (True,) if part.required.mass else (False, True):
+        for body, names in zip(part.bodies, files, strict=True):
+            write_stl(mesh(body.solid, tolerance, everywhere), folder / names.stl)
+        step, stl = weigh_files(folder, files, part.required)
+        if stl.ok or not step.ok:
+            break
+    if step.ok and not stl.ok and beyond_an_stl(part.bodies, tolerance):
+        raise DesignError(
+            f"{part.name}: {part.required.scale:.3g} kg·mm on a part of {step.measured.mass:.3g} "
+            "kg is finer than an STL can hold. Make the part smaller, or do without it."
+        )
+    return Proof(part, tuple(files), step, stl)
+
+
+def weigh_files(
+    folder: Path, bodies: Sequence[BodyFiles], required: Requirement
+) -> tuple[Check, Check]:
+    """The checks of the STEP files and of the STL files."""
+    exact = []
+    for body in bodies:
+        solids = read_step(folder / body.step).Solids()
+        if len(solids) != 1 or not solids[0].isValid():
+            raise DesignError(f"{body.step} does not read back as one valid solid")
+        exact.append(weigh_solid(solids[0], body.density))
+    step = combined(exact)
+    stl = combined(weigh_mesh(read_closed_stl(folder / b.stl), b.density) for b in bodies)
+    as_solid = Check(step, required.error(step), SOLID_LIMIT)
+    return as_solid, Check(stl, required.error(stl), MESH_LIMIT)
+
+
+def require_within(name: str, source: str, check: Check) -> None:
+    """Raise DesignError if a weighing missed."""
+    if not check.ok:
+        sizes = f"by {100 * check.error:.3g} %, and the limit is {100 * check.limit:g} %"
+        raise DesignError(f"{name} failed its check: {source} misses the requirement {sizes}")

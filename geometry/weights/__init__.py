@@ -1,0 +1,1 @@
+"""Every balancing part but the crankshaft: counterweights, discs, shafts, tails and holes."""

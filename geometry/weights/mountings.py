@@ -1,0 +1,143 @@
+"""Where separate counterweights sit on the shaft, and how much room each has there."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cq_balance.geometry.motion.running_gear import size_unit, swing_limit
+from cq_balance.geometry.parts.part import no_fit
+from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.errors import DesignError
+from cq_balance.solver.model.part_tables import Counterweight
+from cq_balance.solver.quantities.standard_sizes import stock
+from cq_balance.solver.unbalance import total
+
+from .plates import natural_size
+from .surroundings import Bay, factor_reached
+
+
+@dataclass(frozen=True)
+class Seat:
+    """Weights that share one place. In a rod's plane they become two halves, either side of `rods`.
+
+    `room` is the greatest thickness of the one plate or of each half.
+    """
+
+    bay: Bay
+    weights: tuple[Weight, ...]
+    table: Counterweight
+    rods: tuple[float, float] | None
+    room: float
+
+    @property
+    def name(self) -> str:
+        return self.weights[0].name
+
+    @property
+    def key(self) -> str:
+        return f"balancer.{self.weights[0].balancer}"
+
+    @property
+    def largest(self) -> float:
+        """The largest m·r of this balancer, so that all its weights get one bore and thickness."""
+        kin = (w.mr for w in self.bay.solution.weights if w.balancer == self.weights[0].balancer)
+        return max(*kin, total(w.unbalance for w in self.weights).mr) / (2 if self.rods else 1)
+
+    def plates(self, thickness: float) -> list[tuple[float, complex]]:
+        """The mid-plane and the m·r of each plate."""
+        planes = [self.weights[0].z]
+        if self.rods:
+            offset = self.bay.margin + thickness / 2
+            planes = [self.rods[0] - offset, self.rods[1] + offset]
+        vectors = total(weight.unbalance for weight in self.weights).in_planes(planes)
+        return list(zip(planes, vectors, strict=True))
+
+    def limit(self, thickness: float) -> float:
+        """How far plates of that thickness may swing."""
+        gears = self.bay.gears if self.weights[0].axle == 1 else ()
+        spans = ((z - thickness / 2, z + thickness / 2) for z, _ in self.plates(thickness))
+        skirts = min(swing_limit(gears, *span, self.bay.margin) for span in spans)
+        return min(skirts, self.table.max_radius or math.inf)
+
+    def refusal(self, needed: float, most: float, thickness: float) -> DesignError:
+        limit = self.limit(thickness)
+        advice = []
+        if limit == self.table.max_radius:
+            advice.append(f"raise {self.key}.max_radius from {limit:g} mm")
+        elif limit < math.inf:
+            advice.append(f"lengthen rod_length, for the skirt holds it to {limit:.4g} mm")
+        if self.table.thickness:
+            advice.append(f"change {self.key}.thickness from {thickness:g} mm")
+        elif self.room < math.inf:
+            advice.append(f"move its plane, where it can be only {self.room:.3g} mm thick")
+        advice += [f"change {self.key}.radius"] if self.table.radius else []
+        advice.append("use a denser material")
+        text = ", or ".join(advice)
+        whole = sum(abs(mr) for _, mr in self.plates(thickness))
+        factor = factor_reached(self.bay.solution, self.weights, whole * most / needed)
+        return no_fit(self.name, whole, whole * most / needed, text[0].upper() + text[1:], factor)
+
+
+def stub_reach(solution: Solution) -> tuple[float | None, float | None]:
+    """How far a crankshaft's keyed ends must reach, at the front and at the back, to carry hubs."""
+    unit, front, back = size_unit(solution.cylinders), [], []
+    for weight in solution.weights:
+        table = solution.machine.balancers[weight.balancer - 1]
+        if not isinstance(table, Counterweight) or not table.planes or table.remove:
+            continue
+        half = (table.thickness or stock(0.6 * natural_size(weight.mr, table.material))) / 2
+        small = table.radius is not None and table.radius < 1.6 * unit
+        if solution.machine.locomotive or table.style not in (None, "hub"):
+            continue
+        if weight.z < solution.mechanism.middle:
+            front.append(weight.z - half - 0.1 * unit)
+        elif table.style == "hub" or small:
+            back.append(weight.z + half + 0.1 * unit)
+    return min(front, default=None), max(back, default=None)
+
+
+def seats(bay: Bay, weights: Sequence[Weight]) -> list[Seat]:
+    """The weights, grouped by the place that holds them. Raises DesignError if one has no room."""
+    places: dict[object, list[Weight]] = defaultdict(list)
+    for weight in weights:
+        throw = None if bay.crank or weight.axle > 1 else bay.throw_at(weight.z)
+        places[weight.axle, throw, None if throw else weight.z].append(weight)
+    return [_seat(bay, group, weights) for group in places.values() if _counts(bay, group)]
+
+
+def _counts(bay: Bay, group: Sequence[Weight]) -> bool:
+    """Weights that cancel one another, or that come of rounding in the input, need no part."""
+    net, floor = total(w.unbalance for w in group), 1e-7 * bay.solution.shaking.whole.size
+    return net.mr > floor or abs(net.about(group[0].z)) > floor * bay.margin
+
+
+def _seat(bay: Bay, group: list[Weight], everyone: Sequence[Weight]) -> Seat:
+    first, table = group[0], bay.solution.machine.balancers[group[0].balancer - 1]
+    assert isinstance(table, Counterweight)
+    throws = {g.cylinder.throw for g in bay.gears} if first.axle == 1 else set()
+    own = None if bay.crank or not throws else bay.throw_at(first.z)
+    front, back = bay.throw_span(own) if own else (first.z, first.z)
+    blocks = [bay.throw_span(throw) for throw in throws - {own}]
+    if bay.crank and throws:
+        blocks = [(bay.crank.plan.journals[0].back, bay.crank.plan.journals[-1].front)]
+    others = [w.z for w in everyone if w not in group and w.axle == first.axle]
+    # Neighbours share the gap between them; a rod with no weight beside it needs only a margin.
+    halves = [
+        max(a - back, front - b) / (2 if any(a <= z <= b for z in others) else 1)
+        for a, b in [*blocks, *((z, z) for z in others)]
+    ]
+    room = (min(halves, default=math.inf) - 1.01 * bay.margin) * (1 if own else 2)
+    if room <= 0 or (table.thickness or 0) > room + 2 * bay.margin:
+        inside = blocks[0] if bay.crank and blocks[0][0] <= first.z <= blocks[0][1] else None
+        why = (
+            f"lies among the crankshaft's webs, from z = {inside[0]:.4g} to {inside[1]:.4g}; move "
+            "it outside them, or leave `planes` out to carry the weight on the webs"
+            if inside
+            else f"has room for a plate {max(room, 0):.3g} mm thick; move it, or make it thinner"
+        )
+        raise DesignError(
+            f"{first.name}: the plane z = {first.z:g} of balancer.{first.balancer} {why}"
+        )
+    return Seat(bay, tuple(group), table, (front, back) if own else None, room)

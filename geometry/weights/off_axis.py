@@ -1,0 +1,142 @@
+"""The balancers that turn on shafts of their own: sized, and placed clear of everything else."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from cq_balance.geometry.motion.running_gear import Gear
+from cq_balance.geometry.motion.stand_ins import dummy_piston
+from cq_balance.geometry.parts.envelope import Ring, placed
+from cq_balance.geometry.parts.part import Part
+from cq_balance.solver.balance.balancers import Weight, dummy_crank
+from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.model.part_tables import ContraRotating, Reciprocating, Shaft
+from cq_balance.solver.quantities.standard_sizes import tidy
+
+from .balance_shafts import balance_shaft
+from .discs import discs, size_discs
+from .placing import place
+from .surroundings import Bay, family_name
+
+_Table = Shaft | ContraRotating | Reciprocating
+
+
+@dataclass(frozen=True)
+class Bar:
+    """A plain shaft that carries discs. It is in the assembly, but is not a balancing part."""
+
+    name: str
+    axis: complex
+    ring: Ring
+
+
+@dataclass(frozen=True)
+class Geared:
+    """Parts in their places. `dummies` pairs each dummy piston's name with its drive."""
+
+    parts: tuple[Part, ...] = ()
+    bars: tuple[Bar, ...] = ()
+    dummies: tuple[tuple[str, Gear], ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def off_axis(bay: Bay, on_axis: Sequence[Part]) -> Geared:
+    """Every balance shaft, disc and dummy piston, each clear of those placed before it."""
+    done = Geared()
+    for number, table, given in _balancers(bay.solution):
+        weights = [weight for weight in bay.solution.weights if weight.balancer == number]
+        parts = (*on_axis, *done.parts)
+        taken = [ring for part in parts for ring in placed(part.rings, complex(*part.position))]
+        taken += [ring for bar in done.bars for ring in placed([bar.ring], bar.axis)]
+        if isinstance(table, Reciprocating):
+            new = _dummy_pistons(bay, taken, weights, table, given)
+        elif isinstance(table, ContraRotating) and table.style != "shaft":
+            new = _discs(bay, taken, weights, table, given)
+        else:
+            new = _shafts(bay, taken, weights, table, given)
+        warnings = done.warnings
+        if not given and _moves_roll_torque(weights):
+            warnings += (_placed_warning(number, table, new.parts),)
+        done = Geared(
+            done.parts + new.parts, done.bars + new.bars, done.dummies + new.dummies, warnings
+        )
+    return done
+
+
+def _placed_warning(number: int, table: _Table, parts: Sequence[Part]) -> str:
+    axes = dict.fromkeys(part.position for part in parts)
+    places = " and ".join(f"[{x:.6g}, {y:.6g}]" for x, y in axes)
+    key = "positions" if isinstance(table, ContraRotating) else "position"
+    return (
+        f"balancer.{number} was placed at {places}, but the roll torque is for shafts on the "
+        f"crank's axis; give it `{key}` to count that"
+    )
+
+
+def _balancers(solution: Solution) -> list[tuple[int, _Table, list[complex]]]:
+    """The balancers that have shafts of their own, with any axes given: those come first."""
+    found = []
+    for number, table in enumerate(solution.machine.balancers, 1):
+        if isinstance(table, _Table) and any(w.balancer == number for w in solution.weights):
+            points = table.positions if isinstance(table, ContraRotating) else [table.position]
+            found.append((number, table, [complex(*point) for point in points or () if point]))
+    return sorted(found, key=lambda entry: not entry[2])
+
+
+def _moves_roll_torque(weights: Sequence[Weight]) -> bool:
+    """A shaft's place matters to the roll torque only if its weights leave a net force."""
+    orders = {weight.order for weight in weights}
+    forces = (sum(w.unbalance.static for w in weights if w.order == order) for order in orders)
+    return max(map(abs, forces)) > 1e-6 * max(weight.mr for weight in weights)
+
+
+def _pitch(table: ContraRotating, given: Sequence[complex]) -> float | None:
+    return abs(given[0] - given[1]) if given else table.pitch_diameter
+
+
+def _shafts(
+    bay: Bay,
+    taken: list[Ring],
+    weights: list[Weight],
+    table: Shaft | ContraRotating,
+    given: list[complex],
+) -> Geared:
+    pitch = _pitch(table, given) if isinstance(table, ContraRotating) else None
+    limit = max((pitch - bay.margin) / 2, 1e-3) if pitch else float("inf")
+    groups = ([w for w in weights if w.order == k] for k in dict.fromkeys(w.order for w in weights))
+    parts = [balance_shaft(group, table, limit) for group in groups]
+    rings = [ring for part in parts for ring in part.rings]
+    if isinstance(table, ContraRotating):
+        pitch = pitch or tidy(2.06 * max(ring.outer for ring in rings) + 1.06 * bay.margin)
+        parts = [replace(p, dimensions={**p.dimensions, "pitch_diameter": pitch}) for p in parts]
+    axes = given or place(bay, taken, rings, pitch or 0.0)
+    chosen = (axes[0] if part.order > 0 else axes[-1] for part in parts)
+    return Geared(tuple(map(_standing_at, parts, chosen)))
+
+
+def _discs(
+    bay: Bay, taken: list[Ring], weights: list[Weight], table: ContraRotating, given: list[complex]
+) -> Geared:
+    middle = bay.solution.mechanism.middle
+    sized = size_discs(weights, table, _pitch(table, given), middle, bay.margin)
+    rings = [sized.bar, *(ring for load in sized.loads for ring in sized.rings(load))]
+    axes, bars = given or place(bay, taken, rings, sized.pitch), []
+    for sign, axis in zip((1, -1), axes, strict=True):
+        if side := [weight for weight in weights if weight.order * sign > 0]:
+            bars.append(Bar(f"{family_name(side)} shaft", axis, sized.bar))
+    return Geared(tuple(discs(sized, axes)), tuple(bars))
+
+
+def _dummy_pistons(
+    bay: Bay, taken: list[Ring], weights: list[Weight], table: Reciprocating, given: list[complex]
+) -> Geared:
+    parts, drives = [], []
+    for weight in weights:
+        part, gear = dummy_piston(weight, dummy_crank(weight, bay.solution.cylinders[0]), table)
+        parts.append(replace(part, rings=(*gear.rod_rings(), *gear.piston_rings())))
+        drives.append((part.name, gear))
+    (axis,) = given or place(bay, taken, [ring for part in parts for ring in part.rings])
+    return Geared(tuple(_standing_at(part, axis) for part in parts), dummies=tuple(drives))
+
+
+def _standing_at(part: Part, axis: complex) -> Part:
+    return replace(part, position=(axis.real, axis.imag))

@@ -1,0 +1,66 @@
+"""A rod's tail weight: a fan that bolts round the far side of the big end."""
+
+import math
+from dataclasses import replace
+
+from cq_balance.geometry.kernel.solids import extrude
+from cq_balance.geometry.motion.running_gear import Gear, Tail
+from cq_balance.geometry.outlines import sectors
+from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.geometry.parts.envelope import swept_by
+from cq_balance.geometry.parts.part import Body, Part, no_fit, requirement
+from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.errors import DesignError
+from cq_balance.solver.model.part_tables import RodCounterweight
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.quantities.standard_sizes import stock, tidy
+
+from .surroundings import Bay, most_that_fits
+
+
+def tail(bay: Bay, gear: Gear, weight: Weight, table: RodCounterweight) -> tuple[Part, Gear]:
+    """The part, with the big end's axis on z, and the rod with the room that it now needs."""
+    key, radius = f"balancer.{weight.balancer}", table.radius
+    apart = [abs(other.z - gear.z) for other in bay.gears if other is not gear]
+    if min(apart, default=1) < 1e-6:
+        raise DesignError(
+            f"{weight.name}: rods in one plane have no room for tails; give bank_offset"
+        )
+    beside = sum(other.cylinder.throw == gear.cylinder.throw for other in bay.gears) > 1
+    room = gear.width if bay.crank or beside else 0.5 * min(apart, default=math.inf)
+    if not bay.crank:  # the big end is a guess, which gives way to the user's radius
+        gear = replace(gear, pin_radius=min(gear.pin_radius, 0.5 * radius))
+
+    def made(mr: float) -> tuple[Profile, float] | None:
+        volume = mr / radius / (table.material * PER_MM3)
+        usual = sectors.sector_area(gear.big_eye, math.radians(80), radius)
+        thickness = table.thickness or stock(volume / usual if usual else room)
+        thickness = thickness if thickness <= room else tidy(room, math.floor)
+        profile = sectors.bolted_sector(gear.big_eye, volume / thickness, radius)
+        return (profile, thickness) if profile else None
+
+    if not (found := made(weight.mr)):
+        advice = f"Raise {key}.radius from {radius:g} mm, widen the rod, or use a denser material"
+        raise no_fit(weight.name, weight.mr, most_that_fits(made, weight.mr), advice)
+    shape, thickness = found
+    profile = shape.turned(weight.unbalance.static / weight.mr)
+    ring = swept_by(profile.outer, gear.z - thickness / 2, gear.z + thickness / 2)
+    # A split pin draws its rod beside the solved plane, and the tail goes with it.
+    unbalance = replace(weight, z=gear.z).unbalance
+    part = Part(
+        name=weight.name,
+        kind="rod tail",
+        order=1,
+        bodies=(Body(extrude(profile, ring.front, ring.back), table.material, profile=profile),),
+        required=replace(requirement(unbalance, weight.mr, [ring]), mass=weight.mass),
+        dimensions={
+            "swing_radius": ring.outer,
+            "inner_radius": gear.big_eye,
+            "thickness": thickness,
+        },
+        notes=(
+            "Drawn about the big end's centre. Lighten it by the straps and bolts that hold it.",
+        ),
+    )
+    fitted = Tail(part.name, shape.outer.moved(-1))
+    return part, replace(gear, tail=fitted, width=max(gear.width, thickness))
