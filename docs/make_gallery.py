@@ -6,9 +6,9 @@ from pathlib import Path
 import cadquery as cq
 
 import cq_balance as cb
+from cq_balance.files.template import machine_text
 from cq_balance.geometry.assembly import ARROW
-from cq_balance.geometry.picture import SIDE, picture, picture_of_assembly, picture_of_part
-from cq_balance.template import machine_text
+from cq_balance.reports.pictures import SIDE, picture, picture_of_assembly, picture_of_part
 
 IMAGES = Path(__file__).parent / "images"
 EXAMPLES = Path(__file__).parents[1] / "examples"

@@ -8,7 +8,7 @@ import importlib
 import sys
 from typing import TYPE_CHECKING
 
-from .files import load
+from .files.toml import load
 from .solver.balance.balancers import Weight
 from .solver.balance.grades import permissible_unbalance
 from .solver.balance.solution import Solution, solve
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from .design import Design, build
     from .existing.inspection import Inspection
     from .existing.sources import inspect
-    from .report.page import write_report
+    from .reports.page import write_report
     from .solver.correction.readings import Readings, TrialRun
     from .workplane import balance_disc, counterweight, unbalance
 
@@ -77,8 +77,8 @@ _LAZY = {
     ".design": ("Design", "build"),
     ".existing.inspection": ("Inspection",),
     ".existing.sources": ("inspect",),
-    ".report.page": ("write_report",),
-    ".solver.readings": ("Readings", "TrialRun"),
+    ".reports.page": ("write_report",),
+    ".solver.correction.readings": ("Readings", "TrialRun"),
     ".workplane": ("balance_disc", "counterweight", "unbalance"),
 }
 

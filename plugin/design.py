@@ -7,20 +7,20 @@ from typing import Any
 
 import cadquery as cq
 
-from . import design_tables
-from .display import Sheet, Units, as_text, units_named
-from .folder import publishing, write_manifest
+from .files.folder import publishing, write_manifest
+from .files.manifest import ASSEMBLY, export_parts, part_record
+from .files.text import StrPath, file_name
 from .geometry import assembly
 from .geometry.build import Drawing, draw
 from .geometry.kernel.exchange import kernel_guard, write_step
 from .geometry.kernel.meshing import for_viewing
 from .geometry.parts.part import Part
 from .geometry.parts.proof import Proof, require_within
-from .manifest import ASSEMBLY, export_parts, part_record
+from .reports import design_tables
+from .reports.display import Sheet, Units, as_text, units_named
 from .solver.balance.solution import Solution
 from .solver.errors import DesignError
 from .solver.quantities.fields import Value, read_angle
-from .text import StrPath, file_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +103,8 @@ def export(
             write_step(whole, scratch / f"{ASSEMBLY}.step")
             record["assembly"] = {"step": f"{ASSEMBLY}.step", "angle": angle}
         if report:
-            from .report.page import page
-            from .report.parts import gallery
+            from .reports.page import page
+            from .reports.parts_section import gallery
 
             shown = gallery(design._drawing, proofs, angle, units)
             html = page(design.solution, design.warnings, units, shown)

@@ -8,13 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
+from cq_balance.files.text import StrPath, file_name
 from cq_balance.solver.errors import InputError, quoted
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.quantities.fields import Table, measured, read_table, whole
-from cq_balance.text import StrPath, file_name
 
 from . import pools
-from .ledger import Ledger, opened
+from .batch_folder import Ledger, opened
 from .rows import Row
 from .summary import RowResult, summary_csv
 from .sweep_plot import sweep_png

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cq_balance.files.text import StrPath, decode, read_bytes
 from cq_balance.solver.errors import InputError, mistake, one_line
-from cq_balance.text import StrPath, decode, read_bytes
 
 from .rows import MAX_ROWS, Column, Row, columns_of, is_family, is_unit, row_of
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cq_balance.folder import json_text
+from cq_balance.files.folder import json_text
 from cq_balance.solver.balance.solution import solve
 from cq_balance.solver.errors import BalanceError
 from cq_balance.solver.model.machine import Machine

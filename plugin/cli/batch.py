@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from cq_balance.files import load_document
+from cq_balance.files.toml import load_document
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.quantities.fields import read_table
 

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from cq_balance.display import print_sheets, units_named
-from cq_balance.folder import json_text
+from cq_balance.files.folder import json_text
+from cq_balance.reports.display import print_sheets, units_named
 from cq_balance.solver.errors import InputError, mistake
 
 from .options import Json, UnitsName, warn
@@ -71,7 +71,8 @@ def inspect(
     units: UnitsName = "metric",
 ) -> None:
     """Weigh a part that exists, and say how to correct it."""
-    from cq_balance.existing import correction, sources, tables
+    from cq_balance.existing import correction, sources
+    from cq_balance.reports import inspection_tables as tables
 
     shown = units_named(units)
     for pair in body or ():
@@ -109,7 +110,7 @@ def inspect(
         record["correction"] = fix.to_dict()
         sheets += tables.instruction(fix, shown)
     if fix and output and fix.complete:
-        from cq_balance.design_tables import checks
+        from cq_balance.reports.design_tables import checks
 
         record, proof = correction.export(fix, output)
         sheets.append(checks([(proof.part, [("STEP", proof.step), ("STL", proof.stl)])], shown))

@@ -6,17 +6,17 @@ from typing import Annotated
 
 import typer
 
-from cq_balance import tables
-from cq_balance.comparison import comparison
-from cq_balance.display import Sheet, Units, print_sheets, units_named
-from cq_balance.files import load
-from cq_balance.folder import json_text, require_folder
+from cq_balance.files.folder import json_text, require_folder
+from cq_balance.files.template import machine_text
+from cq_balance.files.toml import load
+from cq_balance.reports import solution_tables as tables
+from cq_balance.reports.comparison import comparison
+from cq_balance.reports.display import Sheet, Units, print_sheets, units_named
 from cq_balance.solver.balance import solution as solver
 from cq_balance.solver.balance.records import instant_record
 from cq_balance.solver.engine.layouts import LAYOUTS
 from cq_balance.solver.errors import DesignError, InputError
 from cq_balance.solver.quantities.fields import FORMAT, read_angle
-from cq_balance.template import machine_text
 
 from .options import Json, MachineFile, Output, Report, UnitsName, warn
 
@@ -52,7 +52,7 @@ def solve(
     solution = solver.solve(load(file))
     warn(f"{file}: {text}" for text in solution.warnings)
     if report:
-        from cq_balance.report.page import write_report
+        from cq_balance.reports.page import write_report
 
         write_report(solution, report, units)
     if as_json:

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from cq_balance.display import as_text, units_named
-from cq_balance.folder import publishing, write_manifest
+from cq_balance.files.folder import publishing, write_manifest
+from cq_balance.files.text import StrPath
 from cq_balance.geometry.existing.bodies import Piece
 from cq_balance.geometry.existing.cutting import EXACT, drill
 from cq_balance.geometry.existing.hole_sites import Stock
+from cq_balance.reports.display import as_text, units_named
 from cq_balance.solver.balance.records import vector_record
 from cq_balance.solver.correction.drilling import Hole
 from cq_balance.solver.correction.method import (
@@ -20,7 +21,6 @@ from cq_balance.solver.correction.method import (
 from cq_balance.solver.errors import DesignError, InputError, mistake
 from cq_balance.solver.quantities.fields import read_table
 from cq_balance.solver.unbalance import Unbalance, beyond
-from cq_balance.text import StrPath
 
 if TYPE_CHECKING:
     import cadquery as cq
@@ -66,7 +66,7 @@ class Correction:
 
     def table(self, units: str = "metric") -> str:
         """The instruction as text."""
-        from .tables import instruction
+        from cq_balance.reports.inspection_tables import instruction
 
         return as_text(instruction(self, units_named(units)))
 
@@ -183,8 +183,8 @@ def _trial_weights(found: "Inspection", method: Method) -> Correction:
 
 def export(correction: Correction, folder: StrPath) -> tuple[dict[str, Any], "Proof"]:
     """`Correction.export`, which also hands back the proof for a table."""
+    from cq_balance.files.manifest import export_parts, part_record
     from cq_balance.geometry.kernel.exchange import kernel_guard
-    from cq_balance.manifest import export_parts, part_record
 
     require_complete(correction)
     part = correction._part()

@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from cq_balance.display import as_text, units_named
 from cq_balance.geometry.existing.bodies import Piece
 from cq_balance.geometry.existing.hole_sites import Stock
 from cq_balance.geometry.kernel.weigh import MassProperties
+from cq_balance.reports.display import as_text, units_named
 from cq_balance.solver.balance.grades import Quality
 from cq_balance.solver.balance.records import quality_record, unbalance_record, vector_record
 from cq_balance.solver.correction.readings import Readings, Trial
@@ -99,7 +99,7 @@ class Inspection:
 
     def table(self, units: str = "metric") -> str:
         """The findings as text."""
-        from .tables import findings
+        from cq_balance.reports.inspection_tables import findings
 
         return as_text(findings(self, units_named(units)))
 

@@ -6,7 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cq_balance.files import load, load_table
+from cq_balance.files.cad import read_part
+from cq_balance.files.text import StrPath
+from cq_balance.files.toml import load, load_table
 from cq_balance.geometry.existing.bodies import Axis, Piece, frame_of, pieces_of, require_apart
 from cq_balance.geometry.existing.hole_sites import Stock
 from cq_balance.geometry.kernel.weigh import combined
@@ -30,10 +32,8 @@ from cq_balance.solver.quantities.fields import (
 from cq_balance.solver.quantities.materials import density_of
 from cq_balance.solver.quantities.units import unit_size
 from cq_balance.solver.unbalance import Unbalance, from_planes
-from cq_balance.text import StrPath
 
 from .inspection import Inspection, Plane
-from .part_files import read_part
 
 if TYPE_CHECKING:
     import cadquery as cq

@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 
+from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.balance.grades import Quality
+from cq_balance.solver.balance.polygons import Polygon
+from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.dynamics.loads import Loads
+from cq_balance.solver.dynamics.state_of_balance import Finding
+from cq_balance.solver.model.part_tables import ORDERS
+from cq_balance.solver.unbalance import beyond
+
 from .display import Sheet, Units, degrees, number
-from .solver.balance.balancers import Weight
-from .solver.balance.grades import Quality
-from .solver.balance.polygons import Polygon
-from .solver.balance.solution import Solution
-from .solver.dynamics.loads import Loads
-from .solver.dynamics.state_of_balance import Finding
-from .solver.model.part_tables import ORDERS
-from .solver.unbalance import beyond
 
 LOADS = (("force", "force"), ("couple", "moment"), ("torque", "moment"))
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
+from cq_balance.solver.balance.solution import Solution
+
 from .display import Sheet, Units, number
-from .solver.balance.solution import Solution
-from .tables import LOADS, order_peaks
+from .solution_tables import LOADS, order_peaks
 
 
 def comparison(solutions: Sequence[Solution], files: Sequence[object], units: Units) -> Sheet:

@@ -10,13 +10,15 @@ import jinja2
 import matplotlib
 from matplotlib.figure import Figure
 
-from cq_balance import plots, tables
-from cq_balance.display import Sheet, Units, degrees, number, units_named
-from cq_balance.folder import write_whole
+from cq_balance.files.folder import write_whole
+from cq_balance.files.text import StrPath
 from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.balance.polygons import polygons
 from cq_balance.solver.balance.solution import Solution
-from cq_balance.text import StrPath
+
+from . import plots
+from . import solution_tables as tables
+from .display import Sheet, Units, degrees, number, units_named
 
 _SPELLED_OUT = 4  # more weights than this are left to their table
 

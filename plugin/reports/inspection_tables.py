@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from cq_balance.display import Sheet, Units, degrees, direction, number
 from cq_balance.solver.correction.drilling import POINT_ANGLE
 from cq_balance.solver.quantities.materials import material_name
 from cq_balance.solver.unbalance import beyond
-from cq_balance.tables import grade
+
+from .display import Sheet, Units, degrees, direction, number
+from .solution_tables import grade
 
 if TYPE_CHECKING:
-    from .correction import Correction
-    from .inspection import Inspection
+    from cq_balance.existing.correction import Correction
+    from cq_balance.existing.inspection import Inspection
 
 _WAYS = {0: "towards the axis", 1: "along +z", -1: "along −z"}
 

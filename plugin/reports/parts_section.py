@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cq_balance import design_tables
-from cq_balance.display import Units
 from cq_balance.geometry.build import Drawing
 from cq_balance.geometry.parts.proof import Proof
-from cq_balance.geometry.picture import picture_of_assembly, picture_of_part
 from cq_balance.solver.quantities.materials import material_name
 
+from . import design_tables
+from .display import Units
 from .page import Image, Section
+from .pictures import picture_of_assembly, picture_of_part
 
 
 def gallery(

@@ -7,7 +7,7 @@ import sys
 import unicodedata
 from pathlib import Path
 
-from .solver.errors import InputError
+from cq_balance.solver.errors import InputError
 
 StrPath = str | os.PathLike[str]
 

@@ -7,15 +7,14 @@ import cadquery as cq
 import numpy as np
 from numpy.typing import NDArray
 
+from cq_balance.geometry.assembly import Colour, at, colour_of, pieces
+from cq_balance.geometry.build import Drawing
+from cq_balance.geometry.kernel.meshing import triangles_of
+from cq_balance.geometry.kernel.raster import Indices, cast, normals
+from cq_balance.geometry.kernel.solids import rough_box
+from cq_balance.geometry.parts.part import Part
 from cq_balance.solver.engine.kinematics import Reals
 from cq_balance.solver.unbalance import angle_of
-
-from .assembly import Colour, at, colour_of, pieces
-from .build import Drawing
-from .kernel.meshing import triangles_of
-from .kernel.raster import Indices, cast, normals
-from .kernel.solids import rough_box
-from .parts.part import Part
 
 # From where the camera looks, and which way is up on the page.
 View = tuple[tuple[float, float, float], tuple[float, float, float]]

@@ -10,7 +10,8 @@ import numpy as np
 from cq_balance.geometry.existing.bodies import Piece, pieces_of
 from cq_balance.solver.engine.kinematics import Reals
 from cq_balance.solver.errors import InputError
-from cq_balance.text import StrPath, decode, read_bytes
+
+from .text import StrPath, decode, read_bytes
 
 MAX_MEGABYTES = 500
 _STEP_LENGTH_UNIT = re.compile(r"LENGTH_UNIT\s*\(")

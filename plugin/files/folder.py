@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from .solver.errors import InputError
+from cq_balance.solver.errors import InputError
+
 from .text import StrPath
 
 MANIFEST = "manifest.json"

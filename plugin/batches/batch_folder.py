@@ -17,7 +17,7 @@ from pathlib import Path
 
 import filelock
 
-from cq_balance.folder import (
+from cq_balance.files.folder import (
     json_text,
     plain_names,
     read_json,

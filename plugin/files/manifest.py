@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from .geometry.assembly import body_name
-from .geometry.parts.part import Check, Part
-from .geometry.parts.proof import Proof, export_part, require_within
-from .solver.balance.records import Record, unbalance_record
+from cq_balance.geometry.assembly import body_name
+from cq_balance.geometry.parts.part import Check, Part
+from cq_balance.geometry.parts.proof import Proof, export_part, require_within
+from cq_balance.solver.balance.records import Record, unbalance_record
+
 from .text import file_name
 
 ASSEMBLY = "assembly"

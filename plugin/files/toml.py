@@ -5,9 +5,10 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from .solver.errors import InputError, quoted
-from .solver.model.machine import Machine
-from .solver.quantities.fields import TableT, read_table
+from cq_balance.solver.errors import InputError, quoted
+from cq_balance.solver.model.machine import Machine
+from cq_balance.solver.quantities.fields import TableT, read_table
+
 from .text import StrPath, decode, read_bytes
 
 MAX_MEGABYTES = 1

@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 
+from cq_balance.geometry.parts.part import Check, Part
+from cq_balance.solver.unbalance import Unbalance, beyond
+
 from .display import Sheet, Units, degrees, percent
-from .geometry.parts.part import Check, Part
-from .solver.unbalance import Unbalance, beyond
 
 Weighed = tuple[Part, Sequence[tuple[str, Check]]]
 

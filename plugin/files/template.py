@@ -1,8 +1,8 @@
 """The commented machine file that `cq-balance new` prints."""
 
-from .solver.engine.layouts import LAYOUTS
-from .solver.errors import choose
-from .solver.quantities.fields import checked
+from cq_balance.solver.engine.layouts import LAYOUTS
+from cq_balance.solver.errors import choose
+from cq_balance.solver.quantities.fields import checked
 
 _TEXT = """\
 # {title}. A bare number is in mm, kg, degrees or rpm.

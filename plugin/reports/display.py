@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TextIO
 
-from .solver.errors import choose
-from .solver.quantities.fields import checked
-from .solver.quantities.units import GRAVITY, INCH, OUNCE, POUND
-from .solver.unbalance import angle_of
+from cq_balance.solver.errors import choose
+from cq_balance.solver.quantities.fields import checked
+from cq_balance.solver.quantities.units import GRAVITY, INCH, OUNCE, POUND
+from cq_balance.solver.unbalance import angle_of
 
 # For each kind of value: its unit, and that unit's size in the solver's units.
 _SYSTEMS = {
