@@ -49,7 +49,7 @@ def draw(solution: Solution) -> Drawing:
     parts += counterweights(bay, separate)
     geared = off_axis(bay, parts)
     bars = [(bar.name, bar.axis, [bar.ring]) for bar in geared.bars]
-    parts = with_clearances(bay, [*parts, *geared.parts], bars)
+    parts = with_clearances([*parts, *geared.parts], bars, bay.gears, bay.margin)
     warnings = [text for part in parts for text in part.warnings]
     warnings += [*geared.warnings, *_assumptions(bay, parts)]
     return Drawing(

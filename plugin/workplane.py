@@ -8,7 +8,7 @@ import cadquery as cq
 from .geometry.existing.bodies import Axis, Frame, frame_of, pieces_of, require_apart
 from .geometry.kernel.solids import extrude
 from .geometry.kernel.weigh import combined
-from .geometry.parts.part import no_fit
+from .geometry.parts.no_fit import no_fit
 from .geometry.weights.discs import lone_disc
 from .geometry.weights.plates import HUB, Hub, keyed_hub, natural_size
 from .solver.errors import DesignError

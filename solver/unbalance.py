@@ -5,6 +5,12 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
+Reals = NDArray[np.float64]
+Vectors = NDArray[np.complex128]
+
 
 def polar(size: float, degrees: float) -> complex:
     """The vector of that size, pointing anticlockwise from +x."""

@@ -9,7 +9,7 @@ from cq_balance.geometry.outlines import primitives as shapes
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.parts.envelope import Ring, swept_by
 from cq_balance.geometry.parts.part import Body, Lobe, Part, requirement
-from cq_balance.geometry.weights.plates import slug_bodies, slug_sizes
+from cq_balance.geometry.parts.slug_bodies import slug_bodies, slug_sizes
 from cq_balance.solver.unbalance import angle_of
 
 from . import features

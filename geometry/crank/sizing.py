@@ -13,7 +13,7 @@ from cq_balance.geometry.outlines.lobes import Blank, Plate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.roots import root
 from cq_balance.geometry.outlines.slugs import slug_rule
-from cq_balance.geometry.parts.part import no_fit
+from cq_balance.geometry.parts.no_fit import no_fit
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.errors import DesignError, InputError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cq_balance.geometry.kernel.weigh import MassProperties, weigh_mesh, weigh_solid
-from cq_balance.solver.engine.kinematics import Reals
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.quantities.units import quantity
+from cq_balance.solver.unbalance import Reals
 
 if TYPE_CHECKING:
     import cadquery as cq

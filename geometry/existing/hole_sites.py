@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cq_balance.solver.correction.drilling import Site, Tool
-from cq_balance.solver.engine.kinematics import Reals, Vectors
-from cq_balance.solver.unbalance import polar
+from cq_balance.solver.unbalance import Reals, Vectors, polar
 
 from .bodies import Piece
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cq_balance.solver.engine.kinematics import Reals
 from cq_balance.solver.errors import InputError
+from cq_balance.solver.unbalance import Reals
 
 from .raster import Indices, cast, normals
 

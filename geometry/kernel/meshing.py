@@ -3,7 +3,7 @@
 import errno
 import math
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import cadquery as cq
@@ -12,9 +12,7 @@ from numpy.typing import NDArray
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.StlAPI import StlAPI_Writer
 
-from cq_balance.geometry.parts.part import MESH_LIMIT, Body, Requirement
-from cq_balance.solver.engine.kinematics import Reals
-from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.unbalance import Reals
 
 from .solids import rough_box
 
@@ -27,25 +25,9 @@ _COARSE = 1e-3  # of a body's width, for the faces that have no bearing on m·r
 _FINEST = 1e-7  # of a body's width: as fine as the 32-bit numbers of an STL
 
 
-def mesh_tolerance(bodies: Sequence[Body], required: Requirement) -> float:
-    """The largest distance from facet to surface that keeps a part within MESH_LIMIT.
-
-    Facets δ from a curved face of area A miss about ⅔·δ·A of its volume, and so that times the
-    face's distance from the axis of its m·r. The sum takes no credit for errors that cancel.
-    """
-    mass = moment = 0.0
-    for body in bodies:
-        for face, area, offset in _curved_faces(body.solid):
-            missed = 2 / 3 * area * body.density * PER_MM3 * _slack(face)
-            mass, moment = mass + missed, moment + missed * offset
-    worst = [mass / required.mass] if required.mass else []
-    worst += [moment / required.scale] if required.unbalance is not None else []
-    return 0.9 * MESH_LIMIT / max(*worst, 1e-12)
-
-
-def beyond_an_stl(bodies: Sequence[Body], tolerance: float) -> bool:
+def beyond_an_stl(solids: Iterable[cq.Shape], tolerance: float) -> bool:
     """Whether a tolerance is finer than the format can hold."""
-    return any(tolerance < _FINEST * _width(body.solid) for body in bodies)
+    return any(tolerance < _FINEST * _width(solid) for solid in solids)
 
 
 def _width(solid: cq.Shape) -> float:
@@ -53,11 +35,12 @@ def _width(solid: cq.Shape) -> float:
     return max(box.xlen, box.ylen)
 
 
-def _slack(face: cq.Face) -> float:
+def slack_of(face: cq.Face) -> float:
+    """How many times the tolerance a face is meshed to."""
     return _FILLETS if face.geomType() == "TORUS" else 1
 
 
-def _curved_faces(solid: cq.Shape) -> Iterator[tuple[cq.Face, float, float]]:
+def curved_faces(solid: cq.Shape) -> Iterator[tuple[cq.Face, float, float]]:
     """Each curved face, its area, and how far its centre is from the z axis."""
     for face in solid.Faces():
         if face.geomType() != "PLANE":
@@ -75,9 +58,9 @@ def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
     copy, width = solid.copy(), _width(solid)
     coarse = _COARSE * width
     fine = min(max(tolerance, _FINEST * width), coarse)
-    counted = [f for f, _, offset in _curved_faces(copy) if everywhere or offset > 1e-3 * fine]
+    counted = [f for f, _, offset in curved_faces(copy) if everywhere or offset > 1e-3 * fine]
     for slack in (1, _FILLETS):
-        faces = cq.Compound.makeCompound([face for face in counted if _slack(face) <= slack])
+        faces = cq.Compound.makeCompound([face for face in counted if slack_of(face) <= slack])
         BRepMesh_IncrementalMesh(faces.wrapped, min(slack * fine, coarse), False, _ANGLE, True)
     return _facets(copy, coarse, _ANGLE)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cq_balance.solver.engine.kinematics import Reals
+from cq_balance.solver.unbalance import Reals
 
 Indices = NDArray[np.intp]
 

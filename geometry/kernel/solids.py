@@ -175,3 +175,8 @@ def from_true_surface(hole: Hole, solids: Sequence[cq.Shape]) -> Hole:
 def _drill_line(hole: Hole) -> tuple[cq.Vector, cq.Vector]:
     mouth, inside = (cq.Vector(p.real, p.imag, z) for p, z in map(hole.site.point, (0, 1)))
     return mouth, inside - mouth
+
+
+def along_x(solid: cq.Solid) -> cq.Solid:
+    """Laid down, so that its z axis points along +x."""
+    return solid.rotate(ORIGIN, cq.Vector(0, 1, 0), 90)

@@ -12,7 +12,6 @@ import numpy as np
 
 from cq_balance.geometry.parts.envelope import Ring, gap, placed
 from cq_balance.geometry.parts.part import Clearance, Part
-from cq_balance.geometry.weights.surroundings import Bay
 from cq_balance.solver.errors import DesignError
 
 from .running_gear import SHAFT_ANGLES, Gear
@@ -21,18 +20,20 @@ _SAMPLING = 3e-4  # of a part's radius: what the steps in angle and along its ou
 Obstacle = tuple[str, complex, Sequence[Ring]]
 
 
-def with_clearances(bay: Bay, parts: Sequence[Part], extras: Sequence[Obstacle]) -> list[Part]:
+def with_clearances(
+    parts: Sequence[Part], extras: Sequence[Obstacle], gears: Sequence[Gear], margin: float
+) -> list[Part]:
     """The parts with their least clearances. Raises DesignError where one is below the margin.
 
     `extras` are the plain shafts that carry discs: a name, an axis, and rings about that axis.
     """
     everything = [*((p.name, complex(*p.position), p.rings) for p in parts), *extras]
     obstacles = [(name, axis, placed(rings, axis)) for name, axis, rings in everything]
-    rods = [(gear, gear.rod_rings()) for gear in bay.gears]
-    tails = {gear.tail.name: gear for gear in bay.gears if gear.tail}
+    rods = [(gear, gear.rod_rings()) for gear in gears]
+    tails = {gear.tail.name: gear for gear in gears if gear.tail}
     least = {}
     for name, axis, rings in obstacles:
-        found = list(_of_tail(bay, tails[name], obstacles)) if name in tails else []
+        found = list(_of_tail(gears, tails[name], obstacles)) if name in tails else []
         for other, other_axis, other_rings in obstacles if rings else ():
             if other_axis != axis:
                 found.append(Clearance(gap(rings, other_rings), other))
@@ -48,7 +49,7 @@ def with_clearances(bay: Bay, parts: Sequence[Part], extras: Sequence[Obstacle])
             found.append(Clearance(distance, f"piston {gear.cylinder.number}"))
         if found:
             least[name] = min(found, key=lambda clearance: round(clearance.distance, 9))
-            _require_margin(name, least[name], bay.margin)
+            _require_margin(name, least[name], margin)
     return [replace(part, clearance=least.get(part.name)) for part in parts]
 
 
@@ -91,12 +92,14 @@ def _apart(radial: float, axial: float) -> float:
     return math.hypot(radial, axial) if radial > 0 and axial > 0 else max(radial, axial)
 
 
-def _of_tail(bay: Bay, own: Gear, obstacles: Sequence[Obstacle]) -> Iterator[Clearance]:
+def _of_tail(
+    gears: Sequence[Gear], own: Gear, obstacles: Sequence[Obstacle]
+) -> Iterator[Clearance]:
     assert own.tail
     motion, outline, swept = own.motion, own.tail.outline, own.rod_rings()[:1]
     along = (motion.small_end - motion.big_end) / own.cylinder.rod.length
     points = motion.big_end[:, None] + np.outer(along, outline.points(0.04 * outline.reach))
-    for gear in bay.gears:
+    for gear in gears:
         radial = gear.piston_distance(points) - _SAMPLING * gear.travel[1]
         axial = -gear.piston_overlap(swept[0].front, swept[0].back)
         yield Clearance(_apart(radial, axial), f"piston {gear.cylinder.number}")

@@ -9,8 +9,9 @@ import numpy as np
 
 from cq_balance.geometry.outlines.outline import Outline
 from cq_balance.geometry.parts.envelope import Ring, chain
-from cq_balance.solver.engine.kinematics import Pose, SliderCrank, Vectors, pose, turn
+from cq_balance.solver.engine.kinematics import Pose, SliderCrank, pose, turn
 from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.unbalance import Vectors
 
 SHAFT_ANGLES = turn(180)
 _PISTON_DENSITY = 0.7e-6  # kg for each mm³ of bore cubed, as a car's piston with its pin

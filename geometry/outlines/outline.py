@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from cq_balance.solver.engine.kinematics import Vectors
+from cq_balance.solver.unbalance import Vectors
 
 from .edge import TAU, Edge, meetings
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from cq_balance.geometry.outlines.outline import Outline
-from cq_balance.solver.engine.kinematics import Reals
+from cq_balance.solver.unbalance import Reals
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 from cq_balance.geometry.kernel.weigh import MassProperties, combined, weigh_solid
 from cq_balance.geometry.outlines.outline import Profile
-from cq_balance.solver.errors import DesignError
 from cq_balance.solver.unbalance import Unbalance
 
 from .envelope import Ring
@@ -119,18 +118,3 @@ class Part:
         """The solids in memory, weighed. `Design.export` weighs the files as well."""
         measured = combined(weigh_solid(body.solid, body.density) for body in self.bodies)
         return Check(measured, self.required.error(measured), SOLID_LIMIT)
-
-
-def no_fit(
-    name: str, needed: float, most: float, advice: str, factor: float | None = None
-) -> DesignError:
-    """The refusal for a part that cannot reach its m·r, given in kg·mm."""
-    most = most if most > 1e-6 * needed else 0.0
-    if factor is None:
-        gives = f"{100 * most / needed:.0f} % of it"
-    elif factor >= 0:
-        gives = f"which gives a balance factor of {factor:.3f}"
-    else:
-        gives = f"which gives a balance factor of {factor:.3f}, short of the rotating mass alone"
-    sizes = f"it needs {needed:.4g} kg·mm, and the most that fits is {most:.4g} kg·mm"
-    return DesignError(f"{name} does not fit: {sizes}, {gives}. {advice}.")

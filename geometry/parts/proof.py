@@ -11,11 +11,12 @@ from cq_balance.geometry.kernel.exchange import (
     write_step,
     write_stl,
 )
-from cq_balance.geometry.kernel.meshing import beyond_an_stl, mesh, mesh_tolerance
+from cq_balance.geometry.kernel.meshing import beyond_an_stl, curved_faces, mesh, slack_of
 from cq_balance.geometry.kernel.weigh import combined, weigh_mesh, weigh_solid
 from cq_balance.solver.errors import DesignError
+from cq_balance.solver.quantities.materials import PER_MM3
 
-from .part import MESH_LIMIT, SOLID_LIMIT, Check, Part, Requirement
+from .part import MESH_LIMIT, SOLID_LIMIT, Body, Check, Part, Requirement
 
 
 @dataclass(frozen=True)
@@ -60,12 +61,28 @@ def export_part(part: Part, folder: Path, stems: Sequence[str]) -> Proof:
         step, stl = weigh_files(folder, files, part.required)
         if stl.ok or not step.ok:
             break
-    if step.ok and not stl.ok and beyond_an_stl(part.bodies, tolerance):
+    if step.ok and not stl.ok and beyond_an_stl((b.solid for b in part.bodies), tolerance):
         raise DesignError(
             f"{part.name}: {part.required.scale:.3g} kg·mm on a part of {step.measured.mass:.3g} "
             "kg is finer than an STL can hold. Make the part smaller, or do without it."
         )
     return Proof(part, tuple(files), step, stl)
+
+
+def mesh_tolerance(bodies: Sequence[Body], required: Requirement) -> float:
+    """The largest distance from facet to surface that keeps a part within MESH_LIMIT.
+
+    Facets δ from a curved face of area A miss about ⅔·δ·A of its volume, and so that times the
+    face's distance from the axis of its m·r. The sum takes no credit for errors that cancel.
+    """
+    mass = moment = 0.0
+    for body in bodies:
+        for face, area, offset in curved_faces(body.solid):
+            missed = 2 / 3 * area * body.density * PER_MM3 * slack_of(face)
+            mass, moment = mass + missed, moment + missed * offset
+    worst = [mass / required.mass] if required.mass else []
+    worst += [moment / required.scale] if required.unbalance is not None else []
+    return 0.9 * MESH_LIMIT / max(*worst, 1e-12)
 
 
 def weigh_files(

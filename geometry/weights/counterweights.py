@@ -12,7 +12,9 @@ from cq_balance.geometry.outlines.lobes import Plate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.slugs import slug_rule
 from cq_balance.geometry.parts.envelope import Ring, swept_by
+from cq_balance.geometry.parts.no_fit import most_that_fits
 from cq_balance.geometry.parts.part import Body, Part, requirement
+from cq_balance.geometry.parts.slug_bodies import slug_bodies, slug_sizes
 from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.materials import PER_MM3
@@ -20,8 +22,8 @@ from cq_balance.solver.quantities.standard_sizes import Key, key_for, stock, tid
 from cq_balance.solver.unbalance import total
 
 from .mountings import Seat, seats
-from .plates import HUB, Hub, bolt_on, key_note, keyed_hub, natural_size, slug_bodies, slug_sizes
-from .surroundings import Bay, most_that_fits
+from .plates import HUB, Hub, bolt_on, key_note, keyed_hub, natural_size
+from .surroundings import Bay
 
 
 def counterweights(bay: Bay, weights: Sequence[Weight]) -> list[Part]:

@@ -11,7 +11,8 @@ from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.outlines import primitives as shapes
 from cq_balance.geometry.outlines.outline import Outline, Profile
 from cq_balance.geometry.parts.envelope import Ring
-from cq_balance.geometry.parts.part import Body, Part, no_fit, requirement
+from cq_balance.geometry.parts.no_fit import most_that_fits, no_fit
+from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import ContraRotating
@@ -21,7 +22,6 @@ from cq_balance.solver.unbalance import angle_of
 
 from .holes import through_holes
 from .plates import bolt_on, key_note, natural_size
-from .surroundings import most_that_fits
 
 _BAND = 0.87  # of a disc's radius: the timing mark lies beyond it, and the weight within
 

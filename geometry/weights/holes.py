@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from cq_balance.geometry.kernel.solids import drill_solid
 from cq_balance.geometry.outlines.roots import root
 from cq_balance.geometry.parts.envelope import Ring
-from cq_balance.geometry.parts.part import Body, Part, no_fit, requirement
+from cq_balance.geometry.parts.no_fit import most_that_fits, no_fit
+from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.correction.drilling import POINT_ANGLE, Hole, Site, Tool
 from cq_balance.solver.model.machine import Machine
@@ -17,7 +18,6 @@ from cq_balance.solver.quantities.standard_sizes import tidy
 from cq_balance.solver.unbalance import angle_of
 
 from .plates import natural_size
-from .surroundings import most_that_fits
 
 _MOST = 12
 _WALL = 0.25  # between two holes, in diameters

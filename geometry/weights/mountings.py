@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cq_balance.geometry.motion.running_gear import size_unit, swing_limit
-from cq_balance.geometry.parts.part import no_fit
+from cq_balance.geometry.parts.no_fit import no_fit
 from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.errors import DesignError

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cq_balance.geometry.motion.running_gear import Gear
-from cq_balance.geometry.motion.stand_ins import dummy_piston
 from cq_balance.geometry.parts.envelope import Ring, placed
 from cq_balance.geometry.parts.part import Part
 from cq_balance.solver.balance.balancers import Weight, dummy_crank
@@ -14,6 +13,7 @@ from cq_balance.solver.quantities.standard_sizes import tidy
 
 from .balance_shafts import balance_shaft
 from .discs import discs, size_discs
+from .dummy_pistons import dummy_piston
 from .placing import place
 from .surroundings import Bay, family_name
 

@@ -4,13 +4,11 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.outlines import lobes, sectors
 from cq_balance.geometry.outlines import primitives as shapes
 from cq_balance.geometry.outlines.lobes import Blank, Plate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.slugs import SlugRule
-from cq_balance.geometry.parts.part import Body
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import Key, stock, tidy
 
@@ -138,22 +136,3 @@ def bolt_on(
             if profile and profile.outer.reach <= between[1]:
                 return profile, option
     return None
-
-
-def slug_bodies(
-    plate: Plate, density: float | None, front: float, back: float, label: str
-) -> list[Body]:
-    """A body for each slug in a plate."""
-    return [
-        Body(extrude(Profile(slug), front, back), density or 0.0, f"{label}-slug-{n}".lstrip("-"))
-        for n, slug in enumerate(plate.slugs, 1)
-    ]
-
-
-def slug_sizes(plates: Iterable[Plate]) -> dict[str, float]:
-    """The largest slug and the thinnest wall, for a part's dimensions."""
-    patterns = [plate.pattern for plate in plates if plate.pattern]
-    if not patterns:
-        return {}
-    diameter, wall = max(p.diameter for p in patterns), min(p.wall for p in patterns)
-    return {"slug_diameter": diameter, "slug_wall": wall}

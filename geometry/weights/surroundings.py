@@ -1,7 +1,7 @@
 """What every separate part needs to know of the machine round it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cq_balance.geometry.crank.sizing import Draft
@@ -36,16 +36,6 @@ def family_name(weights: Sequence[Weight]) -> str:
     """The name that a balancer's weights share, without their plane numbers."""
     name, _, number = weights[0].name.rpartition("-")
     return name if number.isdecimal() and len(weights) > 1 else weights[0].name
-
-
-def most_that_fits(fits: Callable[[float], object], mr: float) -> float:
-    """The largest m·r below `mr` for which a part can be made."""
-    low = next((mr / 2**n for n in range(1, 12) if fits(mr / 2**n)), 0.0)
-    high = 2 * low
-    for _ in range(8 if low else 0):
-        middle = (low + high) / 2
-        low, high = (middle, high) if fits(middle) else (low, middle)
-    return low
 
 
 def factor_reached(solution: Solution, weights: Sequence[Weight], most: float) -> float | None:

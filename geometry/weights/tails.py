@@ -8,14 +8,15 @@ from cq_balance.geometry.motion.running_gear import Gear, Tail
 from cq_balance.geometry.outlines import sectors
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.parts.envelope import swept_by
-from cq_balance.geometry.parts.part import Body, Part, no_fit, requirement
+from cq_balance.geometry.parts.no_fit import most_that_fits, no_fit
+from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import RodCounterweight
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import stock, tidy
 
-from .surroundings import Bay, most_that_fits
+from .surroundings import Bay
 
 
 def tail(bay: Bay, gear: Gear, weight: Weight, table: RodCounterweight) -> tuple[Part, Gear]:

@@ -56,8 +56,11 @@ def solve(
 
         write_report(solution, report, units)
     if as_json:
-        instant = {} if at is None else {"instant": instant_record(solution, at)}
-        print(json_text(solution.to_dict() | instant), end="")
+        record = solution.to_dict()
+        if at is not None:
+            motions = (solution.piston_motion(at, c.number) for c in solution.cylinders)
+            record["instant"] = instant_record(at, solution.unbalanced, solution.residual, motions)
+        print(json_text(record), end="")
         return
     sheets = [*_opening(solution, shown), tables.state(solution), *tables.details(solution, shown)]
     if at is not None:

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from cq_balance.geometry.existing.bodies import Piece, pieces_of
-from cq_balance.solver.engine.kinematics import Reals
 from cq_balance.solver.errors import InputError
+from cq_balance.solver.unbalance import Reals
 
 from .text import StrPath, decode, read_bytes
 

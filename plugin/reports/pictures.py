@@ -13,8 +13,7 @@ from cq_balance.geometry.kernel.meshing import triangles_of
 from cq_balance.geometry.kernel.raster import Indices, cast, normals
 from cq_balance.geometry.kernel.solids import rough_box
 from cq_balance.geometry.parts.part import Part
-from cq_balance.solver.engine.kinematics import Reals
-from cq_balance.solver.unbalance import angle_of
+from cq_balance.solver.unbalance import Reals, angle_of
 
 # From where the camera looks, and which way is up on the page.
 View = tuple[tuple[float, float, float], tuple[float, float, float]]

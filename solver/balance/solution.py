@@ -1,6 +1,6 @@
 """Solve a machine, and everything that can be asked of the answer."""
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -25,12 +25,20 @@ from cq_balance.solver.engine.kinematics import (
 from cq_balance.solver.errors import InputError, choose
 from cq_balance.solver.model.machine import Machine, Rotor
 from cq_balance.solver.model.part_tables import ORDERS, Counterweight
-from cq_balance.solver.quantities.fields import checked
+from cq_balance.solver.quantities.fields import FORMAT, checked
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .balancers import Ledger, Weight, balance
 from .bobweight import Bobweight, ExistingBalance, bobweights, existing_balance
 from .locomotive import LocomotiveFigures, locomotive_figures
+from .records import (
+    Record,
+    cylinder_record,
+    fields_record,
+    loads_record,
+    rotor_record,
+    weight_record,
+)
 from .rotor import RotorState, rotor_state
 
 
@@ -179,9 +187,38 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         """What `cq-balance solve --json` prints."""
-        from .records import solution_record
-
-        return solution_record(self)
+        machine, loads = self.machine, {"unbalanced": self.unbalanced, "residual": self.residual}
+        record: Record = {
+            "format": FORMAT,
+            "name": machine.name,
+            "speed": machine.speed,
+            "kinematics": machine.kinematics,
+            "reference_plane": self.reference_plane,
+            "weights": list(map(weight_record, self.weights)),
+            **{when: loads_record(source) for when, source in loads.items()},
+            "peaks": {when: asdict(source.peaks) for when, source in loads.items()},
+            "state": list(map(fields_record, self.state)),
+            "warnings": list(self.warnings),
+        }
+        if self.cylinders:
+            record["index_of_unbalance"] = self.index_of_unbalance
+            record["factor"] = self.factor
+            record["cylinders"] = [
+                cylinder_record(c, self.piston_coefficients(c.number)) for c in self.cylinders
+            ]
+            record["rod_moment"] = {str(n): peak for n, peak in self.rod_moment.items()}
+        if firing := self.firing:
+            record["firing"] = fields_record(firing)
+        if cards := self.bobweights:
+            record["bobweights"] = [fields_record(card) | {"mass": card.mass} for card in cards]
+        if existing := self.existing:
+            others = [{"mass": mass, "factor": factor} for mass, factor in existing.other_pistons]
+            record["existing"] = fields_record(existing) | {"other_pistons": others}
+        if self.rotor:
+            record["rotor"] = dict(zip(loads, map(rotor_record, self.rotor), strict=True))
+        if self.locomotive:
+            record["locomotive"] = fields_record(self.locomotive)
+        return record
 
     @property
     def _counterweights(self) -> list[Counterweight]:

@@ -9,7 +9,6 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
-from cq_balance.solver.engine.kinematics import Vectors
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.model.machine import Mass
 from cq_balance.solver.quantities.fields import (
@@ -27,7 +26,7 @@ from cq_balance.solver.quantities.fields import (
     named,
     tables,
 )
-from cq_balance.solver.unbalance import polar
+from cq_balance.solver.unbalance import Vectors, polar
 
 # A trial should change some reading by this share of itself, or its noise decides the answer.
 _SMALL_TRIAL = 0.25

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cq_balance.solver.engine.kinematics import Reals, Vectors, evaluate
+from cq_balance.solver.engine.kinematics import evaluate
 from cq_balance.solver.quantities.units import RPM
+from cq_balance.solver.unbalance import Reals, Vectors
 
 from .spectrum import NOISE, Spectrum
 

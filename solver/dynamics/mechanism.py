@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cq_balance.solver.engine.cylinders import slider_cranks
-from cq_balance.solver.engine.kinematics import SliderCrank, Vectors, pose, samples_needed, turn
+from cq_balance.solver.engine.kinematics import SliderCrank, pose, samples_needed, turn
 from cq_balance.solver.model.machine import Locomotive, Machine
 from cq_balance.solver.model.part_tables import Counterweight
-from cq_balance.solver.unbalance import Unbalance, polar
+from cq_balance.solver.unbalance import Unbalance, Vectors, polar
 
 from . import spectrum
 from .spectrum import Particle, Spectrum

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cq_balance.solver.engine.kinematics import Reals, Vectors, coefficients, harmonics
-from cq_balance.solver.unbalance import Unbalance, total
+from cq_balance.solver.engine.kinematics import coefficients, harmonics
+from cq_balance.solver.unbalance import Reals, Unbalance, Vectors, total
 
 # Loads smaller than this share of the sum that they came from are rounding error.
 NOISE = 1e-10

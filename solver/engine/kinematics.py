@@ -5,15 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from cq_balance.solver.quantities.units import RPM
-from cq_balance.solver.unbalance import polar
+from cq_balance.solver.unbalance import Reals, Vectors, polar
 
 from .rod import Rod
-
-Reals = NDArray[np.float64]
-Vectors = NDArray[np.complex128]
 
 
 @dataclass(frozen=True)
