@@ -11,6 +11,7 @@ from cq_balance.files.text import StrPath
 from cq_balance.files.toml import load, load_table
 from cq_balance.geometry.existing.bodies import Axis, Piece, frame_of, pieces_of, require_apart
 from cq_balance.geometry.existing.hole_sites import Stock
+from cq_balance.geometry.existing.measurement import Plane
 from cq_balance.geometry.kernel.weigh import combined
 from cq_balance.solver.balance.grades import quality_of
 from cq_balance.solver.balance.solution import Solution, solve
@@ -33,7 +34,7 @@ from cq_balance.solver.quantities.materials import density_of
 from cq_balance.solver.quantities.units import unit_size
 from cq_balance.solver.unbalance import Unbalance, from_planes
 
-from .inspection import Inspection, Plane
+from .inspection import Inspection
 
 if TYPE_CHECKING:
     import cadquery as cq

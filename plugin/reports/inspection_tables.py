@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
+from cq_balance.geometry.existing.correction_plan import CorrectionPlan
+from cq_balance.geometry.existing.measurement import Measurement
 from cq_balance.solver.correction.drilling import POINT_ANGLE
 from cq_balance.solver.quantities.materials import material_name
 from cq_balance.solver.unbalance import beyond
@@ -11,14 +12,10 @@ from cq_balance.solver.unbalance import beyond
 from .display import Sheet, Units, degrees, direction, number
 from .solution_tables import grade
 
-if TYPE_CHECKING:
-    from cq_balance.existing.correction import Correction
-    from cq_balance.existing.inspection import Inspection
-
 _WAYS = {0: "towards the axis", 1: "along +z", -1: "along −z"}
 
 
-def findings(found: "Inspection", units: Units) -> Iterator[Sheet]:
+def findings(found: Measurement, units: Units) -> Iterator[Sheet]:
     yield _whole(found, units)
     if found.pieces:
         rows = [
@@ -37,7 +34,7 @@ def findings(found: "Inspection", units: Units) -> Iterator[Sheet]:
         yield Sheet(title, ["Plane", "Add", "at"], rows, [note])
 
 
-def _whole(found: "Inspection", units: Units) -> Sheet:
+def _whole(found: Measurement, units: Units) -> Sheet:
     rows = []
     if (whole := found.properties) and found.size:
         size = " × ".join(units.bare(x, "length") for x in found.size)
@@ -57,7 +54,7 @@ def _whole(found: "Inspection", units: Units) -> Sheet:
     return Sheet(found.name, ["", ""], rows, words=(0, 1))
 
 
-def _planes(found: "Inspection", units: Units) -> Sheet:
+def _planes(found: Measurement, units: Units) -> Sheet:
     against = ["Has", "Target"] if any(plane.target for plane in found.planes) else []
     rows = []
     for plane in found.planes:
@@ -70,7 +67,7 @@ def _planes(found: "Inspection", units: Units) -> Sheet:
     return Sheet("To correct it", [*header, "or add at"], rows, words=())
 
 
-def instruction(correction: "Correction", units: Units) -> Iterator[Sheet]:
+def instruction(correction: CorrectionPlan, units: Units) -> Iterator[Sheet]:
     found = correction.inspection
     sheet = _holes(correction, units) if any(correction.holes) else _weights(correction, units)
     notes = list(sheet.notes)
@@ -86,7 +83,7 @@ def _length(value: float | None, units: Units) -> str:
     return units.bare(None if value is None else round(value, 6), "length", 4)
 
 
-def _holes(correction: "Correction", units: Units) -> Sheet:
+def _holes(correction: CorrectionPlan, units: Units) -> Sheet:
     holes = [(n, hole) for n, plan in enumerate(correction.holes, 1) for hole in plan]
     pointed, rows = holes[0][1].tool.pointed, []
     for n, hole in holes:
@@ -108,7 +105,7 @@ def _holes(correction: "Correction", units: Units) -> Sheet:
     return Sheet(title, header, rows, notes, words=(0, 1))
 
 
-def _weights(correction: "Correction", units: Units) -> Sheet:
+def _weights(correction: CorrectionPlan, units: Units) -> Sheet:
     rows = []
     for w in correction.weights:
         z, radius, bolt = _length(w.z, units), _length(w.radius, units), str(w.position or "–")

@@ -1,0 +1,89 @@
+"""What unbalance a part has now, and how far that is from what it should have."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+from cq_balance.geometry.kernel.weigh import MassProperties
+from cq_balance.solver.balance.grades import Quality
+from cq_balance.solver.balance.records import quality_record, unbalance_record, vector_record
+from cq_balance.solver.correction.readings import Readings, Trial
+from cq_balance.solver.quantities.fields import FORMAT
+from cq_balance.solver.unbalance import Unbalance
+
+from .bodies import Piece
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The m·r in kg·mm, as x + iy, that a part has in one plane, and that it should have.
+
+    `radius` is where a reading or a trial weight was.
+    """
+
+    z: float
+    measured: complex
+    target: complex = 0j
+    radius: float | None = None
+
+    @property
+    def excess(self) -> complex:
+        """The heavy side: take this much away here, or add it opposite."""
+        return self.measured - self.target
+
+
+@dataclass(frozen=True, eq=False)
+class Measurement:
+    """A part's `unbalance`, and the same in its correction `planes`.
+
+    A shape has `properties` and a `size`. Against a machine there is a `target`, and the `factor`
+    that the crank has now. Trial runs without radii give only `trial`.
+    """
+
+    name: str
+    unbalance: Unbalance | None
+    planes: tuple[Plane, ...]
+    target: Unbalance = field(default_factory=Unbalance)
+    factor: float | None = None
+    quality: Quality | None = None
+    properties: MassProperties | None = None
+    size: tuple[float, float, float] | None = None
+    trial: Trial | None = None
+    warnings: tuple[str, ...] = ()
+    # The working, for the correction.
+    density: float = field(default=0.0, repr=False)
+    pieces: tuple[Piece, ...] = field(default=(), repr=False)
+    readings: Readings | None = field(default=None, repr=False)
+
+    @property
+    def scale(self) -> float:
+        """The m·r that errors are judged against: a quarter of mass × radius of gyration, which
+        is less than the summed lobes of an ordinary crank."""
+        if self.properties:
+            return math.sqrt(self.properties.mass * self.properties.polar_inertia) / 4
+        return sum(abs(plane.measured) + abs(plane.target) for plane in self.planes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `cq-balance inspect --json` prints."""
+        record: dict[str, Any] = {"format": FORMAT, "name": self.name, "mass": None}
+        record |= (
+            unbalance_record(self.unbalance) if self.unbalance else {"static": None, "moment": None}
+        )
+        if self.properties and self.size:
+            record |= self.properties.record() | {"size": list(self.size)}
+            record["bodies"] = [
+                {"name": piece.name, "density": piece.density, "mass": piece.properties.mass}
+                for piece in self.pieces
+            ]
+        record["planes"] = [
+            {"z": p.z}
+            | {key: vector_record(getattr(p, key)) for key in ("measured", "target", "excess")}
+            for p in self.planes
+        ]
+        if self.trial:
+            record["trial"] = {
+                "corrections": [vector_record(mass, "mass") for mass in self.trial.corrections],
+                "predicted": [vector_record(value, "amplitude") for value in self.trial.predicted],
+            }
+        record |= {"target": unbalance_record(self.target), "factor": self.factor}
+        return record | {"quality": quality_record(self.quality), "warnings": list(self.warnings)}
