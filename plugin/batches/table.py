@@ -1,46 +1,25 @@
-"""Reading a table of rows from CSV or xlsx, as spreadsheets save them."""
+"""From a spreadsheet's cells to rows: its header, its units and its decimal mark."""
 
-import csv
-import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
-from cq_balance.files.text import StrPath, decode, read_bytes
+from cq_balance.files.spreadsheets import Cell, Grid, Unreadable, read_grid
+from cq_balance.files.text import StrPath
 from cq_balance.solver.errors import InputError, mistake, one_line
 
 from .rows import MAX_ROWS, Column, Row, columns_of, is_family, is_unit, row_of
 
-MAX_MEGABYTES = 20
 _HEADER_WITHIN = 50  # rows
-_BLANKS = " \t\n\xa0\u200b\ufeff"
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}{}\d{{3}}(?![\d.,])"  # 1,250 or 1.250: thousands, or a decimal?
-
-
-@dataclass(frozen=True)
-class _Unreadable:
-    """A cell that must not be guessed at."""
-
-    shown: str
-    why: str
-
-
-Cell = str | float | bool | _Unreadable
-Grid = list[list[Cell]]
 
 
 def table_rows(base: Mapping[str, Any], path: StrPath) -> list[Row]:
     """One row for each line of the table. A line's own mistakes cost only that row."""
-    data = read_bytes(path, MAX_MEGABYTES)
+    grid, semicolons = read_grid(path, _header_row)
     try:
-        if data.startswith(b"\xd0\xcf\x11\xe0"):
-            raise InputError("the old .xls format cannot be read; save it as .xlsx or CSV")
-        if data.startswith(b"PK\x03\x04"):
-            return list(_rows(base, _xlsx(data), semicolons=False))
-        return list(_rows(base, *_csv(decode(data, "the table"))))
+        return list(_rows(base, grid, semicolons))
     except InputError as error:
         raise error.within(path) from None
 
@@ -78,12 +57,12 @@ def _rows(base: Mapping[str, Any], grid: Grid, semicolons: bool) -> Iterator[Row
     family, naming = is_family(base, columns), columns.index(Column("name"))
     for number, line in lines:
         label = line.get(naming, f"row-{number}")
-        name = one_line(label.shown if isinstance(label, _Unreadable) else str(label))
+        name = one_line(label.shown if isinstance(label, Unreadable) else str(label))
         cells = {
             c: _decimal_comma(line[n]) if comma else line[n] for n, c in keyed.items() if n in line
         }
         problems = [
-            mistake(c.key, v.shown, v.why) for c, v in cells.items() if isinstance(v, _Unreadable)
+            mistake(c.key, v.shown, v.why) for c, v in cells.items() if isinstance(v, Unreadable)
         ]
         if any(n >= len(header) or (n and not header[n]) for n in line):
             problems.append("it has a value under no heading; is a decimal comma splitting a cell?")
@@ -102,25 +81,6 @@ def _units_line(line: Mapping[int, Cell], columns: Sequence[Column | None]) -> d
         n: text for n, text in cells.items() if text and columns[n] not in (None, Column("name"))
     }
     return units if all(map(is_unit, units.values())) else {}
-
-
-def _csv(text: str) -> tuple[Grid, bool]:
-    """The cells, and whether semicolons part them."""
-    text = re.sub(r'\A"?sep=.?"?\n', "\n", text)
-
-    def split(delimiter: str) -> Grid:
-        lines = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        return [[cell.strip(_BLANKS) for cell in line] for line in lines]
-
-    def width(delimiter: str) -> int:
-        grid = split(delimiter)
-        return 0 if (top := _header_row(grid)) is None else len(grid[top])
-
-    try:
-        delimiter = max(",;\t|", key=width)
-        return split(delimiter), delimiter == ";"
-    except csv.Error as error:
-        raise InputError(f"it is not a readable CSV file: {error}") from None
 
 
 def _has_decimal_commas(cells: Sequence[Cell], semicolons: bool) -> bool:
@@ -143,50 +103,5 @@ def _decimal_comma(cell: Cell) -> Cell:
         return cell
     if re.match(_GROUPED.format(r"\."), cell):
         forms = f"{cell.replace('.', '', 1)} or {cell.replace('.', ',', 1)}"
-        return _Unreadable(cell, f"the point is ambiguous among decimal commas; write {forms}")
+        return Unreadable(cell, f"the point is ambiguous among decimal commas; write {forms}")
     return cell.replace(",", ".", 1) if re.match(_GROUPED.format(","), cell) else cell
-
-
-def _xlsx(data: bytes) -> Grid:
-    """The first visible sheet that has a header row."""
-    import openpyxl
-
-    try:
-        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist()) > 2e8:
-            raise InputError("it unpacks to more than the limit of 200 MB")
-        with warnings.catch_warnings(action="ignore"):  # about styles that openpyxl does not keep
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), data_only=d) for d in (True, False)
-            )
-    except InputError:
-        raise
-    except Exception:  # openpyxl raises whatever its parser happens to meet
-        raise InputError("it is not a readable .xlsx workbook") from None
-    for sheet in (sheet for sheet in values.worksheets if sheet.sheet_state == "visible"):
-        rows: dict[int, dict[int, Cell]] = {}
-        for (row, column), cell in sheet._cells.items():  # iter_rows would fill in a million blanks
-            source = formulas[sheet.title].cell(row, column)
-            if (value := _xlsx_cell(cell, source)) != "":
-                rows.setdefault(row, {})[column] = value
-        lines = (rows.get(row, {}) for row in range(1, max(rows, default=0) + 1))
-        grid = [[line.get(n, "") for n in range(1, max(line, default=0) + 1)] for line in lines]
-        if _header_row(grid) is not None:
-            return grid
-    return []
-
-
-def _xlsx_cell(cell: Any, source: Any) -> Cell:
-    value = cell.value
-    if value is None:
-        if source.data_type == "f" and cell.data_type not in ("s", "str"):
-            return _Unreadable(
-                str(source.value), "this formula has no saved value; open and save the workbook"
-            )
-        return ""
-    if cell.is_date:
-        return _Unreadable(
-            str(value), "the spreadsheet has made a date of it; format the cell as text"
-        )
-    if isinstance(value, int | float) and "%" in cell.number_format:
-        return f"{100 * value:.12g} %"
-    return value if isinstance(value, int | float) else str(value).strip(_BLANKS)
