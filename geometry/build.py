@@ -7,8 +7,8 @@ from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.model.part_tables import Counterweight, RodCounterweight
 from cq_balance.solver.quantities.standard_sizes import tidy
 
+from .crank.bare import Brief
 from .crank.crankshaft import crankshaft
-from .crank.sizing import Brief
 from .motion.clearance import with_clearances
 from .motion.running_gear import Gear, loose_gear, size_unit
 from .parts.part import Part

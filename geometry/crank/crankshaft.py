@@ -13,9 +13,10 @@ from cq_balance.geometry.parts.slug_bodies import slug_bodies, slug_sizes
 from cq_balance.solver.unbalance import angle_of
 
 from . import features
+from .bare import Brief, Draft
 from .features import Bevel, Flange, Oilway, Stub
 from .layout import Journal
-from .sizing import Brief, Draft, SizedCrank, size_crank, size_lobes
+from .sizing import SizedCrank, size_crank, size_lobes
 
 NAME = "crankshaft"
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cq_balance.geometry.crank.sizing import Draft
+from cq_balance.geometry.crank.bare import Draft
 from cq_balance.geometry.motion.running_gear import Gear
 from cq_balance.geometry.parts.envelope import Ring
 from cq_balance.solver.balance.balancers import Weight

@@ -64,7 +64,8 @@ def counterweight():
 def v8():
     from cq_balance.geometry import assembly
     from cq_balance.geometry.crank import crankshaft
-    from cq_balance.geometry.crank.sizing import Brief, size_crank
+    from cq_balance.geometry.crank.bare import Brief
+    from cq_balance.geometry.crank.sizing import size_crank
     from cq_balance.geometry.kernel import meshing
     from cq_balance.geometry.kernel.exchange import write_stl
 
