@@ -1,22 +1,16 @@
-"""From a solution to all its parts: sized, placed and checked for clearance."""
+"""From a plan to all its parts: sized, placed and checked for clearance."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from cq_balance.solver.balance.solution import Solution
-from cq_balance.solver.model.part_tables import Counterweight, RodCounterweight
-from cq_balance.solver.quantities.standard_sizes import tidy
-
-from .crank.bare import Brief
 from .crank.crankshaft import crankshaft
 from .motion.clearance import with_clearances
-from .motion.running_gear import Gear, loose_gear, size_unit
+from .motion.running_gear import Gear, loose_gear
 from .parts.part import Part
+from .plan import BuildPlan
 from .weights.counterweights import counterweights
 from .weights.holes import drilling
-from .weights.mountings import stub_reach
 from .weights.off_axis import Bar, off_axis
-from .weights.plates import natural_size
 from .weights.surroundings import Bay
 from .weights.tails import tail
 
@@ -33,51 +27,33 @@ class Drawing:
     warnings: tuple[str, ...]
 
 
-def draw(solution: Solution) -> Drawing:
-    """Every part that a solution asks for. Raises DesignError if one cannot be made or fitted."""
-    bay, parts = _crank_and_rods(solution)
-    on_webs = solution.crank_weights if bay.crank else ()
-    separate = []
-    for weight in solution.weights:
-        table = solution.machine.balancers[weight.balancer - 1]
-        if not isinstance(table, Counterweight) or weight in on_webs:
-            continue
-        if table.remove:
-            parts.append(drilling(solution.machine, weight, table))
-        else:
-            separate.append(weight)
-    parts += counterweights(bay, separate)
-    geared = off_axis(bay, parts)
+def draw(plan: BuildPlan) -> Drawing:
+    """Every part of a plan. Raises DesignError if one cannot be made or fitted."""
+    bay, parts = _crank_and_rods(plan)
+    parts += [drilling(weight, table, plan.mass_radius) for weight, table in plan.drillings]
+    parts += counterweights(bay, plan.counterweights)
+    geared = off_axis(bay, plan.off_axis, parts, plan.middle)
     bars = [(bar.name, bar.axis, [bar.ring]) for bar in geared.bars]
-    parts = with_clearances([*parts, *geared.parts], bars, bay.gears, bay.margin)
+    parts = with_clearances([*parts, *geared.parts], bars, bay.gears, plan.margin)
     warnings = [text for part in parts for text in part.warnings]
     warnings += [*geared.warnings, *_assumptions(bay, parts)]
     return Drawing(
-        tuple(parts), bay.gears, geared.bars, dict(geared.dummies), bay.margin, tuple(warnings)
+        tuple(parts), bay.gears, geared.bars, dict(geared.dummies), plan.margin, tuple(warnings)
     )
 
 
-def _crank_and_rods(solution: Solution) -> tuple[Bay, list[Part]]:
-    machine, parts = solution.machine, []
-    if solution.cylinders:
-        unit = size_unit(solution.cylinders)
+def _crank_and_rods(plan: BuildPlan) -> tuple[Bay, list[Part]]:
+    if plan.crank:
+        crank, draft = crankshaft(plan.crank)
+        bay, parts = Bay(plan.margin, draft.plan.gears, draft, crank.rings), [crank]
     else:
-        unit = natural_size(max([weight.mr for weight in solution.weights], default=1.0), 7850)
-    margin = machine.clearance or tidy(0.04 * unit)
-    if machine.crankshaft:
-        crank, draft = crankshaft(Brief(solution, machine.crankshaft, margin, stub_reach(solution)))
-        bay = Bay(solution, margin, draft.plan.gears, draft, crank.rings)
-        parts.append(crank)
-    else:
-        planes = [weight.z for weight in solution.weights if weight.type == "counterweight"]
-        bay = Bay(solution, margin, loose_gear(solution.cylinders, planes))
+        planes = [w.z for w in plan.counterweights.weights] + [w.z for w, _ in plan.drillings]
+        bay, parts = Bay(plan.margin, loose_gear(plan.cylinders, planes)), []
     gears = list(bay.gears)
-    for weight in solution.weights:
-        table = machine.balancers[weight.balancer - 1]
-        if isinstance(table, RodCounterweight) and weight.cylinder:
-            index = weight.cylinder - 1
-            part, gears[index] = tail(bay, bay.gears[index], weight, table)
-            parts.append(part)
+    for weight, table in plan.rod_tails:
+        index = (weight.cylinder or 1) - 1
+        part, gears[index] = tail(bay, bay.gears[index], weight, table)
+        parts.append(part)
     return replace(bay, gears=tuple(gears)), parts
 
 

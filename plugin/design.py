@@ -16,6 +16,7 @@ from .geometry.kernel.exchange import kernel_guard, write_step
 from .geometry.kernel.meshing import for_viewing
 from .geometry.parts.part import Part
 from .geometry.parts.proof import Proof, require_within
+from .geometry.plan import plan_build
 from .reports import design_tables
 from .reports.display import Sheet, Units, as_text, units_named
 from .solver.balance.solution import Solution
@@ -78,7 +79,7 @@ class Design:
 def build(solution: Solution) -> Design:
     """Draw every part that a solution asks for. Raises DesignError if one cannot be made."""
     with kernel_guard():
-        drawing = draw(solution)
+        drawing = draw(plan_build(solution))
         for part in drawing.parts:
             if not all(body.solid.isValid() for body in part.bodies):
                 raise DesignError(f"{part.name} is not a valid solid; change a dimension a little")

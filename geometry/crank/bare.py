@@ -11,7 +11,7 @@ from cq_balance.geometry.outlines import primitives as shapes
 from cq_balance.geometry.outlines.lobes import Blank
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.slugs import slug_rule
-from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, InputError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
 from cq_balance.solver.quantities.materials import PER_MM3
@@ -29,11 +29,16 @@ _USUAL_SWING = 1.15  # times the reach of the bare web
 class Brief:
     """What a crankshaft is asked for. Keyed ends must reach to the heights in `reach`.
 
-    `extra` is the unbalance of whatever has no closed form and was weighed instead.
+    Its net `unbalance` gives it the balance `factor`, which is None if it carries no counterweight,
+    and grows by `per_factor` for each unit of that. `extra` is the unbalance of whatever has no
+    closed form and was weighed instead.
     """
 
-    solution: Solution
     table: Crankshaft
+    cylinders: tuple[SliderCrank, ...]
+    unbalance: Unbalance
+    factor: float | None
+    per_factor: Unbalance
     margin: float
     reach: tuple[float | None, float | None] = (None, None)
     extra: Unbalance = field(default_factory=Unbalance)
@@ -108,7 +113,7 @@ def bare_cranks(brief: Brief) -> Iterator[Draft]:
 
 def _draft(brief: Brief, stance: Stance, slugs: bool) -> Draft:
     table = brief.table
-    plan = plan_crank(brief.solution.cylinders, table, stance, brief.margin)
+    plan = plan_crank(brief.cylinders, table, stance, brief.margin)
     keyed_tail = table.flange_diameter == 0 or brief.reach[1] is not None
     tail = (
         features.stub(table, plan, 1, brief.reach[1])

@@ -27,7 +27,7 @@ def crankshaft(brief: Brief) -> tuple[Part, Draft]:
     part = _part(sized)
     if brief.table.oil_diameter:
         # Slanting holes have no closed form. They do not touch the lobes, so one weighing is exact.
-        miss = part.check.measured.unbalance - brief.solution.crank_unbalance
+        miss = part.check.measured.unbalance - brief.unbalance
         brief = replace(brief, extra=miss)
         sized = size_lobes(replace(sized.draft, brief=brief)) or size_crank(brief)
         part = _part(sized)
@@ -67,9 +67,7 @@ def _part(sized: SizedCrank) -> Part:
         kind="crankshaft",
         order=1,
         bodies=tuple(bodies),
-        required=requirement(
-            draft.brief.solution.crank_unbalance, sized.scale, rings[: len(plates)]
-        ),
+        required=requirement(draft.brief.unbalance, sized.scale, rings[: len(plates)]),
         dimensions=_dimensions(draft, rings) | slug_sizes(plates),
         notes=tuple(notes),
         lobes=tuple(lobes),

@@ -4,7 +4,7 @@ from cq_balance.geometry.outlines import lobes
 from cq_balance.geometry.outlines.roots import root
 from cq_balance.geometry.parts.no_fit import no_fit
 from cq_balance.solver.errors import DesignError
-from cq_balance.solver.unbalance import Unbalance, from_planes
+from cq_balance.solver.unbalance import Unbalance
 
 from .bare import Draft, skirt_limit
 from .sharing import demand, easiest, strain
@@ -21,10 +21,7 @@ def refusal(drafts: list[Draft]) -> DesignError:
 
     best = min(drafts, key=lambda draft: strained(draft, Unbalance()))
     worst, needed = strained(best, Unbalance())
-    solution = best.brief.solution
-    weights, factor = solution.crank_weights, solution.factor
-    slope = from_planes((w.per_factor for w in weights), (w.z for w in weights))
-    reached = None
+    factor, slope, reached = best.brief.factor, best.brief.per_factor, None
     if factor is not None and strained(best, slope)[1] != needed:
         # The strain falls as the factor does, until the lobes vanish.
         lower = (n / 4 for n in range(1, 41))

@@ -45,29 +45,28 @@ def _capacity(blank: Blank, step: int) -> float:
 
 def demand(draft: Draft) -> tuple[Unbalance, dict[int, Carrier], float]:
     """What the lobes must add, the webs that may carry it, and the crank's own summed m·r."""
-    solution, plan, webs = draft.brief.solution, draft.plan, draft.plan.webs
+    brief, plan, webs = draft.brief, draft.plan, draft.plan.webs
     of_webs = [draft.of_web(web) for web in webs]
     wishes = [-own.static for own in of_webs]
-    own = [*of_webs, draft.of_ends(), draft.brief.extra]
+    own = [*of_webs, draft.of_ends(), brief.extra]
     for _, group in groupby(plan.pins, key=lambda pin: pin.rods[0].throw):
         pins = list(group)
         own += map(draft.of_pin, pins)
         bay = own[-len(pins) :]
-        if solution.balances_crank:
-            factor = solution.factor or 0.0
+        if brief.factor is not None:
             for rod in (rod for pin in pins for rod in pin.rods):
-                bobweight = rod.rotating_mass + factor * rod.reciprocating_mass
+                bobweight = rod.rotating_mass + brief.factor * rod.reciprocating_mass
                 bay.append(Unbalance.at(bobweight * rod.crankpin, rod.z))
         first, last = plan.journals.index(pins[0]) - 1, plan.journals.index(pins[-1])
         shares = total([*bay, *of_webs[first + 1 : last]]).in_planes([webs[first].z, webs[last].z])
         wishes[first] -= shares[0]
         wishes[last] -= shares[1]
-    share = draft.brief.table.bay_balance
+    share = brief.table.bay_balance
     carriers = {
         n: Carrier(draft.blanks[n - 1], webs[n - 1].turn, webs[n - 1].z, share * wishes[n - 1])
         for n in draft.lobed
     }
-    return solution.crank_unbalance - total(own), carriers, sum(part.mr for part in own)
+    return brief.unbalance - total(own), carriers, sum(part.mr for part in own)
 
 
 def strain(carriers: Sequence[Carrier], lobes: Sequence[complex]) -> float:

@@ -1,6 +1,5 @@
 """Separate counterweights: a lobe on a keyed hub, a bolt-on sector, or a wheel's crescent."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from cq_balance.geometry.crank.features import Stub
@@ -15,26 +14,25 @@ from cq_balance.geometry.parts.envelope import Ring, swept_by
 from cq_balance.geometry.parts.no_fit import most_that_fits
 from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.geometry.parts.slug_bodies import slug_bodies, slug_sizes
-from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import Key, key_for, stock, tidy
 from cq_balance.solver.unbalance import total
 
-from .mountings import Seat, seats
+from .mountings import CounterweightSpec, Seat, seats
 from .plates import HUB, Hub, bolt_on, key_note, keyed_hub, natural_size
 from .surroundings import Bay
 
 
-def counterweights(bay: Bay, weights: Sequence[Weight]) -> list[Part]:
-    """One part for each place that holds any of these weights."""
-    return [_part(seat) for seat in seats(bay, weights)]
+def counterweights(bay: Bay, spec: CounterweightSpec) -> list[Part]:
+    """One part for each place that holds any of the weights."""
+    return [_part(seat) for seat in seats(bay, spec)]
 
 
 def _part(seat: Seat) -> Part:
     style, stub = seat.table.style, _stub_under(seat)
-    if style == "crescent" or (style is None and seat.bay.solution.machine.locomotive):
-        return _crescent(seat)
+    if seat.spec.wheel_diameter and style in (None, "crescent"):
+        return _crescent(seat, seat.spec.wheel_diameter / 2)
     if style == "bolt-on" or (style is None and seat.bay.crank and not stub):
         return _bolt_on(seat)
     if seat.bay.crank and not stub:
@@ -59,7 +57,7 @@ def _stub_under(seat: Seat) -> Stub | None:
 def _on_hub(seat: Seat, stub: Stub | None) -> Part:
     table, bay, room = seat.table, seat.bay, seat.room
     usual = 0.6 * natural_size(seat.largest, table.material)
-    usual = size_unit(bay.solution.cylinders) if seat.rods else usual
+    usual = size_unit(bay.cylinders) if seat.rods else usual
     cramped = 0.5 * seat.limit(0)
     bore = table.bore or tidy(max(min(usual, table.radius or usual, cramped), 0.1 * usual))
     key: Key | None = key_for(bore)
@@ -93,7 +91,7 @@ BOLT_NOTE = "Weighed without its bolts; each gram of bolt at {radius:.4g} mm add
 
 
 def _bolt_on(seat: Seat) -> Part:
-    table, cylinders, z = seat.table, seat.bay.solution.cylinders, seat.weights[0].z
+    table, cylinders, z = seat.table, seat.bay.cylinders, seat.weights[0].z
     size = natural_size(seat.largest, table.material)
     depth = min(table.thickness or size, seat.room)
     under = (r.outer for r in seat.bay.crank_rings if r.front < z + depth and r.back > z - depth)
@@ -123,10 +121,8 @@ def _bolt(profile: Profile) -> float:
     return 2 * profile.holes[0].edges[0].radius
 
 
-def _crescent(seat: Seat) -> Part:
-    table, locomotive = seat.table, seat.bay.solution.machine.locomotive
-    assert locomotive
-    wheel, density = locomotive.wheel_diameter / 2, table.material * PER_MM3
+def _crescent(seat: Seat, wheel: float) -> Part:
+    table, density = seat.table, seat.table.material * PER_MM3
     rim = table.max_radius or min(max(0.86 * wheel, 1.15 * (table.radius or 0)), 0.94 * wheel)
     rim = min(rim, seat.limit(0), wheel)
     radius = table.radius or tidy(0.8 * rim)
@@ -186,9 +182,8 @@ def _finished(
     scale = sum(abs(mr) for _, mr in seat.plates(thickness))
     swing = {"swing_radius": max(ring.outer for ring in rings), "thickness": thickness}
     position = 0j
-    if locomotive := seat.bay.solution.machine.locomotive:
-        axles = seat.weights[0].axle - 1
-        position = -1.1 * locomotive.wheel_diameter * axles * seat.bay.solution.cylinders[0].axis
+    if wheel := seat.spec.wheel_diameter:
+        position = -1.1 * wheel * (seat.weights[0].axle - 1) * seat.bay.cylinders[0].axis
     return Part(
         name=seat.name,
         kind=kind,

@@ -11,7 +11,6 @@ from cq_balance.geometry.parts.no_fit import most_that_fits, no_fit
 from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.correction.drilling import POINT_ANGLE, Hole, Site, Tool
-from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import tidy
@@ -59,10 +58,12 @@ def through_holes(area: float, centroid: float, between: tuple[float, float]) ->
     return next(filter(None, options), None)
 
 
-def drilling(machine: Machine, weight: Weight, table: Counterweight) -> Part:
-    """The metal to remove, as a plug for each hole. Its centre of mass is in the weight's plane."""
+def drilling(weight: Weight, table: Counterweight, usual: float) -> Part:
+    """The metal to remove, as a plug for each hole. Its centre of mass is in the weight's plane.
+
+    `usual` is a radius at which the rotor is known to have metal, or 0.
+    """
     size, key = natural_size(weight.mr, table.material), f"balancer.{weight.balancer}"
-    usual = max([mass.radius or 0.0 for mass in machine.masses], default=0.0)
     radius = table.radius or tidy(
         0.75 * table.max_radius if table.max_radius else max(usual, 2 * size)
     )

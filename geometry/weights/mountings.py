@@ -2,20 +2,31 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from cq_balance.geometry.motion.running_gear import size_unit, swing_limit
+from cq_balance.geometry.motion.running_gear import swing_limit
 from cq_balance.geometry.parts.no_fit import no_fit
 from cq_balance.solver.balance.balancers import Weight
-from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import Counterweight
-from cq_balance.solver.quantities.standard_sizes import stock
 from cq_balance.solver.unbalance import total
 
-from .plates import natural_size
-from .surroundings import Bay, factor_reached
+from .surroundings import Bay
+
+
+@dataclass(frozen=True)
+class CounterweightSpec:
+    """The `weights` that are to be separate parts, and their `tables` by balancer number.
+
+    They reach the balance `factor`. A net m·r below `negligible` needs no part.
+    """
+
+    weights: tuple[Weight, ...]
+    tables: Mapping[int, Counterweight]
+    factor: float | None
+    wheel_diameter: float | None
+    negligible: float
 
 
 @dataclass(frozen=True)
@@ -26,8 +37,8 @@ class Seat:
     """
 
     bay: Bay
+    spec: CounterweightSpec
     weights: tuple[Weight, ...]
-    table: Counterweight
     rods: tuple[float, float] | None
     room: float
 
@@ -36,13 +47,17 @@ class Seat:
         return self.weights[0].name
 
     @property
+    def table(self) -> Counterweight:
+        return self.spec.tables[self.weights[0].balancer]
+
+    @property
     def key(self) -> str:
         return f"balancer.{self.weights[0].balancer}"
 
     @property
     def largest(self) -> float:
         """The largest m·r of this balancer, so that all its weights get one bore and thickness."""
-        kin = (w.mr for w in self.bay.solution.weights if w.balancer == self.weights[0].balancer)
+        kin = (w.mr for w in self.spec.weights if w.balancer == self.weights[0].balancer)
         return max(*kin, total(w.unbalance for w in self.weights).mr) / (2 if self.rods else 1)
 
     def plates(self, thickness: float) -> list[tuple[float, complex]]:
@@ -76,53 +91,38 @@ class Seat:
         advice.append("use a denser material")
         text = ", or ".join(advice)
         whole = sum(abs(mr) for _, mr in self.plates(thickness))
-        factor = factor_reached(self.bay.solution, self.weights, whole * most / needed)
+        factor = _factor_reached(self.spec.factor, self.weights, whole * most / needed)
         return no_fit(self.name, whole, whole * most / needed, text[0].upper() + text[1:], factor)
 
 
-def stub_reach(solution: Solution) -> tuple[float | None, float | None]:
-    """How far a crankshaft's keyed ends must reach, at the front and at the back, to carry hubs."""
-    unit, front, back = size_unit(solution.cylinders), [], []
-    for weight in solution.weights:
-        table = solution.machine.balancers[weight.balancer - 1]
-        if not isinstance(table, Counterweight) or not table.planes or table.remove:
-            continue
-        half = (table.thickness or stock(0.6 * natural_size(weight.mr, table.material))) / 2
-        small = table.radius is not None and table.radius < 1.6 * unit
-        if solution.machine.locomotive or table.style not in (None, "hub"):
-            continue
-        if weight.z < solution.mechanism.middle:
-            front.append(weight.z - half - 0.1 * unit)
-        elif table.style == "hub" or small:
-            back.append(weight.z + half + 0.1 * unit)
-    return min(front, default=None), max(back, default=None)
-
-
-def seats(bay: Bay, weights: Sequence[Weight]) -> list[Seat]:
+def seats(bay: Bay, spec: CounterweightSpec) -> list[Seat]:
     """The weights, grouped by the place that holds them. Raises DesignError if one has no room."""
     places: dict[object, list[Weight]] = defaultdict(list)
-    for weight in weights:
+    for weight in spec.weights:
         throw = None if bay.crank or weight.axle > 1 else bay.throw_at(weight.z)
         places[weight.axle, throw, None if throw else weight.z].append(weight)
-    return [_seat(bay, group, weights) for group in places.values() if _counts(bay, group)]
+    return [
+        _seat(bay, spec, group)
+        for group in places.values()
+        if _counts(group, spec.negligible, bay.margin)
+    ]
 
 
-def _counts(bay: Bay, group: Sequence[Weight]) -> bool:
+def _counts(group: Sequence[Weight], floor: float, lever: float) -> bool:
     """Weights that cancel one another, or that come of rounding in the input, need no part."""
-    net, floor = total(w.unbalance for w in group), 1e-7 * bay.solution.shaking.whole.size
-    return net.mr > floor or abs(net.about(group[0].z)) > floor * bay.margin
+    net = total(w.unbalance for w in group)
+    return net.mr > floor or abs(net.about(group[0].z)) > floor * lever
 
 
-def _seat(bay: Bay, group: list[Weight], everyone: Sequence[Weight]) -> Seat:
-    first, table = group[0], bay.solution.machine.balancers[group[0].balancer - 1]
-    assert isinstance(table, Counterweight)
+def _seat(bay: Bay, spec: CounterweightSpec, group: list[Weight]) -> Seat:
+    first, table = group[0], spec.tables[group[0].balancer]
     throws = {g.cylinder.throw for g in bay.gears} if first.axle == 1 else set()
     own = None if bay.crank or not throws else bay.throw_at(first.z)
     front, back = bay.throw_span(own) if own else (first.z, first.z)
     blocks = [bay.throw_span(throw) for throw in throws - {own}]
     if bay.crank and throws:
         blocks = [(bay.crank.plan.journals[0].back, bay.crank.plan.journals[-1].front)]
-    others = [w.z for w in everyone if w not in group and w.axle == first.axle]
+    others = [w.z for w in spec.weights if w not in group and w.axle == first.axle]
     # Neighbours share the gap between them; a rod with no weight beside it needs only a margin.
     halves = [
         max(a - back, front - b) / (2 if any(a <= z <= b for z in others) else 1)
@@ -140,4 +140,15 @@ def _seat(bay: Bay, group: list[Weight], everyone: Sequence[Weight]) -> Seat:
         raise DesignError(
             f"{first.name}: the plane z = {first.z:g} of balancer.{first.balancer} {why}"
         )
-    return Seat(bay, tuple(group), table, (front, back) if own else None, room)
+    return Seat(bay, spec, tuple(group), (front, back) if own else None, room)
+
+
+def _factor_reached(factor: float | None, weights: Sequence[Weight], most: float) -> float | None:
+    """The balance factor at which these counterweights together come down to `most`."""
+    now = sum(weight.unbalance.static for weight in weights)
+    slope = sum(weight.per_factor for weight in weights)
+    if factor is None or abs(slope) < 1e-9 * abs(now):
+        return None
+    along = (now / slope).real
+    squared = along**2 - (abs(now) ** 2 - most**2) / abs(slope) ** 2
+    return factor - along + math.sqrt(squared) if squared >= 0 else None

@@ -61,6 +61,12 @@ class Weight:
         return Unbalance.at(polar(-self.mr if self.remove else self.mr, self.angle), self.z)
 
 
+def family_name(weights: Sequence[Weight]) -> str:
+    """The name that a balancer's weights share, without their plane numbers."""
+    name, _, number = weights[0].name.rpartition("-")
+    return name if number.isdecimal() and len(weights) > 1 else weights[0].name
+
+
 @dataclass(frozen=True, eq=False)
 class Ledger:
     """The state of a machine part-way through its balancers.

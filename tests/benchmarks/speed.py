@@ -64,15 +64,16 @@ def counterweight():
 def v8():
     from cq_balance.geometry import assembly
     from cq_balance.geometry.crank import crankshaft
-    from cq_balance.geometry.crank.bare import Brief
     from cq_balance.geometry.crank.sizing import size_crank
     from cq_balance.geometry.kernel import meshing
     from cq_balance.geometry.kernel.exchange import write_stl
+    from cq_balance.geometry.parts.proof import mesh_tolerance
+    from cq_balance.geometry.plan import plan_build
 
     solution = cb.solve(cb.load(EXAMPLES / "v8.toml"))
     design = cb.build(solution)
-    sized = size_crank(Brief(solution, solution.machine.crankshaft, design._drawing.margin))
-    tolerance = meshing.mesh_tolerance(design.parts[0].bodies, design.parts[0].required)
+    sized = size_crank(plan_build(solution).crank)
+    tolerance = mesh_tolerance(design.parts[0].bodies, design.parts[0].required)
     with tempfile.TemporaryDirectory() as folder:
 
         def bare(write_mesh):
