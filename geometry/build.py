@@ -44,8 +44,8 @@ def draw(plan: BuildPlan) -> Drawing:
 
 def _crank_and_rods(plan: BuildPlan) -> tuple[Bay, list[Part]]:
     if plan.crank:
-        crank, draft = crankshaft(plan.crank)
-        bay, parts = Bay(plan.margin, draft.plan.gears, draft, crank.rings), [crank]
+        shaft, bare = crankshaft(plan.crank)
+        bay, parts = Bay(plan.margin, bare.layout.gears, bare, shaft.rings), [shaft]
     else:
         planes = [w.z for w in plan.counterweights.weights] + [w.z for w, _ in plan.drillings]
         bay, parts = Bay(plan.margin, loose_gear(plan.cylinders, planes)), []

@@ -12,7 +12,7 @@ from cq_balance.solver.quantities.materials import STEEL
 from cq_balance.solver.quantities.standard_sizes import stock, tidy
 from cq_balance.solver.unbalance import Unbalance, total
 
-from .crank.bare import Brief
+from .crank.bare import CrankSpec
 from .motion.running_gear import size_unit
 from .weights.mountings import CounterweightSpec
 from .weights.off_axis import OffAxisSpec, OffAxisTable
@@ -31,7 +31,7 @@ class BuildPlan:
     margin: float
     middle: float
     mass_radius: float
-    crank: Brief | None
+    crank: CrankSpec | None
     rod_tails: tuple[tuple[Weight, RodCounterweight], ...]
     drillings: tuple[tuple[Weight, Counterweight], ...]
     counterweights: CounterweightSpec
@@ -49,7 +49,7 @@ def plan_build(solution: Solution) -> BuildPlan:
     separate = [(w, table) for w, table in turning if not table.remove]
     crank = None
     if machine.crankshaft:
-        crank = Brief(
+        crank = CrankSpec(
             table=machine.crankshaft,
             cylinders=cylinders,
             unbalance=solution.crank_unbalance,

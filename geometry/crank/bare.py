@@ -8,7 +8,7 @@ from cq_balance.geometry.kernel.solids import shaft_section, turned_volume
 from cq_balance.geometry.motion.running_gear import swing_limit
 from cq_balance.geometry.outlines import lobes
 from cq_balance.geometry.outlines import primitives as shapes
-from cq_balance.geometry.outlines.lobes import Blank
+from cq_balance.geometry.outlines.lobes import BarePlate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.slugs import slug_rule
 from cq_balance.solver.engine.kinematics import SliderCrank
@@ -20,13 +20,13 @@ from cq_balance.solver.unbalance import Unbalance
 
 from . import features
 from .features import Bevel, Flange, Stub
-from .layout import STANCES, Journal, Plan, Stance, Web, plan_crank, snapped
+from .layout import PROPORTIONS, CrankLayout, Journal, Proportions, Web, lay_out, snapped
 
 _USUAL_SWING = 1.15  # times the reach of the bare web
 
 
 @dataclass(frozen=True)
-class Brief:
+class CrankSpec:
     """What a crankshaft is asked for. Keyed ends must reach to the heights in `reach`.
 
     Its net `unbalance` gives it the balance `factor`, which is None if it carries no counterweight,
@@ -45,42 +45,42 @@ class Brief:
 
 
 @dataclass(frozen=True)
-class Draft:
-    """A crankshaft with everything settled but its lobes. The tuples follow the plan's webs."""
+class BareCrank:
+    """A crankshaft with everything settled but its lobes. The tuples follow the layout's webs."""
 
-    brief: Brief
-    plan: Plan
+    spec: CrankSpec
+    layout: CrankLayout
     nose: Stub | None
     tail: Stub | Flange | None
-    blanks: tuple[Blank, ...]
+    bare_webs: tuple[BarePlate, ...]
     bevels: tuple[Bevel | None, ...]
     lobed: tuple[int, ...]
 
     @property
     def density(self) -> float:
         """kg/mm³."""
-        return self.brief.table.material * PER_MM3
+        return self.spec.table.material * PER_MM3
 
     def drilled(self, web: Web, profile: Profile) -> Profile:
         """A web's profile, in its own frame, with the bores of hollow pins."""
-        bores = features.web_bores(self.brief.table, self.plan, web)
+        bores = features.web_bores(self.spec.table, self.layout, web)
         return profile.drilled(shapes.circle(snapped(c / web.turn), r) for c, r in bores)
 
     def hollow(self, pin: Journal) -> shapes.Circle | None:
-        drillable = any(pin in web.pins and not web.flying for web in self.plan.webs)
-        return features.pin_bore(self.brief.table, self.plan, pin) if drillable else None
+        drillable = any(pin in web.pins and not web.flying for web in self.layout.webs)
+        return features.pin_bore(self.spec.table, self.layout, pin) if drillable else None
 
     def of_web(self, web: Web) -> Unbalance:
         """The unbalance of a web without its lobe."""
-        blank, bevel = self.blanks[web.number - 1], self.bevels[web.number - 1]
-        profile = self.drilled(web, Profile(lobes.bare(blank)))
+        bare, bevel = self.bare_webs[web.number - 1], self.bevels[web.number - 1]
+        profile = self.drilled(web, Profile(lobes.plain_outline(bare)))
         own = Unbalance.at(profile.moment * web.thickness, web.z)
         own -= bevel.volume_unbalance(profile) if bevel else Unbalance()
         return own * (web.turn * self.density)
 
     def of_pin(self, pin: Journal) -> Unbalance:
         """The unbalance of a crankpin with its fillets."""
-        section = shaft_section(pin.radius, 0, pin.length, (self.plan.fillet,) * 2)
+        section = shaft_section(pin.radius, 0, pin.length, (self.layout.fillet,) * 2)
         moment = turned_volume(section) * pin.centre
         if bore := self.hollow(pin):
             moment -= shapes.circle(*bore).moment * pin.length
@@ -97,47 +97,47 @@ class Draft:
         return ends * self.density
 
 
-def bare_cranks(brief: Brief) -> Iterator[Draft]:
+def bare_cranks(spec: CrankSpec) -> Iterator[BareCrank]:
     """From the most ordinary crank to the least: slugs come last."""
-    for slugs in (False, True) if brief.table.slugs else (False,):
-        drafted, errors = 0, []
-        for stance in STANCES:
+    for slugs in (False, True) if spec.table.slugs else (False,):
+        made, errors = 0, []
+        for proportions in PROPORTIONS:
             try:
-                yield _draft(brief, stance, slugs)
-                drafted += 1
+                yield _bare_crank(spec, proportions, slugs)
+                made += 1
             except DesignError as error:
                 errors.append(error)
-        if not drafted:
+        if not made:
             raise errors[0]
 
 
-def _draft(brief: Brief, stance: Stance, slugs: bool) -> Draft:
-    table = brief.table
-    plan = plan_crank(brief.cylinders, table, stance, brief.margin)
-    keyed_tail = table.flange_diameter == 0 or brief.reach[1] is not None
+def _bare_crank(spec: CrankSpec, proportions: Proportions, slugs: bool) -> BareCrank:
+    table = spec.table
+    layout = lay_out(spec.cylinders, table, proportions, spec.margin)
+    keyed_tail = table.flange_diameter == 0 or spec.reach[1] is not None
     tail = (
-        features.stub(table, plan, 1, brief.reach[1])
+        features.stub(table, layout, 1, spec.reach[1])
         if keyed_tail
-        else features.flange(table, plan)
+        else features.flange(table, layout)
     )
-    lobed = _lobed_webs(table, plan)
-    blanks = tuple(
-        _blank(brief, plan, web, stance, slugs, web.number in lobed) for web in plan.webs
+    lobed = _lobed_webs(table, layout)
+    bare_webs = tuple(
+        _bare_web(spec, layout, web, proportions, slugs, web.number in lobed) for web in layout.webs
     )
     bevels = tuple(
-        None if blank.shape == "full-circle" else features.bevel(table, plan, web)
-        for web, blank in zip(plan.webs, blanks, strict=True)
+        None if bare.shape == "full-circle" else features.bevel(table, layout, web)
+        for web, bare in zip(layout.webs, bare_webs, strict=True)
     )
     if isinstance(tail, Flange) and tail.profile.outer.reach > (table.max_radius or math.inf):
         why = f"the flange swings to {tail.profile.outer.reach:g} mm; lower flange_diameter"
         raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
-    features.oilways(table, plan)
-    nose = features.stub(table, plan, -1, brief.reach[0])
-    return Draft(brief, plan, nose, tail, blanks, bevels, lobed)
+    features.oilways(table, layout)
+    nose = features.stub(table, layout, -1, spec.reach[0])
+    return BareCrank(spec, layout, nose, tail, bare_webs, bevels, lobed)
 
 
-def _lobed_webs(table: Crankshaft, plan: Plan) -> tuple[int, ...]:
-    able = tuple(web.number for web in plan.webs if not web.splits_a_throw)
+def _lobed_webs(table: Crankshaft, layout: CrankLayout) -> tuple[int, ...]:
+    able = tuple(web.number for web in layout.webs if not web.splits_a_throw)
     if isinstance(table.lobe_webs, str):
         return able if table.lobe_webs == "all" else (able[0], able[-1])
     if not set(table.lobe_webs) <= set(able):
@@ -146,36 +146,43 @@ def _lobed_webs(table: Crankshaft, plan: Plan) -> tuple[int, ...]:
     return tuple(sorted(set(table.lobe_webs)))
 
 
-def skirt_limit(brief: Brief, plan: Plan, web: Web) -> float:
-    return swing_limit(plan.gears, web.before.back, web.after.front, brief.margin)
+def skirt_limit(spec: CrankSpec, layout: CrankLayout, web: Web) -> float:
+    return swing_limit(layout.gears, web.before.back, web.after.front, spec.margin)
 
 
-def _blank(brief: Brief, plan: Plan, web: Web, stance: Stance, slugs: bool, lobed: bool) -> Blank:
-    table, bosses = brief.table, plan.bosses(web)
+def _bare_web(
+    spec: CrankSpec,
+    layout: CrankLayout,
+    web: Web,
+    proportions: Proportions,
+    slugs: bool,
+    lobed: bool,
+) -> BarePlate:
+    table, bosses = spec.table, layout.bosses(web)
     reach = max(abs(centre) + radius for centre, radius in bosses)
     if reach > (table.max_radius or math.inf):
         why = f"the bare webs swing to {reach:.4g} mm; raise it, or lower pin_diameter"
         raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
-    skirts = skirt_limit(brief, plan, web)
+    skirts = skirt_limit(spec, layout, web)
     if skirts < bosses[0][1] and not web.splits_a_throw:
         short = bosses[0][1] - skirts
         raise DesignError(
             f"crankshaft does not fit: a piston's skirt comes {short:.4g} mm too low to clear the "
             "bare web. Lengthen rod_length, shorten skirt, or lower main_diameter."
         )
-    usual = tidy((2.5 if stance.bold else _USUAL_SWING) * reach)
+    usual = tidy((2.5 if proportions.full_swing else _USUAL_SWING) * reach)
     limit = min(skirts, table.max_radius or usual)
     shape = table.lobe if lobed and not (web.flying and table.lobe == "full-circle") else "sector"
     if shape == "full-circle" and limit < reach:
         why = f"a full circle must swing to {reach:.4g} mm, and the skirt allows {limit:.4g} mm"
         raise DesignError(mistake("crankshaft.lobe", shape, why))
-    return Blank(
+    return BarePlate(
         bosses=bosses,
         thickness=round(web.thickness, 9),
         density=table.material,
         limit=limit,
         shape=shape,
-        span=math.radians(table.lobe_span or (176 if stance.bold else 150)),
-        corner=tidy(0.15 * plan.unit) if table.corner_radius is None else table.corner_radius,
+        span=math.radians(table.lobe_span or (176 if proportions.full_swing else 150)),
+        corner=tidy(0.15 * layout.unit) if table.corner_radius is None else table.corner_radius,
         slugs=slug_rule(table) if slugs else None,
     )

@@ -16,7 +16,7 @@ from cq_balance.solver.model.part_tables import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import Key, bolt_hole, key_for, tidy
 from cq_balance.solver.unbalance import Unbalance
 
-from .layout import Journal, Plan, Web
+from .layout import CrankLayout, Journal, Web
 
 
 def _refuse(key: str, value: float, why: str) -> DesignError:
@@ -43,18 +43,18 @@ class Flange:
     bolt_hole: float
 
 
-def stub_diameter(table: Crankshaft, plan: Plan) -> float:
-    main = 2 * plan.journals[0].radius
+def stub_diameter(table: Crankshaft, layout: CrankLayout) -> float:
+    main = 2 * layout.journals[0].radius
     diameter = table.nose_diameter or tidy(0.65 * main)
     if diameter > main:
         raise _refuse("nose_diameter", diameter, f"a bearing of {main:g} mm could not pass over it")
     return diameter
 
 
-def stub(table: Crankshaft, plan: Plan, side: int, reach: float | None) -> Stub | None:
+def stub(table: Crankshaft, layout: CrankLayout, side: int, reach: float | None) -> Stub | None:
     """The nose (`side` −1) or the tail (+1), long enough to reach the height `reach`."""
-    shoulder = plan.journals[0].front if side < 0 else plan.journals[-1].back
-    diameter, length = stub_diameter(table, plan), table.nose_length
+    shoulder = layout.journals[0].front if side < 0 else layout.journals[-1].back
+    diameter, length = stub_diameter(table, layout), table.nose_length
     if length is None:
         needed = side * (reach - shoulder) if reach is not None else 0.0
         length = max(tidy(1.25 * diameter), tidy(max(needed, diameter), math.ceil))
@@ -73,15 +73,15 @@ def stub(table: Crankshaft, plan: Plan, side: int, reach: float | None) -> Stub 
     if not 1.1 * flat < key.shaft_depth < 0.4 * diameter:
         why = f"must lie between {1.1 * flat:.3g} and {0.4 * diameter:.3g} mm"
         raise _refuse("key_depth", key.shaft_depth, why)
-    turn = plan.webs[0].turn
-    seat = Keyseat(diameter / 2, width, key.shaft_depth, front + inset, back - inset, turn)
-    return Stub(diameter / 2, front, back, key, seat)
+    turn = layout.webs[0].turn
+    keyseat = Keyseat(diameter / 2, width, key.shaft_depth, front + inset, back - inset, turn)
+    return Stub(diameter / 2, front, back, key, keyseat)
 
 
-def flange(table: Crankshaft, plan: Plan) -> Flange:
+def flange(table: Crankshaft, layout: CrankLayout) -> Flange:
     """The flywheel flange, with its bolt holes clear of the last journal's fillet."""
-    main, count = plan.journals[-1], table.bolt_count
-    root = main.radius + plan.fillet
+    main, count = layout.journals[-1], table.bolt_count
+    root = main.radius + layout.fillet
     hole = table.bolt_diameter or bolt_hole(min(0.36 * main.radius, 4 * root / max(count, 1)))
     circle = table.bolt_circle or tidy(2 * root + 2 * hole, math.ceil)
     diameter = table.flange_diameter or tidy(circle + 2.2 * hole, math.ceil)
@@ -92,18 +92,20 @@ def flange(table: Crankshaft, plan: Plan) -> Flange:
         room = f"between the journal's {2 * root:g} mm and the flange's {diameter:g} mm"
         raise _refuse("bolt_circle", circle, f"{count} holes of {hole:g} mm do not fit {room}")
     centres = (cmath.rect(circle / 2, TAU * n / count) for n in range(count))
-    holes = tuple(shapes.circle(centre * plan.webs[0].turn, hole / 2) for centre in centres)
-    thickness = table.flange_thickness or tidy(0.3 * plan.unit)
+    holes = tuple(shapes.circle(centre * layout.webs[0].turn, hole / 2) for centre in centres)
+    thickness = table.flange_thickness or tidy(0.3 * layout.unit)
     profile = Profile(shapes.circle(0j, diameter / 2), holes)
     return Flange(profile, main.back, main.back + thickness, circle, hole)
 
 
-def pin_bore(table: Crankshaft, plan: Plan, pin: Journal) -> Circle | None:
+def pin_bore(table: Crankshaft, layout: CrankLayout, pin: Journal) -> Circle | None:
     """A hollow pin's bore, moved outwards where a drill must miss the main journal's fillet."""
     if not table.pin_bore:
         return None
     radius, throw = table.pin_bore / 2, abs(pin.centre)
-    inner = max(plan.journals[0].radius + plan.fillet + plan.shoulder / 2, throw - 0.8 * pin.radius)
+    inner = max(
+        layout.journals[0].radius + layout.fillet + layout.shoulder / 2, throw - 0.8 * pin.radius
+    )
     outer = throw + 0.8 * pin.radius
     if inner + 2 * radius > outer:
         why = (
@@ -113,10 +115,10 @@ def pin_bore(table: Crankshaft, plan: Plan, pin: Journal) -> Circle | None:
     return pin.centre / throw * max(throw, inner + radius), radius
 
 
-def web_bores(table: Crankshaft, plan: Plan, web: Web) -> list[Circle]:
+def web_bores(table: Crankshaft, layout: CrankLayout, web: Web) -> list[Circle]:
     """The pins' bores that go through a web. They stop at a flying web, or they would cut the
     next pin; so a pin between two flying webs stays solid."""
-    bore = None if web.flying else pin_bore(table, plan, web.pins[0])
+    bore = None if web.flying else pin_bore(table, layout, web.pins[0])
     return [bore] if bore else []
 
 
@@ -148,14 +150,14 @@ class Bevel:
         return Unbalance(static, static * self.face + self.inward * sunk)
 
 
-def bevel(table: Crankshaft, plan: Plan, web: Web) -> Bevel | None:
+def bevel(table: Crankshaft, layout: CrankLayout, web: Web) -> Bevel | None:
     """The bevel that takes dead weight off the shoulder above a crankpin."""
     depth = 0.55 * web.thickness if table.bevel is None else table.bevel
     if web.flying or not depth:
         return None
     if depth > 0.9 * web.thickness:
         raise _refuse("bevel", depth, f"must be well within the web's {web.thickness:g} mm")
-    (_, hub), (centre, boss) = plan.bosses(web)
+    (_, hub), (centre, boss) = layout.bosses(web)
     if centre.real + boss < 1.1 * hub:
         return None
     face, inward = (web.after.front, -1) if web.before.rods else (web.before.back, 1)
@@ -171,15 +173,15 @@ class Oilway:
     diameter: float
 
 
-def oilways(table: Crankshaft, plan: Plan) -> list[Oilway]:
+def oilways(table: Crankshaft, layout: CrankLayout) -> list[Oilway]:
     """For each pin, a drilling from the far side of the journal next to it, a main if possible."""
     if not table.oil_diameter:
         return []
-    triples = zip(plan.journals, plan.journals[1:], plan.journals[2:], strict=False)
+    triples = zip(layout.journals, layout.journals[1:], layout.journals[2:], strict=False)
     feeds = [(b if a.rods and not b.rods else a, pin) for a, pin, b in triples if pin.rods]
     sources = [source for source, _ in feeds]
     return [
-        _oilway(source, pin, table.oil_diameter, plan.fillet, shared=sources.count(source) > 1)
+        _oilway(source, pin, table.oil_diameter, layout.fillet, shared=sources.count(source) > 1)
         for source, pin in feeds
     ]
 

@@ -25,21 +25,21 @@ _TIGHTEST = 0.56
 
 
 @dataclass(frozen=True)
-class Stance:
-    """One try at the dimensions that the user left open: `web` thickness in size units, `slim`
+class Proportions:
+    """One try at the dimensions that the user left open: `web` thickness in size units, `journal_scale`
     times the usual journal diameters, and whether lobes may take all the room there is."""
 
     web: float
-    slim: float
-    bold: bool
+    journal_scale: float
+    full_swing: bool
 
 
-STANCES = (
-    Stance(_WEB, 1.0, bold=False),
-    Stance(0.65, 1.0, bold=False),
-    Stance(0.65, 1.0, bold=True),
-    Stance(0.85, 0.9, bold=True),
-    Stance(1.15, 0.8, bold=True),
+PROPORTIONS = (
+    Proportions(_WEB, 1.0, full_swing=False),
+    Proportions(0.65, 1.0, full_swing=False),
+    Proportions(0.65, 1.0, full_swing=True),
+    Proportions(0.85, 0.9, full_swing=True),
+    Proportions(1.15, 0.8, full_swing=True),
 )
 
 
@@ -98,7 +98,7 @@ class Web:
 
 
 @dataclass(frozen=True)
-class Plan:
+class CrankLayout:
     """Everything about a crankshaft but its lobes and its two ends."""
 
     journals: tuple[Journal, ...]
@@ -133,7 +133,7 @@ def snapped(vector: complex) -> complex:
 
 
 @dataclass(frozen=True)
-class _Seat:
+class _PinPosition:
     """A crankpin before it has a length: its rods, and its place among pins in the same plane."""
 
     rods: tuple[SliderCrank, ...]
@@ -153,50 +153,54 @@ class _Seat:
         return min((b - a for a, b in pairwise(self.planes)), default=0.0)
 
 
-def _seats(cylinders: Sequence[SliderCrank]) -> list[_Seat]:
+def _pin_positions(cylinders: Sequence[SliderCrank]) -> list[_PinPosition]:
     pins, planes = defaultdict(list), defaultdict(list)
     for cylinder in cylinders:
         pins[cylinder.pin].append(cylinder)
     if len(pins) > MAX_THROWS:
         raise InputError(f"[crankshaft]: {len(pins)} crankpins are more than {MAX_THROWS}")
     for rods in pins.values():
-        planes[round(_Seat(tuple(rods), 0).z, 6)].append(tuple(rods))
+        planes[round(_PinPosition(tuple(rods), 0).z, 6)].append(tuple(rods))
     return [
-        _Seat(rods, n - (len(planes[z]) - 1) / 2)
+        _PinPosition(rods, n - (len(planes[z]) - 1) / 2)
         for z in sorted(planes)
         for n, rods in enumerate(planes[z])
     ]
 
 
 @dataclass(frozen=True)
-class _Planner:
+class _Spacer:
     table: Crankshaft
-    stance: Stance
+    proportions: Proportions
     unit: float
     margin: float
-    seats: list[_Seat]
+    positions: list[_PinPosition]
 
-    def fillet(self, squeeze: float) -> float:
+    def fillet(self, length_scale: float) -> float:
         given = self.table.fillet
-        return tidy(_FILLET * self.unit * min(1.0, squeeze)) if given is None else given
+        return tidy(_FILLET * self.unit * min(1.0, length_scale)) if given is None else given
 
-    def pin(self, seat: _Seat, squeeze: float) -> Journal:
-        """The pin when the lengths that are open are `squeeze` times their usual size."""
-        sides = 2 * max(self.fillet(squeeze), self.margin)
-        width = max(rod.rod_width or 0 for rod in seat.rods) or seat.spacing
-        usual = _SHARED_PIN_LENGTH if len(seat.rods) > 1 else _PIN_LENGTH
-        length = seat.planes[-1] - seat.planes[0] + width + sides if width else None
-        length = self.table.pin_length or length or tidy(usual * self.unit * squeeze, math.floor)
-        z = seat.z + seat.rank * (length + tidy(_SPLIT_WEB * self.unit * squeeze))
-        diameter = self.table.pin_diameter or tidy(_PIN_DIAMETER * self.unit * self.stance.slim)
+    def pin(self, position: _PinPosition, length_scale: float) -> Journal:
+        """The pin when the lengths that are open are `length_scale` times their usual size."""
+        sides = 2 * max(self.fillet(length_scale), self.margin)
+        width = max(rod.rod_width or 0 for rod in position.rods) or position.spacing
+        usual = _SHARED_PIN_LENGTH if len(position.rods) > 1 else _PIN_LENGTH
+        length = position.planes[-1] - position.planes[0] + width + sides if width else None
+        length = (
+            self.table.pin_length or length or tidy(usual * self.unit * length_scale, math.floor)
+        )
+        z = position.z + position.rank * (length + tidy(_SPLIT_WEB * self.unit * length_scale))
+        diameter = self.table.pin_diameter or tidy(
+            _PIN_DIAMETER * self.unit * self.proportions.journal_scale
+        )
         return Journal(
-            seat.rods[0].crankpin, diameter / 2, z - length / 2, z + length / 2, seat.rods
+            position.rods[0].crankpin, diameter / 2, z - length / 2, z + length / 2, position.rods
         )
 
-    def spare(self, index: int, bearing: bool, squeeze: float) -> float:
+    def spare(self, index: int, bearing: bool, length_scale: float) -> float:
         """The room left after a pin, once the next pin and what lies between have theirs."""
-        a, b = (self.pin(seat, squeeze) for seat in self.seats[index : index + 2])
-        usual = self.unit * squeeze
+        a, b = (self.pin(position, length_scale) for position in self.positions[index : index + 2])
+        usual = self.unit * length_scale
         if not bearing:
             split = a.rods[0].throw == b.rods[0].throw
             return b.front - a.back - (0.9 * _SPLIT_WEB if split else _WEB) * usual
@@ -204,11 +208,11 @@ class _Planner:
         return b.front - a.back - 2 * web - (self.table.main_length or _MAIN_LENGTH * usual)
 
     def has_bearing(self, index: int) -> bool:
-        a, b = (seat.rods[0].throw for seat in self.seats[index : index + 2])
+        a, b = (position.rods[0].throw for position in self.positions[index : index + 2])
         wanted = a != b and a not in self.table.flying_webs
         return wanted and self.spare(index, True, _TIGHTEST) > -1e-9
 
-    def squeeze(self, bearings: Sequence[bool]) -> float:
+    def length_scale(self, bearings: Sequence[bool]) -> float:
         """The largest share of the usual lengths at which everything has room."""
         tries = [percent / 100 for percent in range(100, 19, -4)]
         roomy = (
@@ -218,17 +222,19 @@ class _Planner:
 
     def journals(self) -> tuple[list[Journal], float]:
         table, unit = self.table, self.unit
-        bearings = [self.has_bearing(index) for index in range(len(self.seats) - 1)]
-        squeeze = self.squeeze(bearings)
-        pins = [self.pin(seat, squeeze) for seat in self.seats]
+        bearings = [self.has_bearing(index) for index in range(len(self.positions) - 1)]
+        length_scale = self.length_scale(bearings)
+        pins = [self.pin(position, length_scale) for position in self.positions]
         bays = [
             b.front - a.back for (a, b), main in zip(pairwise(pins), bearings, strict=True) if main
         ]
         inner = table.web_thickness or self.inner_web(min(bays, default=math.inf))
-        outer = table.web_thickness or tidy(self.stance.web * unit)
-        outer = min(outer, inner) if self.stance.web == _WEB else max(outer, inner)
+        outer = table.web_thickness or tidy(self.proportions.web * unit)
+        outer = min(outer, inner) if self.proportions.web == _WEB else max(outer, inner)
         end = table.main_length or tidy(_MAIN_LENGTH * unit)
-        radius = (table.main_diameter or tidy(_MAIN_DIAMETER * unit * self.stance.slim)) / 2
+        radius = (
+            table.main_diameter or tidy(_MAIN_DIAMETER * unit * self.proportions.journal_scale)
+        ) / 2
         journals = [
             Journal(0j, radius, pins[0].front - outer - end, pins[0].front - outer),
             pins[0],
@@ -237,60 +243,60 @@ class _Planner:
             journals += [Journal(0j, radius, a.back + inner, b.front - inner)] if bearing else []
             journals.append(b)
         journals.append(Journal(0j, radius, pins[-1].back + outer, pins[-1].back + outer + end))
-        return journals, self.fillet(squeeze)
+        return journals, self.fillet(length_scale)
 
     def inner_web(self, bay: float) -> float:
         """The webs either side of a bearing, where two pins are `bay` apart."""
         if self.table.main_length and bay < math.inf:
             return min((bay - self.table.main_length) / 2, 1.5 * self.unit)
-        share = _WEB / (2 * _WEB + _MAIN_LENGTH) if self.stance.web == _WEB else 0.35
-        return tidy(min(self.stance.web * self.unit, share * bay), math.floor)
+        share = _WEB / (2 * _WEB + _MAIN_LENGTH) if self.proportions.web == _WEB else 0.35
+        return tidy(min(self.proportions.web * self.unit, share * bay), math.floor)
 
 
-def plan_crank(
-    cylinders: Sequence[SliderCrank], table: Crankshaft, stance: Stance, margin: float
-) -> Plan:
+def lay_out(
+    cylinders: Sequence[SliderCrank], table: Crankshaft, proportions: Proportions, margin: float
+) -> CrankLayout:
     """Lay out a crank round its cylinders. Raises DesignError if they leave no room for one."""
     unit, throws = size_unit(cylinders), max(c.throw for c in cylinders)
     if any(throw >= throws for throw in table.flying_webs):
         why = f"each number is a throw with another behind it, and there are {throws} throws"
         raise InputError(mistake("crankshaft.flying_webs", list(table.flying_webs), why))
-    seats = _seats(cylinders)
-    journals, fillet = _Planner(table, stance, unit, margin, seats).journals()
+    positions = _pin_positions(cylinders)
+    journals, fillet = _Spacer(table, proportions, unit, margin, positions).journals()
     side, gears = max(fillet, margin), []
-    for pin, seat in zip((j for j in journals if j.rods), seats, strict=True):
-        room = pin.length - 2 * side - (seat.planes[-1] - seat.planes[0])
+    for pin, position in zip((j for j in journals if j.rods), positions, strict=True):
+        room = pin.length - 2 * side - (position.planes[-1] - position.planes[0])
         for rod in pin.rods:
-            width = rod.rod_width or min(room, seat.spacing or room)
+            width = rod.rod_width or min(room, position.spacing or room)
             if not 0.02 * unit < width <= room + 1e-9:
                 raise DesignError(
                     f"crankshaft: a pin {pin.length:.4g} mm long has no room for rod {rod.number} "
                     f"with {side:g} mm on each side. Raise pin_length or the pitch, or lower "
                     "fillet, clearance or rod_width."
                 )
-            gears.append(gear_for(rod, cylinders, rod.z + pin.z - seat.z, width, pin.radius))
+            gears.append(gear_for(rod, cylinders, rod.z + pin.z - position.z, width, pin.radius))
     gears.sort(key=lambda gear: gear.cylinder.number)
     shoulder = table.shoulder or tidy(_SHOULDER * unit)
-    warnings = tuple(dict.fromkeys(_remarks(journals, gears, table)))
-    plan = Plan(tuple(journals), tuple(gears), unit, fillet, shoulder, warnings)
-    _require_room(plan)
-    return plan
+    warnings = tuple(dict.fromkeys(_warnings(journals, gears, table)))
+    layout = CrankLayout(tuple(journals), tuple(gears), unit, fillet, shoulder, warnings)
+    _require_room(layout)
+    return layout
 
 
-def _require_room(plan: Plan) -> None:
-    for web in plan.webs:
-        if web.thickness < 0.03 * plan.unit:
+def _require_room(layout: CrankLayout) -> None:
+    for web in layout.webs:
+        if web.thickness < 0.03 * layout.unit:
             raise DesignError(
                 f"crankshaft: there is no room for a web at z = {web.z:.4g}. Move the cylinders "
                 "apart or shorten pin_length; rods that share a pin need one `throw` number."
             )
-    for journal in plan.journals:
-        if journal.length <= 2.05 * plan.fillet:
+    for journal in layout.journals:
+        if journal.length <= 2.05 * layout.fillet:
             why = f"two fillets do not fit on a journal {journal.length:.4g} mm long"
-            raise DesignError(mistake("crankshaft.fillet", plan.fillet, why))
+            raise DesignError(mistake("crankshaft.fillet", layout.fillet, why))
 
 
-def _remarks(journals: list[Journal], gears: list[Gear], table: Crankshaft) -> Iterator[str]:
+def _warnings(journals: list[Journal], gears: list[Gear], table: Crankshaft) -> Iterator[str]:
     if shift := max(round(abs(gear.z - gear.cylinder.z), 6) for gear in gears):
         yield (
             f"split pins put their rods {2 * shift:g} mm apart, but the loads are for rods in one "

@@ -3,13 +3,13 @@
 from dataclasses import dataclass, replace
 
 from cq_balance.geometry.outlines import lobes
-from cq_balance.geometry.outlines.lobes import Blank, Plate
+from cq_balance.geometry.outlines.lobes import BarePlate, Plate
 
-from .bare import Brief, Draft, bare_cranks
+from .bare import BareCrank, CrankSpec, bare_cranks
 from .features import Bevel
 from .layout import snapped
 from .refusal import refusal
-from .sharing import demand, share_out, strain
+from .sharing import demand, share_out, utilisation
 
 _SLIVER = 0.03  # of a web's capacity; a smaller lobe is left off if the others can do without
 # Of the m·r of the pins and webs. Lobes smaller than this only trim a crank that all but balances
@@ -19,61 +19,63 @@ _TRIM = 0.25
 
 @dataclass(frozen=True)
 class SizedCrank:
-    """`plates` follow the plan's webs, each in its own frame. `scale` is the m·r that errors are
+    """`plates` follow the layout's webs, each in its own frame. `scale` is the m·r that errors are
     judged against, and `bay_balance` the least share of its bay that any web balances."""
 
-    draft: Draft
+    crank: BareCrank
     plates: tuple[Plate, ...]
     scale: float
     bay_balance: float
 
 
-def size_crank(brief: Brief) -> SizedCrank:
+def size_crank(spec: CrankSpec) -> SizedCrank:
     """The first set of proportions that reaches the target. Raises DesignError if none does."""
-    drafts = []
-    for draft in bare_cranks(brief):
-        if sized := size_lobes(draft):
+    tried = []
+    for crank in bare_cranks(spec):
+        if sized := size_lobes(crank):
             return sized
-        drafts.append(draft)
-    raise refusal(drafts)
+        tried.append(crank)
+    raise refusal(tried)
 
 
-def size_lobes(draft: Draft) -> SizedCrank | None:
-    """Lobes for one draft, or None if they do not fit."""
-    need, carriers, own = demand(draft)
-    shared = dict(zip(carriers, share_out(list(carriers.values()), need), strict=True))
-    if strain(list(carriers.values()), list(shared.values())) > 1.01:
+def size_lobes(crank: BareCrank) -> SizedCrank | None:
+    """Lobes for one bare crank, or None if they do not fit."""
+    need, lobed_webs, own = demand(crank)
+    shared = dict(zip(lobed_webs, share_out(list(lobed_webs.values()), need), strict=True))
+    if utilisation(list(lobed_webs.values()), list(shared.values())) > 1.01:
         return None
-    stout = tuple(n for n, mr in shared.items() if abs(mr) > _SLIVER * carriers[n].capacity(mr))
-    if len(stout) < 2:  # two planes are needed, however little they carry
-        stout = tuple(sorted({*stout, draft.lobed[0], draft.lobed[-1]}))
-    if stout != draft.lobed and (sized := size_lobes(replace(draft, lobed=stout))):
+    worthwhile = tuple(
+        n for n, mr in shared.items() if abs(mr) > _SLIVER * lobed_webs[n].capacity(mr)
+    )
+    if len(worthwhile) < 2:  # two planes are needed, however little they carry
+        worthwhile = tuple(sorted({*worthwhile, crank.lobed[0], crank.lobed[-1]}))
+    if worthwhile != crank.lobed and (sized := size_lobes(replace(crank, lobed=worthwhile))):
         return sized
     plates = []
-    for web, blank in zip(draft.plan.webs, draft.blanks, strict=True):
+    for web, bare in zip(crank.layout.webs, crank.bare_webs, strict=True):
         mr = shared.get(web.number, 0j)
-        plate = lobes.size(blank, snapped(mr / web.turn) if abs(mr) > 1e-9 * own else 0j)
+        plate = lobes.size(bare, snapped(mr / web.turn) if abs(mr) > 1e-9 * own else 0j)
         if plate is None:
             return None
         plates.append(plate)
-    bevels = tuple(map(_unless_on_lobe, draft.bevels, draft.blanks, plates))
-    if bevels != draft.bevels:
-        return size_lobes(replace(draft, bevels=bevels))
+    bevels = tuple(map(_unless_on_lobe, crank.bevels, crank.bare_webs, plates))
+    if bevels != crank.bevels:
+        return size_lobes(replace(crank, bevels=bevels))
     met = [
-        (shared[n] / c.wish).real
-        for n, c in carriers.items()
-        if abs(c.wish) > _SLIVER * own / len(plates)
+        (shared[n] / c.bay_lobe).real
+        for n, c in lobed_webs.items()
+        if abs(c.bay_lobe) > _SLIVER * own / len(plates)
     ]
     scale = max(sum(abs(plate.mr) for plate in plates), _TRIM * own)
     return SizedCrank(
-        draft, tuple(plates), scale, draft.brief.table.bay_balance * min(met, default=1.0)
+        crank, tuple(plates), scale, crank.spec.table.bay_balance * min(met, default=1.0)
     )
 
 
-def _unless_on_lobe(bevel: Bevel | None, blank: Blank, plate: Plate) -> Bevel | None:
+def _unless_on_lobe(bevel: Bevel | None, bare: BarePlate, plate: Plate) -> Bevel | None:
     """A bevel is left off where the lobe has turned so far that it would be cut too."""
     if bevel is None:
         return None
-    bare = lobes.bare(blank)
+    plain = lobes.plain_outline(bare)
     pieces = plate.profile.outer.beyond(bevel.start)
-    return bevel if all(bare.distance(p.at(0.5)) < 1e-9 * blank.hub for p in pieces) else None
+    return bevel if all(plain.distance(p.at(0.5)) < 1e-9 * bare.hub for p in pieces) else None

@@ -13,12 +13,12 @@ from . import primitives as shapes
 from .outline import Outline, Profile, rounded, union
 from .primitives import Circle
 from .roots import root, solve_pair
-from .slugs import Pattern, SlugRule, patterns
+from .slugs import SlugPattern, SlugRule, patterns
 
 
 @dataclass(frozen=True)
 class Plate:
-    """A sized profile. The `slugs` are among its holes. Over the bare blank it adds `mr` and
+    """A sized profile. The `slugs` are among its holes. Over the bare plate it adds `mr` and
     `mass`, and its lobe swings to `radius`."""
 
     profile: Profile
@@ -26,7 +26,7 @@ class Plate:
     mass: float = 0.0
     radius: float = 0.0
     slugs: tuple[Outline, ...] = ()
-    pattern: Pattern | None = None
+    pattern: SlugPattern | None = None
 
     def turned(self, turn: complex) -> "Plate":
         slugs = tuple(slug.moved(turn) for slug in self.slugs)
@@ -34,7 +34,7 @@ class Plate:
 
 
 @dataclass(frozen=True)
-class Blank:
+class BarePlate:
     """A plate before it is balanced: the hull of its `bosses`, the first of which is the hub.
 
     Its lobe is a "sector" of `span` radians, a "segment", or a "full-circle" with two pockets
@@ -66,31 +66,31 @@ class Blank:
 
 
 @lru_cache(maxsize=256)
-def bare(blank: Blank) -> Outline:
-    """The blank with no lobe and no pockets."""
-    if blank.shape == "full-circle":
-        return shapes.circle(0j, blank.limit)
-    return shapes.hull(blank.bosses)
+def plain_outline(bare: BarePlate) -> Outline:
+    """The plate with no lobe and no pockets."""
+    if bare.shape == "full-circle":
+        return shapes.circle(0j, bare.limit)
+    return shapes.hull(bare.bosses)
 
 
-def _lobed(blank: Blank, radius: float, direction: complex, corner: float) -> Outline:
-    if blank.shape == "segment":
-        lobe = shapes.segment(radius, blank.hub * min(0.6, max(0.1, 2 * math.cos(blank.span / 2))))
+def _lobed(bare: BarePlate, radius: float, direction: complex, corner: float) -> Outline:
+    if bare.shape == "segment":
+        lobe = shapes.segment(radius, bare.hub * min(0.6, max(0.1, 2 * math.cos(bare.span / 2))))
     else:
-        lobe = shapes.sector(radius, blank.span / 2)
-    corner = min(corner, 0.3 * (radius - blank.hub))
-    return rounded(union(bare(blank), lobe.moved(direction)), corner)
+        lobe = shapes.sector(radius, bare.span / 2)
+    corner = min(corner, 0.3 * (radius - bare.hub))
+    return rounded(union(plain_outline(bare), lobe.moved(direction)), corner)
 
 
-def _fullest(blank: Blank, direction: complex) -> Outline:
-    if blank.shape == "full-circle" or blank.limit <= 1.001 * blank.hub:
-        return bare(blank)
-    return _lobed(blank, blank.limit, direction, blank.corner)
+def _fullest(bare: BarePlate, direction: complex) -> Outline:
+    if bare.shape == "full-circle" or bare.limit <= 1.001 * bare.hub:
+        return plain_outline(bare)
+    return _lobed(bare, bare.limit, direction, bare.corner)
 
 
-def _pockets(blank: Blank) -> tuple[Outline, ...]:
+def _pockets(bare: BarePlate) -> tuple[Outline, ...]:
     """The two largest pockets that leave the crankpin, the hub and a rim."""
-    rim, side = 0.92 * blank.limit, max(radius for _, radius in blank.bosses)
+    rim, side = 0.92 * bare.limit, max(radius for _, radius in bare.bosses)
     if rim < 1.15 * side:
         return ()
     start, corner = 0.02 * rim, 0.16 * (rim - side)
@@ -98,94 +98,96 @@ def _pockets(blank: Blank) -> tuple[Outline, ...]:
     return left, rounded(shapes.corner_of_disc(rim, side, start), corner).moved(-1j)
 
 
-def _pocket_shares(blank: Blank, moment: complex) -> tuple[float, float] | None:
+def _pocket_shares(bare: BarePlate, moment: complex) -> tuple[float, float] | None:
     """What share of its greatest area each pocket needs, for the web to have `moment`."""
-    pockets = _pockets(blank)
+    pockets = _pockets(bare)
     shares = components(-moment, *(pocket.moment for pocket in pockets)) if pockets else None
     return shares if shares and min(shares) > -1e-12 else None
 
 
-def _walled_patterns(blank: Blank, direction: complex, fullest: Outline) -> Iterator[Pattern]:
-    for pattern in patterns(blank.slugs, blank.hub, blank.limit) if blank.slugs else ():
-        centres = pattern.centres(0.995 * blank.limit, direction)
-        beside_pockets = blank.shape == "full-circle" and any(
+def _walled_patterns(
+    bare: BarePlate, direction: complex, fullest: Outline
+) -> Iterator[SlugPattern]:
+    for pattern in patterns(bare.slugs, bare.hub, bare.limit) if bare.slugs else ():
+        centres = pattern.centres(0.995 * bare.limit, direction)
+        beside_pockets = bare.shape == "full-circle" and any(
             centre.real > -pattern.diameter / 2 - pattern.wall for centre in centres
         )
-        if not beside_pockets and pattern.walled(centres, fullest, blank.bosses):
+        if not beside_pockets and pattern.walled(centres, fullest, bare.bosses):
             yield pattern
 
 
-def capacity(blank: Blank, direction: complex) -> float:
-    """The most m·r that the blank can add along a unit vector, kg·mm."""
-    fullest = _fullest(blank, direction)
-    if blank.shape == "full-circle":
-        shares = _pocket_shares(blank, direction)
+def capacity(bare: BarePlate, direction: complex) -> float:
+    """The most m·r that the plate can add along a unit vector, kg·mm."""
+    fullest = _fullest(bare, direction)
+    if bare.shape == "full-circle":
+        shares = _pocket_shares(bare, direction)
         parent = 1 / max(shares) if shares else 0.0
     else:
-        parent = max(0.0, ((fullest.moment - bare(blank).moment) / direction).real)
-    walled = _walled_patterns(blank, direction, fullest) if parent else ()
-    slugs = max((abs(p.moment(0.995 * blank.limit, direction)) for p in walled), default=0.0)
-    return blank.areal * (parent + blank.slug_gain * slugs)
+        parent = max(0.0, ((fullest.moment - plain_outline(bare).moment) / direction).real)
+    walled = _walled_patterns(bare, direction, fullest) if parent else ()
+    slugs = max((abs(p.moment(0.995 * bare.limit, direction)) for p in walled), default=0.0)
+    return bare.areal * (parent + bare.slug_gain * slugs)
 
 
 @lru_cache(maxsize=256)
-def size(blank: Blank, mr: complex) -> Plate | None:
+def size(bare: BarePlate, mr: complex) -> Plate | None:
     """The plate that adds `mr`, with slugs only if it cannot do without; None if none can."""
     if not mr:
-        return Plate(Profile(bare(blank)))
-    moment = mr / blank.areal
-    if plain := _shaped(blank, moment):
+        return Plate(Profile(plain_outline(bare)))
+    moment = mr / bare.areal
+    if plain := _shaped(bare, moment):
         return plain
     direction = mr / abs(mr)
-    fullest, plain_blank = _fullest(blank, direction), replace(blank, slugs=None)
-    lacking = abs(moment) - capacity(plain_blank, direction) / blank.areal
-    for pattern in _walled_patterns(blank, direction, fullest):
-        enough = blank.slug_gain * abs(pattern.moment(0.995 * blank.limit, direction)) >= lacking
-        if enough and (plate := _with_slugs(blank, moment, pattern)):
+    fullest, without_slugs = _fullest(bare, direction), replace(bare, slugs=None)
+    lacking = abs(moment) - capacity(without_slugs, direction) / bare.areal
+    for pattern in _walled_patterns(bare, direction, fullest):
+        enough = bare.slug_gain * abs(pattern.moment(0.995 * bare.limit, direction)) >= lacking
+        if enough and (plate := _with_slugs(bare, moment, pattern)):
             return plate
     return None
 
 
-def _shaped(blank: Blank, moment: complex) -> Plate | None:
+def _shaped(bare: BarePlate, moment: complex) -> Plate | None:
     """The plate that adds `moment` in its own metal."""
-    if blank.shape == "full-circle":
-        shares = _pocket_shares(blank, moment)
+    if bare.shape == "full-circle":
+        shares = _pocket_shares(bare, moment)
         if not shares or max(shares) > 1:
             return None
         holes = tuple(
             pocket.moved(math.sqrt(share), pocket.moment / pocket.area * (1 - math.sqrt(share)))
-            for pocket, share in zip(_pockets(blank), shares, strict=True)
+            for pocket, share in zip(_pockets(bare), shares, strict=True)
             if share > 1e-9
         )
-        profile, radius = Profile(bare(blank), holes), blank.limit
-    elif found := _solve_lobe(blank, moment):
+        profile, radius = Profile(plain_outline(bare), holes), bare.limit
+    elif found := _solve_lobe(bare, moment):
         profile, radius = Profile(found[0]), found[1]
     else:
         return None
-    mass = (profile.area - bare(blank).area) * blank.areal
-    return Plate(profile, moment * blank.areal, mass, radius)
+    mass = (profile.area - plain_outline(bare).area) * bare.areal
+    return Plate(profile, moment * bare.areal, mass, radius)
 
 
-def _solve_lobe(blank: Blank, moment: complex) -> tuple[Outline, float] | None:
+def _solve_lobe(bare: BarePlate, moment: complex) -> tuple[Outline, float] | None:
     """Find a lobe's radius and direction.
 
     The unknowns are log(R³ − hub³) and the angle: the logarithm of the lobe's moment follows them
     almost one for one. Rounded corners can make it jump, so a failure tries smaller ones.
     """
-    hub, base = blank.hub, bare(blank).moment
-    if blank.limit <= 1.001 * hub:
+    hub, base = bare.hub, plain_outline(bare).moment
+    if bare.limit <= 1.001 * hub:
         return None
-    most = math.log(blank.limit**3 - hub**3)
+    most = math.log(bare.limit**3 - hub**3)
 
     def drawn(x: complex, corner: float) -> tuple[Outline, float]:
         radius = (hub**3 + math.exp(x.real)) ** (1 / 3)
-        return _lobed(blank, radius, cmath.rect(1, x.imag), corner), radius
+        return _lobed(bare, radius, cmath.rect(1, x.imag), corner), radius
 
-    guess = cmath.log(1.5 * moment / math.sin(blank.span / 2))
+    guess = cmath.log(1.5 * moment / math.sin(bare.span / 2))
     if guess.real > most + 0.2:
         return None
     for start, share in ((guess, 1), (complex(most, guess.imag), 0.8), (guess + 1, 0.5)):
-        corner = share * blank.corner
+        corner = share * bare.corner
 
         def miss(x: complex, corner: float = corner) -> complex | None:
             if not math.log(3e-4 * hub**3) < x.real < most + 2:
@@ -198,22 +200,22 @@ def _solve_lobe(blank: Blank, moment: complex) -> tuple[Outline, float] | None:
     return None
 
 
-def _with_slugs(blank: Blank, moment: complex, pattern: Pattern) -> Plate | None:
+def _with_slugs(bare: BarePlate, moment: complex, pattern: SlugPattern) -> Plate | None:
     """Set the slugs just inside where the rim will come, and size the metal round them."""
-    direction, rim = moment / abs(moment), blank.limit
+    direction, rim = moment / abs(moment), bare.limit
 
     def excess(radius: float) -> float:
-        metal = _lobed(blank, radius, direction, blank.corner).moment - bare(blank).moment
-        slugs = blank.slug_gain * pattern.moment(0.995 * radius, direction)
+        metal = _lobed(bare, radius, direction, bare.corner).moment - plain_outline(bare).moment
+        slugs = bare.slug_gain * pattern.moment(0.995 * radius, direction)
         return ((metal + slugs - moment) / direction).real
 
-    if blank.shape != "full-circle":
-        rim = root(excess, blank.hub + 2 * pattern.wall + pattern.diameter, rim, 1e-4)
+    if bare.shape != "full-circle":
+        rim = root(excess, bare.hub + 2 * pattern.wall + pattern.diameter, rim, 1e-4)
     centres = pattern.centres(0.995 * rim, direction)
-    plate = _shaped(blank, moment - blank.slug_gain * pattern.moment(0.995 * rim, direction))
-    if not plate or not pattern.walled(centres, plate.profile.outer, blank.bosses):
+    plate = _shaped(bare, moment - bare.slug_gain * pattern.moment(0.995 * rim, direction))
+    if not plate or not pattern.walled(centres, plate.profile.outer, bare.bosses):
         return None
     slugs = tuple(shapes.circle(centre, pattern.diameter / 2) for centre in centres)
-    mass = plate.mass + blank.slug_gain * blank.areal * sum(slug.area for slug in slugs)
+    mass = plate.mass + bare.slug_gain * bare.areal * sum(slug.area for slug in slugs)
     profile = plate.profile.drilled(slugs)
-    return Plate(profile, moment * blank.areal, mass, plate.radius, slugs, pattern)
+    return Plate(profile, moment * bare.areal, mass, plate.radius, slugs, pattern)

@@ -29,7 +29,7 @@ def slug_rule(table: LobedPart) -> SlugRule | None:
 
 
 @dataclass(frozen=True)
-class Pattern:
+class SlugPattern:
     """`count` slugs side by side."""
 
     count: int
@@ -58,7 +58,7 @@ class Pattern:
         )
 
 
-def patterns(rule: SlugRule, hub: float, rim: float) -> Iterator[Pattern]:
+def patterns(rule: SlugRule, hub: float, rim: float) -> Iterator[SlugPattern]:
     """Every pattern with room between hub and rim: the fewest slugs first, then the smallest."""
     wall = rule.wall or tidy(0.04 * rim)
     room = 0.99 * rim - hub - 2 * wall
@@ -69,4 +69,4 @@ def patterns(rule: SlugRule, hub: float, rim: float) -> Iterator[Pattern]:
     for count in range(1, _MOST + 1):
         for diameter in [rule.diameter] if rule.diameter else sorted(chosen):
             if diameter <= room:
-                yield Pattern(count, diameter, wall)
+                yield SlugPattern(count, diameter, wall)

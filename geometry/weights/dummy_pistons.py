@@ -30,9 +30,9 @@ def dummy_piston(weight: Weight, crank: SliderCrank, table: Reciprocating) -> tu
     if not roof + 0.04 * bore < crown < 4 * bore:
         why = f"no sound piston of that bore weighs {crank.piston_mass:.4g} kg; leave it out"
         raise DesignError(mistake(f"balancer.{weight.balancer}.bore", bore, why))
-    blank = extrude(lower, -skirt, roof).fuse(extrude(Profile(top), roof, crown)).clean()
+    cup = extrude(lower, -skirt, roof).fuse(extrude(Profile(top), roof, crown)).clean()
     solid = one_solid(
-        along_x(one_solid(blank, weight.name)).cut(extrude(hole, -bore, bore)), weight.name
+        along_x(one_solid(cup, weight.name)).cut(extrude(hole, -bore, bore)), weight.name
     )
     solid = spun(solid, crank.axis).translate(cq.Vector(0, 0, weight.z))
     part = Part(

@@ -121,7 +121,7 @@ def _seat(bay: Bay, spec: CounterweightSpec, group: list[Weight]) -> Seat:
     front, back = bay.throw_span(own) if own else (first.z, first.z)
     blocks = [bay.throw_span(throw) for throw in throws - {own}]
     if bay.crank and throws:
-        blocks = [(bay.crank.plan.journals[0].back, bay.crank.plan.journals[-1].front)]
+        blocks = [(bay.crank.layout.journals[0].back, bay.crank.layout.journals[-1].front)]
     others = [w.z for w in spec.weights if w not in group and w.axle == first.axle]
     # Neighbours share the gap between them; a rod with no weight beside it needs only a margin.
     halves = [

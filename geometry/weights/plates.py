@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from cq_balance.geometry.outlines import lobes, sectors
 from cq_balance.geometry.outlines import primitives as shapes
-from cq_balance.geometry.outlines.lobes import Blank, Plate
+from cq_balance.geometry.outlines.lobes import BarePlate, Plate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.slugs import SlugRule
 from cq_balance.solver.quantities.materials import PER_MM3
@@ -55,10 +55,12 @@ class Hub:
                     options.append((max(0.8, abs(math.log(thickness / outer / 0.35))), thickness))
         return min(options, key=lambda option: option[0])[1] if options else None
 
-    def blank(self, thickness: float, span: float, corner: float) -> Blank:
+    def bare_plate(self, thickness: float, span: float, corner: float) -> BarePlate:
         limit = min(self.limit, 1e9)
         bosses = ((0j, self.radius),)
-        return Blank(bosses, thickness, self.density, limit, "sector", math.radians(span), corner)
+        return BarePlate(
+            bosses, thickness, self.density, limit, "sector", math.radians(span), corner
+        )
 
     def sized(self, mr: complex, thickness: float) -> Plate | None:
         """The hub with a lobe of `mr`: at `centroid` if it can be, and with slugs if it must."""
@@ -72,17 +74,17 @@ class Hub:
                 )
         rim = math.cbrt(self.radius**3 + 1.5 * abs(mr) / areal)
         corner = tidy(0.08 * min(rim, self.limit))
-        widest = self.blank(thickness, 180, corner)
+        widest = self.bare_plate(thickness, 180, corner)
         slight = rim < 1.15 * self.radius
-        blanks = [self.blank(thickness, 50 if slight else 150, corner), widest]
-        blanks += [replace(widest, slugs=self.slugs)] if self.slugs else []
-        plate = next(filter(None, (lobes.size(blank, complex(abs(mr))) for blank in blanks)), None)
+        options = [self.bare_plate(thickness, 50 if slight else 150, corner), widest]
+        options += [replace(widest, slugs=self.slugs)] if self.slugs else []
+        plate = next(filter(None, (lobes.size(bare, complex(abs(mr))) for bare in options)), None)
         return plate.turned(direction) if plate else None
 
     def most(self, thickness: float) -> float:
         """The largest m·r that `sized` can reach."""
-        blank = self.blank(thickness, 180, tidy(0.08 * min(max(self.limit, 1e-3), 1e9)))
-        return 0.995 * lobes.capacity(replace(blank, slugs=self.slugs), 1 + 0j)
+        bare = self.bare_plate(thickness, 180, tidy(0.08 * min(max(self.limit, 1e-3), 1e9)))
+        return 0.995 * lobes.capacity(replace(bare, slugs=self.slugs), 1 + 0j)
 
     def warnings(self, name: str, plates: Iterable[Plate]) -> tuple[str, ...]:
         """A warning if a lobe's centre of mass is not where it was asked to be."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from cq_balance.geometry.crank.bare import Draft
+from cq_balance.geometry.crank.bare import BareCrank
 from cq_balance.geometry.motion.running_gear import Gear
 from cq_balance.geometry.parts.envelope import Ring
 from cq_balance.solver.engine.kinematics import SliderCrank
@@ -14,7 +14,7 @@ class Bay:
 
     margin: float
     gears: tuple[Gear, ...]
-    crank: Draft | None = None
+    crank: BareCrank | None = None
     crank_rings: tuple[Ring, ...] = ()
 
     @property

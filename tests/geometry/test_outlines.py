@@ -39,7 +39,7 @@ def test_a_lobe_in_any_direction_adds_its_mr_as_the_kernel_measures_it(seed):
     rng = random.Random(seed)
     bosses = ((0j, rng.uniform(25, 34)), (40 + 0j, rng.uniform(22, 30)))
     shape = ("sector", "segment")[seed % 2]
-    blank = lobes.Blank(bosses, 20, 7850, 110, shape, math.radians(rng.uniform(90, 180)), 6)
+    bare = lobes.BarePlate(bosses, 20, 7850, 110, shape, math.radians(rng.uniform(90, 180)), 6)
     wanted = vector(rng.uniform(3, 30), rng.uniform(0, 360))
 
     def mr(profile):
@@ -48,6 +48,6 @@ def test_a_lobe_in_any_direction_adds_its_mr_as_the_kernel_measures_it(seed):
         centre = cq.Shape.centerOfMass(flat)
         return complex(centre.x, centre.y) * flat.Area() * 20 * 7850e-9
 
-    assert mr(lobes.size(blank, wanted).profile) - mr(Profile(lobes.bare(blank))) == approx(
+    assert mr(lobes.size(bare, wanted).profile) - mr(Profile(lobes.plain_outline(bare))) == approx(
         wanted, rel=1e-8
     )
