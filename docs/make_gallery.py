@@ -92,7 +92,7 @@ if __name__ == "__main__":
     for name, machine, index in PICTURES:
         design = cb.build(cb.solve(machine))
         if index is None:
-            png = picture_of_assembly(design._drawing, 30, (640, 400))
+            png = picture_of_assembly(design._built, 30, (640, 400))
         else:
             png = picture_of_part(design.parts[index], (900, 400) if name == "v8" else (640, 400))
         (IMAGES / f"{name}.png").write_bytes(png)

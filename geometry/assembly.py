@@ -10,11 +10,11 @@ from cq_balance.solver.engine.kinematics import pose
 from cq_balance.solver.quantities.materials import MATERIALS
 from cq_balance.solver.unbalance import angle_of
 
-from .build import Drawing
+from .build import BuiltParts
 from .kernel.solids import extrude
-from .motion.running_gear import Gear
+from .motion.running_gear import PistonAndRod
 from .motion.stand_ins import piston_solid, rod_solid
-from .outlines import primitives as shapes
+from .outlines import primitives
 from .outlines.outline import Profile
 from .parts.part import Body, Part
 
@@ -46,18 +46,18 @@ def at(point: complex, z: float, degrees: float) -> cq.Location:
     return cq.Location(cq.Vector(point.real, point.imag, z), cq.Vector(0, 0, 1), degrees)
 
 
-def _ends(gear: Gear, degrees: float) -> tuple[complex, complex]:
-    rod = pose(gear.cylinder, np.array([math.radians(degrees)]))
+def _ends(piston: PistonAndRod, degrees: float) -> tuple[complex, complex]:
+    rod = pose(piston.cylinder, np.array([math.radians(degrees)]))
     return complex(rod.big_end[0]), complex(rod.small_end[0])
 
 
-def _location(drawing: Drawing, part: Part, angle: float) -> cq.Location:
+def _location(built: BuiltParts, part: Part, angle: float) -> cq.Location:
     axis = complex(*part.position)
-    if dummy := drawing.dummies.get(part.name):
+    if dummy := built.dummies.get(part.name):
         return at(axis + _ends(dummy, part.order * angle)[1], 0, 0)
-    for gear in drawing.gears:
-        if gear.tail and gear.tail.name == part.name:
-            (big, small), (big_0, small_0) = _ends(gear, angle), _ends(gear, 0)
+    for piston in built.pistons:
+        if piston.tail and piston.tail.name == part.name:
+            (big, small), (big_0, small_0) = _ends(piston, angle), _ends(piston, 0)
             return at(big, 0, angle_of((small - big) / (small_0 - big_0)))
     return at(axis, 0, part.order * angle)
 
@@ -65,29 +65,33 @@ def _location(drawing: Drawing, part: Part, angle: float) -> cq.Location:
 Placed = tuple[str, cq.Shape, cq.Location, Colour]
 
 
-def pieces(drawing: Drawing, angle: float) -> Iterator[Placed]:
+def pieces(built: BuiltParts, angle: float) -> Iterator[Placed]:
     """Every solid of the assembly, with its name, its place and its colour."""
-    for part in drawing.parts:
+    for part in built.parts:
         for body in part.bodies:
-            where = _location(drawing, part, angle)
+            where = _location(built, part, angle)
             yield body_name(part, body), body.solid, where, colour_of(part, body)
-        if dummy := drawing.dummies.get(part.name):
+        if dummy := built.dummies.get(part.name):
             big, small = _ends(dummy, part.order * angle)
             where = at(complex(*part.position) + big, dummy.z, angle_of(small - big))
             yield f"{part.name} rod", rod_solid(dummy, slipper=False), where, _ROD
-    for bar in drawing.bars:
-        solid = extrude(Profile(shapes.circle(0j, bar.ring.outer)), bar.ring.front, bar.ring.back)
-        yield bar.name, solid, at(bar.axis, 0, 0), _BAR
+    for plain_shaft in built.plain_shafts:
+        solid = extrude(
+            Profile(primitives.circle(0j, plain_shaft.ring.outer)),
+            plain_shaft.ring.front,
+            plain_shaft.ring.back,
+        )
+        yield plain_shaft.name, solid, at(plain_shaft.axis, 0, 0), _BAR
     made: dict[object, tuple[cq.Solid, cq.Solid]] = {}
-    for index, gear in enumerate(drawing.gears):
-        c, (big, small) = gear.cylinder, _ends(gear, angle)
-        shared = any(o.cylinder.pin == c.pin and o.z == gear.z for o in drawing.gears[:index])
+    for index, piston in enumerate(built.pistons):
+        c, (big, small) = piston.cylinder, _ends(piston, angle)
+        shared = any(o.cylinder.pin == c.pin and o.z == piston.z for o in built.pistons[:index])
         slipper = shared and not c.link
-        alike = (gear.bore, gear.skirt, gear.width, c.rod.length, slipper, bool(c.link))
+        alike = (piston.bore, piston.skirt, piston.rod_width, c.rod.length, slipper, bool(c.link))
         if alike not in made:
-            made[alike] = piston_solid(gear), rod_solid(gear, slipper)
-        yield f"piston {c.number}", made[alike][0], at(small, gear.z, c.bank_angle), _PISTON
-        yield f"rod {c.number}", made[alike][1], at(big, gear.z, angle_of(small - big)), _ROD
+            made[alike] = piston_solid(piston), rod_solid(piston, slipper)
+        yield f"piston {c.number}", made[alike][0], at(small, piston.z, c.bank_angle), _PISTON
+        yield f"rod {c.number}", made[alike][1], at(big, piston.z, angle_of(small - big)), _ROD
 
 
 def assemble(name: str, contents: Iterable[Placed]) -> cq.Assembly:
@@ -114,7 +118,7 @@ def _arrow(vector: complex, z: float, start: float, length: float) -> cq.Shape:
         complex(tip - head, -0.45 * head),
     ]
     corners = [*side, complex(tip), *(corner.conjugate() for corner in reversed(side))]
-    outline = shapes.polygon(corners).moved(vector / abs(vector))
+    outline = primitives.polygon(corners).moved(vector / abs(vector))
     return extrude(Profile(outline), z - 0.15 * head, z + 0.15 * head)
 
 
@@ -128,12 +132,12 @@ def heavy_sides(vectors: Sequence[tuple[float, complex]], swing: float) -> dict[
     }
 
 
-def arrows(drawing: Drawing, angle: float) -> Iterator[Placed]:
+def arrows(built: BuiltParts, angle: float) -> Iterator[Placed]:
     """An arrow for each lobe's or part's m·r."""
-    for part in drawing.parts:
+    for part in built.parts:
         if part.required.unbalance is None:
             continue
         vectors = part.heavy_sides or ((part.required.z, part.required.unbalance.static),)
         swing = part.dimensions.get("swing_radius", part.required.length)
         for n, shape in heavy_sides(vectors, swing).items():
-            yield f"{part.name} m·r {n}", shape, _location(drawing, part, angle), ARROW
+            yield f"{part.name} m·r {n}", shape, _location(built, part, angle), ARROW

@@ -5,70 +5,78 @@ from dataclasses import dataclass, replace
 
 from .crank.crankshaft import crankshaft
 from .motion.clearance import with_clearances
-from .motion.running_gear import Gear, loose_gear
+from .motion.running_gear import PistonAndRod, pistons_without_crank
 from .parts.part import Part
 from .plan import BuildPlan
 from .weights.counterweights import counterweights
 from .weights.holes import drilling
-from .weights.off_axis import Bar, off_axis
-from .weights.surroundings import Bay
+from .weights.off_axis import PlainShaft, off_axis
+from .weights.surroundings import Surroundings
 from .weights.tails import tail
 
 
 @dataclass(frozen=True)
-class Drawing:
+class BuiltParts:
     """`dummies` has the drive of each dummy piston, by the name of its part."""
 
     parts: tuple[Part, ...]
-    gears: tuple[Gear, ...]
-    bars: tuple[Bar, ...]
-    dummies: dict[str, Gear]
+    pistons: tuple[PistonAndRod, ...]
+    plain_shafts: tuple[PlainShaft, ...]
+    dummies: dict[str, PistonAndRod]
     margin: float
     warnings: tuple[str, ...]
 
 
-def draw(plan: BuildPlan) -> Drawing:
+def build_parts(plan: BuildPlan) -> BuiltParts:
     """Every part of a plan. Raises DesignError if one cannot be made or fitted."""
-    bay, parts = _crank_and_rods(plan)
+    around, parts = _crank_and_rods(plan)
     parts += [drilling(weight, table, plan.mass_radius) for weight, table in plan.drillings]
-    parts += counterweights(bay, plan.counterweights)
-    geared = off_axis(bay, plan.off_axis, parts, plan.middle)
-    bars = [(bar.name, bar.axis, [bar.ring]) for bar in geared.bars]
-    parts = with_clearances([*parts, *geared.parts], bars, bay.gears, plan.margin)
+    parts += counterweights(around, plan.counterweights)
+    on_shafts = off_axis(around, plan.off_axis, parts, plan.middle)
+    plain_shafts = [
+        (plain_shaft.name, plain_shaft.axis, [plain_shaft.ring])
+        for plain_shaft in on_shafts.plain_shafts
+    ]
+    parts = with_clearances([*parts, *on_shafts.parts], plain_shafts, around.pistons, plan.margin)
     warnings = [text for part in parts for text in part.warnings]
-    warnings += [*geared.warnings, *_assumptions(bay, parts)]
-    return Drawing(
-        tuple(parts), bay.gears, geared.bars, dict(geared.dummies), plan.margin, tuple(warnings)
+    warnings += [*on_shafts.warnings, *_assumptions(around, parts)]
+    return BuiltParts(
+        tuple(parts),
+        around.pistons,
+        on_shafts.plain_shafts,
+        dict(on_shafts.dummies),
+        plan.margin,
+        tuple(warnings),
     )
 
 
-def _crank_and_rods(plan: BuildPlan) -> tuple[Bay, list[Part]]:
+def _crank_and_rods(plan: BuildPlan) -> tuple[Surroundings, list[Part]]:
     if plan.crank:
         shaft, bare = crankshaft(plan.crank)
-        bay, parts = Bay(plan.margin, bare.layout.gears, bare, shaft.rings), [shaft]
+        around, parts = Surroundings(plan.margin, bare.layout.pistons, bare, shaft.rings), [shaft]
     else:
         planes = [w.z for w in plan.counterweights.weights] + [w.z for w, _ in plan.drillings]
-        bay, parts = Bay(plan.margin, loose_gear(plan.cylinders, planes)), []
-    gears = list(bay.gears)
+        around, parts = Surroundings(plan.margin, pistons_without_crank(plan.cylinders, planes)), []
+    pistons = list(around.pistons)
     for weight, table in plan.rod_tails:
         index = (weight.cylinder or 1) - 1
-        part, gears[index] = tail(bay, bay.gears[index], weight, table)
+        part, pistons[index] = tail(around, around.pistons[index], weight, table)
         parts.append(part)
-    return replace(bay, gears=tuple(gears)), parts
+    return replace(around, pistons=tuple(pistons)), parts
 
 
-def _assumptions(bay: Bay, parts: Sequence[Part]) -> Iterator[str]:
+def _assumptions(around: Surroundings, parts: Sequence[Part]) -> Iterator[str]:
     """Clearance to a piston is only as good as the piston's size."""
-    guessed = [g for g in bay.gears if g.cylinder.bore is None or g.cylinder.skirt is None]
+    guessed = [p for p in around.pistons if p.cylinder.bore is None or p.cylinder.skirt is None]
     near = (
-        gear
-        for gear in guessed
+        piston
+        for piston in guessed
         for part in parts
         for ring in part.rings
-        if not any(part.position) and gear.piston_overlap(ring.front, ring.back) > 0
+        if not any(part.position) and piston.piston_overlap(ring.front, ring.back) > 0
     )
-    if gear := next(near, None):
+    if piston := next(near, None):
         yield (
-            f"clearances assume a bore of {gear.bore:g} mm and a skirt that ends {gear.skirt:g} mm "
+            f"clearances assume a bore of {piston.bore:g} mm and a skirt that ends {piston.skirt:g} mm "
             "below the wrist pin; give `bore` and `skirt` to check your own piston"
         )

@@ -11,7 +11,7 @@ from .files.folder import publishing, write_manifest
 from .files.manifest import ASSEMBLY, export_parts, part_record
 from .files.text import StrPath, file_name
 from .geometry import assembly
-from .geometry.build import Drawing, draw
+from .geometry.build import BuiltParts, build_parts
 from .geometry.kernel.exchange import kernel_guard, write_step
 from .geometry.kernel.meshing import for_viewing
 from .geometry.parts.part import Part
@@ -29,17 +29,17 @@ class Design:
     """The parts of a solution, each already weighed as a solid."""
 
     solution: Solution
-    _drawing: Drawing = field(repr=False)
+    _built: BuiltParts = field(repr=False)
 
     @property
     def parts(self) -> tuple[Part, ...]:
         """The balancing parts. Pistons and rods are only in the assembly."""
-        return self._drawing.parts
+        return self._built.parts
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The solution's warnings, and what the drawing had to assume."""
-        return self.solution.warnings + self._drawing.warnings
+        """The solution's warnings, and what the build had to assume."""
+        return self.solution.warnings + self._built.warnings
 
     @cached_property
     def assembly(self) -> cq.Assembly:
@@ -48,7 +48,7 @@ class Design:
 
     def pose(self, angle: Value) -> cq.Assembly:
         """The assembly with the crank turned to `angle`, in degrees."""
-        posed = assembly.pieces(self._drawing, read_angle("angle", angle))
+        posed = assembly.pieces(self._built, read_angle("angle", angle))
         contents = ((n, self._viewable.get(s, s), at, colour) for n, s, at, colour in posed)
         return assembly.assemble(file_name(self.solution.machine.name), contents)
 
@@ -59,7 +59,7 @@ class Design:
     def arrows(self, angle: Value = 0) -> cq.Assembly:
         """An arrow on the heavy side of each lobe and weight, to show beside `pose(angle)`."""
         return assembly.assemble(
-            "unbalance", assembly.arrows(self._drawing, read_angle("angle", angle))
+            "unbalance", assembly.arrows(self._built, read_angle("angle", angle))
         )
 
     def table(self, units: str = "metric") -> str:
@@ -79,12 +79,12 @@ class Design:
 def build(solution: Solution) -> Design:
     """Draw every part that a solution asks for. Raises DesignError if one cannot be made."""
     with kernel_guard():
-        drawing = draw(plan_build(solution))
-        for part in drawing.parts:
+        built = build_parts(plan_build(solution))
+        for part in built.parts:
             if not all(body.solid.isValid() for body in part.bodies):
                 raise DesignError(f"{part.name} is not a valid solid; change a dimension a little")
             require_within(part.name, "its solid", part.check)
-    return Design(solution, drawing)
+    return Design(solution, built)
 
 
 def export(
@@ -95,11 +95,11 @@ def export(
         proofs = export_parts(design.parts, scratch)
         record = design.solution.to_dict() | {
             "warnings": list(design.warnings),
-            "clearance": design._drawing.margin,
+            "clearance": design._built.margin,
             "parts": [part_record(proof) for proof in proofs],
         }
         if design.parts or design.solution.cylinders:
-            posed = assembly.pieces(design._drawing, angle)
+            posed = assembly.pieces(design._built, angle)
             whole = assembly.assemble(file_name(design.solution.machine.name), posed)
             write_step(whole, scratch / f"{ASSEMBLY}.step")
             record["assembly"] = {"step": f"{ASSEMBLY}.step", "angle": angle}
@@ -107,7 +107,7 @@ def export(
             from .reports.page import page
             from .reports.parts_section import gallery
 
-            shown = gallery(design._drawing, proofs, angle, units)
+            shown = gallery(design._built, proofs, angle, units)
             html = page(design.solution, design.warnings, units, shown)
             (scratch / "report.html").write_text(html, encoding="utf-8")
         return write_manifest(scratch, record), proofs
@@ -123,4 +123,4 @@ def sheets(design: Design, proofs: Sequence[Proof] | None, units: Units) -> Iter
     yield design_tables.checks(weighed, units)
     for part in design.parts:
         yield from design_tables.lobes(part, units)
-    yield from design_tables.fit(design.parts, design._drawing.margin, units)
+    yield from design_tables.fit(design.parts, design._built.margin, units)

@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from cq_balance.geometry.kernel.solids import shaft_section, turned_volume
+from cq_balance.geometry.kernel.solids import revolved_volume, shaft_section
 from cq_balance.geometry.motion.running_gear import swing_limit
-from cq_balance.geometry.outlines import lobes
-from cq_balance.geometry.outlines import primitives as shapes
+from cq_balance.geometry.outlines import lobes, primitives
 from cq_balance.geometry.outlines.lobes import BarePlate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.slugs import slug_rule
@@ -64,9 +63,9 @@ class BareCrank:
     def drilled(self, web: Web, profile: Profile) -> Profile:
         """A web's profile, in its own frame, with the bores of hollow pins."""
         bores = features.web_bores(self.spec.table, self.layout, web)
-        return profile.drilled(shapes.circle(snapped(c / web.turn), r) for c, r in bores)
+        return profile.drilled(primitives.circle(snapped(c / web.turn), r) for c, r in bores)
 
-    def hollow(self, pin: Journal) -> shapes.Circle | None:
+    def hollow(self, pin: Journal) -> primitives.Circle | None:
         drillable = any(pin in web.pins and not web.flying for web in self.layout.webs)
         return features.pin_bore(self.spec.table, self.layout, pin) if drillable else None
 
@@ -81,9 +80,9 @@ class BareCrank:
     def of_pin(self, pin: Journal) -> Unbalance:
         """The unbalance of a crankpin with its fillets."""
         section = shaft_section(pin.radius, 0, pin.length, (self.layout.fillet,) * 2)
-        moment = turned_volume(section) * pin.centre
+        moment = revolved_volume(section) * pin.centre
         if bore := self.hollow(pin):
-            moment -= shapes.circle(*bore).moment * pin.length
+            moment -= primitives.circle(*bore).moment * pin.length
         return Unbalance.at(moment * self.density, pin.z)
 
     def of_ends(self) -> Unbalance:
@@ -147,7 +146,7 @@ def _lobed_webs(table: Crankshaft, layout: CrankLayout) -> tuple[int, ...]:
 
 
 def skirt_limit(spec: CrankSpec, layout: CrankLayout, web: Web) -> float:
-    return swing_limit(layout.gears, web.before.back, web.after.front, spec.margin)
+    return swing_limit(layout.pistons, web.before.back, web.after.front, spec.margin)
 
 
 def _bare_web(

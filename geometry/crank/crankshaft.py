@@ -4,8 +4,15 @@ from dataclasses import replace
 
 import cadquery as cq
 
-from cq_balance.geometry.kernel.solids import extrude, glued, one_solid, shaft_section, spun, turned
-from cq_balance.geometry.outlines import primitives as shapes
+from cq_balance.geometry.kernel.solids import (
+    extrude,
+    glued,
+    one_solid,
+    revolved,
+    rotated,
+    shaft_section,
+)
+from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.parts.envelope import Ring, swept_by
 from cq_balance.geometry.parts.part import Body, Lobe, Part, requirement
@@ -88,7 +95,7 @@ def _dimensions(crank: BareCrank, rings: list[Ring]) -> dict[str, float]:
         "pin_length": layout.pins[0].length,
         "web_thickness": layout.webs[0].thickness,
         "fillet": layout.fillet,
-        "rod_width": layout.gears[0].width,
+        "rod_width": layout.pistons[0].rod_width,
     }
     inner = [web for web in layout.webs[1:-1] if not web.flying]
     if inner:
@@ -115,7 +122,7 @@ def _solid(sized: SizedCrank) -> cq.Solid:
         solid = extrude(crank.drilled(web, plate.profile), web.before.back, web.after.front)
         if bevel:
             solid = one_solid(solid.cut(_wedge(bevel)), NAME)
-        pieces.append(spun(solid, web.turn))
+        pieces.append(rotated(solid, web.turn))
     for end, side in ((crank.nose, -1), (crank.tail, 1)):
         if isinstance(end, Stub):
             pieces.append(_stub(end, side))
@@ -132,9 +139,9 @@ def _journal(crank: BareCrank, journal: Journal) -> cq.Solid:
     before = 0 if journal is layout.journals[0] else fillet
     after = 0 if journal is layout.journals[-1] and not isinstance(crank.tail, Flange) else fillet
     section = shaft_section(journal.radius, journal.front, journal.back, (before, after))
-    solid = turned(section, journal.centre)
+    solid = revolved(section, journal.centre)
     if bore := journal.rods and crank.hollow(journal):
-        hole = extrude(Profile(shapes.circle(*bore)), journal.front - 1, journal.back + 1)
+        hole = extrude(Profile(primitives.circle(*bore)), journal.front - 1, journal.back + 1)
         solid = one_solid(solid.cut(hole), NAME)
     return solid
 
@@ -142,7 +149,7 @@ def _journal(crank: BareCrank, journal: Journal) -> cq.Solid:
 def _stub(stub: Stub, side: int) -> cq.Solid:
     chamfer = -min(0.08 * stub.radius, 0.2 * (stub.back - stub.front))
     ends = (chamfer, 0) if side < 0 else (0, chamfer)
-    solid = turned(shaft_section(stub.radius, stub.front, stub.back, ends))
+    solid = revolved(shaft_section(stub.radius, stub.front, stub.back, ends))
     return one_solid(solid.cut(stub.keyseat.cutter()), NAME) if stub.keyseat else solid
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cq_balance.geometry.kernel.solids import Keyseat
-from cq_balance.geometry.outlines import primitives as shapes
+from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.edge import TAU
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.primitives import Circle
@@ -92,9 +92,9 @@ def flange(table: Crankshaft, layout: CrankLayout) -> Flange:
         room = f"between the journal's {2 * root:g} mm and the flange's {diameter:g} mm"
         raise _refuse("bolt_circle", circle, f"{count} holes of {hole:g} mm do not fit {room}")
     centres = (cmath.rect(circle / 2, TAU * n / count) for n in range(count))
-    holes = tuple(shapes.circle(centre * layout.webs[0].turn, hole / 2) for centre in centres)
+    holes = tuple(primitives.circle(centre * layout.webs[0].turn, hole / 2) for centre in centres)
     thickness = table.flange_thickness or tidy(0.3 * layout.unit)
-    profile = Profile(shapes.circle(0j, diameter / 2), holes)
+    profile = Profile(primitives.circle(0j, diameter / 2), holes)
     return Flange(profile, main.back, main.back + thickness, circle, hole)
 
 

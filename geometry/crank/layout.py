@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from cq_balance.geometry.motion.running_gear import Gear, gear_for, size_unit
+from cq_balance.geometry.motion.running_gear import PistonAndRod, piston_and_rod, size_unit
 from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, InputError, mistake
@@ -102,7 +102,7 @@ class CrankLayout:
     """Everything about a crankshaft but its lobes and its two ends."""
 
     journals: tuple[Journal, ...]
-    gears: tuple[Gear, ...]
+    pistons: tuple[PistonAndRod, ...]
     unit: float
     fillet: float
     shoulder: float
@@ -263,7 +263,7 @@ def lay_out(
         raise InputError(mistake("crankshaft.flying_webs", list(table.flying_webs), why))
     positions = _pin_positions(cylinders)
     journals, fillet = _Spacer(table, proportions, unit, margin, positions).journals()
-    side, gears = max(fillet, margin), []
+    side, pistons = max(fillet, margin), []
     for pin, position in zip((j for j in journals if j.rods), positions, strict=True):
         room = pin.length - 2 * side - (position.planes[-1] - position.planes[0])
         for rod in pin.rods:
@@ -274,11 +274,13 @@ def lay_out(
                     f"with {side:g} mm on each side. Raise pin_length or the pitch, or lower "
                     "fillet, clearance or rod_width."
                 )
-            gears.append(gear_for(rod, cylinders, rod.z + pin.z - position.z, width, pin.radius))
-    gears.sort(key=lambda gear: gear.cylinder.number)
+            pistons.append(
+                piston_and_rod(rod, cylinders, rod.z + pin.z - position.z, width, pin.radius)
+            )
+    pistons.sort(key=lambda piston: piston.cylinder.number)
     shoulder = table.shoulder or tidy(_SHOULDER * unit)
-    warnings = tuple(dict.fromkeys(_warnings(journals, gears, table)))
-    layout = CrankLayout(tuple(journals), tuple(gears), unit, fillet, shoulder, warnings)
+    warnings = tuple(dict.fromkeys(_warnings(journals, pistons, table)))
+    layout = CrankLayout(tuple(journals), tuple(pistons), unit, fillet, shoulder, warnings)
     _require_room(layout)
     return layout
 
@@ -296,8 +298,10 @@ def _require_room(layout: CrankLayout) -> None:
             raise DesignError(mistake("crankshaft.fillet", layout.fillet, why))
 
 
-def _warnings(journals: list[Journal], gears: list[Gear], table: Crankshaft) -> Iterator[str]:
-    if shift := max(round(abs(gear.z - gear.cylinder.z), 6) for gear in gears):
+def _warnings(
+    journals: list[Journal], pistons: list[PistonAndRod], table: Crankshaft
+) -> Iterator[str]:
+    if shift := max(round(abs(piston.z - piston.cylinder.z), 6) for piston in pistons):
         yield (
             f"split pins put their rods {2 * shift:g} mm apart, but the loads are for rods in one "
             f"plane; give bank_offset = {2 * shift:g}, or each cylinder its own z, to count that"

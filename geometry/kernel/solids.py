@@ -57,7 +57,7 @@ def extrude(profile: Profile, front: float, back: float) -> cq.Solid:
     return cq.Solid(prism.Shape())
 
 
-def turned(section: Sequence[Edge], centre: complex = 0j) -> cq.Solid:
+def revolved(section: Sequence[Edge], centre: complex = 0j) -> cq.Solid:
     """A lathe part about an axis through `centre`, from its outer line as radius + i·z."""
     first, last = section[0].start, section[-1].end
     axis = (complex(0, first.imag), complex(0, last.imag))
@@ -87,8 +87,8 @@ def shaft_section(
     return edges
 
 
-def turned_volume(section: Sequence[Edge]) -> float:
-    """The volume of `turned(section)` by Pappus's theorem."""
+def revolved_volume(section: Sequence[Edge]) -> float:
+    """The volume of `revolved(section)` by Pappus's theorem."""
     first, last = section[0].start, section[-1].end
     closing = (Edge(complex(0, first.imag), first), Edge(last, complex(0, last.imag)))
     return TAU * sum(edge.swept()[1].real for edge in (*section, *closing))
@@ -101,7 +101,7 @@ def rough_box(shape: cq.Shape) -> cq.BoundBox:
     return cq.BoundBox(box)
 
 
-def spun(shape: cq.Solid, direction: complex) -> cq.Solid:
+def rotated(shape: cq.Solid, direction: complex) -> cq.Solid:
     """Turned about the z axis, so that its +x points that way."""
     return shape.rotate(ORIGIN, Z_AXIS, angle_of(direction)) if angle_of(direction) else shape
 
@@ -133,7 +133,7 @@ class Keyseat:
             "YZ", origin=(self.radius - self.depth, 0, (self.front + self.back) / 2)
         )
         slot = floor.slot2D(self.back - self.front, self.width, 90).extrude(2 * self.depth)
-        return spun(slot.solids().findSolid().Solids()[0], self.direction)
+        return rotated(slot.solids().findSolid().Solids()[0], self.direction)
 
 
 def glued(pieces: Sequence[cq.Shape], name: str) -> cq.Solid:
@@ -156,7 +156,7 @@ def drill_solid(hole: Hole, lead: float) -> cq.Solid:
     section = [Edge(complex(radius, front), complex(radius, shoulder))]
     section += [Edge(section[0].end, complex(0, hole.depth))] if hole.tool.point else []
     mouth, way = _drill_line(hole)
-    return turned(section).moved(cq.Plane(mouth, normal=way).location)
+    return revolved(section).moved(cq.Plane(mouth, normal=way).location)
 
 
 def from_true_surface(hole: Hole, solids: Sequence[cq.Shape]) -> Hole:

@@ -14,14 +14,17 @@ from cq_balance.geometry.parts.envelope import Ring, gap, placed
 from cq_balance.geometry.parts.part import Clearance, Part
 from cq_balance.solver.errors import DesignError
 
-from .running_gear import SHAFT_ANGLES, Gear
+from .running_gear import SHAFT_ANGLES, PistonAndRod
 
 _SAMPLING = 3e-4  # of a part's radius: what the steps in angle and along its outline can hide
 Obstacle = tuple[str, complex, Sequence[Ring]]
 
 
 def with_clearances(
-    parts: Sequence[Part], extras: Sequence[Obstacle], gears: Sequence[Gear], margin: float
+    parts: Sequence[Part],
+    extras: Sequence[Obstacle],
+    pistons: Sequence[PistonAndRod],
+    margin: float,
 ) -> list[Part]:
     """The parts with their least clearances. Raises DesignError where one is below the margin.
 
@@ -29,24 +32,24 @@ def with_clearances(
     """
     everything = [*((p.name, complex(*p.position), p.rings) for p in parts), *extras]
     obstacles = [(name, axis, placed(rings, axis)) for name, axis, rings in everything]
-    rods = [(gear, gear.rod_rings()) for gear in gears]
-    tails = {gear.tail.name: gear for gear in gears if gear.tail}
+    rods = [(piston, piston.rod_rings()) for piston in pistons]
+    tails = {piston.tail.name: piston for piston in pistons if piston.tail}
     least = {}
     for name, axis, rings in obstacles:
-        found = list(_of_tail(gears, tails[name], obstacles)) if name in tails else []
+        found = list(_of_tail(pistons, tails[name], obstacles)) if name in tails else []
         for other, other_axis, other_rings in obstacles if rings else ():
             if other_axis != axis:
                 found.append(Clearance(gap(rings, other_rings), other))
             elif other != name and {name, other} <= {p.name for p in parts}:
                 _require_apart(name, other, gap(rings, other_rings))
-        for gear, rod in rods if rings else ():
+        for piston, rod in rods if rings else ():
             exposed = [ring for ring in rings if not ring.bearing]
-            found.append(Clearance(gap(exposed, rod), f"rod {gear.cylinder.number}"))
+            found.append(Clearance(gap(exposed, rod), f"rod {piston.cylinder.number}"))
             nearest = min(clearance.distance for clearance in found)
             distance = (
-                gap(rings, gear.piston_rings()) if axis else _to_piston(exposed, gear, nearest)
+                gap(rings, piston.piston_rings()) if axis else _to_piston(exposed, piston, nearest)
             )
-            found.append(Clearance(distance, f"piston {gear.cylinder.number}"))
+            found.append(Clearance(distance, f"piston {piston.cylinder.number}"))
         if found:
             least[name] = min(found, key=lambda clearance: round(clearance.distance, 9))
             _require_margin(name, least[name], margin)
@@ -75,15 +78,15 @@ def _require_margin(name: str, least: Clearance, margin: float) -> None:
     raise DesignError(f"{name} {problem}; {advice}")
 
 
-def _to_piston(rings: Sequence[Ring], gear: Gear, known: float) -> float:
+def _to_piston(rings: Sequence[Ring], piston: PistonAndRod, known: float) -> float:
     """From rings on the crank's axis to a piston. Those further than `known` are not swept."""
     least = math.inf
     for ring in rings:
-        axial = -gear.piston_overlap(ring.front, ring.back)
-        radial = gear.lowest - ring.outer
+        axial = -piston.piston_overlap(ring.front, ring.back)
+        radial = piston.lowest - ring.outer
         if ring.outline and _apart(radial, axial) < min(known, least):
             points = np.outer(np.exp(1j * SHAFT_ANGLES), ring.outline.points(0.04 * ring.outer))
-            radial = max(radial, gear.piston_distance(points) - _SAMPLING * gear.travel[1])
+            radial = max(radial, piston.piston_distance(points) - _SAMPLING * piston.travel[1])
         least = min(least, _apart(radial, axial))
     return least
 
@@ -93,15 +96,15 @@ def _apart(radial: float, axial: float) -> float:
 
 
 def _of_tail(
-    gears: Sequence[Gear], own: Gear, obstacles: Sequence[Obstacle]
+    pistons: Sequence[PistonAndRod], own: PistonAndRod, obstacles: Sequence[Obstacle]
 ) -> Iterator[Clearance]:
     assert own.tail
     motion, outline, swept = own.motion, own.tail.outline, own.rod_rings()[:1]
     along = (motion.small_end - motion.big_end) / own.cylinder.rod.length
     points = motion.big_end[:, None] + np.outer(along, outline.points(0.04 * outline.reach))
-    for gear in gears:
-        radial = gear.piston_distance(points) - _SAMPLING * gear.travel[1]
-        axial = -gear.piston_overlap(swept[0].front, swept[0].back)
-        yield Clearance(_apart(radial, axial), f"piston {gear.cylinder.number}")
+    for piston in pistons:
+        radial = piston.piston_distance(points) - _SAMPLING * piston.travel[1]
+        axial = -piston.piston_overlap(swept[0].front, swept[0].back)
+        yield Clearance(_apart(radial, axial), f"piston {piston.cylinder.number}")
     for name, _, rings in obstacles:
         yield Clearance(gap(swept, [ring for ring in rings if not ring.bearing]), name)

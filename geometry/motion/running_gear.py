@@ -18,7 +18,7 @@ _PISTON_DENSITY = 0.7e-6  # kg for each mm³ of bore cubed, as a car's piston wi
 
 
 @dataclass(frozen=True)
-class Tail:
+class RodTail:
     """The part that a rod carries, outlined about the big end with the rod along +x."""
 
     name: str
@@ -26,16 +26,16 @@ class Tail:
 
 
 @dataclass(frozen=True)
-class Gear:
+class PistonAndRod:
     """A piston and rod as drawn. The skirt ends `skirt` below the wrist pin."""
 
     cylinder: SliderCrank
     z: float
     bore: float
     skirt: float
-    width: float
+    rod_width: float
     pin_radius: float
-    tail: Tail | None = None
+    tail: RodTail | None = None
     crown_height: float | None = None
 
     @property
@@ -84,7 +84,7 @@ class Gear:
         eye = self.tail.outline.reach if self.tail else self.big_eye
         swing = float(np.abs(self.motion.big_end).max()) + eye
         top = (self._on_axis(self.travel[1]), self.small_eye)
-        return chain((0j, swing), top, self.z - self.width / 2, self.z + self.width / 2)
+        return chain((0j, swing), top, self.z - self.rod_width / 2, self.z + self.rod_width / 2)
 
     def piston_distance(self, points: Vectors) -> float:
         """The least distance, seen along z, from the piston to points given at SHAFT_ANGLES."""
@@ -112,14 +112,18 @@ def size_unit(cylinders: Sequence[SliderCrank]) -> float:
     return min(max(unit, 0.85 * radius), 1.3 * radius)
 
 
-def gear_for(
-    cylinder: SliderCrank, others: Sequence[SliderCrank], z: float, width: float, pin_radius: float
-) -> Gear:
+def piston_and_rod(
+    cylinder: SliderCrank,
+    others: Sequence[SliderCrank],
+    z: float,
+    rod_width: float,
+    pin_radius: float,
+) -> PistonAndRod:
     """A cylinder's piston and rod. A bore that is not given leaves room for the neighbours."""
     bore = natural_bore(cylinder)
     skirt = 0.2 * min(bore, 2 * cylinder.crank_radius) if cylinder.skirt is None else cylinder.skirt
     if not cylinder.bore:
-        low = Gear(cylinder, z, bore, skirt, width, pin_radius).lowest
+        low = PistonAndRod(cylinder, z, bore, skirt, rod_width, pin_radius).lowest
         for other in others:
             apart = abs((other.bank_angle - cylinder.bank_angle + 180) % 360 - 180)
             room = max(
@@ -130,24 +134,28 @@ def gear_for(
         bore = tidy(bore, math.floor)
     if cylinder.skirt is None:
         skirt = tidy(skirt)
-    return Gear(cylinder, z, bore, skirt, width, pin_radius)
+    return PistonAndRod(cylinder, z, bore, skirt, rod_width, pin_radius)
 
 
-def loose_gear(cylinders: Sequence[SliderCrank], planes: Sequence[float]) -> tuple[Gear, ...]:
+def pistons_without_crank(
+    cylinders: Sequence[SliderCrank], planes: Sequence[float]
+) -> tuple[PistonAndRod, ...]:
     """Pistons and rods for a crank that is not drawn. Rods leave room for weights in `planes`."""
     if not cylinders:
         return ()
-    unit, gears = size_unit(cylinders), []
+    unit, pistons = size_unit(cylinders), []
     for c in cylinders:
         beside = [0.98 * abs(o.z - c.z) for o in cylinders if o.throw == c.throw]
         apart = [0.3 * abs(o.z - c.z) for o in cylinders if o.throw != c.throw]
         apart += [0.8 * abs(z - c.z) for z in planes if z not in {o.z for o in cylinders}]
-        width = min([0.5 * unit, *(room for room in (*beside, *apart) if room > 1e-3 * unit)])
-        gears.append(gear_for(c, cylinders, c.z, c.rod_width or width, tidy(1.15 * unit) / 2))
-    return tuple(gears)
+        rod_width = min([0.5 * unit, *(room for room in (*beside, *apart) if room > 1e-3 * unit)])
+        pistons.append(
+            piston_and_rod(c, cylinders, c.z, c.rod_width or rod_width, tidy(1.15 * unit) / 2)
+        )
+    return tuple(pistons)
 
 
-def swing_limit(gears: Sequence[Gear], front: float, back: float, margin: float) -> float:
+def swing_limit(pistons: Sequence[PistonAndRod], front: float, back: float, margin: float) -> float:
     """How far anything between two heights may swing and still clear every skirt by `margin`."""
-    near = (g.lowest - margin for g in gears if g.piston_overlap(front, back) > -margin)
+    near = (p.lowest - margin for p in pistons if p.piston_overlap(front, back) > -margin)
     return min(near, default=math.inf)

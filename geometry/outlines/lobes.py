@@ -9,7 +9,7 @@ from functools import lru_cache
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.unbalance import components
 
-from . import primitives as shapes
+from . import primitives
 from .outline import Outline, Profile, rounded, union
 from .primitives import Circle
 from .roots import root, solve_pair
@@ -69,15 +69,17 @@ class BarePlate:
 def plain_outline(bare: BarePlate) -> Outline:
     """The plate with no lobe and no pockets."""
     if bare.shape == "full-circle":
-        return shapes.circle(0j, bare.limit)
-    return shapes.hull(bare.bosses)
+        return primitives.circle(0j, bare.limit)
+    return primitives.hull(bare.bosses)
 
 
 def _lobed(bare: BarePlate, radius: float, direction: complex, corner: float) -> Outline:
     if bare.shape == "segment":
-        lobe = shapes.segment(radius, bare.hub * min(0.6, max(0.1, 2 * math.cos(bare.span / 2))))
+        lobe = primitives.segment(
+            radius, bare.hub * min(0.6, max(0.1, 2 * math.cos(bare.span / 2)))
+        )
     else:
-        lobe = shapes.sector(radius, bare.span / 2)
+        lobe = primitives.sector(radius, bare.span / 2)
     corner = min(corner, 0.3 * (radius - bare.hub))
     return rounded(union(plain_outline(bare), lobe.moved(direction)), corner)
 
@@ -94,8 +96,8 @@ def _pockets(bare: BarePlate) -> tuple[Outline, ...]:
     if rim < 1.15 * side:
         return ()
     start, corner = 0.02 * rim, 0.16 * (rim - side)
-    left = rounded(shapes.corner_of_disc(rim, start, side), corner)
-    return left, rounded(shapes.corner_of_disc(rim, side, start), corner).moved(-1j)
+    left = rounded(primitives.corner_of_disc(rim, start, side), corner)
+    return left, rounded(primitives.corner_of_disc(rim, side, start), corner).moved(-1j)
 
 
 def _pocket_shares(bare: BarePlate, moment: complex) -> tuple[float, float] | None:
@@ -215,7 +217,7 @@ def _with_slugs(bare: BarePlate, moment: complex, pattern: SlugPattern) -> Plate
     plate = _shaped(bare, moment - bare.slug_gain * pattern.moment(0.995 * rim, direction))
     if not plate or not pattern.walled(centres, plate.profile.outer, bare.bosses):
         return None
-    slugs = tuple(shapes.circle(centre, pattern.diameter / 2) for centre in centres)
+    slugs = tuple(primitives.circle(centre, pattern.diameter / 2) for centre in centres)
     mass = plate.mass + bare.slug_gain * bare.areal * sum(slug.area for slug in slugs)
     profile = plate.profile.drilled(slugs)
     return Plate(profile, moment * bare.areal, mass, plate.radius, slugs, pattern)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from cq_balance.solver.quantities.standard_sizes import bolt_hole
 
-from . import primitives as shapes
+from . import primitives
 from .outline import Outline, Profile, rounded, union
 from .roots import root, solve_pair
 
@@ -65,12 +65,12 @@ def _sharp(inner: float, area: float, centroid: float) -> tuple[float, float]:
 
 def lobe_on_hub(hub: float, area: float, centroid: float) -> Outline | None:
     """A hub whose lobe, all that lies beyond its circle, has this area and centroid."""
-    disc = shapes.circle(0j, hub)
+    disc = primitives.circle(0j, hub)
     outer, half_angle = _sharp(hub, area, centroid)
     corner = min(0.12 * outer, 0.25 * (outer - hub), 0.4 * half_angle * outer)
 
     def draw(outer: float, half_angle: float) -> Profile:
-        return Profile(rounded(union(disc, shapes.sector(outer, half_angle)), corner), (disc,))
+        return Profile(rounded(union(disc, primitives.sector(outer, half_angle)), corner), (disc,))
 
     found = _fit_sector(draw, hub, area, centroid)
     return found.outer if found else None
@@ -91,8 +91,8 @@ def bolted_sector(inner: float, area: float, centroid: float) -> Profile | None:
             centres = [cmath.rect(middle, sign * half_angle / 2) for sign in (1, -1)]
         else:
             centres = [complex(inner + share * (outer - inner)) for share in (0.35, 0.75)]
-        holes = tuple(shapes.circle(centre, hole / 2) for centre in centres)
-        return Profile(rounded(shapes.ring_sector(inner, outer, half_angle), corner), holes)
+        holes = tuple(primitives.circle(centre, hole / 2) for centre in centres)
+        return Profile(rounded(primitives.ring_sector(inner, outer, half_angle), corner), holes)
 
     found = _fit_sector(draw, inner, area, centroid)
     return found if found and holes_inside(found) else None
@@ -108,7 +108,7 @@ def usual_crescent(rim: float, centroid: float) -> tuple[float, Outline]:
     """The half angle and outline of a sharp crescent of the usual hollow, with this centroid."""
 
     def drawn(half_angle: float) -> Outline:
-        return shapes.crescent(rim, half_angle, 0.25 * half_angle)
+        return primitives.crescent(rim, half_angle, 0.25 * half_angle)
 
     half_angle = root(lambda a: centroid - drawn(a).moment.real / drawn(a).area, 0.1, 1.5, 1e-6)
     return half_angle, drawn(half_angle)
@@ -124,10 +124,10 @@ def crescent(rim: float, area: float, centroid: float) -> Profile | None:
         half_angle, hollow = usual * math.exp(-x.real), usual * (0.25 - x.imag)
         if not (0.05 < half_angle < 1.7 and 1e-3 < abs(hollow) < 0.7 * half_angle):
             return None
-        sharp = shapes.crescent(rim, half_angle, hollow)
+        sharp = primitives.crescent(rim, half_angle, hollow)
         back, belly = sharp.edges
         centres = [(back.at(t) + belly.at(1 - t)) / 2 for t in (0.25, 0.5, 0.75)]
-        holes = tuple(shapes.circle(centre, hole / 2) for centre in centres)
+        holes = tuple(primitives.circle(centre, hole / 2) for centre in centres)
         return Profile(rounded(sharp, 0.06 * depth), holes)
 
     found = fit(draw, 0j, area, centroid)

@@ -9,8 +9,8 @@ from cq_balance.geometry.kernel.solids import (
     extrude,
     glued,
     one_solid,
+    revolved,
     shaft_section,
-    turned,
 )
 from cq_balance.geometry.outlines.slugs import slug_rule
 from cq_balance.geometry.parts.envelope import Ring, swept_by
@@ -46,11 +46,11 @@ def balance_shaft(
     # One lobe cannot cancel a keyseat's couple, so a shaft with one has a keyseat at each end.
     key, inset, side = key_for(diameter), tidy(0.12 * diameter), weights[0].unbalance.static
     spans = [(front + inset, front + inset + diameter), (back - inset - diameter, back - inset)]
-    seats = [
+    keyseats = [
         Keyseat(diameter / 2, key.width, key.shaft_depth, *span, -side / abs(side))
         for span in spans[: 2 if len(planes) == 1 else 1]
     ]
-    lost = total(seat.volume_unbalance for seat in seats) * (table.material * PER_MM3)
+    lost = total(keyseat.volume_unbalance for keyseat in keyseats) * (table.material * PER_MM3)
     plates = []
     for weight, extra in zip(weights, lost.in_planes(planes), strict=True):
         plate = hub.sized(weight.unbalance.static + extra, thickness)
@@ -69,8 +69,8 @@ def balance_shaft(
     pieces, slugs, rings = [], [], [Ring(front, back, diameter / 2 + fillet)]
     for a, b in zip(stations[::2], stations[1::2], strict=True):
         ends = (chamfer if a == front else fillet, chamfer if b == back else fillet)
-        bar = turned(shaft_section(diameter / 2, a, b, ends))
-        cutters = [seat.cutter() for seat in seats if a < seat.front < b]
+        bar = revolved(shaft_section(diameter / 2, a, b, ends))
+        cutters = [keyseat.cutter() for keyseat in keyseats if a < keyseat.front < b]
         pieces.append(one_solid(bar.cut(*cutters), name) if cutters else bar)
     for n, (plate, a, b) in enumerate(zip(plates, faces[::2], faces[1::2], strict=True), 1):
         pieces.append(extrude(plate.profile, a, b))
@@ -84,7 +84,7 @@ def balance_shaft(
         "key_width": key.width,
     }
     unbalance = total(weight.unbalance for weight in weights)
-    filled = seats[0].volume_unbalance.mr * table.material * PER_MM3
+    filled = keyseats[0].volume_unbalance.mr * table.material * PER_MM3
     return Part(
         name=name,
         kind="balance shaft",

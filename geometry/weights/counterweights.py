@@ -5,8 +5,7 @@ from dataclasses import replace
 from cq_balance.geometry.crank.features import Stub
 from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.motion.running_gear import size_unit
-from cq_balance.geometry.outlines import primitives as shapes
-from cq_balance.geometry.outlines import sectors
+from cq_balance.geometry.outlines import primitives, sectors
 from cq_balance.geometry.outlines.lobes import Plate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.slugs import slug_rule
@@ -19,117 +18,119 @@ from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import Key, key_for, stock, tidy
 from cq_balance.solver.unbalance import total
 
-from .mountings import CounterweightSpec, Seat, seats
+from .mountings import CounterweightSpec, Mounting, mountings
 from .plates import HUB, Hub, bolt_on, key_note, keyed_hub, natural_size
-from .surroundings import Bay
+from .surroundings import Surroundings
 
 
-def counterweights(bay: Bay, spec: CounterweightSpec) -> list[Part]:
+def counterweights(around: Surroundings, spec: CounterweightSpec) -> list[Part]:
     """One part for each place that holds any of the weights."""
-    return [_part(seat) for seat in seats(bay, spec)]
+    return [_part(mounting) for mounting in mountings(around, spec)]
 
 
-def _part(seat: Seat) -> Part:
-    style, stub = seat.table.style, _stub_under(seat)
-    if seat.spec.wheel_diameter and style in (None, "crescent"):
-        return _crescent(seat, seat.spec.wheel_diameter / 2)
-    if style == "bolt-on" or (style is None and seat.bay.crank and not stub):
-        return _bolt_on(seat)
-    if seat.bay.crank and not stub:
-        where = f"z = {seat.weights[0].z:g}"
+def _part(mounting: Mounting) -> Part:
+    style, stub = mounting.table.style, _stub_under(mounting)
+    if mounting.spec.wheel_diameter and style in (None, "crescent"):
+        return _crescent(mounting, mounting.spec.wheel_diameter / 2)
+    if style == "bolt-on" or (style is None and mounting.around.crank and not stub):
+        return _bolt_on(mounting)
+    if mounting.around.crank and not stub:
+        where = f"z = {mounting.weights[0].z:g}"
         raise DesignError(
-            f"{seat.name}: the crankshaft has no keyed end at {where} for a hub. Move the plane "
-            f'further out, lengthen nose_length, or set {seat.key}.style = "bolt-on".'
+            f"{mounting.name}: the crankshaft has no keyed end at {where} for a hub. Move the plane "
+            f'further out, lengthen nose_length, or set {mounting.key}.style = "bolt-on".'
         )
-    return _on_hub(seat, stub)
+    return _on_hub(mounting, stub)
 
 
-def _stub_under(seat: Seat) -> Stub | None:
-    crank, z = seat.bay.crank, seat.weights[0].z
+def _stub_under(mounting: Mounting) -> Stub | None:
+    crank, z = mounting.around.crank, mounting.weights[0].z
     for end in (crank.nose, crank.tail) if crank else ():
         if isinstance(end, Stub):
-            half = (seat.table.thickness or 0.3 * end.radius) / 2
+            half = (mounting.table.thickness or 0.3 * end.radius) / 2
             if end.front + half <= z <= end.back - half:
                 return end
     return None
 
 
-def _on_hub(seat: Seat, stub: Stub | None) -> Part:
-    table, bay, room = seat.table, seat.bay, seat.room
-    usual = 0.6 * natural_size(seat.largest, table.material)
-    usual = size_unit(bay.cylinders) if seat.rods else usual
-    cramped = 0.5 * seat.limit(0)
+def _on_hub(mounting: Mounting, stub: Stub | None) -> Part:
+    table, around, room = mounting.table, mounting.around, mounting.room
+    usual = 0.6 * natural_size(mounting.largest, table.material)
+    usual = size_unit(around.cylinders) if mounting.rods else usual
+    cramped = 0.5 * mounting.limit(0)
     bore = table.bore or tidy(max(min(usual, table.radius or usual, cramped), 0.1 * usual))
     key: Key | None = key_for(bore)
     if stub:
-        bore, key, z = 2 * stub.radius, stub.key, seat.weights[0].z
+        bore, key, z = 2 * stub.radius, stub.key, mounting.weights[0].z
         room = min(room, 2 * (z - stub.front), 2 * (stub.back - z))
-    hub = Hub(tidy(HUB * bore), table.material, seat.limit(0), table.radius, slug_rule(table))
+    hub = Hub(tidy(HUB * bore), table.material, mounting.limit(0), table.radius, slug_rule(table))
     thickness = table.thickness or 0.0
     for _ in range(2):  # a thicker plate may come under a piston that a thinner one misses
         deep = min(room, 2 * max(hub.limit, hub.radius))
-        thickness = table.thickness or hub.thickness_for(1.02 * seat.largest, deep)
-        hub = replace(hub, limit=min(hub.limit, seat.limit(thickness)))
+        thickness = table.thickness or hub.thickness_for(1.02 * mounting.largest, deep)
+        hub = replace(hub, limit=min(hub.limit, mounting.limit(thickness)))
     plates = []
-    for _, mr in seat.plates(thickness):
+    for _, mr in mounting.plates(thickness):
         keyway = stub.keyseat.direction if stub and stub.keyseat else mr / abs(mr)
         plate = keyed_hub(hub, mr, thickness, bore, key, keyway)
         if plate is None:
-            lost = abs(shapes.keyed_bore(bore, key).moment) if key else 0.0
+            lost = abs(primitives.keyed_bore(bore, key).moment) if key else 0.0
             most = hub.most(thickness) - lost * table.material * PER_MM3 * thickness
-            raise seat.refusal(abs(mr), min(max(most, 0.0), 0.99 * abs(mr)), thickness)
+            raise mounting.refusal(abs(mr), min(max(most, 0.0), 0.99 * abs(mr)), thickness)
         plates.append(plate)
     sizes = {"bore": bore, "hub_diameter": 2 * hub.radius} | (
         {"key_width": key.width} if key else {}
     )
     notes = [key_note(bore, key, thickness * len(plates), table.material)] if key else []
-    part = _finished(seat, "counterweight", plates, thickness, bore / 2, sizes, notes)
-    return replace(part, warnings=hub.warnings(seat.name, plates))
+    part = _finished(mounting, "counterweight", plates, thickness, bore / 2, sizes, notes)
+    return replace(part, warnings=hub.warnings(mounting.name, plates))
 
 
 BOLT_NOTE = "Weighed without its bolts; each gram of bolt at {radius:.4g} mm adds {mr:.3g} kg·mm."
 
 
-def _bolt_on(seat: Seat) -> Part:
-    table, cylinders, z = seat.table, seat.bay.cylinders, seat.weights[0].z
-    size = natural_size(seat.largest, table.material)
-    depth = min(table.thickness or size, seat.room)
-    under = (r.outer for r in seat.bay.crank_rings if r.front < z + depth and r.back > z - depth)
-    between = (max(under, default=0.0), seat.limit(depth))
+def _bolt_on(mounting: Mounting) -> Part:
+    table, cylinders, z = mounting.table, mounting.around.cylinders, mounting.weights[0].z
+    size = natural_size(mounting.largest, table.material)
+    depth = min(table.thickness or size, mounting.room)
+    under = (
+        r.outer for r in mounting.around.crank_rings if r.front < z + depth and r.back > z - depth
+    )
+    between = (max(under, default=0.0), mounting.limit(depth))
     usual = max(1.5 * size, 2.6 * size_unit(cylinders) if cylinders else 0.0, 1.5 * between[0])
     radius = table.radius or tidy(min(usual, 0.75 * max(between[1], 1e-3)))
 
     def made(mr: float, thickness: float | None) -> tuple[Profile, float] | None:
-        return bolt_on(mr, radius, table.material, thickness, between, seat.room)
+        return bolt_on(mr, radius, table.material, thickness, between, mounting.room)
 
-    needed = max(abs(mr) for _, mr in seat.plates(depth))
+    needed = max(abs(mr) for _, mr in mounting.plates(depth))
     first = made(needed, table.thickness)
     thickness, plates = first[1] if first else depth, []
-    for _, mr in seat.plates(thickness):
+    for _, mr in mounting.plates(thickness):
         if not (found := first and made(abs(mr), thickness)):
             most = most_that_fits(lambda less: made(less, table.thickness), needed)
-            raise seat.refusal(needed, most, thickness)
+            raise mounting.refusal(needed, most, thickness)
         plates.append(Plate(found[0].turned(mr / abs(mr))))
     outer = plates[0].profile.outer
     inner = min(plate.profile.outer.distance(0j) for plate in plates)
     sizes = {"inner_radius": outer.distance(0j), "bolt_diameter": _bolt(plates[0].profile)}
     notes = [BOLT_NOTE.format(radius=radius, mr=radius / 1000)]
-    return _finished(seat, "bolt-on weight", plates, thickness, inner, sizes, notes)
+    return _finished(mounting, "bolt-on weight", plates, thickness, inner, sizes, notes)
 
 
 def _bolt(profile: Profile) -> float:
     return 2 * profile.holes[0].edges[0].radius
 
 
-def _crescent(seat: Seat, wheel: float) -> Part:
-    table, density = seat.table, seat.table.material * PER_MM3
+def _crescent(mounting: Mounting, wheel: float) -> Part:
+    table, density = mounting.table, mounting.table.material * PER_MM3
     rim = table.max_radius or min(max(0.86 * wheel, 1.15 * (table.radius or 0)), 0.94 * wheel)
-    rim = min(rim, seat.limit(0), wheel)
+    rim = min(rim, mounting.limit(0), wheel)
     radius = table.radius or tidy(0.8 * rim)
     if not 0.42 * rim < radius < 0.97 * rim:
         raise DesignError(
-            f"{seat.name}: a crescent against a rim of {rim:.4g} mm has its centre of mass between "
-            f"{0.42 * rim:.4g} and {0.97 * rim:.4g} mm; change {seat.key}.radius from {radius:g} mm"
+            f"{mounting.name}: a crescent against a rim of {rim:.4g} mm has its centre of mass between "
+            f"{0.42 * rim:.4g} and {0.97 * rim:.4g} mm; change {mounting.key}.radius from {radius:g} mm"
         )
     usual = sectors.usual_crescent(rim, radius)[1].area
 
@@ -137,26 +138,28 @@ def _crescent(seat: Seat, wheel: float) -> Part:
         exact = mr / radius / density / usual
         tries = [table.thickness] if table.thickness else [stock(exact), tidy(exact)]
         found = (
-            (sectors.crescent(rim, exact * usual / t, radius), t) for t in tries if t <= seat.room
+            (sectors.crescent(rim, exact * usual / t, radius), t)
+            for t in tries
+            if t <= mounting.room
         )
         return next(((profile, t) for profile, t in found if profile), None)
 
-    (_, mr), *more = seat.plates(0)
+    (_, mr), *more = mounting.plates(0)
     if more:
         raise DesignError(
-            f"{seat.name}: a wheel cannot be in a rod's plane; change {seat.key}.planes"
+            f"{mounting.name}: a wheel cannot be in a rod's plane; change {mounting.key}.planes"
         )
     if not (found := made(abs(mr))):
-        raise seat.refusal(abs(mr), most_that_fits(made, abs(mr)), table.thickness or 0.0)
+        raise mounting.refusal(abs(mr), most_that_fits(made, abs(mr)), table.thickness or 0.0)
     profile, thickness = found
     notes = [BOLT_NOTE.format(radius=radius, mr=radius / 1000)]
     plates, inner = [Plate(profile.turned(mr / abs(mr)))], profile.outer.distance(0j)
     sizes = {"bolt_diameter": _bolt(profile)}
-    return _finished(seat, "crescent", plates, thickness, inner, sizes, notes)
+    return _finished(mounting, "crescent", plates, thickness, inner, sizes, notes)
 
 
 def _finished(
-    seat: Seat,
+    mounting: Mounting,
     kind: str,
     plates: list[Plate],
     thickness: float,
@@ -166,26 +169,26 @@ def _finished(
 ) -> Part:
     bodies: list[Body] = []
     rings: list[Ring] = []
-    labels = ("front", "back") if seat.rods else ("",)
-    for label, plate, (z, _) in zip(labels, plates, seat.plates(thickness), strict=True):
+    labels = ("front", "back") if mounting.rods else ("",)
+    for label, plate, (z, _) in zip(labels, plates, mounting.plates(thickness), strict=True):
         front, back = z - thickness / 2, z + thickness / 2
         bodies.append(
-            Body(extrude(plate.profile, front, back), seat.table.material, label, plate.profile)
+            Body(extrude(plate.profile, front, back), mounting.table.material, label, plate.profile)
         )
-        bodies += slug_bodies(plate, seat.table.slugs, front, back, label)
+        bodies += slug_bodies(plate, mounting.table.slugs, front, back, label)
         rings.append(swept_by(plate.profile.outer, front, back, inner))
-    if seat.rods:
+    if mounting.rods:
         notes.append(
             "In two halves, for the rod runs in its plane. Move both out equally if need be."
         )
-    unbalance = total(weight.unbalance for weight in seat.weights)
-    scale = sum(abs(mr) for _, mr in seat.plates(thickness))
+    unbalance = total(weight.unbalance for weight in mounting.weights)
+    scale = sum(abs(mr) for _, mr in mounting.plates(thickness))
     swing = {"swing_radius": max(ring.outer for ring in rings), "thickness": thickness}
     position = 0j
-    if wheel := seat.spec.wheel_diameter:
-        position = -1.1 * wheel * (seat.weights[0].axle - 1) * seat.bay.cylinders[0].axis
+    if wheel := mounting.spec.wheel_diameter:
+        position = -1.1 * wheel * (mounting.weights[0].axle - 1) * mounting.around.cylinders[0].axis
     return Part(
-        name=seat.name,
+        name=mounting.name,
         kind=kind,
         order=1,
         bodies=tuple(bodies),

@@ -8,7 +8,7 @@ from functools import partial
 import cadquery as cq
 
 from cq_balance.geometry.kernel.solids import extrude
-from cq_balance.geometry.outlines import primitives as shapes
+from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import Outline, Profile
 from cq_balance.geometry.parts.envelope import Ring
 from cq_balance.geometry.parts.no_fit import most_that_fits, no_fit
@@ -27,7 +27,7 @@ _BAND = 0.87  # of a disc's radius: the timing mark lies beyond it, and the weig
 
 
 @dataclass(frozen=True)
-class _Load:
+class _DiscWeight:
     """What unbalances one disc, along +x: a bolt-on weight, or holes on the far side."""
 
     weight: Weight
@@ -45,29 +45,32 @@ class DiscSet:
     """All the discs of one balancer, sized but not yet placed. Their shafts are `pitch` apart."""
 
     table: ContraRotating
-    loads: tuple[_Load, ...]
+    eccentrics: tuple[_DiscWeight, ...]
     middle: float
     bore: float
     radius: float
     pitch: float
 
-    def heights(self, load: _Load) -> tuple[float, float]:
+    def heights(self, eccentric: _DiscWeight) -> tuple[float, float]:
         """A disc's faces. One with a weight stands outboard, so that the weight is in the plane."""
-        z, half = load.weight.z, load.thickness / 2
-        if not load.plate:
+        z, half = eccentric.weight.z, eccentric.thickness / 2
+        if not eccentric.plate:
             return z - half, z + half
         side, thickness = 1 if z > self.middle else -1, stock(0.16 * self.radius)
         front, back = sorted((z + side * half, z + side * (half + thickness)))
         return front, back
 
-    def rings(self, load: _Load) -> list[Ring]:
-        z, half = load.weight.z, load.thickness / 2
-        return [Ring(*self.heights(load), self.radius), Ring(z - half, z + half, load.reach)]
+    def rings(self, eccentric: _DiscWeight) -> list[Ring]:
+        z, half = eccentric.weight.z, eccentric.thickness / 2
+        return [
+            Ring(*self.heights(eccentric), self.radius),
+            Ring(z - half, z + half, eccentric.reach),
+        ]
 
     @property
-    def bar(self) -> Ring:
+    def plain_shaft(self) -> Ring:
         """The plain shaft that carries the discs of one side."""
-        rings = [ring for load in self.loads for ring in self.rings(load)]
+        rings = [ring for eccentric in self.eccentrics for ring in self.rings(eccentric)]
         front, back = min(ring.front for ring in rings), max(ring.back for ring in rings)
         return Ring(front - self.bore / 2, back + self.bore / 2, self.bore / 2)
 
@@ -89,14 +92,16 @@ def size_discs(
     centroid = table.radius or tidy(min(max(1.7 * size, 1.5 * (table.bore or 0)), 0.55 * limit))
     bore = table.bore or tidy(0.4 * centroid)
     between = (0.85 * bore, _BAND * limit)
-    loads = []
+    eccentrics = []
     for weight in weights:
-        if not (load := _load(weight, table, centroid, between, weight.mr)):
-            raise _refusal(weight, centroid, partial(_load, weight, table, centroid, between))
-        loads.append(load)
-    needed = max(load.reach for load in loads) / _BAND
+        if not (eccentric := _disc_weight(weight, table, centroid, between, weight.mr)):
+            raise _refusal(
+                weight, centroid, partial(_disc_weight, weight, table, centroid, between)
+            )
+        eccentrics.append(eccentric)
+    needed = max(eccentric.reach for eccentric in eccentrics) / _BAND
     pitch = pitch or min(tidy(2 * needed + margin, math.ceil), 2 * limit + margin)
-    return DiscSet(table, tuple(loads), middle, bore, min((pitch - margin) / 2, limit), pitch)
+    return DiscSet(table, tuple(eccentrics), middle, bore, min((pitch - margin) / 2, limit), pitch)
 
 
 def _refusal(weight: Weight, centroid: float, fits: Callable[[float], object]) -> DesignError:
@@ -115,16 +120,16 @@ def _key(weight: Weight) -> str:
     return f"balancer.{weight.balancer}." if weight.balancer else ""
 
 
-def _load(
+def _disc_weight(
     weight: Weight, table: ContraRotating, centroid: float, between: tuple[float, float], mr: float
-) -> _Load | None:
+) -> _DiscWeight | None:
     if table.style == "bolt-on":
         found = bolt_on(mr, centroid, table.material, table.thickness, between)
         if not found:
             return None
         # The disc has a second pair of holes opposite, so that its holes and bolts cancel.
         holes = tuple(hole.moved(side) for hole in found[0].holes for side in (1, -1))
-        return _Load(weight, found[1], found[0], holes)
+        return _DiscWeight(weight, found[1], found[0], holes)
     volume = mr / centroid / (table.material * PER_MM3)
     usual = max(0.25 * centroid, volume / centroid**2)
     for thickness in (
@@ -132,56 +137,65 @@ def _load(
     ):
         if drilled := through_holes(volume / thickness, centroid, between):
             holes = tuple(
-                shapes.circle(-centre, drilled.diameter / 2) for centre in drilled.centres
+                primitives.circle(-centre, drilled.diameter / 2) for centre in drilled.centres
             )
-            return _Load(weight, thickness, None, holes)
+            return _DiscWeight(weight, thickness, None, holes)
     return None
 
 
 def discs(sized: DiscSet, axes: Sequence[complex]) -> list[Part]:
     """The parts, with the forward shaft on the first axis. At θ = 0 the timing marks meet."""
     parts = []
-    for load in sized.loads:
-        own, other = axes if load.weight.order > 0 else axes[::-1]
-        parts.append(_disc(sized, load, own, (other - own) / abs(other - own)))
+    for eccentric in sized.eccentrics:
+        own, other = axes if eccentric.weight.order > 0 else axes[::-1]
+        parts.append(_disc(sized, eccentric, own, (other - own) / abs(other - own)))
     return parts
 
 
-def _disc(sized: DiscSet, load: _Load, axis: complex, facing: complex) -> Part:
-    weight, density, key = load.weight, sized.table.material, key_for(sized.bore)
+def _disc(sized: DiscSet, eccentric: _DiscWeight, axis: complex, facing: complex) -> Part:
+    weight, density, key = eccentric.weight, sized.table.material, key_for(sized.bore)
     turn = weight.unbalance.static / weight.mr
     # The timing mark is a hole opposite the keyway, of the size that cancels it.
     bore, mark_radius = (
-        shapes.keyed_bore(sized.bore, key).moved(-facing),
+        primitives.keyed_bore(sized.bore, key).moved(-facing),
         (1 + _BAND) / 2 * sized.radius,
     )
     mark = math.sqrt(abs(bore.moment) / mark_radius / math.pi)
     if mark > 0.4 * (1 - _BAND) * sized.radius:
         why = f"is too large for a disc of {2 * sized.radius:.4g} mm; lower it, or enlarge the disc"
         raise DesignError(f"{_key(weight)}bore = {sized.bore:g}: {why}")
-    holes = (bore, shapes.circle(mark_radius * facing, mark), *(h.moved(turn) for h in load.holes))
-    profile, (front, back) = Profile(shapes.circle(0j, sized.radius), holes), sized.heights(load)
-    bodies = [Body(extrude(profile, front, back), density, "disc" if load.plate else "", profile)]
+    holes = (
+        bore,
+        primitives.circle(mark_radius * facing, mark),
+        *(h.moved(turn) for h in eccentric.holes),
+    )
+    profile, (front, back) = (
+        Profile(primitives.circle(0j, sized.radius), holes),
+        sized.heights(eccentric),
+    )
+    bodies = [
+        Body(extrude(profile, front, back), density, "disc" if eccentric.plate else "", profile)
+    ]
     sizes = {
         "disc_diameter": 2 * sized.radius,
         "pitch_diameter": sized.pitch,
         "thickness": back - front,
         "bore": sized.bore,
         "key_width": key.width,
-        "hole_diameter": 2 * load.holes[0].edges[0].radius,
+        "hole_diameter": 2 * eccentric.holes[0].edges[0].radius,
     }
     notes = [
         "Time the pair with their marks, the small holes at the rim, facing each other at θ = 0.",
         key_note(sized.bore, key, back - front, density),
     ]
-    if load.plate:
-        plate, half = load.plate.turned(turn), load.thickness / 2
+    if eccentric.plate:
+        plate, half = eccentric.plate.turned(turn), eccentric.thickness / 2
         bodies.append(
             Body(extrude(plate, weight.z - half, weight.z + half), density, "weight", plate)
         )
-        sizes["weight_thickness"] = load.thickness
+        sizes["weight_thickness"] = eccentric.thickness
         notes.append("Put like bolts in all four holes of the disc, so that the bolts cancel.")
-    rings = sized.rings(load)
+    rings = sized.rings(eccentric)
     return Part(
         name=weight.name,
         kind="disc",
@@ -209,6 +223,6 @@ def lone_disc(
     )
     weight = Weight("disc", table.type, 1, 0.0, abs(mr), angle_of(mr), radius, balancer=0)
     sized = size_discs([weight], table, diameter, middle=0.0, margin=0.0)
-    (load,) = sized.loads
-    raised = replace(load, weight=replace(weight, z=load.thickness / 2))
+    (eccentric,) = sized.eccentrics
+    raised = replace(eccentric, weight=replace(weight, z=eccentric.thickness / 2))
     return _disc(sized, raised, 0j, mr / abs(mr)).bodies[0].solid

@@ -4,9 +4,9 @@ import math
 
 import cadquery as cq
 
-from cq_balance.geometry.kernel.solids import along_x, extrude, one_solid, spun
-from cq_balance.geometry.motion.running_gear import Gear
-from cq_balance.geometry.outlines import primitives as shapes
+from cq_balance.geometry.kernel.solids import along_x, extrude, one_solid, rotated
+from cq_balance.geometry.motion.running_gear import PistonAndRod
+from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import Profile, rounded
 from cq_balance.geometry.parts.part import Body, Part, Requirement
 from cq_balance.solver.balance.balancers import Weight
@@ -17,15 +17,20 @@ from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import tidy
 
 
-def dummy_piston(weight: Weight, crank: SliderCrank, table: Reciprocating) -> tuple[Part, Gear]:
+def dummy_piston(
+    weight: Weight, crank: SliderCrank, table: Reciprocating
+) -> tuple[Part, PistonAndRod]:
     """A heavy piston whose crown is as thick as the solved mass needs, and its drive."""
     volume = crank.piston_mass / (table.material * PER_MM3)
     bore = table.bore or tidy(math.cbrt(volume / 0.5))
     skirt, roof, flats, pin = (tidy(share * bore) for share in (0.3, 0.22, 0.8, 0.2))
     slot = tidy(0.3 * bore)  # for the rod, between the two flats that the wrist pin crosses
-    pocket = rounded(shapes.rectangle(slot, 0.65 * bore), 0.3 * slot)
-    lower, top = Profile(shapes.flatted(bore / 2, flats), (pocket,)), shapes.circle(0j, bore / 2)
-    hole = Profile(shapes.circle(0j, pin / 2))
+    pocket = rounded(primitives.rectangle(slot, 0.65 * bore), 0.3 * slot)
+    lower, top = (
+        Profile(primitives.flatted(bore / 2, flats), (pocket,)),
+        primitives.circle(0j, bore / 2),
+    )
+    hole = Profile(primitives.circle(0j, pin / 2))
     crown = roof + (volume - lower.area * (skirt + roof) + hole.area * (flats - slot)) / top.area
     if not roof + 0.04 * bore < crown < 4 * bore:
         why = f"no sound piston of that bore weighs {crank.piston_mass:.4g} kg; leave it out"
@@ -34,7 +39,7 @@ def dummy_piston(weight: Weight, crank: SliderCrank, table: Reciprocating) -> tu
     solid = one_solid(
         along_x(one_solid(cup, weight.name)).cut(extrude(hole, -bore, bore)), weight.name
     )
-    solid = spun(solid, crank.axis).translate(cq.Vector(0, 0, weight.z))
+    solid = rotated(solid, crank.axis).translate(cq.Vector(0, 0, weight.z))
     part = Part(
         name=weight.name,
         kind="dummy piston",
@@ -50,4 +55,6 @@ def dummy_piston(weight: Weight, crank: SliderCrank, table: Reciprocating) -> tu
         notes=("It has the whole solved mass: lighten it by its pin and its rod's small end.",),
     )
     pin_radius = min(0.15 * bore, 0.4 * crank.crank_radius)
-    return part, Gear(crank, weight.z, bore, skirt, 0.25 * bore, pin_radius, crown_height=crown)
+    return part, PistonAndRod(
+        crank, weight.z, bore, skirt, 0.25 * bore, pin_radius, crown_height=crown
+    )

@@ -23,7 +23,7 @@ _WALL = 0.25  # between two holes, in diameters
 
 
 @dataclass(frozen=True)
-class Cluster:
+class HoleGroup:
     """Holes of one `diameter` on one circle, symmetric about +x."""
 
     centres: tuple[complex, ...]
@@ -34,9 +34,9 @@ class Cluster:
         return abs(self.centres[0]) + self.diameter / 2
 
 
-def cluster(
+def hole_group(
     count: int, diameter: float, centroid: float, between: tuple[float, float]
-) -> Cluster | None:
+) -> HoleGroup | None:
     """`count` holes with their common centre at `centroid`, if they fit between two radii."""
     places = [n - (count - 1) / 2 for n in range(count)]
     half = (1 + _WALL) * diameter / 2
@@ -45,16 +45,16 @@ def cluster(
         return tuple(cmath.rect(pitch, n * 2 * math.asin(min(1, half / pitch))) for n in places)
 
     pitch = root(lambda r: sum(centres(r)).real / count - centroid, centroid, 1.5 * centroid, 1e-13)
-    found = Cluster(centres(pitch), diameter)
+    found = HoleGroup(centres(pitch), diameter)
     exact = abs(sum(found.centres).real / count / centroid - 1) < 1e-10
     inside = between[0] <= pitch - diameter / 2 and found.reach <= between[1]
     return found if exact and inside and half < pitch else None
 
 
-def through_holes(area: float, centroid: float, between: tuple[float, float]) -> Cluster | None:
+def through_holes(area: float, centroid: float, between: tuple[float, float]) -> HoleGroup | None:
     """The fewest holes of that total area, bored to suit."""
     sizes = ((n, math.sqrt(4 * area / (n * math.pi))) for n in range(1, _MOST + 1))
-    options = (cluster(n, d, centroid, between) for n, d in sizes if d <= 0.7 * centroid)
+    options = (hole_group(n, d, centroid, between) for n, d in sizes if d <= 0.7 * centroid)
     return next(filter(None, options), None)
 
 
@@ -69,7 +69,7 @@ def drilling(weight: Weight, table: Counterweight, usual: float) -> Part:
     )
     between = ((table.bore or 0.4 * radius) / 2, table.max_radius or math.inf)
 
-    def planned(mr: float) -> tuple[Cluster, float] | None:
+    def planned(mr: float) -> tuple[HoleGroup, float] | None:
         volume = mr / radius / (table.material * PER_MM3)
         if table.thickness and not table.drill:
             found = through_holes(volume / table.thickness, radius, between)
@@ -119,12 +119,14 @@ def drilling(weight: Weight, table: Counterweight, usual: float) -> Part:
 
 def _blind_holes(
     volume: float, radius: float, between: tuple[float, float], table: Counterweight
-) -> tuple[Cluster, float] | None:
+) -> tuple[HoleGroup, float] | None:
     for count in range(1, _MOST + 1):
         diameter = table.drill or tidy(min(math.cbrt(volume / count), 0.6 * radius))
         tool = Tool(diameter, -table.material, 0.0)
         depth = volume / count / tool.area + 2 / 3 * tool.point
         deepest = 0.85 * table.thickness if table.thickness else 3 * diameter
-        if tool.point < depth <= deepest and (found := cluster(count, diameter, radius, between)):
+        if tool.point < depth <= deepest and (
+            found := hole_group(count, diameter, radius, between)
+        ):
             return found, depth
     return None

@@ -12,7 +12,7 @@ from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.unbalance import total
 
-from .surroundings import Bay
+from .surroundings import Surroundings
 
 
 @dataclass(frozen=True)
@@ -30,13 +30,13 @@ class CounterweightSpec:
 
 
 @dataclass(frozen=True)
-class Seat:
+class Mounting:
     """Weights that share one place. In a rod's plane they become two halves, either side of `rods`.
 
     `room` is the greatest thickness of the one plate or of each half.
     """
 
-    bay: Bay
+    around: Surroundings
     spec: CounterweightSpec
     weights: tuple[Weight, ...]
     rods: tuple[float, float] | None
@@ -57,23 +57,23 @@ class Seat:
     @property
     def largest(self) -> float:
         """The largest m·r of this balancer, so that all its weights get one bore and thickness."""
-        kin = (w.mr for w in self.spec.weights if w.balancer == self.weights[0].balancer)
-        return max(*kin, total(w.unbalance for w in self.weights).mr) / (2 if self.rods else 1)
+        sizes = (w.mr for w in self.spec.weights if w.balancer == self.weights[0].balancer)
+        return max(*sizes, total(w.unbalance for w in self.weights).mr) / (2 if self.rods else 1)
 
     def plates(self, thickness: float) -> list[tuple[float, complex]]:
         """The mid-plane and the m·r of each plate."""
         planes = [self.weights[0].z]
         if self.rods:
-            offset = self.bay.margin + thickness / 2
+            offset = self.around.margin + thickness / 2
             planes = [self.rods[0] - offset, self.rods[1] + offset]
         vectors = total(weight.unbalance for weight in self.weights).in_planes(planes)
         return list(zip(planes, vectors, strict=True))
 
     def limit(self, thickness: float) -> float:
         """How far plates of that thickness may swing."""
-        gears = self.bay.gears if self.weights[0].axle == 1 else ()
+        pistons = self.around.pistons if self.weights[0].axle == 1 else ()
         spans = ((z - thickness / 2, z + thickness / 2) for z, _ in self.plates(thickness))
-        skirts = min(swing_limit(gears, *span, self.bay.margin) for span in spans)
+        skirts = min(swing_limit(pistons, *span, self.around.margin) for span in spans)
         return min(skirts, self.table.max_radius or math.inf)
 
     def refusal(self, needed: float, most: float, thickness: float) -> DesignError:
@@ -95,16 +95,16 @@ class Seat:
         return no_fit(self.name, whole, whole * most / needed, text[0].upper() + text[1:], factor)
 
 
-def seats(bay: Bay, spec: CounterweightSpec) -> list[Seat]:
+def mountings(around: Surroundings, spec: CounterweightSpec) -> list[Mounting]:
     """The weights, grouped by the place that holds them. Raises DesignError if one has no room."""
     places: dict[object, list[Weight]] = defaultdict(list)
     for weight in spec.weights:
-        throw = None if bay.crank or weight.axle > 1 else bay.throw_at(weight.z)
+        throw = None if around.crank or weight.axle > 1 else around.throw_at(weight.z)
         places[weight.axle, throw, None if throw else weight.z].append(weight)
     return [
-        _seat(bay, spec, group)
+        _mounting(around, spec, group)
         for group in places.values()
-        if _counts(group, spec.negligible, bay.margin)
+        if _counts(group, spec.negligible, around.margin)
     ]
 
 
@@ -114,23 +114,23 @@ def _counts(group: Sequence[Weight], floor: float, lever: float) -> bool:
     return net.mr > floor or abs(net.about(group[0].z)) > floor * lever
 
 
-def _seat(bay: Bay, spec: CounterweightSpec, group: list[Weight]) -> Seat:
+def _mounting(around: Surroundings, spec: CounterweightSpec, group: list[Weight]) -> Mounting:
     first, table = group[0], spec.tables[group[0].balancer]
-    throws = {g.cylinder.throw for g in bay.gears} if first.axle == 1 else set()
-    own = None if bay.crank or not throws else bay.throw_at(first.z)
-    front, back = bay.throw_span(own) if own else (first.z, first.z)
-    blocks = [bay.throw_span(throw) for throw in throws - {own}]
-    if bay.crank and throws:
-        blocks = [(bay.crank.layout.journals[0].back, bay.crank.layout.journals[-1].front)]
+    throws = {p.cylinder.throw for p in around.pistons} if first.axle == 1 else set()
+    own = None if around.crank or not throws else around.throw_at(first.z)
+    front, back = around.throw_span(own) if own else (first.z, first.z)
+    blocks = [around.throw_span(throw) for throw in throws - {own}]
+    if around.crank and throws:
+        blocks = [(around.crank.layout.journals[0].back, around.crank.layout.journals[-1].front)]
     others = [w.z for w in spec.weights if w not in group and w.axle == first.axle]
     # Neighbours share the gap between them; a rod with no weight beside it needs only a margin.
     halves = [
         max(a - back, front - b) / (2 if any(a <= z <= b for z in others) else 1)
         for a, b in [*blocks, *((z, z) for z in others)]
     ]
-    room = (min(halves, default=math.inf) - 1.01 * bay.margin) * (1 if own else 2)
-    if room <= 0 or (table.thickness or 0) > room + 2 * bay.margin:
-        inside = blocks[0] if bay.crank and blocks[0][0] <= first.z <= blocks[0][1] else None
+    room = (min(halves, default=math.inf) - 1.01 * around.margin) * (1 if own else 2)
+    if room <= 0 or (table.thickness or 0) > room + 2 * around.margin:
+        inside = blocks[0] if around.crank and blocks[0][0] <= first.z <= blocks[0][1] else None
         why = (
             f"lies among the crankshaft's webs, from z = {inside[0]:.4g} to {inside[1]:.4g}; move "
             "it outside them, or leave `planes` out to carry the weight on the webs"
@@ -140,7 +140,7 @@ def _seat(bay: Bay, spec: CounterweightSpec, group: list[Weight]) -> Seat:
         raise DesignError(
             f"{first.name}: the plane z = {first.z:g} of balancer.{first.balancer} {why}"
         )
-    return Seat(bay, spec, tuple(group), (front, back) if own else None, room)
+    return Mounting(around, spec, tuple(group), (front, back) if own else None, room)
 
 
 def _factor_reached(factor: float | None, weights: Sequence[Weight], most: float) -> float | None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from cq_balance.geometry.motion.running_gear import Gear
+from cq_balance.geometry.motion.running_gear import PistonAndRod
 from cq_balance.geometry.parts.envelope import Ring, placed
 from cq_balance.geometry.parts.part import Part
 from cq_balance.solver.balance.balancers import Weight, dummy_crank, family_name
@@ -14,7 +14,7 @@ from .balance_shafts import balance_shaft
 from .discs import discs, size_discs
 from .dummy_pistons import dummy_piston
 from .placing import place
-from .surroundings import Bay
+from .surroundings import Surroundings
 
 OffAxisTable = Shaft | ContraRotating | Reciprocating
 
@@ -42,7 +42,7 @@ class OffAxisSpec:
 
 
 @dataclass(frozen=True)
-class Bar:
+class PlainShaft:
     """A plain shaft that carries discs. It is in the assembly, but is not a balancing part."""
 
     name: str
@@ -51,38 +51,45 @@ class Bar:
 
 
 @dataclass(frozen=True)
-class Geared:
+class OffAxisParts:
     """Parts in their places. `dummies` pairs each dummy piston's name with its drive."""
 
     parts: tuple[Part, ...] = ()
-    bars: tuple[Bar, ...] = ()
-    dummies: tuple[tuple[str, Gear], ...] = ()
+    plain_shafts: tuple[PlainShaft, ...] = ()
+    dummies: tuple[tuple[str, PistonAndRod], ...] = ()
     warnings: tuple[str, ...] = ()
 
 
 def off_axis(
-    bay: Bay, specs: Sequence[OffAxisSpec], on_axis: Sequence[Part], middle: float
-) -> Geared:
+    around: Surroundings, specs: Sequence[OffAxisSpec], on_axis: Sequence[Part], middle: float
+) -> OffAxisParts:
     """Every balance shaft, disc and dummy piston, each clear of those placed before it.
 
     Those whose axes are given come first. Discs face the plane `middle`.
     """
-    done = Geared()
+    done = OffAxisParts()
     for spec in sorted(specs, key=lambda spec: not spec.axes):
         table, parts = spec.table, (*on_axis, *done.parts)
         taken = [ring for part in parts for ring in placed(part.rings, complex(*part.position))]
-        taken += [ring for bar in done.bars for ring in placed([bar.ring], bar.axis)]
+        taken += [
+            ring
+            for plain_shaft in done.plain_shafts
+            for ring in placed([plain_shaft.ring], plain_shaft.axis)
+        ]
         if isinstance(table, Reciprocating):
-            new = _dummy_pistons(bay, taken, spec, table)
+            new = _dummy_pistons(around, taken, spec, table)
         elif isinstance(table, ContraRotating) and table.style != "shaft":
-            new = _discs(bay, taken, spec, table, middle)
+            new = _discs(around, taken, spec, table, middle)
         else:
-            new = _shafts(bay, taken, spec, table)
+            new = _shafts(around, taken, spec, table)
         warnings = done.warnings
         if not spec.axes and _moves_roll_torque(spec.weights):
             warnings += (_placed_warning(spec, new.parts),)
-        done = Geared(
-            done.parts + new.parts, done.bars + new.bars, done.dummies + new.dummies, warnings
+        done = OffAxisParts(
+            done.parts + new.parts,
+            done.plain_shafts + new.plain_shafts,
+            done.dummies + new.dummies,
+            warnings,
         )
     return done
 
@@ -105,41 +112,46 @@ def _moves_roll_torque(weights: Sequence[Weight]) -> bool:
 
 
 def _shafts(
-    bay: Bay, taken: list[Ring], spec: OffAxisSpec, table: Shaft | ContraRotating
-) -> Geared:
+    around: Surroundings, taken: list[Ring], spec: OffAxisSpec, table: Shaft | ContraRotating
+) -> OffAxisParts:
     weights, pitch = spec.weights, spec.pitch
-    limit = max((pitch - bay.margin) / 2, 1e-3) if pitch else float("inf")
+    limit = max((pitch - around.margin) / 2, 1e-3) if pitch else float("inf")
     groups = ([w for w in weights if w.order == k] for k in dict.fromkeys(w.order for w in weights))
     parts = [balance_shaft(group, table, limit) for group in groups]
     rings = [ring for part in parts for ring in part.rings]
     if isinstance(table, ContraRotating):
-        pitch = pitch or tidy(2.06 * max(ring.outer for ring in rings) + 1.06 * bay.margin)
+        pitch = pitch or tidy(2.06 * max(ring.outer for ring in rings) + 1.06 * around.margin)
         parts = [replace(p, dimensions={**p.dimensions, "pitch_diameter": pitch}) for p in parts]
-    axes = spec.axes or place(bay, taken, rings, pitch or 0.0)
+    axes = spec.axes or place(around, taken, rings, pitch or 0.0)
     chosen = (axes[0] if part.order > 0 else axes[-1] for part in parts)
-    return Geared(tuple(map(_standing_at, parts, chosen)))
+    return OffAxisParts(tuple(map(_standing_at, parts, chosen)))
 
 
 def _discs(
-    bay: Bay, taken: list[Ring], spec: OffAxisSpec, table: ContraRotating, middle: float
-) -> Geared:
-    sized = size_discs(spec.weights, table, spec.pitch, middle, bay.margin)
-    rings = [sized.bar, *(ring for load in sized.loads for ring in sized.rings(load))]
-    axes, bars = spec.axes or place(bay, taken, rings, sized.pitch), []
+    around: Surroundings, taken: list[Ring], spec: OffAxisSpec, table: ContraRotating, middle: float
+) -> OffAxisParts:
+    sized = size_discs(spec.weights, table, spec.pitch, middle, around.margin)
+    rings = [
+        sized.plain_shaft,
+        *(ring for eccentric in sized.eccentrics for ring in sized.rings(eccentric)),
+    ]
+    axes, plain_shafts = spec.axes or place(around, taken, rings, sized.pitch), []
     for sign, axis in zip((1, -1), axes, strict=True):
         if side := [weight for weight in spec.weights if weight.order * sign > 0]:
-            bars.append(Bar(f"{family_name(side)} shaft", axis, sized.bar))
-    return Geared(tuple(discs(sized, axes)), tuple(bars))
+            plain_shafts.append(PlainShaft(f"{family_name(side)} shaft", axis, sized.plain_shaft))
+    return OffAxisParts(tuple(discs(sized, axes)), tuple(plain_shafts))
 
 
-def _dummy_pistons(bay: Bay, taken: list[Ring], spec: OffAxisSpec, table: Reciprocating) -> Geared:
+def _dummy_pistons(
+    around: Surroundings, taken: list[Ring], spec: OffAxisSpec, table: Reciprocating
+) -> OffAxisParts:
     parts, drives = [], []
     for weight in spec.weights:
-        part, gear = dummy_piston(weight, dummy_crank(weight, bay.cylinders[0]), table)
-        parts.append(replace(part, rings=(*gear.rod_rings(), *gear.piston_rings())))
-        drives.append((part.name, gear))
-    (axis,) = spec.axes or place(bay, taken, [ring for part in parts for ring in part.rings])
-    return Geared(tuple(_standing_at(part, axis) for part in parts), dummies=tuple(drives))
+        part, piston = dummy_piston(weight, dummy_crank(weight, around.cylinders[0]), table)
+        parts.append(replace(part, rings=(*piston.rod_rings(), *piston.piston_rings())))
+        drives.append((part.name, piston))
+    (axis,) = spec.axes or place(around, taken, [ring for part in parts for ring in part.rings])
+    return OffAxisParts(tuple(_standing_at(part, axis) for part in parts), dummies=tuple(drives))
 
 
 def _standing_at(part: Part, axis: complex) -> Part:

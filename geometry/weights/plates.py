@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from cq_balance.geometry.outlines import lobes, sectors
-from cq_balance.geometry.outlines import primitives as shapes
+from cq_balance.geometry.outlines import lobes, primitives, sectors
 from cq_balance.geometry.outlines.lobes import BarePlate, Plate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.slugs import SlugRule
@@ -101,13 +100,15 @@ def keyed_hub(
     hub: Hub, mr: complex, thickness: float, bore: float, key: Key | None, keyway: complex
 ) -> Plate | None:
     """A hub whose net m·r, with its bore and a keyway in the direction `keyway`, is `mr`."""
-    hole = shapes.keyed_bore(bore, key).moved(keyway) if key else shapes.circle(0j, bore / 2)
+    hole = (
+        primitives.keyed_bore(bore, key).moved(keyway) if key else primitives.circle(0j, bore / 2)
+    )
     plate = hub.sized(mr + hole.moment * hub.density * PER_MM3 * thickness, thickness)
     return replace(plate, profile=plate.profile.drilled([hole])) if plate else None
 
 
 def key_note(bore: float, key: Key, thickness: float, density: float) -> str:
-    filled = abs(shapes.keyed_bore(bore, key).moment) * thickness * density * PER_MM3
+    filled = abs(primitives.keyed_bore(bore, key).moment) * thickness * density * PER_MM3
     return (
         f"Weighed with the keyway empty; a key that fills it adds {filled:.3g} kg·mm on that side."
     )

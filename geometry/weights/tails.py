@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from cq_balance.geometry.kernel.solids import extrude
-from cq_balance.geometry.motion.running_gear import Gear, Tail
+from cq_balance.geometry.motion.running_gear import PistonAndRod, RodTail
 from cq_balance.geometry.outlines import sectors
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.parts.envelope import swept_by
@@ -16,28 +16,30 @@ from cq_balance.solver.model.part_tables import RodCounterweight
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import stock, tidy
 
-from .surroundings import Bay
+from .surroundings import Surroundings
 
 
-def tail(bay: Bay, gear: Gear, weight: Weight, table: RodCounterweight) -> tuple[Part, Gear]:
+def tail(
+    around: Surroundings, piston: PistonAndRod, weight: Weight, table: RodCounterweight
+) -> tuple[Part, PistonAndRod]:
     """The part, with the big end's axis on z, and the rod with the room that it now needs."""
     key, radius = f"balancer.{weight.balancer}", table.radius
-    apart = [abs(other.z - gear.z) for other in bay.gears if other is not gear]
+    apart = [abs(other.z - piston.z) for other in around.pistons if other is not piston]
     if min(apart, default=1) < 1e-6:
         raise DesignError(
             f"{weight.name}: rods in one plane have no room for tails; give bank_offset"
         )
-    beside = sum(other.cylinder.throw == gear.cylinder.throw for other in bay.gears) > 1
-    room = gear.width if bay.crank or beside else 0.5 * min(apart, default=math.inf)
-    if not bay.crank:  # the big end is a guess, which gives way to the user's radius
-        gear = replace(gear, pin_radius=min(gear.pin_radius, 0.5 * radius))
+    beside = sum(other.cylinder.throw == piston.cylinder.throw for other in around.pistons) > 1
+    room = piston.rod_width if around.crank or beside else 0.5 * min(apart, default=math.inf)
+    if not around.crank:  # the big end is a guess, which gives way to the user's radius
+        piston = replace(piston, pin_radius=min(piston.pin_radius, 0.5 * radius))
 
     def made(mr: float) -> tuple[Profile, float] | None:
         volume = mr / radius / (table.material * PER_MM3)
-        usual = sectors.sector_area(gear.big_eye, math.radians(80), radius)
+        usual = sectors.sector_area(piston.big_eye, math.radians(80), radius)
         thickness = table.thickness or stock(volume / usual if usual else room)
         thickness = thickness if thickness <= room else tidy(room, math.floor)
-        profile = sectors.bolted_sector(gear.big_eye, volume / thickness, radius)
+        profile = sectors.bolted_sector(piston.big_eye, volume / thickness, radius)
         return (profile, thickness) if profile else None
 
     if not (found := made(weight.mr)):
@@ -45,9 +47,9 @@ def tail(bay: Bay, gear: Gear, weight: Weight, table: RodCounterweight) -> tuple
         raise no_fit(weight.name, weight.mr, most_that_fits(made, weight.mr), advice)
     shape, thickness = found
     profile = shape.turned(weight.unbalance.static / weight.mr)
-    ring = swept_by(profile.outer, gear.z - thickness / 2, gear.z + thickness / 2)
+    ring = swept_by(profile.outer, piston.z - thickness / 2, piston.z + thickness / 2)
     # A split pin draws its rod beside the solved plane, and the tail goes with it.
-    unbalance = replace(weight, z=gear.z).unbalance
+    unbalance = replace(weight, z=piston.z).unbalance
     part = Part(
         name=weight.name,
         kind="rod tail",
@@ -56,12 +58,12 @@ def tail(bay: Bay, gear: Gear, weight: Weight, table: RodCounterweight) -> tuple
         required=replace(requirement(unbalance, weight.mr, [ring]), mass=weight.mass),
         dimensions={
             "swing_radius": ring.outer,
-            "inner_radius": gear.big_eye,
+            "inner_radius": piston.big_eye,
             "thickness": thickness,
         },
         notes=(
             "Drawn about the big end's centre. Lighten it by the straps and bolts that hold it.",
         ),
     )
-    fitted = Tail(part.name, shape.outer.moved(-1))
-    return part, replace(gear, tail=fitted, width=max(gear.width, thickness))
+    fitted = RodTail(part.name, shape.outer.moved(-1))
+    return part, replace(piston, tail=fitted, rod_width=max(piston.rod_width, thickness))

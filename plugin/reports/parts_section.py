@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cq_balance.geometry.build import Drawing
+from cq_balance.geometry.build import BuiltParts
 from cq_balance.geometry.parts.proof import Proof
 from cq_balance.solver.quantities.materials import material_name
 
@@ -14,7 +14,7 @@ from .pictures import picture_of_assembly, picture_of_part
 
 
 def gallery(
-    drawing: Drawing, proofs: Sequence[Proof], angle: float, units: Units
+    built: BuiltParts, proofs: Sequence[Proof], angle: float, units: Units
 ) -> Section | None:
     """The assembly, then each part with its dimensions and its weighings."""
     if not proofs:
@@ -40,7 +40,7 @@ def gallery(
         parts.append(
             Section(part.name, text, [image], [sizes, weighings, *design_tables.lobes(part, units)])
         )
-    whole = Image.of(picture_of_assembly(drawing, angle), "png", "The assembly")
+    whole = Image.of(picture_of_assembly(built, angle), "png", "The assembly")
     text = (
         "Each file was read back from disk and weighed: the STEP exactly, and the STL with trimesh."
     )

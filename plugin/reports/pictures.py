@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cq_balance.geometry.assembly import Colour, at, colour_of, pieces
-from cq_balance.geometry.build import Drawing
+from cq_balance.geometry.build import BuiltParts
 from cq_balance.geometry.kernel.meshing import triangles_of
 from cq_balance.geometry.kernel.raster import Indices, cast, normals
 from cq_balance.geometry.kernel.solids import rough_box
@@ -83,12 +83,12 @@ def picture_of_part(part: Part, size: tuple[int, int] = (640, 400)) -> bytes:
 
 
 def picture_of_assembly(
-    drawing: Drawing, angle: float, size: tuple[int, int] = (900, 560)
+    built: BuiltParts, angle: float, size: tuple[int, int] = (900, 560)
 ) -> bytes:
     """From the side, with the cylinders pointing up as nearly as they can."""
-    heads = sum(gear.cylinder.axis for gear in drawing.gears)
+    heads = sum(piston.cylinder.axis for piston in built.pistons)
     upright = at(0j, 0, -angle_of(heads) if abs(heads) > 1e-6 else 0)
     solids = [
-        (shape.moved(upright * where), colour) for _, shape, where, colour in pieces(drawing, angle)
+        (shape.moved(upright * where), colour) for _, shape, where, colour in pieces(built, angle)
     ]
     return picture(solids, SIDE, size)

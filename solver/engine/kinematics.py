@@ -27,7 +27,7 @@ class SliderCrank:
     """One cylinder with every default filled in. `number` and `throw` count from 1.
 
     `piston_parts` and `pin_parts` name the masses at the piston and at the big end, apart from the
-    rod. `bore`, `skirt` and `rod_width` matter only to drawings.
+    rod. `bore`, `skirt` and `rod_width` matter only to the parts.
     """
 
     crank_radius: float

@@ -80,7 +80,7 @@ def v8():
             solid = crankshaft._solid(sized)
             solid.exportStep(f"{folder}/bare.step")
             write_mesh(solid, Path(folder, "bare.stl"))
-            assembly.assemble("V8", assembly.pieces(design._drawing, 0)).export(
+            assembly.assemble("V8", assembly.pieces(design._built, 0)).export(
                 f"{folder}/whole.step", write_pcurves=False
             )
 
