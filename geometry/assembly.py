@@ -65,7 +65,7 @@ def _location(built: BuiltParts, part: Part, angle: float) -> cq.Location:
 Placed = tuple[str, cq.Shape, cq.Location, Colour]
 
 
-def pieces(built: BuiltParts, angle: float) -> Iterator[Placed]:
+def placed_solids(built: BuiltParts, angle: float) -> Iterator[Placed]:
     """Every solid of the assembly, with its name, its place and its colour."""
     for part in built.parts:
         for body in part.bodies:
@@ -75,13 +75,13 @@ def pieces(built: BuiltParts, angle: float) -> Iterator[Placed]:
             big, small = _ends(dummy, part.order * angle)
             where = at(complex(*part.position) + big, dummy.z, angle_of(small - big))
             yield f"{part.name} rod", rod_solid(dummy, slipper=False), where, _ROD
-    for plain_shaft in built.plain_shafts:
+    for shaft in built.plain_shafts:
         solid = extrude(
-            Profile(primitives.circle(0j, plain_shaft.ring.outer)),
-            plain_shaft.ring.front,
-            plain_shaft.ring.back,
+            Profile(primitives.circle(0j, shaft.ring.outer)),
+            shaft.ring.front,
+            shaft.ring.back,
         )
-        yield plain_shaft.name, solid, at(plain_shaft.axis, 0, 0), _BAR
+        yield shaft.name, solid, at(shaft.axis, 0, 0), _BAR
     made: dict[object, tuple[cq.Solid, cq.Solid]] = {}
     for index, piston in enumerate(built.pistons):
         c, (big, small) = piston.cylinder, _ends(piston, angle)

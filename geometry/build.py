@@ -33,10 +33,7 @@ def build_parts(plan: BuildPlan) -> BuiltParts:
     parts += [drilling(weight, table, plan.mass_radius) for weight, table in plan.drillings]
     parts += counterweights(around, plan.counterweights)
     on_shafts = off_axis(around, plan.off_axis, parts, plan.middle)
-    plain_shafts = [
-        (plain_shaft.name, plain_shaft.axis, [plain_shaft.ring])
-        for plain_shaft in on_shafts.plain_shafts
-    ]
+    plain_shafts = [(shaft.name, shaft.axis, [shaft.ring]) for shaft in on_shafts.plain_shafts]
     parts = with_clearances([*parts, *on_shafts.parts], plain_shafts, around.pistons, plan.margin)
     warnings = [text for part in parts for text in part.warnings]
     warnings += [*on_shafts.warnings, *_assumptions(around, parts)]
@@ -73,10 +70,11 @@ def _assumptions(around: Surroundings, parts: Sequence[Part]) -> Iterator[str]:
         for piston in guessed
         for part in parts
         for ring in part.rings
-        if not any(part.position) and piston.piston_overlap(ring.front, ring.back) > 0
+        if not any(part.position) and piston.overlap(ring.front, ring.back) > 0
     )
     if piston := next(near, None):
         yield (
-            f"clearances assume a bore of {piston.bore:g} mm and a skirt that ends {piston.skirt:g} mm "
-            "below the wrist pin; give `bore` and `skirt` to check your own piston"
+            f"clearances assume a bore of {piston.bore:g} mm and a skirt that ends "
+            f"{piston.skirt:g} mm below the wrist pin; give `bore` and `skirt` to check your "
+            "own piston"
         )

@@ -9,7 +9,7 @@ from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.model.part_tables import Counterweight, RodCounterweight
 from cq_balance.solver.quantities.materials import STEEL
-from cq_balance.solver.quantities.standard_sizes import stock, tidy
+from cq_balance.solver.quantities.standard_sizes import plate_thickness, round_size
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .crank.bare import CrankSpec
@@ -42,7 +42,7 @@ def plan_build(solution: Solution) -> BuildPlan:
     machine, cylinders, middle = solution.machine, solution.cylinders, solution.mechanism.middle
     largest = max([weight.mr for weight in solution.weights], default=1.0)
     unit = size_unit(cylinders) if cylinders else natural_size(largest, STEEL)
-    margin = machine.clearance or tidy(0.04 * unit)
+    margin = machine.clearance or round_size(0.04 * unit)
     on_webs = solution.crank_weights if machine.crankshaft else ()
     others = [(w, machine.balancers[w.balancer - 1]) for w in solution.weights if w not in on_webs]
     turning = [(w, table) for w, table in others if isinstance(table, Counterweight)]
@@ -90,7 +90,9 @@ def _stub_reach(
     for weight, table in separate:
         if table.style not in (None, "hub"):
             continue
-        half = (table.thickness or stock(0.6 * natural_size(weight.mr, table.material))) / 2
+        half = (
+            table.thickness or plate_thickness(0.6 * natural_size(weight.mr, table.material))
+        ) / 2
         if weight.z < middle:
             front.append(weight.z - half - 0.1 * unit)
         elif table.style == "hub" or (table.radius or math.inf) < 1.6 * unit:

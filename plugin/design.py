@@ -18,7 +18,7 @@ from .geometry.parts.part import Part
 from .geometry.parts.proof import Proof, require_within
 from .geometry.plan import plan_build
 from .reports import design_tables
-from .reports.display import Sheet, Units, as_text, units_named
+from .reports.display import TextTable, Units, as_text, units_named
 from .solver.balance.solution import Solution
 from .solver.errors import DesignError
 from .solver.quantities.fields import Value, read_angle
@@ -48,7 +48,7 @@ class Design:
 
     def pose(self, angle: Value) -> cq.Assembly:
         """The assembly with the crank turned to `angle`, in degrees."""
-        posed = assembly.pieces(self._built, read_angle("angle", angle))
+        posed = assembly.placed_solids(self._built, read_angle("angle", angle))
         contents = ((n, self._viewable.get(s, s), at, colour) for n, s, at, colour in posed)
         return assembly.assemble(file_name(self.solution.machine.name), contents)
 
@@ -64,7 +64,7 @@ class Design:
 
     def table(self, units: str = "metric") -> str:
         """The checks, lobes and clearances as text."""
-        return as_text(sheets(self, None, units_named(units)))
+        return as_text(tables(self, None, units_named(units)))
 
     def export(
         self, folder: StrPath, *, angle: Value = 0, report: bool = True, units: str = "metric"
@@ -99,7 +99,7 @@ def export(
             "parts": [part_record(proof) for proof in proofs],
         }
         if design.parts or design.solution.cylinders:
-            posed = assembly.pieces(design._built, angle)
+            posed = assembly.placed_solids(design._built, angle)
             whole = assembly.assemble(file_name(design.solution.machine.name), posed)
             write_step(whole, scratch / f"{ASSEMBLY}.step")
             record["assembly"] = {"step": f"{ASSEMBLY}.step", "angle": angle}
@@ -113,7 +113,7 @@ def export(
         return write_manifest(scratch, record), proofs
 
 
-def sheets(design: Design, proofs: Sequence[Proof] | None, units: Units) -> Iterator[Sheet]:
+def tables(design: Design, proofs: Sequence[Proof] | None, units: Units) -> Iterator[TextTable]:
     """The design's tables: of its files if it has been exported, and else of its solids."""
     weighed: list[design_tables.Weighed]
     if proofs is None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import cadquery as cq
 
-from .geometry.existing.bodies import Axis, Frame, frame_of, pieces_of, require_apart
+from .geometry.existing.bodies import Axis, ShaftFrame, bodies_of, frame_of, require_apart
 from .geometry.kernel.solids import extrude
 from .geometry.kernel.weigh import combined
 from .geometry.parts.no_fit import no_fit
@@ -23,7 +23,7 @@ from .solver.quantities.fields import (
     read_table,
 )
 from .solver.quantities.materials import density_of
-from .solver.quantities.standard_sizes import key_for, tidy
+from .solver.quantities.standard_sizes import key_for, round_size
 from .solver.unbalance import Unbalance, polar
 
 Solids = cq.Shape | cq.Workplane | cq.Assembly
@@ -60,8 +60,8 @@ def counterweight(
     given = read_table(_Arguments, locals())
     limit = given.max_radius or math.inf
     usual = min(0.6 * natural_size(given.mr, given.density), given.radius or math.inf, limit / 2)
-    bore = given.bore or tidy(usual)
-    hub = Hub(tidy(HUB * bore), given.density, limit, given.radius)
+    bore = given.bore or round_size(usual)
+    hub = Hub(round_size(HUB * bore), given.density, limit, given.radius)
     thickness = given.thickness or hub.thickness_for(1.02 * given.mr, 2 * min(limit, 1e6))
     way, key = polar(1, given.angle), key_for(bore) if keyway else None
     plate = keyed_hub(hub, given.mr * way, thickness, bore, key, way)
@@ -104,11 +104,11 @@ def unbalance(solids: Solids, density: Value = "steel", axis: Axis = "z") -> Unb
     return _weighed(solids, density, checked("axis", axis, frame_of))
 
 
-def _weighed(solids: Solids, density: Value, frame: Frame) -> Unbalance:
-    pieces, _ = pieces_of(solids, "solid")
-    require_apart(pieces)
+def _weighed(solids: Solids, density: Value, frame: ShaftFrame) -> Unbalance:
+    bodies, _ = bodies_of(solids, "solid")
+    require_apart(bodies)
     value = checked("density", density, density_of)
-    return combined(piece.placed(frame, value).properties for piece in pieces).unbalance
+    return combined(body.placed(frame, value).properties for body in bodies).unbalance
 
 
 def _counterweight(
@@ -140,7 +140,7 @@ def _unbalance(self: cq.Workplane, density: Value = "steel", axis: Axis | None =
     while first.parent is not None:
         first = first.parent
     plane = first.plane
-    frame = Frame(plane.origin.toTuple(), plane.zDir.toTuple(), plane.xDir.toTuple())
+    frame = ShaftFrame(plane.origin.toTuple(), plane.zDir.toTuple(), plane.xDir.toTuple())
     return _weighed(self, density, frame)
 
 

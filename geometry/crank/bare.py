@@ -14,7 +14,7 @@ from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, InputError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
 from cq_balance.solver.quantities.materials import PER_MM3
-from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.unbalance import Unbalance
 
 from . import features
@@ -169,7 +169,7 @@ def _bare_web(
             f"crankshaft does not fit: a piston's skirt comes {short:.4g} mm too low to clear the "
             "bare web. Lengthen rod_length, shorten skirt, or lower main_diameter."
         )
-    usual = tidy((2.5 if proportions.full_swing else _USUAL_SWING) * reach)
+    usual = round_size((2.5 if proportions.full_swing else _USUAL_SWING) * reach)
     limit = min(skirts, table.max_radius or usual)
     shape = table.lobe if lobed and not (web.flying and table.lobe == "full-circle") else "sector"
     if shape == "full-circle" and limit < reach:
@@ -182,6 +182,8 @@ def _bare_web(
         limit=limit,
         shape=shape,
         span=math.radians(table.lobe_span or (176 if proportions.full_swing else 150)),
-        corner=tidy(0.15 * layout.unit) if table.corner_radius is None else table.corner_radius,
+        corner=round_size(0.15 * layout.unit)
+        if table.corner_radius is None
+        else table.corner_radius,
         slugs=slug_rule(table) if slugs else None,
     )

@@ -13,7 +13,7 @@ from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.solver.errors import DesignError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
-from cq_balance.solver.quantities.standard_sizes import Key, bolt_hole, key_for, tidy
+from cq_balance.solver.quantities.standard_sizes import Key, bolt_hole, key_for, round_size
 from cq_balance.solver.unbalance import Unbalance
 
 from .layout import CrankLayout, Journal, Web
@@ -45,7 +45,7 @@ class Flange:
 
 def stub_diameter(table: Crankshaft, layout: CrankLayout) -> float:
     main = 2 * layout.journals[0].radius
-    diameter = table.nose_diameter or tidy(0.65 * main)
+    diameter = table.nose_diameter or round_size(0.65 * main)
     if diameter > main:
         raise _refuse("nose_diameter", diameter, f"a bearing of {main:g} mm could not pass over it")
     return diameter
@@ -57,7 +57,7 @@ def stub(table: Crankshaft, layout: CrankLayout, side: int, reach: float | None)
     diameter, length = stub_diameter(table, layout), table.nose_length
     if length is None:
         needed = side * (reach - shoulder) if reach is not None else 0.0
-        length = max(tidy(1.25 * diameter), tidy(max(needed, diameter), math.ceil))
+        length = max(round_size(1.25 * diameter), round_size(max(needed, diameter), math.ceil))
     if not length:
         return None
     front, back = sorted((shoulder, shoulder + side * length))
@@ -66,7 +66,7 @@ def stub(table: Crankshaft, layout: CrankLayout, side: int, reach: float | None)
     if not width:
         return Stub(diameter / 2, front, back, None, None)
     key = Key(width, table.key_depth or usual.shaft_depth, usual.hub_depth)
-    inset = tidy(0.1 * diameter)
+    inset = round_size(0.1 * diameter)
     if width > 0.6 * diameter or length - 2 * inset < 1.1 * width:
         raise _refuse("key_width", width, f"too wide for a nose of {diameter:g} × {length:g} mm")
     flat = (diameter - math.sqrt(diameter**2 - width**2)) / 2
@@ -83,8 +83,8 @@ def flange(table: Crankshaft, layout: CrankLayout) -> Flange:
     main, count = layout.journals[-1], table.bolt_count
     root = main.radius + layout.fillet
     hole = table.bolt_diameter or bolt_hole(min(0.36 * main.radius, 4 * root / max(count, 1)))
-    circle = table.bolt_circle or tidy(2 * root + 2 * hole, math.ceil)
-    diameter = table.flange_diameter or tidy(circle + 2.2 * hole, math.ceil)
+    circle = table.bolt_circle or round_size(2 * root + 2 * hole, math.ceil)
+    diameter = table.flange_diameter or round_size(circle + 2.2 * hole, math.ceil)
     if diameter <= 2.02 * root:
         raise _refuse("flange_diameter", diameter, f"must exceed the journal's {2 * root:g} mm")
     crowded = count > 1 and circle * math.sin(math.pi / count) < 1.1 * hole
@@ -93,7 +93,7 @@ def flange(table: Crankshaft, layout: CrankLayout) -> Flange:
         raise _refuse("bolt_circle", circle, f"{count} holes of {hole:g} mm do not fit {room}")
     centres = (cmath.rect(circle / 2, TAU * n / count) for n in range(count))
     holes = tuple(primitives.circle(centre * layout.webs[0].turn, hole / 2) for centre in centres)
-    thickness = table.flange_thickness or tidy(0.3 * layout.unit)
+    thickness = table.flange_thickness or round_size(0.3 * layout.unit)
     profile = Profile(primitives.circle(0j, diameter / 2), holes)
     return Flange(profile, main.back, main.back + thickness, circle, hole)
 

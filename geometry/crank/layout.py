@@ -11,7 +11,7 @@ from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, InputError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
-from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.quantities.standard_sizes import round_size
 
 MAX_THROWS = 64
 
@@ -26,8 +26,8 @@ _TIGHTEST = 0.56
 
 @dataclass(frozen=True)
 class Proportions:
-    """One try at the dimensions that the user left open: `web` thickness in size units, `journal_scale`
-    times the usual journal diameters, and whether lobes may take all the room there is."""
+    """One try at the dimensions that the user left open: `web` thickness in size units, a scale
+    on the usual journal diameters, and whether lobes may take all the room there is."""
 
     web: float
     journal_scale: float
@@ -178,7 +178,7 @@ class _Spacer:
 
     def fillet(self, length_scale: float) -> float:
         given = self.table.fillet
-        return tidy(_FILLET * self.unit * min(1.0, length_scale)) if given is None else given
+        return round_size(_FILLET * self.unit * min(1.0, length_scale)) if given is None else given
 
     def pin(self, position: _PinPosition, length_scale: float) -> Journal:
         """The pin when the lengths that are open are `length_scale` times their usual size."""
@@ -187,10 +187,14 @@ class _Spacer:
         usual = _SHARED_PIN_LENGTH if len(position.rods) > 1 else _PIN_LENGTH
         length = position.planes[-1] - position.planes[0] + width + sides if width else None
         length = (
-            self.table.pin_length or length or tidy(usual * self.unit * length_scale, math.floor)
+            self.table.pin_length
+            or length
+            or round_size(usual * self.unit * length_scale, math.floor)
         )
-        z = position.z + position.rank * (length + tidy(_SPLIT_WEB * self.unit * length_scale))
-        diameter = self.table.pin_diameter or tidy(
+        z = position.z + position.rank * (
+            length + round_size(_SPLIT_WEB * self.unit * length_scale)
+        )
+        diameter = self.table.pin_diameter or round_size(
             _PIN_DIAMETER * self.unit * self.proportions.journal_scale
         )
         return Journal(
@@ -229,11 +233,12 @@ class _Spacer:
             b.front - a.back for (a, b), main in zip(pairwise(pins), bearings, strict=True) if main
         ]
         inner = table.web_thickness or self.inner_web(min(bays, default=math.inf))
-        outer = table.web_thickness or tidy(self.proportions.web * unit)
+        outer = table.web_thickness or round_size(self.proportions.web * unit)
         outer = min(outer, inner) if self.proportions.web == _WEB else max(outer, inner)
-        end = table.main_length or tidy(_MAIN_LENGTH * unit)
+        end = table.main_length or round_size(_MAIN_LENGTH * unit)
         radius = (
-            table.main_diameter or tidy(_MAIN_DIAMETER * unit * self.proportions.journal_scale)
+            table.main_diameter
+            or round_size(_MAIN_DIAMETER * unit * self.proportions.journal_scale)
         ) / 2
         journals = [
             Journal(0j, radius, pins[0].front - outer - end, pins[0].front - outer),
@@ -250,7 +255,7 @@ class _Spacer:
         if self.table.main_length and bay < math.inf:
             return min((bay - self.table.main_length) / 2, 1.5 * self.unit)
         share = _WEB / (2 * _WEB + _MAIN_LENGTH) if self.proportions.web == _WEB else 0.35
-        return tidy(min(self.proportions.web * self.unit, share * bay), math.floor)
+        return round_size(min(self.proportions.web * self.unit, share * bay), math.floor)
 
 
 def lay_out(
@@ -278,7 +283,7 @@ def lay_out(
                 piston_and_rod(rod, cylinders, rod.z + pin.z - position.z, width, pin.radius)
             )
     pistons.sort(key=lambda piston: piston.cylinder.number)
-    shoulder = table.shoulder or tidy(_SHOULDER * unit)
+    shoulder = table.shoulder or round_size(_SHOULDER * unit)
     warnings = tuple(dict.fromkeys(_warnings(journals, pistons, table)))
     layout = CrankLayout(tuple(journals), tuple(pistons), unit, fillet, shoulder, warnings)
     _require_room(layout)

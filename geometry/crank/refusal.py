@@ -13,23 +13,22 @@ from .sharing import demand, easiest, utilisation
 def refusal(tried: list[BareCrank]) -> DesignError:
     """Say how near the best crank came, and what holds it back."""
 
-    def least_utilisation(crank: BareCrank, less: Unbalance) -> tuple[float, float]:
+    def at_best(crank: BareCrank, less: Unbalance) -> tuple[float, float]:
+        """The least utilisation with `less` taken off the target, and the lobes' summed m·r."""
         need, by_web, _ = demand(crank)
-        lobed_webs = list(by_web.values())
-        shared = easiest(lobed_webs, need - less)
-        return utilisation(lobed_webs, shared), sum(map(abs, shared))
+        webs = list(by_web.values())
+        shared = easiest(webs, need - less)
+        return utilisation(webs, shared), sum(map(abs, shared))
 
-    best = min(tried, key=lambda crank: least_utilisation(crank, Unbalance()))
-    worst, needed = least_utilisation(best, Unbalance())
+    best = min(tried, key=lambda crank: at_best(crank, Unbalance()))
+    worst, needed = at_best(best, Unbalance())
     factor, slope, reached = best.spec.factor, best.spec.per_factor, None
-    if factor is not None and least_utilisation(best, slope)[1] != needed:
+    if factor is not None and at_best(best, slope)[1] != needed:
         # The utilisation falls as the factor does, until the lobes vanish.
         lower = (n / 4 for n in range(1, 41))
-        drop = next((d for d in lower if least_utilisation(best, slope * d)[0] < 0.99), None)
+        drop = next((d for d in lower if at_best(best, slope * d)[0] < 0.99), None)
         if drop is not None:
-            reached = factor - root(
-                lambda d: 0.99 - least_utilisation(best, slope * d)[0], 0, drop, 1e-4
-            )
+            reached = factor - root(lambda d: 0.99 - at_best(best, slope * d)[0], 0, drop, 1e-4)
     most = 0.99 * needed / max(worst, 1)
     return no_fit("crankshaft", needed, most, ", or ".join(_advice(best, worst)), reached)
 

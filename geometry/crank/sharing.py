@@ -62,28 +62,28 @@ def demand(crank: BareCrank) -> tuple[Unbalance, dict[int, LobedWeb], float]:
         bay_lobes[first] -= shares[0]
         bay_lobes[last] -= shares[1]
     share = spec.table.bay_balance
-    lobed_webs = {
+    lobed = {
         n: LobedWeb(
             crank.bare_webs[n - 1], webs[n - 1].turn, webs[n - 1].z, share * bay_lobes[n - 1]
         )
         for n in crank.lobed
     }
-    return spec.unbalance - total(own), lobed_webs, sum(part.mr for part in own)
+    return spec.unbalance - total(own), lobed, sum(part.mr for part in own)
 
 
-def utilisation(lobed_webs: Sequence[LobedWeb], lobes: Sequence[complex]) -> float:
+def utilisation(webs: Sequence[LobedWeb], lobes: Sequence[complex]) -> float:
     """The largest share of its capacity that any web is asked for."""
-    return max(abs(mr) / c.capacity(mr) for c, mr in zip(lobed_webs, lobes, strict=True))
+    return max(abs(mr) / web.capacity(mr) for web, mr in zip(webs, lobes, strict=True))
 
 
-def easiest(lobed_webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
+def easiest(webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
     """The lobes that add up to `need` and fill the webs least, by Lawson's reweighting."""
-    planes, emphasis = [web.z for web in lobed_webs], [1.0] * len(lobed_webs)
+    planes, emphasis = [web.z for web in webs], [1.0] * len(webs)
     lobes, tried = need.in_planes(planes), []
-    if len(lobed_webs) == 2 or not any(lobes):
+    if len(webs) == 2 or not any(lobes):
         return lobes
     for _ in range(40):
-        room = [c.capacity(mr) for c, mr in zip(lobed_webs, lobes, strict=True)]
+        room = [web.capacity(mr) for web, mr in zip(webs, lobes, strict=True)]
         fills = [abs(mr) / most for mr, most in zip(lobes, room, strict=True)]
         tried.append((max(fills), lobes))
         if max(fills) < 1.002 * min(fills):
@@ -95,15 +95,15 @@ def easiest(lobed_webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
     return min(tried, key=lambda entry: entry[0])[1]
 
 
-def share_out(lobed_webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
+def share_out(webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
     """Lobes that add up to `need`, as near to balancing each bay as fits, or else the easiest."""
-    planes, bay_lobes = [c.z for c in lobed_webs], [c.bay_lobe for c in lobed_webs]
+    planes, bay_lobes = [web.z for web in webs], [web.bay_lobe for web in webs]
     correction = (need - from_planes(bay_lobes, planes)).in_planes(planes)
     wanted = [bay_lobe + extra for bay_lobe, extra in zip(bay_lobes, correction, strict=True)]
-    if utilisation(lobed_webs, wanted) <= _FILL:
+    if utilisation(webs, wanted) <= _FILL:
         return wanted
-    safe = easiest(lobed_webs, need)
-    if utilisation(lobed_webs, safe) > _FILL:
+    safe = easiest(webs, need)
+    if utilisation(webs, safe) > _FILL:
         return safe
 
     def blend(share: float) -> list[complex]:
@@ -112,7 +112,5 @@ def share_out(lobed_webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
     low, high = 0.0, 1.0
     for _ in range(10):
         middle = (low + high) / 2
-        low, high = (
-            (middle, high) if utilisation(lobed_webs, blend(middle)) <= _FILL else (low, middle)
-        )
+        low, high = (middle, high) if utilisation(webs, blend(middle)) <= _FILL else (low, middle)
     return blend(low)

@@ -40,13 +40,11 @@ def size_crank(spec: CrankSpec) -> SizedCrank:
 
 def size_lobes(crank: BareCrank) -> SizedCrank | None:
     """Lobes for one bare crank, or None if they do not fit."""
-    need, lobed_webs, own = demand(crank)
-    shared = dict(zip(lobed_webs, share_out(list(lobed_webs.values()), need), strict=True))
-    if utilisation(list(lobed_webs.values()), list(shared.values())) > 1.01:
+    need, webs, own = demand(crank)
+    shared = dict(zip(webs, share_out(list(webs.values()), need), strict=True))
+    if utilisation(list(webs.values()), list(shared.values())) > 1.01:
         return None
-    worthwhile = tuple(
-        n for n, mr in shared.items() if abs(mr) > _SLIVER * lobed_webs[n].capacity(mr)
-    )
+    worthwhile = tuple(n for n, mr in shared.items() if abs(mr) > _SLIVER * webs[n].capacity(mr))
     if len(worthwhile) < 2:  # two planes are needed, however little they carry
         worthwhile = tuple(sorted({*worthwhile, crank.lobed[0], crank.lobed[-1]}))
     if worthwhile != crank.lobed and (sized := size_lobes(replace(crank, lobed=worthwhile))):
@@ -62,9 +60,9 @@ def size_lobes(crank: BareCrank) -> SizedCrank | None:
     if bevels != crank.bevels:
         return size_lobes(replace(crank, bevels=bevels))
     met = [
-        (shared[n] / c.bay_lobe).real
-        for n, c in lobed_webs.items()
-        if abs(c.bay_lobe) > _SLIVER * own / len(plates)
+        (shared[n] / web.bay_lobe).real
+        for n, web in webs.items()
+        if abs(web.bay_lobe) > _SLIVER * own / len(plates)
     ]
     scale = max(sum(abs(plate.mr) for plate in plates), _TRIM * own)
     return SizedCrank(

@@ -23,7 +23,7 @@ Axis = str | tuple[Sequence[float], Sequence[float]]
 
 
 @dataclass(frozen=True)
-class Frame:
+class ShaftFrame:
     """An axis through `origin` along `way`, with angles counted from `zero`."""
 
     origin: Triple
@@ -41,7 +41,7 @@ class Frame:
         return np.asarray((points - self.origin) @ axes.T)
 
 
-def frame_of(axis: Axis, zero: float = 0.0) -> Frame:
+def frame_of(axis: Axis, zero: float = 0.0) -> ShaftFrame:
     """From "x", "-y", "z", "0,0,0:1,1,0", or a point and a direction.
 
     Angles count from +y about x, from +z about y, and otherwise from the side nearest +x; then
@@ -62,11 +62,11 @@ def frame_of(axis: Axis, zero: float = 0.0) -> Frame:
     start = math.cos(math.radians(zero)) * start + math.sin(math.radians(zero)) * np.cross(
         way, start
     )
-    return Frame(*((float(x), float(y), float(z)) for x, y, z in (origin, way, start)))
+    return ShaftFrame(*((float(x), float(y), float(z)) for x, y, z in (origin, way, start)))
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class InspectedBody:
     """One body: an exact `solid`, or else a closed `mesh` shaped (n, 3, 3)."""
 
     name: str
@@ -74,11 +74,13 @@ class Piece:
     mesh: Reals | None = None
     density: float = 0.0
 
-    def placed(self, frame: Frame, density: float) -> "Piece":
+    def placed(self, frame: ShaftFrame, density: float) -> "InspectedBody":
         if self.mesh is not None:
-            return Piece(self.name, None, frame.local(self.mesh), density)
+            return InspectedBody(self.name, None, frame.local(self.mesh), density)
         assert self.solid
-        return Piece(self.name, self.solid.moved(frame.plane.location.inverse), None, density)
+        return InspectedBody(
+            self.name, self.solid.moved(frame.plane.location.inverse), None, density
+        )
 
     @cached_property
     def properties(self) -> MassProperties:
@@ -112,7 +114,7 @@ class Piece:
         return np.array([(box.xmin, box.ymin, box.zmin), (box.xmax, box.ymax, box.zmax)])
 
 
-def pieces_of(content: object, name: str) -> tuple[list[Piece], list[str]]:
+def bodies_of(content: object, name: str) -> tuple[list[InspectedBody], list[str]]:
     """The solids of any CadQuery object, where they stand, and notices. Raises InputError."""
     import cadquery as cq
 
@@ -125,17 +127,17 @@ def pieces_of(content: object, name: str) -> tuple[list[Piece], list[str]]:
         named = [(name, content)]
     else:
         raise InputError(f"a {type(content).__name__} is not a file, shape, Workplane or Assembly")
-    pieces = [Piece(label, solid) for label, shape in named for solid in shape.Solids()]
-    if not pieces:
+    bodies = [InspectedBody(label, solid) for label, shape in named for solid in shape.Solids()]
+    if not bodies:
         raise InputError("it holds no solid, only surfaces or lines; export it as a solid")
-    for piece in pieces:
-        assert piece.solid
-        if not piece.solid.isValid() or piece.solid.Volume() <= 0:
-            raise InputError(f"the solid {piece.name} is open, inside out or otherwise not valid")
+    for body in bodies:
+        assert body.solid
+        if not body.solid.isValid() or body.solid.Volume() <= 0:
+            raise InputError(f"the solid {body.name} is open, inside out or otherwise not valid")
     faces = sum(
         len(shape.Faces()) - sum(len(s.Faces()) for s in shape.Solids()) for _, shape in named
     )
-    return pieces, [f"{faces} loose surfaces have no mass and were left out"] if faces > 0 else []
+    return bodies, [f"{faces} loose surfaces have no mass and were left out"] if faces > 0 else []
 
 
 def _parent_solids(workplane: "cq.Workplane") -> list["cq.Shape"]:
@@ -145,23 +147,23 @@ def _parent_solids(workplane: "cq.Workplane") -> list["cq.Shape"]:
         return []
 
 
-def require_apart(pieces: Sequence[Piece], several_files: bool = False) -> None:
+def require_apart(bodies: Sequence[InspectedBody], several_files: bool = False) -> None:
     """Raise InputError if any two bodies share volume, which would be weighed twice.
 
     The meshes of one file have been checked already.
     """
-    if several_files and any(piece.mesh is not None for piece in pieces):
+    if several_files and any(body.mesh is not None for body in bodies):
         from cq_balance.geometry.kernel.mesh_health import require_no_overlap
 
-        require_no_overlap(np.concatenate([piece.triangles for piece in pieces]))
-    boxes = [piece.bounds for piece in pieces] if len(pieces) > 1 else []
+        require_no_overlap(np.concatenate([body.triangles for body in bodies]))
+    boxes = [body.bounds for body in bodies] if len(bodies) > 1 else []
     for i, j in combinations(range(len(boxes)), 2):
-        a, b = pieces[i].solid, pieces[j].solid
+        a, b = bodies[i].solid, bodies[j].solid
         shared = np.minimum(boxes[i][1], boxes[j][1]) - np.maximum(boxes[i][0], boxes[j][0])
         if a and b and shared.min() > 1e-5:
             volume = sum(solid.Volume() for solid in a.intersect(b).Solids())
             if volume > 1e-6 * min(a.Volume(), b.Volume()):
-                names = f"{i + 1} ({pieces[i].name}) and {j + 1} ({pieces[j].name})"
+                names = f"{i + 1} ({bodies[i].name}) and {j + 1} ({bodies[j].name})"
                 raise InputError(
                     f"bodies {names} overlap by {volume:.4g} mm³; unite or separate them"
                 )

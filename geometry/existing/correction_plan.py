@@ -9,7 +9,7 @@ from cq_balance.solver.balance.records import vector_record
 from cq_balance.solver.correction.drilling import Hole
 from cq_balance.solver.correction.method import (
     AddedWeight,
-    Method,
+    CorrectionMethod,
     added_weights,
     holes_in_a_round_part,
 )
@@ -17,9 +17,9 @@ from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.quantities.fields import read_table
 from cq_balance.solver.unbalance import Unbalance, beyond
 
-from .bodies import Piece
+from .bodies import InspectedBody
 from .cutting import EXACT, drill
-from .hole_sites import Stock
+from .hole_sites import PartSurface
 from .measurement import Measurement, Plane
 
 
@@ -34,7 +34,7 @@ class CorrectionPlan:
     left: tuple[complex, ...]
     # With one plane: the couple that it cannot reach, kg·mm².
     couple_left: complex = 0j
-    pieces: tuple[Piece, ...] = field(default=(), repr=False)
+    bodies: tuple[InspectedBody, ...] = field(default=(), repr=False)
 
     @property
     def complete(self) -> bool:
@@ -57,20 +57,18 @@ class CorrectionPlan:
     def part(self) -> Part:
         """The solids as cut, with what they must weigh."""
         found = self.inspection
-        solids = [(piece, piece.solid) for piece in self.pieces if piece.solid]
+        solids = [(body, body.solid) for body in self.bodies if body.solid]
         if not solids or not found.properties or not found.size:
             raise InputError(
                 "only holes or slugs in a STEP file or a CadQuery solid give a corrected part"
             )
         labels = [
-            "" if len(found.pieces) == 1 and n == 0 else p.name for n, (p, _) in enumerate(solids)
+            "" if len(found.bodies) == 1 and n == 0 else p.name for n, (p, _) in enumerate(solids)
         ]
-        bodies = tuple(
-            Body(s, p.density, label) for (p, s), label in zip(solids, labels, strict=True)
-        )
+        cut = tuple(Body(s, p.density, label) for (p, s), label in zip(solids, labels, strict=True))
         target = found.target + Unbalance(0j, self.couple_left)
         required = Requirement(target, found.scale, found.properties.centre[2], max(found.size) / 2)
-        return Part(f"{found.name}-corrected", "corrected part", 1, bodies, required)
+        return Part(f"{found.name}-corrected", "corrected part", 1, cut, required)
 
 
 def _hole(hole: Hole, plane: int) -> dict[str, Any]:
@@ -90,7 +88,7 @@ def _hole(hole: Hole, plane: int) -> dict[str, Any]:
 
 
 def plan_correction(found: Measurement, options: Mapping[str, object]) -> CorrectionPlan:
-    method = read_table(Method, options)
+    method = read_table(CorrectionMethod, options)
     if method.by == "slugs" and method.direction == "radial":
         raise InputError(
             mistake("direction", "radial", "slugs lie along the axis, or they would fly out")
@@ -109,13 +107,13 @@ def plan_correction(found: Measurement, options: Mapping[str, object]) -> Correc
             weights += added_weights(-mr / radius, number, plane.z, radius, method)
         return CorrectionPlan(found, (), tuple(weights), (0j,) * len(due), couple)
     if not any(due):
-        return CorrectionPlan(found, (), (), tuple(due), couple, found.pieces)
-    if found.pieces:
-        stock = Stock.of(found.pieces, found.density)
-        done = drill(found.pieces, stock, found.density, excess, places, method, found.scale)
+        return CorrectionPlan(found, (), (), tuple(due), couple, found.bodies)
+    if found.bodies:
+        surface = PartSurface.of(found.bodies, found.density)
+        done = drill(found.bodies, surface, found.density, excess, places, method, found.scale)
         couple = done.left.about(places[0]) if len(places) == 1 else 0j
         return CorrectionPlan(
-            found, done.holes, (), tuple(done.left.in_planes(places)), couple, done.pieces
+            found, done.holes, (), tuple(done.left.in_planes(places)), couple, done.bodies
         )
     holes, axial = [], method.by == "slugs" or method.direction == "axial"
     for plane, mr in zip(found.planes, due, strict=True):
@@ -133,13 +131,13 @@ def plan_correction(found: Measurement, options: Mapping[str, object]) -> Correc
     return CorrectionPlan(found, tuple(holes), (), tuple(left), couple)
 
 
-def _radius(found: Measurement, plane: Plane, method: Method) -> float:
+def _radius(found: Measurement, plane: Plane, method: CorrectionMethod) -> float:
     if radius := method.radius or plane.radius:
         return radius
     raise InputError(f"radius is missing; say at what radius {found.name} can take {method.by}")
 
 
-def _trial_weights(found: Measurement, method: Method) -> CorrectionPlan:
+def _trial_weights(found: Measurement, method: CorrectionMethod) -> CorrectionPlan:
     """Trial runs without radii can only be answered with masses where the trial weights were."""
     assert found.trial and found.readings
     if method.by != "weights" or method.radius:

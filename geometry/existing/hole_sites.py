@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from cq_balance.solver.correction.drilling import Site, Tool
 from cq_balance.solver.unbalance import Reals, Vectors, polar
 
-from .bodies import Piece
+from .bodies import InspectedBody
 
 _RING = np.exp(2j * math.pi * (np.arange(12) + 0.3) / 12)
 _FAR_OUT = (0.95, 0.85, 0.75)  # of the greatest radius: where a part is worth correcting
@@ -19,7 +19,7 @@ _INNERMOST = 0.5  # of the greatest radius in the plane: holes keep out of shaft
 
 
 @dataclass(frozen=True, eq=False)
-class Stock:
+class PartSurface:
     """A part's triangles as x + iy and z, and which of them are of the metal that may be cut."""
 
     xy: Vectors
@@ -27,9 +27,9 @@ class Stock:
     workable: NDArray[np.bool_]
 
     @classmethod
-    def of(cls, pieces: Sequence[Piece], density: float) -> "Stock":
-        triangles = np.concatenate([piece.triangles for piece in pieces])
-        workable = np.concatenate([np.full(len(p.triangles), p.density == density) for p in pieces])
+    def of(cls, bodies: Sequence[InspectedBody], density: float) -> "PartSurface":
+        triangles = np.concatenate([body.triangles for body in bodies])
+        workable = np.concatenate([np.full(len(p.triangles), p.density == density) for p in bodies])
         return cls(triangles[..., 0] + 1j * triangles[..., 1], triangles[..., 2], workable)
 
     @cached_property
@@ -79,12 +79,12 @@ class Stock:
         cut = (self.z.min(axis=1) <= z + 1e-6) & (self.z.max(axis=1) >= z - 1e-6)
         return float(np.abs(self.xy[cut]).max(initial=0.0))
 
-    def only(self, keep: NDArray[np.bool_]) -> "Stock":
-        return Stock(self.xy[keep], self.z[keep], self.workable[keep])
+    def only(self, keep: NDArray[np.bool_]) -> "PartSurface":
+        return PartSurface(self.xy[keep], self.z[keep], self.workable[keep])
 
-    def strip(self, angle: float, half_width: float) -> "Stock":
+    def strip(self, angle: float, half_width: float) -> "PartSurface":
         """Turned so that `angle` lies along +x, and cut down to the triangles near that ray."""
-        turned = Stock(self.xy * polar(1, -angle), self.z, self.workable)
+        turned = PartSurface(self.xy * polar(1, -angle), self.z, self.workable)
         y = turned.xy.imag
         near = (y.min(axis=1) <= half_width) & (y.max(axis=1) >= -half_width)
         return turned.only(near & (turned.xy.real.max(axis=1) > 0))
@@ -120,10 +120,10 @@ def _square_enough(entries: Reals, tool: Tool) -> bool:
 
 
 def radial_site(
-    stock: Stock, z: float, angle: float, tool: Tool, deepest: float, reach: float
+    surface: PartSurface, z: float, angle: float, tool: Tool, deepest: float, reach: float
 ) -> Site | None:
     """A hole towards the axis in the plane `z`, if there is metal all round it."""
-    strip = stock.strip(angle, tool.diameter / 2 + tool.wall)
+    strip = surface.strip(angle, tool.diameter / 2 + tool.wall)
     hits = _crossings(strip.z + 1j * strip.xy.imag, -strip.xy.real, _rays(complex(z), tool))
     if not all(len(depths) and strip.workable[which[0]] for depths, which in hits):
         return None
@@ -137,10 +137,10 @@ def radial_site(
 
 
 def axial_site(
-    stock: Stock, z: float, angle: float, tool: Tool, deepest: float, radii: Sequence[float]
+    surface: PartSurface, z: float, angle: float, tool: Tool, deepest: float, radii: Sequence[float]
 ) -> Site | None:
     """A hole along the axis, near the plane `z`, at the first of `radii` that has metal for it."""
-    strip = stock.strip(angle, tool.diameter / 2 + tool.wall)
+    strip = surface.strip(angle, tool.diameter / 2 + tool.wall)
     for radius in radii:
         hits = _crossings(strip.xy, strip.z, _rays(complex(radius), tool))
         options = filter(None, (_from_face(strip, hits, z, way, tool, deepest) for way in (1, -1)))
@@ -151,7 +151,7 @@ def axial_site(
 
 
 def _from_face(
-    strip: Stock,
+    strip: PartSurface,
     hits: Sequence[tuple[Reals, NDArray[np.intp]]],
     z: float,
     way: int,

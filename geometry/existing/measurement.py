@@ -11,7 +11,7 @@ from cq_balance.solver.correction.readings import Readings, Trial
 from cq_balance.solver.quantities.fields import FORMAT
 from cq_balance.solver.unbalance import Unbalance
 
-from .bodies import Piece
+from .bodies import InspectedBody
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Measurement:
     warnings: tuple[str, ...] = ()
     # The working, for the correction.
     density: float = field(default=0.0, repr=False)
-    pieces: tuple[Piece, ...] = field(default=(), repr=False)
+    bodies: tuple[InspectedBody, ...] = field(default=(), repr=False)
     readings: Readings | None = field(default=None, repr=False)
 
     @property
@@ -72,8 +72,8 @@ class Measurement:
         if self.properties and self.size:
             record |= self.properties.record() | {"size": list(self.size)}
             record["bodies"] = [
-                {"name": piece.name, "density": piece.density, "mass": piece.properties.mass}
-                for piece in self.pieces
+                {"name": body.name, "density": body.density, "mass": body.properties.mass}
+                for body in self.bodies
             ]
         record["planes"] = [
             {"z": p.z}

@@ -82,11 +82,11 @@ def _to_piston(rings: Sequence[Ring], piston: PistonAndRod, known: float) -> flo
     """From rings on the crank's axis to a piston. Those further than `known` are not swept."""
     least = math.inf
     for ring in rings:
-        axial = -piston.piston_overlap(ring.front, ring.back)
+        axial = -piston.overlap(ring.front, ring.back)
         radial = piston.lowest - ring.outer
         if ring.outline and _apart(radial, axial) < min(known, least):
             points = np.outer(np.exp(1j * SHAFT_ANGLES), ring.outline.points(0.04 * ring.outer))
-            radial = max(radial, piston.piston_distance(points) - _SAMPLING * piston.travel[1])
+            radial = max(radial, piston.distance_to(points) - _SAMPLING * piston.travel[1])
         least = min(least, _apart(radial, axial))
     return least
 
@@ -103,8 +103,8 @@ def _of_tail(
     along = (motion.small_end - motion.big_end) / own.cylinder.rod.length
     points = motion.big_end[:, None] + np.outer(along, outline.points(0.04 * outline.reach))
     for piston in pistons:
-        radial = piston.piston_distance(points) - _SAMPLING * piston.travel[1]
-        axial = -piston.piston_overlap(swept[0].front, swept[0].back)
+        radial = piston.distance_to(points) - _SAMPLING * piston.travel[1]
+        axial = -piston.overlap(swept[0].front, swept[0].back)
         yield Clearance(_apart(radial, axial), f"piston {piston.cylinder.number}")
     for name, _, rings in obstacles:
         yield Clearance(gap(swept, [ring for ring in rings if not ring.bearing]), name)

@@ -10,7 +10,7 @@ import numpy as np
 from cq_balance.geometry.outlines.outline import Outline
 from cq_balance.geometry.parts.envelope import Ring, chain
 from cq_balance.solver.engine.kinematics import Pose, SliderCrank, pose, turn
-from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.unbalance import Vectors
 
 SHAFT_ANGLES = turn(180)
@@ -71,7 +71,7 @@ class PistonAndRod:
         """How near the shaft's axis the skirt comes."""
         return self.travel[0] - self.skirt
 
-    def piston_overlap(self, front: float, back: float) -> float:
+    def overlap(self, front: float, back: float) -> float:
         """How far along z the piston overlaps a range; negative if it misses."""
         return min(back - (self.z - self.bore / 2), self.z + self.bore / 2 - front)
 
@@ -86,7 +86,7 @@ class PistonAndRod:
         top = (self._on_axis(self.travel[1]), self.small_eye)
         return chain((0j, swing), top, self.z - self.rod_width / 2, self.z + self.rod_width / 2)
 
-    def piston_distance(self, points: Vectors) -> float:
+    def distance_to(self, points: Vectors) -> float:
         """The least distance, seen along z, from the piston to points given at SHAFT_ANGLES."""
         local = (points - self.motion.small_end[:, None]) / self.cylinder.axis
         along = np.maximum(-self.skirt - local.real, local.real - self.crown)
@@ -131,9 +131,9 @@ def piston_and_rod(
             )
             if room > 0.1 * bore:
                 bore = min(bore, 0.9 * room)
-        bore = tidy(bore, math.floor)
+        bore = round_size(bore, math.floor)
     if cylinder.skirt is None:
-        skirt = tidy(skirt)
+        skirt = round_size(skirt)
     return PistonAndRod(cylinder, z, bore, skirt, rod_width, pin_radius)
 
 
@@ -150,12 +150,12 @@ def pistons_without_crank(
         apart += [0.8 * abs(z - c.z) for z in planes if z not in {o.z for o in cylinders}]
         rod_width = min([0.5 * unit, *(room for room in (*beside, *apart) if room > 1e-3 * unit)])
         pistons.append(
-            piston_and_rod(c, cylinders, c.z, c.rod_width or rod_width, tidy(1.15 * unit) / 2)
+            piston_and_rod(c, cylinders, c.z, c.rod_width or rod_width, round_size(1.15 * unit) / 2)
         )
     return tuple(pistons)
 
 
 def swing_limit(pistons: Sequence[PistonAndRod], front: float, back: float, margin: float) -> float:
     """How far anything between two heights may swing and still clear every skirt by `margin`."""
-    near = (p.lowest - margin for p in pistons if p.piston_overlap(front, back) > -margin)
+    near = (p.lowest - margin for p in pistons if p.overlap(front, back) > -margin)
     return min(near, default=math.inf)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from cq_balance.solver.model.part_tables import LobedPart
-from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.quantities.standard_sizes import round_size
 
 from .outline import Outline
 from .primitives import Circle
@@ -60,12 +60,12 @@ class SlugPattern:
 
 def patterns(rule: SlugRule, hub: float, rim: float) -> Iterator[SlugPattern]:
     """Every pattern with room between hub and rim: the fewest slugs first, then the smallest."""
-    wall = rule.wall or tidy(0.04 * rim)
+    wall = rule.wall or round_size(0.04 * rim)
     room = 0.99 * rim - hub - 2 * wall
     if room <= 0:
         return
     largest = min(room, 0.4 * rim)
-    chosen = {tidy(largest * share, math.floor) for share in (0.4, 0.55, 0.7, 0.85, 1)}
+    chosen = {round_size(largest * share, math.floor) for share in (0.4, 0.55, 0.7, 0.85, 1)}
     for count in range(1, _MOST + 1):
         for diameter in [rule.diameter] if rule.diameter else sorted(chosen):
             if diameter <= room:

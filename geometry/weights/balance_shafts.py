@@ -20,7 +20,7 @@ from cq_balance.geometry.parts.slug_bodies import slug_bodies, slug_sizes
 from cq_balance.solver.balance.balancers import Weight, family_name
 from cq_balance.solver.model.part_tables import TurningBalancer
 from cq_balance.solver.quantities.materials import PER_MM3
-from cq_balance.solver.quantities.standard_sizes import key_for, tidy
+from cq_balance.solver.quantities.standard_sizes import key_for, round_size
 from cq_balance.solver.unbalance import total
 
 from .plates import Hub, natural_size
@@ -34,17 +34,17 @@ def balance_shaft(
     planes, largest = [weight.z for weight in weights], max(weight.mr for weight in weights)
     limit = min(limit, table.max_radius or math.inf)
     usual = max(0.55 * natural_size(largest, table.material), (planes[-1] - planes[0]) / 40)
-    diameter = table.bore or tidy(min(usual, table.radius or usual, 0.7 * limit))
-    hub = Hub(tidy(0.65 * diameter), table.material, limit, table.radius, slug_rule(table))
+    diameter = table.bore or round_size(min(usual, table.radius or usual, 0.7 * limit))
+    hub = Hub(round_size(0.65 * diameter), table.material, limit, table.radius, slug_rule(table))
     room = min([0.85 * (b - a) for a, b in pairwise(planes)], default=math.inf)
     thickness = min(
         table.thickness or hub.thickness_for(1.03 * largest, min(room, 6 * limit)), room
     )
-    overhang = thickness / 2 + tidy(2.4 * diameter)
+    overhang = thickness / 2 + round_size(2.4 * diameter)
     front, back = planes[0] - overhang, planes[-1] + overhang
 
     # One lobe cannot cancel a keyseat's couple, so a shaft with one has a keyseat at each end.
-    key, inset, side = key_for(diameter), tidy(0.12 * diameter), weights[0].unbalance.static
+    key, inset, side = key_for(diameter), round_size(0.12 * diameter), weights[0].unbalance.static
     spans = [(front + inset, front + inset + diameter), (back - inset - diameter, back - inset)]
     keyseats = [
         Keyseat(diameter / 2, key.width, key.shaft_depth, *span, -side / abs(side))
@@ -65,7 +65,7 @@ def balance_shaft(
 
     faces = [z + half for z in planes for half in (-thickness / 2, thickness / 2)]
     stations = [front, *faces, back]
-    fillet, chamfer = min(tidy(0.08 * diameter), 0.02 * room), -0.04 * diameter
+    fillet, chamfer = min(round_size(0.08 * diameter), 0.02 * room), -0.04 * diameter
     pieces, slugs, rings = [], [], [Ring(front, back, diameter / 2 + fillet)]
     for a, b in zip(stations[::2], stations[1::2], strict=True):
         ends = (chamfer if a == front else fillet, chamfer if b == back else fillet)

@@ -15,7 +15,7 @@ from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.geometry.parts.slug_bodies import slug_bodies, slug_sizes
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.materials import PER_MM3
-from cq_balance.solver.quantities.standard_sizes import Key, key_for, stock, tidy
+from cq_balance.solver.quantities.standard_sizes import Key, key_for, plate_thickness, round_size
 from cq_balance.solver.unbalance import total
 
 from .mountings import CounterweightSpec, Mounting, mountings
@@ -25,141 +25,144 @@ from .surroundings import Surroundings
 
 def counterweights(around: Surroundings, spec: CounterweightSpec) -> list[Part]:
     """One part for each place that holds any of the weights."""
-    return [_part(mounting) for mounting in mountings(around, spec)]
+    return [_part(mount) for mount in mountings(around, spec)]
 
 
-def _part(mounting: Mounting) -> Part:
-    style, stub = mounting.table.style, _stub_under(mounting)
-    if mounting.spec.wheel_diameter and style in (None, "crescent"):
-        return _crescent(mounting, mounting.spec.wheel_diameter / 2)
-    if style == "bolt-on" or (style is None and mounting.around.crank and not stub):
-        return _bolt_on(mounting)
-    if mounting.around.crank and not stub:
-        where = f"z = {mounting.weights[0].z:g}"
+def _part(mount: Mounting) -> Part:
+    style, stub = mount.table.style, _stub_under(mount)
+    if mount.spec.wheel_diameter and style in (None, "crescent"):
+        return _crescent(mount, mount.spec.wheel_diameter / 2)
+    if style == "bolt-on" or (style is None and mount.around.crank and not stub):
+        return _bolt_on(mount)
+    if mount.around.crank and not stub:
+        where = f"z = {mount.weights[0].z:g}"
         raise DesignError(
-            f"{mounting.name}: the crankshaft has no keyed end at {where} for a hub. Move the plane "
-            f'further out, lengthen nose_length, or set {mounting.key}.style = "bolt-on".'
+            f"{mount.name}: the crankshaft has no keyed end at {where} for a hub. Move the plane "
+            f'further out, lengthen nose_length, or set {mount.key}.style = "bolt-on".'
         )
-    return _on_hub(mounting, stub)
+    return _on_hub(mount, stub)
 
 
-def _stub_under(mounting: Mounting) -> Stub | None:
-    crank, z = mounting.around.crank, mounting.weights[0].z
+def _stub_under(mount: Mounting) -> Stub | None:
+    crank, z = mount.around.crank, mount.weights[0].z
     for end in (crank.nose, crank.tail) if crank else ():
         if isinstance(end, Stub):
-            half = (mounting.table.thickness or 0.3 * end.radius) / 2
+            half = (mount.table.thickness or 0.3 * end.radius) / 2
             if end.front + half <= z <= end.back - half:
                 return end
     return None
 
 
-def _on_hub(mounting: Mounting, stub: Stub | None) -> Part:
-    table, around, room = mounting.table, mounting.around, mounting.room
-    usual = 0.6 * natural_size(mounting.largest, table.material)
-    usual = size_unit(around.cylinders) if mounting.rods else usual
-    cramped = 0.5 * mounting.limit(0)
-    bore = table.bore or tidy(max(min(usual, table.radius or usual, cramped), 0.1 * usual))
+def _on_hub(mount: Mounting, stub: Stub | None) -> Part:
+    table, around, room = mount.table, mount.around, mount.room
+    usual = 0.6 * natural_size(mount.largest, table.material)
+    usual = size_unit(around.cylinders) if mount.rods else usual
+    cramped = 0.5 * mount.limit(0)
+    bore = table.bore or round_size(max(min(usual, table.radius or usual, cramped), 0.1 * usual))
     key: Key | None = key_for(bore)
     if stub:
-        bore, key, z = 2 * stub.radius, stub.key, mounting.weights[0].z
+        bore, key, z = 2 * stub.radius, stub.key, mount.weights[0].z
         room = min(room, 2 * (z - stub.front), 2 * (stub.back - z))
-    hub = Hub(tidy(HUB * bore), table.material, mounting.limit(0), table.radius, slug_rule(table))
+    hub = Hub(
+        round_size(HUB * bore), table.material, mount.limit(0), table.radius, slug_rule(table)
+    )
     thickness = table.thickness or 0.0
     for _ in range(2):  # a thicker plate may come under a piston that a thinner one misses
         deep = min(room, 2 * max(hub.limit, hub.radius))
-        thickness = table.thickness or hub.thickness_for(1.02 * mounting.largest, deep)
-        hub = replace(hub, limit=min(hub.limit, mounting.limit(thickness)))
+        thickness = table.thickness or hub.thickness_for(1.02 * mount.largest, deep)
+        hub = replace(hub, limit=min(hub.limit, mount.limit(thickness)))
     plates = []
-    for _, mr in mounting.plates(thickness):
+    for _, mr in mount.plates(thickness):
         keyway = stub.keyseat.direction if stub and stub.keyseat else mr / abs(mr)
         plate = keyed_hub(hub, mr, thickness, bore, key, keyway)
         if plate is None:
             lost = abs(primitives.keyed_bore(bore, key).moment) if key else 0.0
             most = hub.most(thickness) - lost * table.material * PER_MM3 * thickness
-            raise mounting.refusal(abs(mr), min(max(most, 0.0), 0.99 * abs(mr)), thickness)
+            raise mount.refusal(abs(mr), min(max(most, 0.0), 0.99 * abs(mr)), thickness)
         plates.append(plate)
     sizes = {"bore": bore, "hub_diameter": 2 * hub.radius} | (
         {"key_width": key.width} if key else {}
     )
     notes = [key_note(bore, key, thickness * len(plates), table.material)] if key else []
-    part = _finished(mounting, "counterweight", plates, thickness, bore / 2, sizes, notes)
-    return replace(part, warnings=hub.warnings(mounting.name, plates))
+    part = _finished(mount, "counterweight", plates, thickness, bore / 2, sizes, notes)
+    return replace(part, warnings=hub.warnings(mount.name, plates))
 
 
 BOLT_NOTE = "Weighed without its bolts; each gram of bolt at {radius:.4g} mm adds {mr:.3g} kg·mm."
 
 
-def _bolt_on(mounting: Mounting) -> Part:
-    table, cylinders, z = mounting.table, mounting.around.cylinders, mounting.weights[0].z
-    size = natural_size(mounting.largest, table.material)
-    depth = min(table.thickness or size, mounting.room)
+def _bolt_on(mount: Mounting) -> Part:
+    table, cylinders, z = mount.table, mount.around.cylinders, mount.weights[0].z
+    size = natural_size(mount.largest, table.material)
+    depth = min(table.thickness or size, mount.room)
     under = (
-        r.outer for r in mounting.around.crank_rings if r.front < z + depth and r.back > z - depth
+        r.outer for r in mount.around.crank_rings if r.front < z + depth and r.back > z - depth
     )
-    between = (max(under, default=0.0), mounting.limit(depth))
+    between = (max(under, default=0.0), mount.limit(depth))
     usual = max(1.5 * size, 2.6 * size_unit(cylinders) if cylinders else 0.0, 1.5 * between[0])
-    radius = table.radius or tidy(min(usual, 0.75 * max(between[1], 1e-3)))
+    radius = table.radius or round_size(min(usual, 0.75 * max(between[1], 1e-3)))
 
     def made(mr: float, thickness: float | None) -> tuple[Profile, float] | None:
-        return bolt_on(mr, radius, table.material, thickness, between, mounting.room)
+        return bolt_on(mr, radius, table.material, thickness, between, mount.room)
 
-    needed = max(abs(mr) for _, mr in mounting.plates(depth))
+    needed = max(abs(mr) for _, mr in mount.plates(depth))
     first = made(needed, table.thickness)
     thickness, plates = first[1] if first else depth, []
-    for _, mr in mounting.plates(thickness):
+    for _, mr in mount.plates(thickness):
         if not (found := first and made(abs(mr), thickness)):
             most = most_that_fits(lambda less: made(less, table.thickness), needed)
-            raise mounting.refusal(needed, most, thickness)
+            raise mount.refusal(needed, most, thickness)
         plates.append(Plate(found[0].turned(mr / abs(mr))))
     outer = plates[0].profile.outer
     inner = min(plate.profile.outer.distance(0j) for plate in plates)
     sizes = {"inner_radius": outer.distance(0j), "bolt_diameter": _bolt(plates[0].profile)}
     notes = [BOLT_NOTE.format(radius=radius, mr=radius / 1000)]
-    return _finished(mounting, "bolt-on weight", plates, thickness, inner, sizes, notes)
+    return _finished(mount, "bolt-on weight", plates, thickness, inner, sizes, notes)
 
 
 def _bolt(profile: Profile) -> float:
     return 2 * profile.holes[0].edges[0].radius
 
 
-def _crescent(mounting: Mounting, wheel: float) -> Part:
-    table, density = mounting.table, mounting.table.material * PER_MM3
+def _crescent(mount: Mounting, wheel: float) -> Part:
+    table, density = mount.table, mount.table.material * PER_MM3
     rim = table.max_radius or min(max(0.86 * wheel, 1.15 * (table.radius or 0)), 0.94 * wheel)
-    rim = min(rim, mounting.limit(0), wheel)
-    radius = table.radius or tidy(0.8 * rim)
+    rim = min(rim, mount.limit(0), wheel)
+    radius = table.radius or round_size(0.8 * rim)
     if not 0.42 * rim < radius < 0.97 * rim:
         raise DesignError(
-            f"{mounting.name}: a crescent against a rim of {rim:.4g} mm has its centre of mass between "
-            f"{0.42 * rim:.4g} and {0.97 * rim:.4g} mm; change {mounting.key}.radius from {radius:g} mm"
+            f"{mount.name}: a crescent against a rim of {rim:.4g} mm has its centre of mass "
+            f"between {0.42 * rim:.4g} and {0.97 * rim:.4g} mm; change {mount.key}.radius from "
+            f"{radius:g} mm"
         )
     usual = sectors.usual_crescent(rim, radius)[1].area
 
     def made(mr: float) -> tuple[Profile, float] | None:
         exact = mr / radius / density / usual
-        tries = [table.thickness] if table.thickness else [stock(exact), tidy(exact)]
+        tries = (
+            [table.thickness] if table.thickness else [plate_thickness(exact), round_size(exact)]
+        )
         found = (
-            (sectors.crescent(rim, exact * usual / t, radius), t)
-            for t in tries
-            if t <= mounting.room
+            (sectors.crescent(rim, exact * usual / t, radius), t) for t in tries if t <= mount.room
         )
         return next(((profile, t) for profile, t in found if profile), None)
 
-    (_, mr), *more = mounting.plates(0)
+    (_, mr), *more = mount.plates(0)
     if more:
         raise DesignError(
-            f"{mounting.name}: a wheel cannot be in a rod's plane; change {mounting.key}.planes"
+            f"{mount.name}: a wheel cannot be in a rod's plane; change {mount.key}.planes"
         )
     if not (found := made(abs(mr))):
-        raise mounting.refusal(abs(mr), most_that_fits(made, abs(mr)), table.thickness or 0.0)
+        raise mount.refusal(abs(mr), most_that_fits(made, abs(mr)), table.thickness or 0.0)
     profile, thickness = found
     notes = [BOLT_NOTE.format(radius=radius, mr=radius / 1000)]
     plates, inner = [Plate(profile.turned(mr / abs(mr)))], profile.outer.distance(0j)
     sizes = {"bolt_diameter": _bolt(profile)}
-    return _finished(mounting, "crescent", plates, thickness, inner, sizes, notes)
+    return _finished(mount, "crescent", plates, thickness, inner, sizes, notes)
 
 
 def _finished(
-    mounting: Mounting,
+    mount: Mounting,
     kind: str,
     plates: list[Plate],
     thickness: float,
@@ -169,26 +172,26 @@ def _finished(
 ) -> Part:
     bodies: list[Body] = []
     rings: list[Ring] = []
-    labels = ("front", "back") if mounting.rods else ("",)
-    for label, plate, (z, _) in zip(labels, plates, mounting.plates(thickness), strict=True):
+    labels = ("front", "back") if mount.rods else ("",)
+    for label, plate, (z, _) in zip(labels, plates, mount.plates(thickness), strict=True):
         front, back = z - thickness / 2, z + thickness / 2
         bodies.append(
-            Body(extrude(plate.profile, front, back), mounting.table.material, label, plate.profile)
+            Body(extrude(plate.profile, front, back), mount.table.material, label, plate.profile)
         )
-        bodies += slug_bodies(plate, mounting.table.slugs, front, back, label)
+        bodies += slug_bodies(plate, mount.table.slugs, front, back, label)
         rings.append(swept_by(plate.profile.outer, front, back, inner))
-    if mounting.rods:
+    if mount.rods:
         notes.append(
             "In two halves, for the rod runs in its plane. Move both out equally if need be."
         )
-    unbalance = total(weight.unbalance for weight in mounting.weights)
-    scale = sum(abs(mr) for _, mr in mounting.plates(thickness))
+    unbalance = total(weight.unbalance for weight in mount.weights)
+    scale = sum(abs(mr) for _, mr in mount.plates(thickness))
     swing = {"swing_radius": max(ring.outer for ring in rings), "thickness": thickness}
     position = 0j
-    if wheel := mounting.spec.wheel_diameter:
-        position = -1.1 * wheel * (mounting.weights[0].axle - 1) * mounting.around.cylinders[0].axis
+    if wheel := mount.spec.wheel_diameter:
+        position = -1.1 * wheel * (mount.weights[0].axle - 1) * mount.around.cylinders[0].axis
     return Part(
-        name=mounting.name,
+        name=mount.name,
         kind=kind,
         order=1,
         bodies=tuple(bodies),

@@ -17,7 +17,7 @@ from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import ContraRotating
 from cq_balance.solver.quantities.materials import PER_MM3
-from cq_balance.solver.quantities.standard_sizes import key_for, stock, tidy
+from cq_balance.solver.quantities.standard_sizes import key_for, plate_thickness, round_size
 from cq_balance.solver.unbalance import angle_of
 
 from .holes import through_holes
@@ -56,7 +56,7 @@ class DiscSet:
         z, half = eccentric.weight.z, eccentric.thickness / 2
         if not eccentric.plate:
             return z - half, z + half
-        side, thickness = 1 if z > self.middle else -1, stock(0.16 * self.radius)
+        side, thickness = 1 if z > self.middle else -1, plate_thickness(0.16 * self.radius)
         front, back = sorted((z + side * half, z + side * (half + thickness)))
         return front, back
 
@@ -89,8 +89,10 @@ def size_discs(
             f"balancer.{weights[0].balancer}: its shafts are closer than the clearance"
         )
     size = natural_size(max(weight.mr for weight in weights), table.material)
-    centroid = table.radius or tidy(min(max(1.7 * size, 1.5 * (table.bore or 0)), 0.55 * limit))
-    bore = table.bore or tidy(0.4 * centroid)
+    centroid = table.radius or round_size(
+        min(max(1.7 * size, 1.5 * (table.bore or 0)), 0.55 * limit)
+    )
+    bore = table.bore or round_size(0.4 * centroid)
     between = (0.85 * bore, _BAND * limit)
     eccentrics = []
     for weight in weights:
@@ -100,7 +102,7 @@ def size_discs(
             )
         eccentrics.append(eccentric)
     needed = max(eccentric.reach for eccentric in eccentrics) / _BAND
-    pitch = pitch or min(tidy(2 * needed + margin, math.ceil), 2 * limit + margin)
+    pitch = pitch or min(round_size(2 * needed + margin, math.ceil), 2 * limit + margin)
     return DiscSet(table, tuple(eccentrics), middle, bore, min((pitch - margin) / 2, limit), pitch)
 
 
@@ -133,7 +135,9 @@ def _disc_weight(
     volume = mr / centroid / (table.material * PER_MM3)
     usual = max(0.25 * centroid, volume / centroid**2)
     for thickness in (
-        [table.thickness] if table.thickness else [stock(usual * n) for n in (1, 1.5, 2.5)]
+        [table.thickness]
+        if table.thickness
+        else [plate_thickness(usual * n) for n in (1, 1.5, 2.5)]
     ):
         if drilled := through_holes(volume / thickness, centroid, between):
             holes = tuple(

@@ -14,7 +14,7 @@ from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, mistake
 from cq_balance.solver.model.part_tables import Reciprocating
 from cq_balance.solver.quantities.materials import PER_MM3
-from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.quantities.standard_sizes import round_size
 
 
 def dummy_piston(
@@ -22,9 +22,9 @@ def dummy_piston(
 ) -> tuple[Part, PistonAndRod]:
     """A heavy piston whose crown is as thick as the solved mass needs, and its drive."""
     volume = crank.piston_mass / (table.material * PER_MM3)
-    bore = table.bore or tidy(math.cbrt(volume / 0.5))
-    skirt, roof, flats, pin = (tidy(share * bore) for share in (0.3, 0.22, 0.8, 0.2))
-    slot = tidy(0.3 * bore)  # for the rod, between the two flats that the wrist pin crosses
+    bore = table.bore or round_size(math.cbrt(volume / 0.5))
+    skirt, roof, flats, pin = (round_size(share * bore) for share in (0.3, 0.22, 0.8, 0.2))
+    slot = round_size(0.3 * bore)  # for the rod, between the two flats that the wrist pin crosses
     pocket = rounded(primitives.rectangle(slot, 0.65 * bore), 0.3 * slot)
     lower, top = (
         Profile(primitives.flatted(bore / 2, flats), (pocket,)),

@@ -13,7 +13,7 @@ from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.correction.drilling import POINT_ANGLE, Hole, Site, Tool
 from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.quantities.materials import PER_MM3
-from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.unbalance import angle_of
 
 from .plates import natural_size
@@ -64,7 +64,7 @@ def drilling(weight: Weight, table: Counterweight, usual: float) -> Part:
     `usual` is a radius at which the rotor is known to have metal, or 0.
     """
     size, key = natural_size(weight.mr, table.material), f"balancer.{weight.balancer}"
-    radius = table.radius or tidy(
+    radius = table.radius or round_size(
         0.75 * table.max_radius if table.max_radius else max(usual, 2 * size)
     )
     between = ((table.bore or 0.4 * radius) / 2, table.max_radius or math.inf)
@@ -121,7 +121,7 @@ def _blind_holes(
     volume: float, radius: float, between: tuple[float, float], table: Counterweight
 ) -> tuple[HoleGroup, float] | None:
     for count in range(1, _MOST + 1):
-        diameter = table.drill or tidy(min(math.cbrt(volume / count), 0.6 * radius))
+        diameter = table.drill or round_size(min(math.cbrt(volume / count), 0.6 * radius))
         tool = Tool(diameter, -table.material, 0.0)
         depth = volume / count / tool.area + 2 / 3 * tool.point
         deepest = 0.85 * table.thickness if table.thickness else 3 * diameter

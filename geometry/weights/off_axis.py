@@ -8,7 +8,7 @@ from cq_balance.geometry.parts.envelope import Ring, placed
 from cq_balance.geometry.parts.part import Part
 from cq_balance.solver.balance.balancers import Weight, dummy_crank, family_name
 from cq_balance.solver.model.part_tables import ContraRotating, Reciprocating, Shaft
-from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.quantities.standard_sizes import round_size
 
 from .balance_shafts import balance_shaft
 from .discs import discs, size_discs
@@ -71,11 +71,7 @@ def off_axis(
     for spec in sorted(specs, key=lambda spec: not spec.axes):
         table, parts = spec.table, (*on_axis, *done.parts)
         taken = [ring for part in parts for ring in placed(part.rings, complex(*part.position))]
-        taken += [
-            ring
-            for plain_shaft in done.plain_shafts
-            for ring in placed([plain_shaft.ring], plain_shaft.axis)
-        ]
+        taken += [ring for shaft in done.plain_shafts for ring in placed([shaft.ring], shaft.axis)]
         if isinstance(table, Reciprocating):
             new = _dummy_pistons(around, taken, spec, table)
         elif isinstance(table, ContraRotating) and table.style != "shaft":
@@ -120,7 +116,7 @@ def _shafts(
     parts = [balance_shaft(group, table, limit) for group in groups]
     rings = [ring for part in parts for ring in part.rings]
     if isinstance(table, ContraRotating):
-        pitch = pitch or tidy(2.06 * max(ring.outer for ring in rings) + 1.06 * around.margin)
+        pitch = pitch or round_size(2.06 * max(ring.outer for ring in rings) + 1.06 * around.margin)
         parts = [replace(p, dimensions={**p.dimensions, "pitch_diameter": pitch}) for p in parts]
     axes = spec.axes or place(around, taken, rings, pitch or 0.0)
     chosen = (axes[0] if part.order > 0 else axes[-1] for part in parts)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cq_balance.geometry.parts.envelope import Ring, axial_gaps
-from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.unbalance import angle_of, polar
 
 from .surroundings import Surroundings
@@ -46,6 +46,6 @@ def place(
     turns = sorted(range(-165, 181, 15), key=abs)
     best = min(turns, key=lambda t: distance(polar(1, below + t)) * (1 + abs(t) / 400))
     way = polar(1, below + best)
-    out = tidy(distance(way), math.ceil)
+    out = round_size(distance(way), math.ceil)
     axes = (way * (out + offset) for offset in offsets)
     return [complex(round(axis.real, 9) + 0.0, round(axis.imag, 9) + 0.0) for axis in axes]

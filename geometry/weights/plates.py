@@ -9,7 +9,7 @@ from cq_balance.geometry.outlines.lobes import BarePlate, Plate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.slugs import SlugRule
 from cq_balance.solver.quantities.materials import PER_MM3
-from cq_balance.solver.quantities.standard_sizes import Key, stock, tidy
+from cq_balance.solver.quantities.standard_sizes import Key, plate_thickness, round_size
 
 HUB = 0.8  # a hub's radius, in bores
 
@@ -37,10 +37,10 @@ class Hub:
         moment = mr / (self.density * PER_MM3)
         if self.centroid and (found := self._thickness_at_centroid(moment, self.centroid, room)):
             return found
-        usual = stock(0.45 * natural_size(mr, self.density))
+        usual = plate_thickness(0.45 * natural_size(mr, self.density))
         fullest = 0.6 * (min(self.limit, 1e9) ** 3 - self.radius**3)
-        needed = stock(moment / fullest, at_least=True) if fullest > 0 else usual
-        return min(max(usual, needed), tidy(room, math.floor))
+        needed = plate_thickness(moment / fullest, at_least=True) if fullest > 0 else usual
+        return min(max(usual, needed), round_size(room, math.floor))
 
     def _thickness_at_centroid(self, moment: float, centroid: float, room: float) -> float | None:
         options = []
@@ -48,8 +48,10 @@ class Hub:
             outer = sectors.outer_radius(self.radius, half_angle, centroid)
             if 1.1 * self.radius < outer < 0.97 * self.limit:
                 exact = moment / centroid / sectors.sector_area(self.radius, half_angle, centroid)
-                thickness = stock(exact, at_least=outer > 0.8 * self.limit or half_angle > 1.8)
-                thickness = thickness if thickness <= room else tidy(exact, math.ceil)
+                thickness = plate_thickness(
+                    exact, at_least=outer > 0.8 * self.limit or half_angle > 1.8
+                )
+                thickness = thickness if thickness <= room else round_size(exact, math.ceil)
                 if 0.04 * outer <= thickness <= room:
                     options.append((max(0.8, abs(math.log(thickness / outer / 0.35))), thickness))
         return min(options, key=lambda option: option[0])[1] if options else None
@@ -72,7 +74,7 @@ class Hub:
                     direction
                 )
         rim = math.cbrt(self.radius**3 + 1.5 * abs(mr) / areal)
-        corner = tidy(0.08 * min(rim, self.limit))
+        corner = round_size(0.08 * min(rim, self.limit))
         widest = self.bare_plate(thickness, 180, corner)
         slight = rim < 1.15 * self.radius
         options = [self.bare_plate(thickness, 50 if slight else 150, corner), widest]
@@ -82,7 +84,7 @@ class Hub:
 
     def most(self, thickness: float) -> float:
         """The largest m·r that `sized` can reach."""
-        bare = self.bare_plate(thickness, 180, tidy(0.08 * min(max(self.limit, 1e-3), 1e9)))
+        bare = self.bare_plate(thickness, 180, round_size(0.08 * min(max(self.limit, 1e-3), 1e9)))
         return 0.995 * lobes.capacity(replace(bare, slugs=self.slugs), 1 + 0j)
 
     def warnings(self, name: str, plates: Iterable[Plate]) -> tuple[str, ...]:
@@ -128,8 +130,8 @@ def bolt_on(
     """
     volume = mr / radius / (density * PER_MM3)
     usual = max(0.33 * math.cbrt(volume), volume / (2 * radius**2))
-    tries = [stock(usual * more) for more in (1, 1.3, 1.7, 2.2, 3, 4.5, 7)]
-    tries = [min(t, tidy(room, math.floor)) for t in tries]
+    tries = [plate_thickness(usual * more) for more in (1, 1.3, 1.7, 2.2, 3, 4.5, 7)]
+    tries = [min(t, round_size(room, math.floor)) for t in tries]
     for option in [thickness] if thickness else dict.fromkeys(tries):
         area = volume / option
         width = min(math.sqrt(area / 2.5), 0.9 * radius)

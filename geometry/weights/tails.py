@@ -14,7 +14,7 @@ from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import RodCounterweight
 from cq_balance.solver.quantities.materials import PER_MM3
-from cq_balance.solver.quantities.standard_sizes import stock, tidy
+from cq_balance.solver.quantities.standard_sizes import plate_thickness, round_size
 
 from .surroundings import Surroundings
 
@@ -37,8 +37,8 @@ def tail(
     def made(mr: float) -> tuple[Profile, float] | None:
         volume = mr / radius / (table.material * PER_MM3)
         usual = sectors.sector_area(piston.big_eye, math.radians(80), radius)
-        thickness = table.thickness or stock(volume / usual if usual else room)
-        thickness = thickness if thickness <= room else tidy(room, math.floor)
+        thickness = table.thickness or plate_thickness(volume / usual if usual else room)
+        thickness = thickness if thickness <= room else round_size(room, math.floor)
         profile = sectors.bolted_sector(piston.big_eye, volume / thickness, radius)
         return (profile, thickness) if profile else None
 

@@ -40,7 +40,7 @@ def fingerprint(job: Job) -> str:
 
 
 @dataclass(frozen=True)
-class Ledger:
+class BatchFolder:
     folder: Path
 
     def _record(self, name: str) -> Path:
@@ -120,7 +120,7 @@ class Ledger:
 
 
 @contextlib.contextmanager
-def opened(folder: Path) -> Iterator[Ledger]:
+def opened(folder: Path) -> Iterator[BatchFolder]:
     """Take the folder for this run alone, and tidy up after one that was cut short."""
     require_folder(folder)
     for name in ("rows", "work"):
@@ -131,9 +131,9 @@ def opened(folder: Path) -> Iterator[Ledger]:
     except filelock.Timeout:
         raise InputError(f"{folder}: another batch is writing to this folder") from None
     try:
-        ledger = Ledger(folder)
+        output = BatchFolder(folder)
         for work in list((folder / HIDDEN / "work").iterdir()):
-            ledger._settle(work)
-        yield ledger
+            output._settle(work)
+        yield output
     finally:
         lock.release()

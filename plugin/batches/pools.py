@@ -38,7 +38,7 @@ def _outcome(future: Future[Outcome], time_limit: float) -> Outcome:
         return Outcome(problem=f"it was lost: {type(error).__name__}: {error}")
 
 
-def _pump(
+def _keep_busy(
     jobs: Iterable[Job],
     submit: Callable[[Job], Future[Outcome]],
     workers: Callable[[], int],
@@ -66,7 +66,7 @@ def run_locally(jobs: Iterable[Job], count: int, time_limit: float, work: Work) 
         return count
 
     try:
-        yield from _pump(
+        yield from _keep_busy(
             jobs, lambda job: pool.schedule(work, [job], timeout=time_limit), workers, time_limit
         )
     except BrokenExecutor:
@@ -110,6 +110,6 @@ def run_on_cluster(jobs: Iterable[Job], address: str, time_limit: float, work: W
 
     with client:
         executor = client.get_executor(pure=False)
-        yield from _pump(
+        yield from _keep_busy(
             jobs, lambda job: executor.submit(_guarded, job, time_limit, work), workers, time_limit
         )

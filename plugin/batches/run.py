@@ -14,7 +14,7 @@ from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.quantities.fields import Table, measured, read_table, whole
 
 from . import pools
-from .batch_folder import Ledger, opened
+from .batch_folder import BatchFolder, opened
 from .rows import Row
 from .summary import RowResult, summary_csv
 from .sweep_plot import sweep_png
@@ -95,9 +95,9 @@ def run_rows(
         if progress:
             progress(results[name])
 
-    with opened(Path(folder)) as ledger:
+    with opened(Path(folder)) as output:
         for name in (SUMMARY, PLOT) if plot else (SUMMARY,):
-            ledger.require_free(name)
+            output.require_free(name)
         due = []
         for row, name in zip(rows, list(results), strict=True):
             job = (
@@ -107,23 +107,23 @@ def run_rows(
             )
             if job is None:
                 finish(name, Outcome(problem=row.problem))
-            elif (figures := ledger.finished(job)) is not None:
+            elif (figures := output.finished(job)) is not None:
                 finish(name, Outcome(figures=figures), reused=True)
             else:
                 due.append(job)
-        ledger.discard(PLOT)
+        output.discard(PLOT)
         try:
-            ledger.write(SUMMARY, summary_csv(list(results.values())))
+            output.write(SUMMARY, summary_csv(list(results.values())))
             with contextlib.closing(_results(due, options, work)) as outcomes:
                 for job, outcome in outcomes:
-                    finish(job.folder, _committed(ledger, job, outcome))
+                    finish(job.folder, _committed(output, job, outcome))
         except BaseException:
             with contextlib.suppress(OSError):  # on a full disk, the first error is the one to show
-                ledger.write(SUMMARY, summary_csv(list(results.values())))
+                output.write(SUMMARY, summary_csv(list(results.values())))
             raise
-        ledger.write(SUMMARY, summary_csv(list(results.values())))
+        output.write(SUMMARY, summary_csv(list(results.values())))
         if plot:
-            ledger.write(PLOT, sweep_png(list(results.values())))
+            output.write(PLOT, sweep_png(list(results.values())))
     return list(results.values())
 
 
@@ -137,10 +137,10 @@ def _results(jobs: Sequence[Job], options: Options, work: pools.Work) -> pools.R
         yield from pools.run_locally(jobs, workers, options.time_limit, work)
 
 
-def _committed(ledger: Ledger, job: Job, outcome: Outcome) -> Outcome:
+def _committed(output: BatchFolder, job: Job, outcome: Outcome) -> Outcome:
     try:
         if not outcome.problem:
-            ledger.commit(job, outcome)
+            output.commit(job, outcome)
     except InputError as error:
         return Outcome(problem=str(error))
     return outcome

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from cq_balance.files.folder import json_text
-from cq_balance.reports.display import print_sheets, units_named
+from cq_balance.reports.display import print_tables, units_named
 from cq_balance.solver.errors import InputError, mistake
 
 from .options import Json, UnitsName, warn
@@ -72,7 +72,7 @@ def inspect(
 ) -> None:
     """Weigh a part that exists, and say how to correct it."""
     from cq_balance.existing import correction, sources
-    from cq_balance.reports import inspection_tables as tables
+    from cq_balance.reports import inspection_tables
 
     shown = units_named(units)
     for pair in body or ():
@@ -103,20 +103,20 @@ def inspect(
         "first_position": first_position,
     }
     given = {key: value for key, value in method.items() if value is not None}
-    record, sheets, fix = found.to_dict(), list(tables.findings(found, shown)), None
+    record, tables, fix = found.to_dict(), list(inspection_tables.findings(found, shown)), None
     if correct or given or output:
         by = correct or ("weights" if positions else "slugs" if slug else "holes")
         fix = correction.correct(found, given | {"by": by})
         record["correction"] = fix.to_dict()
-        sheets += tables.instruction(fix, shown)
+        tables += inspection_tables.instruction(fix, shown)
     if fix and output and fix.complete:
         from cq_balance.reports.design_tables import checks
 
         record, proof = correction.export(fix, output)
-        sheets.append(checks([(proof.part, [("STEP", proof.step), ("STL", proof.stl)])], shown))
+        tables.append(checks([(proof.part, [("STEP", proof.step), ("STL", proof.stl)])], shown))
     if as_json:
         print(json_text(record), end="")
     else:
-        print_sheets(sheets, sys.stdout)
+        print_tables(tables, sys.stdout)
     if fix:
         correction.require_complete(fix)

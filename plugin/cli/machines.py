@@ -9,9 +9,9 @@ import typer
 from cq_balance.files.folder import json_text, require_folder
 from cq_balance.files.template import machine_text
 from cq_balance.files.toml import load
-from cq_balance.reports import solution_tables as tables
+from cq_balance.reports import solution_tables
 from cq_balance.reports.comparison import comparison
-from cq_balance.reports.display import Sheet, Units, print_sheets, units_named
+from cq_balance.reports.display import TextTable, Units, print_tables, units_named
 from cq_balance.solver.balance import solution as solver
 from cq_balance.solver.balance.records import instant_record
 from cq_balance.solver.engine.layouts import LAYOUTS
@@ -29,7 +29,7 @@ def new(
     """Print a commented machine file to start from."""
     if layout is None:
         rows = [[name, shape.title] for name, shape in LAYOUTS.items()]
-        print_sheets([Sheet("Layouts", ["", ""], rows, words=(0, 1))], sys.stdout)
+        print_tables([TextTable("Layouts", ["", ""], rows, words=(0, 1))], sys.stdout)
     else:
         print(machine_text(layout), end="")
 
@@ -62,15 +62,19 @@ def solve(
             record["instant"] = instant_record(at, solution.unbalanced, solution.residual, motions)
         print(json_text(record), end="")
         return
-    sheets = [*_opening(solution, shown), tables.state(solution), *tables.details(solution, shown)]
+    tables = [
+        *_opening(solution, shown),
+        solution_tables.state(solution),
+        *solution_tables.details(solution, shown),
+    ]
     if at is not None:
-        sheets += tables.instant(solution, at, shown)
-    print_sheets(sheets, sys.stdout)
+        tables += solution_tables.instant(solution, at, shown)
+    print_tables(tables, sys.stdout)
 
 
-def _opening(solution: solver.Solution, units: Units) -> list[Sheet]:
-    title = Sheet(solution.machine.name, [], [])
-    return [title, tables.weights(solution, units), tables.loads(solution, units)]
+def _opening(solution: solver.Solution, units: Units) -> list[TextTable]:
+    title = TextTable(solution.machine.name, [], [])
+    return [title, solution_tables.weights(solution, units), solution_tables.loads(solution, units)]
 
 
 def build(
@@ -98,7 +102,7 @@ def build(
     if as_json:
         print(json_text(manifest), end="")
         return
-    print_sheets([*_opening(solution, shown), *design.sheets(built, proofs, shown)], sys.stdout)
+    print_tables([*_opening(solution, shown), *design.tables(built, proofs, shown)], sys.stdout)
     start = f"; start with {output / 'report.html'}" if report else ""
     print(f"Wrote {len(manifest['files'])} files to {output}{start}", file=sys.stderr)
 
@@ -128,4 +132,4 @@ def compare(
     if as_json:
         print(json_text({"format": FORMAT, "machines": [s.to_dict() for s in solutions]}), end="")
     else:
-        print_sheets([comparison(solutions, files, shown)], sys.stdout)
+        print_tables([comparison(solutions, files, shown)], sys.stdout)

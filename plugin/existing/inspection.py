@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from cq_balance.geometry.existing.hole_sites import Stock
+from cq_balance.geometry.existing.hole_sites import PartSurface
 from cq_balance.geometry.existing.measurement import Measurement
 from cq_balance.reports.display import as_text, units_named
 from cq_balance.reports.inspection_tables import findings
@@ -41,7 +41,7 @@ class Inspection(Measurement):
         """An arrow on the heavy side in each plane, with the part's axis on z."""
         from cq_balance.geometry.assembly import ARROW, assemble, at, heavy_sides
 
-        swing = Stock.of(self.pieces, self.density).radius if self.pieces else 50.0
+        swing = PartSurface.of(self.bodies, self.density).radius if self.bodies else 50.0
         off = [(p.z, beyond(p.excess, 1e-7 * self.scale)) for p in self.planes]
         shapes = heavy_sides(off, swing).items()
         return assemble("heavy side", ((f"plane {n}", s, at(0j, 0, 0), ARROW) for n, s in shapes))

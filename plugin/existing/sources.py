@@ -9,8 +9,14 @@ from typing import TYPE_CHECKING
 from cq_balance.files.cad import read_part
 from cq_balance.files.text import StrPath
 from cq_balance.files.toml import load, load_table
-from cq_balance.geometry.existing.bodies import Axis, Piece, frame_of, pieces_of, require_apart
-from cq_balance.geometry.existing.hole_sites import Stock
+from cq_balance.geometry.existing.bodies import (
+    Axis,
+    InspectedBody,
+    bodies_of,
+    frame_of,
+    require_apart,
+)
+from cq_balance.geometry.existing.hole_sites import PartSurface
 from cq_balance.geometry.existing.measurement import Plane
 from cq_balance.geometry.kernel.weigh import combined
 from cq_balance.solver.balance.grades import quality_of
@@ -91,26 +97,26 @@ def inspect(
     unit = (
         checked("stl_unit", stl_unit, lambda name: unit_size(name, "length")) if stl_unit else None
     )
-    found = [read_part(path, unit) for path in paths] or [pieces_of(part, "part")]
-    raw = [piece for pieces, _ in found for piece in pieces]
+    found = [read_part(path, unit) for path in paths] or [bodies_of(part, "part")]
+    raw = [body for solids, _ in found for body in solids]
     densities = _densities(raw, usual, bodies or {})
-    pieces = tuple(piece.placed(frame, value) for piece, value in zip(raw, densities, strict=True))
+    placed = tuple(body.placed(frame, value) for body, value in zip(raw, densities, strict=True))
     try:
-        require_apart(pieces, several_files=len(paths) > 1)
+        require_apart(placed, several_files=len(paths) > 1)
     except InputError as error:
         raise error.within(", ".join(map(str, paths))) if paths else error from None
     name = Path(paths[0]).stem if paths else "part"
     notices = [text for _, texts in found for text in texts]
-    return _of_pieces(name, pieces, notices, solution, options)
+    return _of_bodies(name, placed, notices, solution, options)
 
 
 def _densities(
-    pieces: Sequence[Piece], usual: float, bodies: Mapping[str | int, Value]
+    bodies: Sequence[InspectedBody], usual: float, others: Mapping[str | int, Value]
 ) -> list[float]:
-    if len(pieces) > MAX_BODIES:
-        raise InputError(f"the part has {len(pieces)} bodies, more than the limit of {MAX_BODIES}")
-    densities, names = [usual] * len(pieces), [piece.name.lower() for piece in pieces]
-    for key, value in bodies.items():
+    if len(bodies) > MAX_BODIES:
+        raise InputError(f"the part has {len(bodies)} bodies, more than the limit of {MAX_BODIES}")
+    densities, names = [usual] * len(bodies), [body.name.lower() for body in bodies]
+    for key, value in others.items():
         wanted = str(key).strip().lower()
         chosen = [n for n, name in enumerate(names) if wanted in (name, str(n + 1))]
         if not chosen:
@@ -122,16 +128,16 @@ def _densities(
     return densities
 
 
-def _of_pieces(
+def _of_bodies(
     name: str,
-    pieces: tuple[Piece, ...],
+    bodies: tuple[InspectedBody, ...],
     notices: list[str],
     solution: Solution | None,
     options: _Options,
 ) -> Inspection:
-    whole = combined(piece.properties for piece in pieces)
-    density = max(pieces, key=lambda piece: piece.properties.mass / piece.density).density
-    corners = [corner for piece in pieces for corner in piece.bounds]
+    whole = combined(body.properties for body in bodies)
+    density = max(bodies, key=lambda body: body.properties.mass / body.density).density
+    corners = [corner for body in bodies for corner in body.bounds]
     x, y, z = (float(max(c[i] for c in corners) - min(c[i] for c in corners)) for i in range(3))
     if not 3 < max(x, y, z) < 3e4:
         notices.append(
@@ -139,7 +145,7 @@ def _of_pieces(
         )
     if not all(min(c[i] for c in corners) < 0 < max(c[i] for c in corners) for i in (0, 1)):
         notices.append("the axis does not pass through the part; check `axis`")
-    planes = options.planes or Stock.of(pieces, density).usual_planes()
+    planes = options.planes or PartSurface.of(bodies, density).usual_planes()
     measured = list(map(Plane, planes, whole.unbalance.in_planes(planes)))
     found = Inspection(
         name,
@@ -149,7 +155,7 @@ def _of_pieces(
         size=(x, y, z),
         warnings=tuple(notices),
         density=density,
-        pieces=pieces,
+        bodies=bodies,
     )
     return _judged(found, solution, options)
 

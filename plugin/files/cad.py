@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cq_balance.geometry.existing.bodies import Piece, pieces_of
+from cq_balance.geometry.existing.bodies import InspectedBody, bodies_of
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.unbalance import Reals
 
@@ -17,26 +17,26 @@ MAX_MEGABYTES = 500
 _STEP_LENGTH_UNIT = re.compile(r"LENGTH_UNIT\s*\(")
 
 
-def read_part(path: StrPath, stl_unit: float | None) -> tuple[list[Piece], list[str]]:
+def read_part(path: StrPath, stl_unit: float | None) -> tuple[list[InspectedBody], list[str]]:
     """A file's bodies in mm, and notices about it. `stl_unit` is an STL's unit in mm."""
     data, name = read_bytes(path, MAX_MEGABYTES), Path(path).stem
     try:
-        pieces, notices = _read(data, name, Path(path).suffix.lower(), stl_unit)
+        bodies, notices = _read(data, name, Path(path).suffix.lower(), stl_unit)
     except InputError as error:
         raise error.within(path) from None
-    return pieces, [f"{path}: {notice}" for notice in notices]
+    return bodies, [f"{path}: {notice}" for notice in notices]
 
 
 def _read(
     data: bytes, name: str, suffix: str, stl_unit: float | None
-) -> tuple[list[Piece], list[str]]:
+) -> tuple[list[InspectedBody], list[str]]:
     facets = int.from_bytes(data[80:84], "little")
     if len(data) < 84 or not 0 <= len(data) - 84 - 50 * facets <= 2:
         text = decode(data, name, names_matter=False).strip()
         if "ISO-10303-21" in text[:200].upper():
             notices = ["a STEP file states its own unit, so the one given was not used"]
-            pieces, more = _step(text, name)
-            return pieces, notices * (stl_unit is not None) + more
+            bodies, more = _step(text, name)
+            return bodies, notices * (stl_unit is not None) + more
         if text[:5].lower() != "solid":
             cut = suffix in (".stl", ".step", ".stp")
             raise InputError("it is cut short or damaged" if cut else "it is neither STEP nor STL")
@@ -47,8 +47,8 @@ def _read(
         data = data[: 84 + 50 * facets]
     from cq_balance.geometry.kernel.mesh_health import sound_bodies
 
-    bodies, notices = sound_bodies(_triangles(data) * (stl_unit or 1.0))
-    return [Piece(name, mesh=body) for body in bodies], notices
+    meshes, notices = sound_bodies(_triangles(data) * (stl_unit or 1.0))
+    return [InspectedBody(name, mesh=mesh) for mesh in meshes], notices
 
 
 def _triangles(data: bytes) -> Reals:
@@ -64,7 +64,7 @@ def _triangles(data: bytes) -> Reals:
     return triangles
 
 
-def _step(text: str, name: str) -> tuple[list[Piece], list[str]]:
+def _step(text: str, name: str) -> tuple[list[InspectedBody], list[str]]:
     from cq_balance.geometry.kernel.exchange import is_whole_step, read_foreign_step
 
     data = text.encode()
@@ -73,7 +73,7 @@ def _step(text: str, name: str) -> tuple[list[Piece], list[str]]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "part.step")
         path.write_bytes(data)
-        pieces, notices = pieces_of(read_foreign_step(path), name)
+        bodies, notices = bodies_of(read_foreign_step(path), name)
     if not _STEP_LENGTH_UNIT.search(text):
         notices.append("it states no unit of length, so mm was assumed")
-    return pieces, notices
+    return bodies, notices

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from cq_balance.solver.balance.solution import Solution
 
-from .display import Sheet, Units, number
+from .display import TextTable, Units, number
 from .solution_tables import LOADS, order_peaks
 
 
-def comparison(solutions: Sequence[Solution], files: Sequence[object], units: Units) -> Sheet:
+def comparison(solutions: Sequence[Solution], files: Sequence[object], units: Units) -> TextTable:
     """A column for each solution, under its name or, if names repeat, its file."""
     names = [solution.machine.name for solution in solutions]
     names = names if len(set(names)) == len(names) else list(map(str, files))
@@ -17,7 +17,7 @@ def comparison(solutions: Sequence[Solution], files: Sequence[object], units: Un
     rows = [row for row in rows if set(row[1:]) != {"–"}]
     differ = len({s.machine.speed for s in solutions}) > 1
     notes = ["The speeds differ, and loads grow with speed squared; use --speed."] if differ else []
-    return Sheet("Peak loads side by side", ["", *names], rows, notes)
+    return TextTable("Peak loads side by side", ["", *names], rows, notes)
 
 
 def _column(solution: Solution, units: Units) -> Iterator[tuple[str, str]]:

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from cq_balance.geometry.parts.part import Check, Part
 from cq_balance.solver.unbalance import Unbalance, beyond
 
-from .display import Sheet, Units, degrees, percent
+from .display import TextTable, Units, degrees, percent
 
 Weighed = tuple[Part, Sequence[tuple[str, Check]]]
 
@@ -19,7 +19,7 @@ def _cells(part: Part, unbalance: Unbalance, units: Units) -> list[str]:
     return [*units.cells(static, "mr", 6), *units.cells(couple, "mrz")]
 
 
-def checks(weighed: Sequence[Weighed], units: Units) -> Sheet:
+def checks(weighed: Sequence[Weighed], units: Units) -> TextTable:
     """What each part must weigh, above each weighing of it."""
     rows = []
     for part, weighings in weighed:
@@ -33,10 +33,10 @@ def checks(weighed: Sequence[Weighed], units: Units) -> Sheet:
     header = units.header("Part", "", ("m·r", "mr"), "at", ("Couple", "mrz"), "at", "Mass", "Error")
     note = "Couples are about the middle of each part's lobes."
     notes = [note if rows else "This machine has no part to make."]
-    return Sheet("Required and measured", header, rows, notes, words=(0, 1))
+    return TextTable("Required and measured", header, rows, notes, words=(0, 1))
 
 
-def lobes(part: Part, units: Units) -> Iterator[Sheet]:
+def lobes(part: Part, units: Units) -> Iterator[TextTable]:
     """A crankshaft's webs."""
     if not part.lobes:
         return
@@ -51,7 +51,7 @@ def lobes(part: Part, units: Units) -> Iterator[Sheet]:
     whole = part.check.measured
     inertia = units.full(whole.polar_inertia, "mrz")
     note = f"The crank weighs {units.mass(whole.mass)}; its polar inertia is {inertia}."
-    yield Sheet("Lobes of the crankshaft", header, rows, [note])
+    yield TextTable("Lobes of the crankshaft", header, rows, [note])
 
 
 def clearance(part: Part, units: Units) -> str:
@@ -59,7 +59,7 @@ def clearance(part: Part, units: Units) -> str:
     return f"{units.full(least.distance, 'length', 3)} to {least.to}" if least else "–"
 
 
-def fit(parts: Sequence[Part], margin: float, units: Units) -> Iterator[Sheet]:
+def fit(parts: Sequence[Part], margin: float, units: Units) -> Iterator[TextTable]:
     """Where each part stands, what it comes nearest, and each different note once."""
     rows = []
     owners: dict[str, list[str]] = {}
@@ -74,10 +74,10 @@ def fit(parts: Sequence[Part], margin: float, units: Units) -> Iterator[Sheet]:
     header = units.header("Part", ("Axis at", "length"), "Least clearance")
     if rows:
         title = f"Fit, with a margin of {units.full(margin, 'length', 3)}"
-        yield Sheet(title, header, rows, notes, words=(0, 2))
+        yield TextTable(title, header, rows, notes, words=(0, 2))
 
 
-def dimensions(part: Part, units: Units) -> Sheet:
+def dimensions(part: Part, units: Units) -> TextTable:
     rows = [
         [key.replace("_", " ").capitalize(), units.full(size, "length", 4)]
         for key, size in part.dimensions.items()
@@ -86,4 +86,4 @@ def dimensions(part: Part, units: Units) -> Sheet:
     half = (len(rows) + 1) // 2
     if half > 4:  # a long list goes in two columns
         rows = [a + b for a, b in zip_longest(rows[:half], rows[half:], fillvalue=["", ""])]
-    return Sheet("Dimensions", ["", ""], rows, part.notes, words=(0, 2))
+    return TextTable("Dimensions", ["", ""], rows, part.notes, words=(0, 2))

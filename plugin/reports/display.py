@@ -104,7 +104,7 @@ def units_named(name: str) -> Units:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TextTable:
     """A table of plain text, with notes under it. The columns in `words` are not numbers."""
 
     title: str
@@ -114,7 +114,7 @@ class Sheet:
     words: Sequence[int] = (0,)
 
 
-def print_sheets(sheets: Iterable[Sheet], file: TextIO) -> None:
+def print_tables(tables: Iterable[TextTable], file: TextIO) -> None:
     """Draw tables with rich. Every cell goes in as Text, so that no name is read as markup."""
     from rich import box
     from rich.console import Console
@@ -122,24 +122,24 @@ def print_sheets(sheets: Iterable[Sheet], file: TextIO) -> None:
     from rich.text import Text
 
     console = Console(file=file, highlight=False, width=None if file.isatty() else 120)
-    for sheet in sheets:
-        console.print(Text(sheet.title, style="bold"))
-        table = Table(box=box.SIMPLE_HEAD, show_header=any(sheet.header), show_edge=False)
-        for column, title in enumerate(sheet.header):
+    for table in tables:
+        console.print(Text(table.title, style="bold"))
+        grid = Table(box=box.SIMPLE_HEAD, show_header=any(table.header), show_edge=False)
+        for column, title in enumerate(table.header):
             heading = Text(title.replace(", ", "\n"))
-            table.add_column(
-                heading, justify="left" if column in sheet.words else "right", overflow="fold"
+            grid.add_column(
+                heading, justify="left" if column in table.words else "right", overflow="fold"
             )
-        for row in sheet.rows:
-            table.add_row(*map(Text, row))
-        if sheet.rows:
-            console.print(table)
-        for note in sheet.notes:
+        for row in table.rows:
+            grid.add_row(*map(Text, row))
+        if table.rows:
+            console.print(grid)
+        for note in table.notes:
             console.print(Text(f" {note}", style="dim"))
         console.print()
 
 
-def as_text(sheets: Iterable[Sheet]) -> str:
+def as_text(tables: Iterable[TextTable]) -> str:
     text = io.StringIO()
-    print_sheets(sheets, text)
+    print_tables(tables, text)
     return text.getvalue()

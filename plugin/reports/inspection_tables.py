@@ -9,20 +9,20 @@ from cq_balance.solver.correction.drilling import POINT_ANGLE
 from cq_balance.solver.quantities.materials import material_name
 from cq_balance.solver.unbalance import beyond
 
-from .display import Sheet, Units, degrees, direction, number
+from .display import TextTable, Units, degrees, direction, number
 from .solution_tables import grade
 
 _WAYS = {0: "towards the axis", 1: "along +z", -1: "along −z"}
 
 
-def findings(found: Measurement, units: Units) -> Iterator[Sheet]:
+def findings(found: Measurement, units: Units) -> Iterator[TextTable]:
     yield _whole(found, units)
-    if found.pieces:
+    if found.bodies:
         rows = [
-            [str(n), piece.name, material_name(piece.density), units.mass(piece.properties.mass)]
-            for n, piece in enumerate(found.pieces, 1)
+            [str(n), body.name, material_name(body.density), units.mass(body.properties.mass)]
+            for n, body in enumerate(found.bodies, 1)
         ]
-        yield Sheet("Bodies", ["", "Name", "Material", "Mass"], rows, words=(1, 2))
+        yield TextTable("Bodies", ["", "Name", "Material", "Mass"], rows, words=(1, 2))
     if found.planes:
         yield _planes(found, units)
     if trial := found.trial:
@@ -31,10 +31,10 @@ def findings(found: Measurement, units: Units) -> Iterator[Sheet]:
         left = ", ".join(number(abs(value), 3) for value in trial.predicted)
         note = f"Take the trial weights off first. The readings should then be {left}."
         title = "From the trial runs, at the trial weights' radius"
-        yield Sheet(title, ["Plane", "Add", "at"], rows, [note])
+        yield TextTable(title, ["Plane", "Add", "at"], rows, [note])
 
 
-def _whole(found: Measurement, units: Units) -> Sheet:
+def _whole(found: Measurement, units: Units) -> TextTable:
     rows = []
     if (whole := found.properties) and found.size:
         size = " × ".join(units.bare(x, "length") for x in found.size)
@@ -51,10 +51,10 @@ def _whole(found: Measurement, units: Units) -> Sheet:
         rows.append(["Couple about z = 0", units.vector(moment, "mrz")])
     rows += [["Balance factor now", number(found.factor, 4)]] if found.factor is not None else []
     rows += [["ISO 21940-11 grade", grade(found.quality, units)]] if found.quality else []
-    return Sheet(found.name, ["", ""], rows, words=(0, 1))
+    return TextTable(found.name, ["", ""], rows, words=(0, 1))
 
 
-def _planes(found: Measurement, units: Units) -> Sheet:
+def _planes(found: Measurement, units: Units) -> TextTable:
     against = ["Has", "Target"] if any(plane.target for plane in found.planes) else []
     rows = []
     for plane in found.planes:
@@ -64,26 +64,26 @@ def _planes(found: Measurement, units: Units) -> Sheet:
         cells += [*units.cells(excess, "mr"), direction(-excess)]
         rows.append([units.bare(plane.z, "length"), *cells])
     header = units.header(("Plane z", "length"), *against, ("Off by", "mr"), "Remove at")
-    return Sheet("To correct it", [*header, "or add at"], rows, words=())
+    return TextTable("To correct it", [*header, "or add at"], rows, words=())
 
 
-def instruction(correction: CorrectionPlan, units: Units) -> Iterator[Sheet]:
+def instruction(correction: CorrectionPlan, units: Units) -> Iterator[TextTable]:
     found = correction.inspection
-    sheet = _holes(correction, units) if any(correction.holes) else _weights(correction, units)
-    notes = list(sheet.notes)
+    table = _holes(correction, units) if any(correction.holes) else _weights(correction, units)
+    notes = list(table.notes)
     if not correction.complete:
         for plane, mr in zip(found.planes, correction.left, strict=True):
             notes.append(f"Left at z = {_length(plane.z, units)}: {units.vector(mr, 'mr')}.")
     if abs(correction.couple_left) > 1e-7 * found.scale * max(found.size or [1.0]):
         notes.append(f"One plane leaves a couple of {units.vector(correction.couple_left, 'mrz')}.")
-    yield replace(sheet, notes=notes)
+    yield replace(table, notes=notes)
 
 
 def _length(value: float | None, units: Units) -> str:
     return units.bare(None if value is None else round(value, 6), "length", 4)
 
 
-def _holes(correction: CorrectionPlan, units: Units) -> Sheet:
+def _holes(correction: CorrectionPlan, units: Units) -> TextTable:
     holes = [(n, hole) for n, plan in enumerate(correction.holes, 1) for hole in plan]
     pointed, rows = holes[0][1].tool.pointed, []
     for n, hole in holes:
@@ -98,20 +98,20 @@ def _holes(correction: CorrectionPlan, units: Units) -> Sheet:
     else:
         title, depths = "Slugs to fit", ["Length"]
         notes = ["Each slug is flush in a flat-bottomed hole of its own length."]
-    if not correction.inspection.pieces:
+    if not correction.inspection.bodies:
         notes.append("The part's shape is not known: check that it has metal there.")
     columns = ((name, "length") for name in ("Radius", "Diameter", *depths))
     header = units.header("Plane", "Drill", ("z", "length"), "Angle", *columns, "Change")
-    return Sheet(title, header, rows, notes, words=(0, 1))
+    return TextTable(title, header, rows, notes, words=(0, 1))
 
 
-def _weights(correction: CorrectionPlan, units: Units) -> Sheet:
+def _weights(correction: CorrectionPlan, units: Units) -> TextTable:
     rows = []
     for w in correction.weights:
         z, radius, bolt = _length(w.z, units), _length(w.radius, units), str(w.position or "–")
         rows.append([str(w.plane), z, units.mass(w.mass), degrees(w.angle), radius, bolt])
     if not rows:
         note = "None is needed." if correction.complete else "No hole has room."
-        return Sheet("Correction", [], [], [note])
+        return TextTable("Correction", [], [], [note])
     header = units.header("Plane", ("z", "length"), "Mass", "Angle", ("Radius", "length"))
-    return Sheet("Weights to add", [*header, "Position"], rows)
+    return TextTable("Weights to add", [*header, "Position"], rows)

@@ -16,9 +16,8 @@ from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.balance.polygons import polygons
 from cq_balance.solver.balance.solution import Solution
 
-from . import plots
-from . import solution_tables as tables
-from .display import Sheet, Units, degrees, number, units_named
+from . import plots, solution_tables
+from .display import TextTable, Units, degrees, number, units_named
 
 _SPELLED_OUT = 4  # more weights than this are left to their table
 
@@ -42,7 +41,7 @@ class Section:
     title: str
     text: str = ""
     images: Sequence[Image] = ()
-    sheets: Sequence[Sheet] = ()
+    tables: Sequence[TextTable] = ()
     parts: Sequence["Section"] = ()
 
 
@@ -56,7 +55,7 @@ def page(solution: Solution, warnings: Sequence[str], units: Units, parts: Secti
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    weights = tables.weights(solution, units)
+    weights = solution_tables.weights(solution, units)
     tagged = [[f"W{n}", *row] for n, row in enumerate(weights.rows, 1)]
     spelled = solution.weights if len(solution.weights) <= _SPELLED_OUT else ()
     return environment.from_string(source).render(
@@ -81,12 +80,12 @@ def _step(weight: Weight, solution: Solution, units: Units) -> str:
         "counterweight": "",
         "reciprocating": f", as a dummy piston driven at {weight.order}× speed",
         "rod-counterweight": ", as a tail on the rod",
-    }.get(weight.type, f", on a shaft that turns {tables.turning(weight.order)}")
+    }.get(weight.type, f", on a shaft that turns {solution_tables.turning(weight.order)}")
     return f"{'Remove' if weight.remove else 'Add'} {amount} {where}{on}."
 
 
 def _left(solution: Solution, units: Units) -> Iterator[tuple[str, str, str]]:
-    for load, kind in tables.LOADS:
+    for load, kind in solution_tables.LOADS:
         before, after = (getattr(s.peaks, load) for s in (solution.unbalanced, solution.residual))
         if before or after:
             title = "Roll torque" if load == "torque" else f"Shaking {load}"
@@ -106,7 +105,7 @@ def _sections(solution: Solution, units: Units) -> Iterator[Section]:
     system = units.system
     present = [
         load
-        for load, _ in tables.LOADS
+        for load, _ in solution_tables.LOADS
         if any(getattr(loads.peaks, load) for loads in (solution.unbalanced, solution.residual))
     ]
     vectors = [load for load in present if load != "torque"]
@@ -117,7 +116,7 @@ def _sections(solution: Solution, units: Units) -> Iterator[Section]:
     figures += [plots.against_angle(solution, load, system) for load in present]
     figures += [plots.by_order(solution, load, system) for load in present if solution.cylinders]
     yield Section(
-        "Shaking", images=list(map(_svg, figures)), sheets=[tables.loads(solution, units)]
+        "Shaking", images=list(map(_svg, figures)), tables=[solution_tables.loads(solution, units)]
     )
 
     if solution.cylinders:
@@ -132,18 +131,18 @@ def _sections(solution: Solution, units: Units) -> Iterator[Section]:
             )
         yield Section("Which factor?", text, list(map(_svg, figures)))
 
-    state = replace(tables.state(solution), title="Before any balancer")
-    yield Section("State of balance", sheets=[state, *tables.details(solution, units)])
+    state = replace(solution_tables.state(solution), title="Before any balancer")
+    yield Section("State of balance", tables=[state, *solution_tables.details(solution, units)])
 
     drawn = []
-    for table in polygons(solution):
-        flat = all(z == solution.reference_plane for _, z, _ in table.sides)
+    for polygon in polygons(solution):
+        flat = all(z == solution.reference_plane for _, z, _ in polygon.sides)
         figures = [
-            plots.polygon(solution, table.key, load, system)
+            plots.polygon(solution, polygon.key, load, system)
             for load in ("force", "couple")[: 2 - flat]
         ]
-        sheet = replace(tables.polygon(table, solution.reference_plane, units), title="")
-        drawn.append(Section(table.title, images=list(map(_svg, figures)), sheets=[sheet]))
+        table = replace(solution_tables.polygon(polygon, solution.reference_plane, units), title="")
+        drawn.append(Section(polygon.title, images=list(map(_svg, figures)), tables=[table]))
     reference = units.full(solution.reference_plane, "length")
     text = (
         "Each side is a load divided by ω², so a higher order's m·r includes its coefficient. "

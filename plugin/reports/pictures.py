@@ -7,7 +7,7 @@ import cadquery as cq
 import numpy as np
 from numpy.typing import NDArray
 
-from cq_balance.geometry.assembly import Colour, at, colour_of, pieces
+from cq_balance.geometry.assembly import Colour, at, colour_of, placed_solids
 from cq_balance.geometry.build import BuiltParts
 from cq_balance.geometry.kernel.meshing import triangles_of
 from cq_balance.geometry.kernel.raster import Indices, cast, normals
@@ -89,6 +89,7 @@ def picture_of_assembly(
     heads = sum(piston.cylinder.axis for piston in built.pistons)
     upright = at(0j, 0, -angle_of(heads) if abs(heads) > 1e-6 else 0)
     solids = [
-        (shape.moved(upright * where), colour) for _, shape, where, colour in pieces(built, angle)
+        (shape.moved(upright * where), colour)
+        for _, shape, where, colour in placed_solids(built, angle)
     ]
     return picture(solids, SIDE, size)

@@ -11,7 +11,7 @@ from cq_balance.solver.dynamics.state_of_balance import Finding
 from cq_balance.solver.model.part_tables import ORDERS
 from cq_balance.solver.unbalance import beyond
 
-from .display import Sheet, Units, degrees, number
+from .display import TextTable, Units, degrees, number
 
 LOADS = (("force", "force"), ("couple", "moment"), ("torque", "moment"))
 
@@ -20,7 +20,7 @@ def turning(order: int) -> str:
     return f"{abs(order)}× {'forward' if order > 0 else 'backward'}"
 
 
-def weights(solution: Solution, units: Units) -> Sheet:
+def weights(solution: Solution, units: Units) -> TextTable:
     def action(weight: Weight) -> str:
         if weight.type == "reciprocating":
             return f"slides, {weight.order}×"
@@ -52,14 +52,14 @@ def weights(solution: Solution, units: Units) -> Sheet:
         notes.append(f"Balance factor {number(solution.factor, 4)}.")
     if solution.machine.crankshaft and solution.crank_weights:
         notes.append("The counterweights without planes are the crankshaft's net unbalance.")
-    return Sheet("Weights", header, rows, notes, words=(0, 1))
+    return TextTable("Weights", header, rows, notes, words=(0, 1))
 
 
 def order_peaks(loads: Loads, order: int) -> tuple[float, float, float]:
     return loads[order].force.peak, loads[order].couple.peak, abs(loads[order].torque)
 
 
-def loads(solution: Solution, units: Units) -> Sheet:
+def loads(solution: Solution, units: Units) -> TextTable:
     both = (solution.unbalanced, solution.residual)
     peaks = {str(n): [order_peaks(source, n) for source in both] for n in ORDERS}
     peaks = {n: pair for n, pair in peaks.items() if any(map(any, pair))}
@@ -79,7 +79,7 @@ def loads(solution: Solution, units: Units) -> Sheet:
         notes.append(
             "The torque includes a corrective rod moment of " + ", ".join(moments[:3]) + "."
         )
-    return Sheet(
+    return TextTable(
         f"Peak loads at {number(solution.machine.speed)} rpm, before and after", header, rows, notes
     )
 
@@ -95,7 +95,7 @@ def remedy(finding: Finding) -> str:
     }[finding.remedy]
 
 
-def state(solution: Solution) -> Sheet:
+def state(solution: Solution) -> TextTable:
     rows = [[finding.load.capitalize(), remedy(finding)] for finding in solution.state]
     notes = []
     if solution.index_of_unbalance is not None:
@@ -104,17 +104,17 @@ def state(solution: Solution) -> Sheet:
         order = "-".join(map(str, firing.order))
         gaps = ", ".join(number(gap) + "°" for gap in firing.intervals)
         notes.append(f"{firing.cycle}-stroke, firing {order} at intervals of {gaps}.")
-    return Sheet("State of balance, before any balancer", ["", ""], rows, notes, words=(0, 1))
+    return TextTable("State of balance, before any balancer", ["", ""], rows, notes, words=(0, 1))
 
 
-def cylinders(solution: Solution, units: Units) -> Iterator[Sheet]:
+def cylinders(solution: Solution, units: Units) -> Iterator[TextTable]:
     rows = []
     for c in solution.cylinders:
         terms = solution.piston_coefficients(c.number)
-        seat = [units.bare(c.z, "length"), degrees(c.crank_angle), degrees(c.bank_angle)]
+        place = [units.bare(c.z, "length"), degrees(c.crank_angle), degrees(c.bank_angle)]
         masses = map(units.mass, (c.reciprocating_mass, c.rotating_mass))
         coefficients = (number(round(terms[n], 6), 6) for n in (2, 4))
-        rows.append([str(c.number), *seat, *masses, *coefficients])
+        rows.append([str(c.number), *place, *masses, *coefficients])
     notes = []
     for rod in dict.fromkeys(c.rod for c in solution.cylinders if c.rod.mass):
         ends = (
@@ -129,10 +129,10 @@ def cylinders(solution: Solution, units: Units) -> Iterator[Sheet]:
             )
     header = units.header("Cylinder", ("z", "length"), "Crank", "Bank", "Reciprocating", "Rotating")
     if rows:
-        yield Sheet("Cylinders", [*header, "A2", "A4"], rows, notes)
+        yield TextTable("Cylinders", [*header, "A2", "A4"], rows, notes)
 
 
-def bobweights(solution: Solution, units: Units) -> Iterator[Sheet]:
+def bobweights(solution: Solution, units: Units) -> Iterator[TextTable]:
     for card in solution.bobweights:
         cells = [
             [name.capitalize(), number(100 * share, 4) + " %"]
@@ -145,13 +145,15 @@ def bobweights(solution: Solution, units: Units) -> Iterator[Sheet]:
             "For one crankpin", "Share", ("Mass", "small mass"), ("Counts", "small mass")
         )
         pins = ", ".join("+".join(map(str, rods)) for rods in card.cylinders)
-        yield Sheet(f"Bobweight card: cylinder{'s' * (not pins.isdecimal())} {pins}", header, cells)
+        yield TextTable(
+            f"Bobweight card: cylinder{'s' * (not pins.isdecimal())} {pins}", header, cells
+        )
     if existing := solution.existing:
         pistons = [("in the file", existing.factor)]
         pistons += [(f"of {units.mass(mass)}", factor) for mass, factor in existing.other_pistons]
         cells = [[f"With pistons {which}", number(factor, 4)] for which, factor in pistons]
         title = f"The existing crank, with a bobweight of {units.mass(existing.bobweight)}"
-        yield Sheet(title, ["", "Factor"], cells)
+        yield TextTable(title, ["", "Factor"], cells)
 
 
 def grade(quality: Quality, units: Units) -> str:
@@ -162,7 +164,7 @@ def grade(quality: Quality, units: Units) -> str:
     return f"{text}: {'met' if quality.met else 'not met'} ({allowed})"
 
 
-def rotor(solution: Solution, units: Units) -> Iterator[Sheet]:
+def rotor(solution: Solution, units: Units) -> Iterator[TextTable]:
     if not (states := solution.rotor):
         return
     rows = [
@@ -177,10 +179,10 @@ def rotor(solution: Solution, units: Units) -> Iterator[Sheet]:
         rows.append([f"Bearing at z = {units.full(pair[0].z, 'length')}", *cells])
     if states[0].quality:
         rows.append(["ISO 21940-11 grade", *(grade(s.quality, units) for s in states if s.quality)])
-    yield Sheet("The shaft as a rotor", ["", "Before", "After"], rows, words=(0, 1, 2))
+    yield TextTable("The shaft as a rotor", ["", "Before", "After"], rows, words=(0, 1, 2))
 
 
-def locomotive(solution: Solution, units: Units) -> Iterator[Sheet]:
+def locomotive(solution: Solution, units: Units) -> Iterator[TextTable]:
     if not (figures := solution.locomotive):
         return
     rows = [
@@ -193,17 +195,17 @@ def locomotive(solution: Solution, units: Units) -> Iterator[Sheet]:
         rows.append(["A wheel lifts at", f"{wheel} rpm, {road} km/h"])
     if figures.max_factor:
         rows.append(["Largest factor within max_hammer_blow", number(figures.max_factor, 4)])
-    yield Sheet(f"Locomotive at {number(figures.road_speed, 4)} km/h", ["", ""], rows)
+    yield TextTable(f"Locomotive at {number(figures.road_speed, 4)} km/h", ["", ""], rows)
 
 
-def instant(solution: Solution, angle: float, units: Units) -> Iterator[Sheet]:
+def instant(solution: Solution, angle: float, units: Units) -> Iterator[TextTable]:
     both = [source.at(angle) for source in (solution.unbalanced, solution.residual)]
     rows = [
         ["Force", *(units.vector(complex(at.force), "force") for at in both)],
         ["Couple", *(units.vector(complex(at.couple), "moment") for at in both)],
         ["Roll torque", *(units.full(round(float(at.torque), 9), "moment") for at in both)],
     ]
-    yield Sheet(f"Loads at θ = {degrees(angle)}", ["", "Before", "After"], rows)
+    yield TextTable(f"Loads at θ = {degrees(angle)}", ["", "Before", "After"], rows)
     kinds = {"displacement": "length", "velocity": "velocity", "acceleration": "acceleration"}
     rows = []
     for c in solution.cylinders:
@@ -212,16 +214,16 @@ def instant(solution: Solution, angle: float, units: Units) -> Iterator[Sheet]:
         rows.append([str(c.number), *map(units.bare, values, kinds.values())])
     if rows:
         header = units.header("Piston", *((n.capitalize(), kind) for n, kind in kinds.items()))
-        yield Sheet("Piston motion, down from top dead centre", header, rows)
+        yield TextTable("Piston motion, down from top dead centre", header, rows)
 
 
-def details(solution: Solution, units: Units) -> Iterator[Sheet]:
+def details(solution: Solution, units: Units) -> Iterator[TextTable]:
     """The tables that only some machines have."""
-    for sheets in (bobweights, rotor, locomotive, cylinders):
-        yield from sheets(solution, units)
+    for tables_of in (bobweights, rotor, locomotive, cylinders):
+        yield from tables_of(solution, units)
 
 
-def polygon(table: Polygon, reference: float, units: Units) -> Sheet:
+def polygon(table: Polygon, reference: float, units: Units) -> TextTable:
     size = sum(abs(mr) for _, _, mr in table.sides)
     lever = max(1.0, *(abs(z - reference) for _, z, _ in table.sides))
     closing = -table.resultant
@@ -236,4 +238,4 @@ def polygon(table: Polygon, reference: float, units: Units) -> Sheet:
     ]
     rows.append(["Closing", "", *cells(closing.static, closing.about(reference))])
     header = units.header("", ("z", "length"), ("m·r", "mr"), "at", ("m·r·z", "mrz"), "at")
-    return Sheet(table.title, header, rows)
+    return TextTable(table.title, header, rows)

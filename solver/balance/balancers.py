@@ -68,7 +68,7 @@ def family_name(weights: Sequence[Weight]) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Ledger:
+class Balance:
     """The state of a machine part-way through its balancers.
 
     A counterweight needs the forward first order by source: `rotating` for each coupled shaft,
@@ -83,7 +83,7 @@ class Ledger:
 
     def plus(
         self, rotating: Spectrum, reciprocating: Spectrum, weights: Sequence[Weight]
-    ) -> "Ledger":
+    ) -> "Balance":
         """With more moving parts on the crank."""
         return replace(
             self,
@@ -95,8 +95,8 @@ class Ledger:
 
 
 @dataclass(frozen=True)
-class _Job:
-    """One balancer at work on one machine."""
+class _Setup:
+    """What one balancer has to work with: its planes, and the summed m·r that gives a `size`."""
 
     machine: Machine
     mechanism: Mechanism
@@ -141,25 +141,25 @@ class _Job:
         return [f"{head}: {text}. Give it two planes"]
 
 
-def balance(machine: Machine, mechanism: Mechanism, shaking: Shaking) -> Ledger:
+def apply_balancers(machine: Machine, mechanism: Mechanism, shaking: Shaking) -> Balance:
     """The weights of every balancer, and the shaking that they leave."""
     coupled = [total(shaft.masses) for shaft in mechanism.shafts[1:]]
-    ledger = Ledger(
+    balance = Balance(
         left=shaking.whole,
         rotating=(shaking.rotating[1] - total(coupled), *coupled),
         reciprocating=shaking.reciprocating[1],
     )
-    size = ledger.left.size
+    size = balance.left.size
     labels = [_label(balancer) for balancer in machine.balancers]
     for number, (balancer, label) in enumerate(zip(machine.balancers, labels, strict=True), 1):
         planes = getattr(balancer, "planes", None) or mechanism.planes
         name = f"{label}-b{number}" if labels.count(label) > 1 else label
-        ledger = _apply(ledger, balancer, _Job(machine, mechanism, number, name, planes, size))
-        idle = not any(w.mr for w in ledger.weights if w.balancer == number)
+        balance = _apply(balance, balancer, _Setup(machine, mechanism, number, name, planes, size))
+        idle = not any(w.mr for w in balance.weights if w.balancer == number)
         if idle and not isinstance(balancer, Counterweight):
             text = f"balancer.{number} ({name}) has nothing to cancel, and gets no weight"
-            ledger = replace(ledger, warnings=(*ledger.warnings, text))
-    return replace(ledger, weights=tuple(weight for weight in ledger.weights if weight.mr))
+            balance = replace(balance, warnings=(*balance.warnings, text))
+    return replace(balance, weights=tuple(weight for weight in balance.weights if weight.mr))
 
 
 def _label(balancer: Balancer) -> str:
@@ -178,75 +178,78 @@ def _sense(order: int) -> str:
     return "forward" if order > 0 else "backward"
 
 
-def _apply(ledger: Ledger, balancer: Balancer, job: _Job) -> Ledger:
+def _apply(balance: Balance, balancer: Balancer, setup: _Setup) -> Balance:
     match balancer:
         case Counterweight():
-            return _counterweights(ledger, balancer, job)
+            return _counterweights(balance, balancer, setup)
         case Shaft():
-            return _shaft(ledger, job, balancer.order, balancer.radius, balancer.position)
+            return _shaft(balance, setup, balancer.order, balancer.radius, balancer.position)
         case ContraRotating():
             for sign, position in zip((1, -1), balancer.positions or (None, None), strict=True):
                 order = sign * balancer.order
-                ledger = _shaft(ledger, job, order, balancer.radius, position, _sense(order))
-            return ledger
+                balance = _shaft(balance, setup, order, balancer.radius, position, _sense(order))
+            return balance
         case Reciprocating():
-            return _dummy_pistons(ledger, balancer, job)
+            return _dummy_pistons(balance, balancer, setup)
         case RodCounterweight():
-            return _rod_tails(ledger, balancer, job)
+            return _rod_tails(balance, balancer, setup)
 
 
-def _counterweights(ledger: Ledger, balancer: Counterweight, job: _Job) -> Ledger:
-    factor = balancer.factor_for(job.mechanism.rod_ratio)
+def _counterweights(balance: Balance, balancer: Counterweight, setup: _Setup) -> Balance:
+    factor = balancer.factor_for(setup.mechanism.rod_ratio)
     weights, rotating, warnings = [], [], []
-    shafts = zip(job.mechanism.shafts, ledger.rotating, strict=True)
+    shafts = zip(setup.mechanism.shafts, balance.rotating, strict=True)
     for axle, (shaft, own) in enumerate(shafts, 1):
-        per_factor = ledger.reciprocating * (2 * shaft.share)
+        per_factor = balance.reciprocating * (2 * shaft.share)
         target = own + per_factor * factor
-        vectors = (target if balancer.remove else -target).in_planes(job.planes)
-        plain = job.weights(vectors, 1, balancer.radius, shaft.name)
+        vectors = (target if balancer.remove else -target).in_planes(setup.planes)
+        plain = setup.weights(vectors, 1, balancer.radius, shaft.name)
         added = [
             replace(weight, remove=balancer.remove, axle=axle, per_factor=slope)
-            for weight, slope in zip(plain, (-per_factor).in_planes(job.planes), strict=True)
+            for weight, slope in zip(plain, (-per_factor).in_planes(setup.planes), strict=True)
         ]
         weights += added
         rotating.append(own + total(weight.unbalance for weight in added))
-        warnings += job.shortfall(target, "the forward first order")
-    effect = spectrum.of_weights([w.unbalance for w in weights], 1, job.mechanism.samples)
-    return Ledger(
-        left=ledger.left + effect,
+        warnings += setup.shortfall(target, "the forward first order")
+    effect = spectrum.of_weights([w.unbalance for w in weights], 1, setup.mechanism.samples)
+    return Balance(
+        left=balance.left + effect,
         rotating=tuple(rotating),
-        reciprocating=ledger.reciprocating,
-        weights=(*ledger.weights, *weights),
-        warnings=(*ledger.warnings, *warnings),
+        reciprocating=balance.reciprocating,
+        weights=(*balance.weights, *weights),
+        warnings=(*balance.warnings, *warnings),
     )
 
 
 def _shaft(
-    ledger: Ledger,
-    job: _Job,
+    balance: Balance,
+    setup: _Setup,
     order: int,
     radius: float | None,
     position: tuple[float, float] | None,
     label: str = "",
-) -> Ledger:
-    target = ledger.left[order]
-    vectors = (target * (-1 / order**2)).in_planes(job.planes)
-    weights = [replace(w, position=position) for w in job.weights(vectors, order, radius, label)]
+) -> Balance:
+    target = balance.left[order]
+    vectors = (target * (-1 / order**2)).in_planes(setup.planes)
+    weights = [replace(w, position=position) for w in setup.weights(vectors, order, radius, label)]
     place = complex(*position) if position else 0j
     effect = spectrum.of_weights(
-        [w.unbalance for w in weights], order, job.mechanism.samples, place
+        [w.unbalance for w in weights], order, setup.mechanism.samples, place
     )
 
     def leftover(source: Unbalance) -> Unbalance:
-        cancelled = from_planes(source.in_planes(job.planes), job.planes)
+        cancelled = from_planes(source.in_planes(setup.planes), setup.planes)
         return source - cancelled if order == 1 else source
 
-    return Ledger(
-        left=ledger.left + effect,
-        rotating=tuple(map(leftover, ledger.rotating)),
-        reciprocating=leftover(ledger.reciprocating),
-        weights=(*ledger.weights, *weights),
-        warnings=(*ledger.warnings, *job.shortfall(target, f"{_sense(order)} order {abs(order)}")),
+    return Balance(
+        left=balance.left + effect,
+        rotating=tuple(map(leftover, balance.rotating)),
+        reciprocating=leftover(balance.reciprocating),
+        weights=(*balance.weights, *weights),
+        warnings=(
+            *balance.warnings,
+            *setup.shortfall(target, f"{_sense(order)} order {abs(order)}"),
+        ),
     )
 
 
@@ -263,31 +266,31 @@ def dummy_crank(weight: Weight, first: SliderCrank) -> SliderCrank:
     )
 
 
-def _dummy_pistons(ledger: Ledger, balancer: Reciprocating, job: _Job) -> Ledger:
-    first, order, samples = job.mechanism.cylinders[0], balancer.order, job.mechanism.samples
-    target = spectrum.along(ledger.left, order, first.axis)
-    vectors = (target * (-first.axis / order**2)).in_planes(job.planes)
-    plain = job.weights(vectors, order, balancer.radius or first.crank_radius)
+def _dummy_pistons(balance: Balance, balancer: Reciprocating, setup: _Setup) -> Balance:
+    first, order, samples = setup.mechanism.cylinders[0], balancer.order, setup.mechanism.samples
+    target = spectrum.along(balance.left, order, first.axis)
+    vectors = (target * (-first.axis / order**2)).in_planes(setup.planes)
+    plain = setup.weights(vectors, order, balancer.radius or first.crank_radius)
     weights = [replace(weight, position=balancer.position) for weight in plain]
     place = complex(*balancer.position) if balancer.position else 0j
     pistons = []
     for weight in weights:
         crank = dummy_crank(weight, first)
-        path = pose(crank, order * turn(samples), job.mechanism.two_term).small_end + place
+        path = pose(crank, order * turn(samples), setup.mechanism.two_term).small_end + place
         pistons.append(Particle(crank.piston_mass, weight.z, path))
-    ledger = ledger.plus(Spectrum.zero(samples), spectrum.of_particles(pistons, samples), weights)
-    warnings = job.shortfall(target, f"order {order}")
-    across = spectrum.along(ledger.left, order, 1j * first.axis)
-    if across.mr > _NEGLIGIBLE * job.size:
-        left = across.mr * newtons(job.machine.speed)
+    balance = balance.plus(Spectrum.zero(samples), spectrum.of_particles(pistons, samples), weights)
+    warnings = setup.shortfall(target, f"order {order}")
+    across = spectrum.along(balance.left, order, 1j * first.axis)
+    if across.mr > _NEGLIGIBLE * setup.size:
+        left = across.mr * newtons(setup.machine.speed)
         text = f"dummy pistons act only along the stroke, and leave {left:.4g} N across it"
-        warnings.append(f"balancer.{job.number} ({job.label}): {text}")
-    return replace(ledger, warnings=(*ledger.warnings, *warnings))
+        warnings.append(f"balancer.{setup.number} ({setup.label}): {text}")
+    return replace(balance, warnings=(*balance.warnings, *warnings))
 
 
-def _rod_tails(ledger: Ledger, balancer: RodCounterweight, job: _Job) -> Ledger:
+def _rod_tails(balance: Balance, balancer: RodCounterweight, setup: _Setup) -> Balance:
     """A tail is a rod of its own, with its centre of mass on the far side of the big end."""
-    mechanism, samples = job.mechanism, job.mechanism.samples
+    mechanism, samples = setup.mechanism, setup.mechanism.samples
     weights, big_ends, small_ends, inertias, leans = [], [], [], [], []
     for cylinder in mechanism.cylinders:
         mr = cylinder.reciprocating_mass * cylinder.rod.length
@@ -299,12 +302,14 @@ def _rod_tails(ledger: Ledger, balancer: RodCounterweight, job: _Job) -> Ledger:
         leans.append(at.lean)
         vector = -mr * cylinder.axis * complex(np.exp(1j * at.lean[0]))
         label = str(cylinder.number) if len(mechanism.cylinders) > 1 else ""
-        (weight,) = replace(job, planes=(cylinder.z,)).weights([vector], 1, balancer.radius, label)
+        (weight,) = replace(setup, planes=(cylinder.z,)).weights(
+            [vector], 1, balancer.radius, label
+        )
         weights.append(replace(weight, cylinder=cylinder.number))
     swing, _ = spectrum.of_rod_inertia(inertias, leans, samples)
     rotating = spectrum.of_particles(big_ends, samples) + swing
-    ledger = ledger.plus(rotating, spectrum.of_particles(small_ends, samples), weights)
+    balance = balance.plus(rotating, spectrum.of_particles(small_ends, samples), weights)
     if any(cylinder.link for cylinder in mechanism.cylinders):
         text = "a link rod's tail brings its mass to the knuckle pin, so higher orders are left"
-        ledger = replace(ledger, warnings=(*ledger.warnings, f"balancer.{job.number}: {text}"))
-    return ledger
+        balance = replace(balance, warnings=(*balance.warnings, f"balancer.{setup.number}: {text}"))
+    return balance

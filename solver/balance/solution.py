@@ -28,7 +28,7 @@ from cq_balance.solver.model.part_tables import ORDERS, Counterweight
 from cq_balance.solver.quantities.fields import FORMAT, checked
 from cq_balance.solver.unbalance import Unbalance, total
 
-from .balancers import Ledger, Weight, balance
+from .balancers import Balance, Weight, apply_balancers
 from .bobweight import Bobweight, ExistingBalance, bobweights, existing_balance
 from .locomotive import LocomotiveFigures, locomotive_figures
 from .records import (
@@ -54,7 +54,7 @@ class Solution:
     # The working, for the other layers of this package.
     mechanism: Mechanism = field(repr=False)
     shaking: Shaking = field(repr=False)
-    ledger: Ledger = field(repr=False)
+    balance: Balance = field(repr=False)
 
     @property
     def cylinders(self) -> tuple[SliderCrank, ...]:
@@ -70,7 +70,7 @@ class Solution:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What is doubtful in the input, and what a balancer could not do."""
-        found = [*doubts(self.machine, self.mechanism), *self.ledger.warnings]
+        found = [*doubts(self.machine, self.mechanism), *self.balance.warnings]
         if self.locomotive:
             lift_off, most = self.locomotive.lift_off_speed, self.locomotive.max_factor
             if lift_off and lift_off <= self.machine.speed:
@@ -131,10 +131,10 @@ class Solution:
         planes = [*self.mechanism.planes, *(weight.z for weight in self.weights)]
         share = 2 * (self.factor or 0)
         before = self.shaking.rotating[1] + self.shaking.reciprocating[1] * share
-        after = total(self.ledger.rotating) + self.ledger.reciprocating * share
+        after = total(self.balance.rotating) + self.balance.reciprocating * share
         return (
             rotor_state(self.shaking.whole, before, planes, table, speed),
-            rotor_state(self.ledger.left, after, planes, table, speed),
+            rotor_state(self.balance.left, after, planes, table, speed),
         )
 
     @cached_property
@@ -147,9 +147,9 @@ class Solution:
             self.mechanism,
             self.machine.speed,
             wheels=(self._counterweights[-1].planes or ()) if self._counterweights else (),
-            reciprocating=self.ledger.reciprocating,
+            reciprocating=self.balance.reciprocating,
             factor=self.factor or 0.0,
-            residual=self.ledger.left,
+            residual=self.balance.left,
         )
 
     @property
@@ -239,15 +239,15 @@ def solve(machine: Machine) -> Solution:
     """Find a machine's shaking loads, its balance weights, and what they leave."""
     mechanism = mechanism_of(machine)
     shaking = shaking_of(mechanism)
-    ledger = balance(machine, mechanism, shaking)
+    balance = apply_balancers(machine, mechanism, shaking)
     plane = mechanism.middle if machine.reference_plane is None else machine.reference_plane
     return Solution(
         machine=machine,
         reference_plane=plane,
-        weights=ledger.weights,
+        weights=balance.weights,
         unbalanced=loads_of(shaking.whole, machine.speed, plane),
-        residual=loads_of(ledger.left, machine.speed, plane),
+        residual=loads_of(balance.left, machine.speed, plane),
         mechanism=mechanism,
         shaking=shaking,
-        ledger=ledger,
+        balance=balance,
     )

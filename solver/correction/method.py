@@ -9,13 +9,13 @@ from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.quantities.fields import Angle, Length, Material, Table, named, whole
 from cq_balance.solver.quantities.materials import MATERIALS, PER_MM3
-from cq_balance.solver.quantities.standard_sizes import tidy
+from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.unbalance import Unbalance, angle_of, components, polar, wrapped
 
 from .drilling import Hole, Site, Tool, plan_holes
 
 
-class Method(Table):
+class CorrectionMethod(Table):
     """How a part may be corrected. What is None is chosen."""
 
     by: Annotated[str, named(("holes", "slugs", "weights"), "kind of correction")] = "holes"
@@ -41,9 +41,11 @@ class Method(Table):
             natural = min(math.sqrt(volume / (0.7 * room)), 0.28 * radius)
         elif self.direction != "axial":
             natural = min(natural, 0.6 * room)
-        sizes = [tidy(natural * share) for share in (1, 1.25, 0.75, 0.5)]
+        sizes = [round_size(natural * share) for share in (1, 1.25, 0.75, 0.5)]
         for diameter in [self.diameter] if self.diameter else dict.fromkeys(sizes):
-            yield Tool(diameter, change, self.wall or tidy(0.2 * diameter), self.by == "holes")
+            yield Tool(
+                diameter, change, self.wall or round_size(0.2 * diameter), self.by == "holes"
+            )
 
     def deepest(self, tool: Tool) -> float:
         return self.max_depth or 3 * tool.diameter
@@ -63,7 +65,7 @@ class AddedWeight:
 
 
 def added_weights(
-    mass: complex, plane: int, z: float | None, radius: float | None, method: Method
+    mass: complex, plane: int, z: float | None, radius: float | None, method: CorrectionMethod
 ) -> list[AddedWeight]:
     """One weight, or its equal at the two nearest positions of a bolt circle."""
     if not method.positions:
@@ -80,7 +82,7 @@ def added_weights(
 
 
 def holes_in_a_round_part(
-    excess: complex, z: float, way: int, radius: float, density: float, method: Method
+    excess: complex, z: float, way: int, radius: float, density: float, method: CorrectionMethod
 ) -> list[Hole]:
     """Holes for a part whose shape is not known: into a rim of `radius`, or on a circle of it."""
     plans = []
@@ -106,9 +108,9 @@ def factor_now(solution: Solution, crank: Unbalance, planes: Sequence[float]) ->
 
     The machine's separate counterweights count too. None if the factor has no effect on the net.
     """
-    ledger = solution.ledger
-    rest = sum(ledger.rotating, Unbalance()) - solution.crank_unbalance + crank
-    per_factor = (ledger.reciprocating * -2).in_planes(planes)
+    balance = solution.balance
+    rest = sum(balance.rotating, Unbalance()) - solution.crank_unbalance + crank
+    per_factor = (balance.reciprocating * -2).in_planes(planes)
     weight = sum(abs(vector) ** 2 for vector in per_factor)
     if weight <= (1e-6 * solution.shaking.reciprocating.size) ** 2:
         return None

@@ -49,14 +49,14 @@ def slider_cranks(engine: Engine | None, tables: Sequence[Cylinder]) -> tuple[Sl
     if engine is None and not tables:
         return ()
     engine = engine or Engine()
-    seats = _timed(engine, _seats(engine, tables))
-    throws = _throw_numbers(seats)
+    own_keys = _timed(engine, _own_keys(engine, tables))
+    throws = _throw_numbers(own_keys)
     masters: dict[int, SliderCrank] = {}
     cylinders: list[SliderCrank] = []
     problems: list[str] = []
-    for number, (seat, throw) in enumerate(zip(seats, throws, strict=True), 1):
+    for number, (own, throw) in enumerate(zip(own_keys, throws, strict=True), 1):
         try:
-            keys = _inherit(engine, seat, number, follows=throw in throws[: number - 1])
+            keys = _inherit(engine, own, number, follows=throw in throws[: number - 1])
             cylinders.append(_slider_crank(keys, number, throw, masters.get(throw)))
             masters.setdefault(throw, cylinders[-1])
         except InputError as error:
@@ -73,7 +73,7 @@ def _given(table: MovingParts) -> dict[str, Any]:
     return {key: value for key, value in vars(table).items() if value is not None}
 
 
-def _seats(engine: Engine, tables: Sequence[Cylinder]) -> list[dict[str, Any]]:
+def _own_keys(engine: Engine, tables: Sequence[Cylinder]) -> list[dict[str, Any]]:
     """What each cylinder sets for itself, from its table or from the layout."""
     if tables:
         for key in ("layout", "pitch", "bank_offset"):
@@ -96,51 +96,51 @@ def _seats(engine: Engine, tables: Sequence[Cylinder]) -> list[dict[str, Any]]:
     if not engine.layout:
         return [{"z": n * pitch, "bank_angle": 0.0} for n in range(throws)]
     return [
-        vars(seat) | {"z": seat.throw * pitch + (seat.bank - 0.5) * shift + 0.0}
-        for seat in layout.seats()
+        vars(at) | {"z": at.throw * pitch + (at.bank - 0.5) * shift + 0.0}
+        for at in layout.positions()
     ]
 
 
-def _timed(engine: Engine, seats: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The seats with crank angles from the firing order, unless some have their own."""
+def _timed(engine: Engine, own_keys: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The same with crank angles from the firing order, unless some have their own."""
     order = engine.firing_order
-    if order and sorted(order) != list(range(1, len(seats) + 1)):
-        why = f"must name each of the cylinders 1 to {len(seats)} once"
+    if order and sorted(order) != list(range(1, len(own_keys) + 1)):
+        why = f"must name each of the cylinders 1 to {len(own_keys)} once"
         raise InputError(mistake("engine.firing_order", list(order), why))
-    if not order or any("crank_angle" in seat for seat in seats):
-        return seats
-    angles = even_crank_angles(order, engine.cycle, [seat["bank_angle"] for seat in seats])
-    return [seat | {"crank_angle": angle} for seat, angle in zip(seats, angles, strict=True)]
+    if not order or any("crank_angle" in own for own in own_keys):
+        return own_keys
+    angles = even_crank_angles(order, engine.cycle, [own["bank_angle"] for own in own_keys])
+    return [own | {"crank_angle": angle} for own, angle in zip(own_keys, angles, strict=True)]
 
 
-def _throw_numbers(seats: list[dict[str, Any]]) -> list[int]:
+def _throw_numbers(own_keys: list[dict[str, Any]]) -> list[int]:
     """Each cylinder's throw, counted from the front."""
-    labels = [("throw", s["throw"]) if "throw" in s else ("z", round(s["z"], 6)) for s in seats]
-    in_order = sorted(zip(labels, seats, strict=True), key=lambda pair: pair[1]["z"])
+    labels = [("throw", s["throw"]) if "throw" in s else ("z", round(s["z"], 6)) for s in own_keys]
+    in_order = sorted(zip(labels, own_keys, strict=True), key=lambda pair: pair[1]["z"])
     numbers = {label: n for n, label in enumerate(dict(in_order), 1)}
     return [numbers[label] for label in labels]
 
 
-def _inherit(engine: Engine, seat: dict[str, Any], number: int, follows: bool) -> _Keys:
+def _inherit(engine: Engine, own: dict[str, Any], number: int, follows: bool) -> _Keys:
     """The engine's values under the cylinder's own. `follows`: it is not first on its throw."""
     values = _given(engine)
-    sources = {key: f"cylinder.{number}.{key}" for key in seat}
-    link_radius = seat.get("link_radius", engine.link_radius)
+    sources = {key: f"cylinder.{number}.{key}" for key in own}
+    link_radius = own.get("link_radius", engine.link_radius)
     if follows and link_radius:
         weighed = {"rod_mass", *_ENDS}
-        if weighed & set(values) and not weighed & set(seat) and engine.link_mass is None:
+        if weighed & set(values) and not weighed & set(own) and engine.link_mass is None:
             raise InputError("engine.link_mass is missing; rod_mass is the master rod's")
         values = _as_link_rod(values, link_radius)
         keys = ("length", "mass", "cg", "inertia")
         sources = {f"rod_{key}": f"engine.link_{key}" for key in keys} | sources
-    elif "link_radius" in seat:
+    elif "link_radius" in own:
         why = "the first cylinder on a throw has the master rod"
         raise InputError(mistake(sources["link_radius"], link_radius, why))
     else:
         values.pop("link_radius", None)
-    replaced = {other for key in seat for other in _REPLACES.get(key, ())}
-    values = {key: value for key, value in values.items() if key not in replaced} | seat
-    mass, length = seat.get("mass_scale", 1), seat.get("rod_scale", 1)
+    replaced = {other for key in own for other in _REPLACES.get(key, ())}
+    values = {key: value for key, value in values.items() if key not in replaced} | own
+    mass, length = own.get("mass_scale", 1), own.get("rod_scale", 1)
     scales = dict.fromkeys(_MASSES, mass) | {"rod_length": length, "rod_cg": length}
     scales["rod_inertia"] = mass * length**2
     return _Keys(values | {k: values[k] * scales[k] for k in scales if k in values}, sources)

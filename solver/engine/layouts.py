@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Seat:
+class CylinderPosition:
     """Where a layout puts one cylinder. `throw` and `bank` count from 0."""
 
     throw: int
@@ -28,12 +28,12 @@ class Layout:
     outer_mass: float = 1  # scales the moving masses of the first and last throws
     outer_rod: float = 1  # scales their rods' length
 
-    def seats(self) -> Iterator[Seat]:
+    def positions(self) -> Iterator[CylinderPosition]:
         """The cylinders in the order that they are numbered: by throw, then by bank."""
         for throw, angle in enumerate(self.throws):
             outer = throw in (0, len(self.throws) - 1)
             for bank, bank_angle in enumerate(self.banks):
-                yield Seat(
+                yield CylinderPosition(
                     throw=throw,
                     bank=bank,
                     crank_angle=angle + bank * self.split,

@@ -31,7 +31,7 @@ _MAX_PROBLEMS = 40
 
 
 @dataclass(frozen=True)
-class _Stray:
+class _UnknownKey:
     """The value of an unknown key, carried through validation with the key that was meant."""
 
     value: object
@@ -52,13 +52,13 @@ class Table(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _mark_strays(cls, data: object) -> object:
+    def _mark_unknown_keys(cls, data: object) -> object:
         if not isinstance(data, dict):
             return data
         keys = cls.file_keys()
         known = {*keys, *cls.model_fields}
         return {
-            key: value if key in known else _Stray(value, nearest(str(key), keys))
+            key: value if key in known else _UnknownKey(value, nearest(str(key), keys))
             for key, value in data.items()
         }
 
@@ -234,14 +234,16 @@ _WORDING = {
 
 def _explain(errors: list[ErrorDetails]) -> list[str]:
     problems = []
-    meant = {(*e["loc"][:-1], e["input"].meant) for e in errors if isinstance(e["input"], _Stray)}
+    meant = {
+        (*e["loc"][:-1], e["input"].meant) for e in errors if isinstance(e["input"], _UnknownKey)
+    }
     parents = {e["loc"][:-1] for e in errors}
     for error in errors:
         key, value, context = _key(error["loc"]), error["input"], error.get("ctx", {})
         cause = context.get("error")
         if isinstance(cause, InputError):
             problems += [f"{key}.{line}" if key else line for line in cause.args]
-        elif isinstance(value, _Stray):
+        elif isinstance(value, _UnknownKey):
             hint = f'; did you mean "{value.meant}"?' if value.meant else ""
             problems.append(mistake(key, value.value, "unknown key" + hint))
         elif error["type"] == "missing":

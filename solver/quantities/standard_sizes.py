@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-_STOCK = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
+_PLATES = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 _BOLTS = (1, 1.6, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 30, 36, 42, 48, 56, 64)
 # Metric parallel keys: the largest shaft, then width, depth in the shaft and depth in the hub.
 _KEYS = (
@@ -32,7 +32,7 @@ _KEYS = (
 )
 
 
-def tidy(size: float, rounding: Callable[[float], int] = round) -> float:
+def round_size(size: float, rounding: Callable[[float], int] = round) -> float:
     """A round number within a few per cent of a positive `size`. Infinity stays as it is."""
     if math.isinf(size):
         return size
@@ -41,17 +41,17 @@ def tidy(size: float, rounding: Callable[[float], int] = round) -> float:
     return float(f"{rounding(round(size / step, 9)) * step:.6g}")
 
 
-def stock(size: float, at_least: bool = False) -> float:
+def plate_thickness(size: float, at_least: bool = False) -> float:
     """The plate thickness nearest to `size`, or the first that is no thinner."""
     decade = 10.0 ** math.floor(math.log10(size))
-    sizes = [float(f"{s * decade:.6g}") for s in _STOCK if not at_least or s * decade >= size]
+    sizes = [float(f"{s * decade:.6g}") for s in _PLATES if not at_least or s * decade >= size]
     return min(sizes, key=lambda s: abs(math.log(s / size)))
 
 
 def bolt_hole(largest: float) -> float:
     """The clearance hole for the largest metric bolt whose hole is no wider than `largest`."""
     holes = [round(1.1 * bolt, 1) for bolt in _BOLTS if round(1.1 * bolt, 1) <= largest]
-    return holes[-1] if holes else tidy(largest, math.floor)
+    return holes[-1] if holes else round_size(largest, math.floor)
 
 
 @dataclass(frozen=True)
@@ -68,4 +68,4 @@ def key_for(diameter: float) -> Key:
     if 6 <= diameter <= _KEYS[-1][0]:
         return next(Key(*sizes) for largest, *sizes in _KEYS if diameter <= largest)
     shares = (0.25, 0.14, 0.12) if diameter < 6 else (0.21, 0.075, 0.048)
-    return Key(*(tidy(share * diameter) for share in shares))
+    return Key(*(round_size(share * diameter) for share in shares))

@@ -80,7 +80,7 @@ def v8():
             solid = crankshaft._solid(sized)
             solid.exportStep(f"{folder}/bare.step")
             write_mesh(solid, Path(folder, "bare.stl"))
-            assembly.assemble("V8", assembly.pieces(design._built, 0)).export(
+            assembly.assemble("V8", assembly.placed_solids(design._built, 0)).export(
                 f"{folder}/whole.step", write_pcurves=False
             )
 
@@ -176,7 +176,7 @@ def batch():
 
 def cylinders():
     def machine(count):
-        seats = [
+        throws = [
             {"z": 100 * n, "crank_angle": 90 * (n % 4), "piston_mass": 0.45 + n / 1e4}
             for n in range(count)
         ]
@@ -184,7 +184,7 @@ def cylinders():
         return cb.Machine(
             speed=3000,
             engine=engine,
-            cylinders=seats,
+            cylinders=throws,
             balancers=[cb.Counterweight()],
             crankshaft={},
         )
