@@ -9,6 +9,8 @@ CAR = {"crank_radius": 40, "rod_length": 160, "piston_mass": 0.5}
 OMEGA = 100 * math.pi  # at 3000 rpm
 MRW2 = 0.5 * 0.04 * OMEGA**2  # N
 COUNTERWEIGHT = {"type": "counterweight"}
+SHAFT = {"type": "shaft", "order": -1}
+PAIR = {"type": "contra-rotating", "order": 2}
 
 
 def vector(size, degrees):

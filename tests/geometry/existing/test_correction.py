@@ -1,0 +1,81 @@
+"""Holes and slugs in parts that were not made here."""
+
+import json
+import math
+
+import cadquery as cq
+import numpy as np
+import pytest
+from pytest import approx
+
+import cq_balance as cb
+from support.built import built
+from support.drum import RHO, STATIC, drum, mesh_of
+from support.machines import crank, vector
+from support.scales import manifest_of, weigh_part
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("layout", "web", "pocket", "by"),
+    [
+        ("single", 0, (-55, 20), "slugs"),
+        ("single", 1, (50, 8), "holes"),
+        ("inline-3", 0, (50, 8), "holes"),
+    ],
+)
+def test_a_spoiled_crank_is_corrected_and_weighs_its_target_again(
+    layout, web, pocket, by, tmp_path
+):
+    solution = crank(layout)
+    (part,) = built(solution).parts
+    z = part.lobes[web].z
+    spoiled = part.bodies[0].solid.cut(
+        cq.Solid.makeCylinder(5, 6, (*pocket, z - 1.5 if web == 0 else z - 4.5))
+    )
+    spoiled.exportStep(str(tmp_path / "crank.step"))
+    found = cb.inspect(tmp_path / "crank.step", target=solution.machine, grade=6.3)
+    lost = math.pi * 25 * 6 * RHO * complex(*pocket)
+    assert sum(plane.excess for plane in found.planes) == approx(-lost, rel=1e-6)
+    assert found.quality.met is False
+    found.correct(by).export(tmp_path / "out")
+    _, static, moment = weigh_part(tmp_path / "out", manifest_of(tmp_path / "out")["parts"][0])
+    net = sum(vector(w.mr, w.angle) * np.array([1, w.z]) for w in solution.weights)
+    scale = 2e-4 * sum(lobe.mr for lobe in part.lobes)
+    assert abs(static - net[0]) < scale and abs(moment - net[1]) < scale * 50
+    assert abs(lost) > 5 * scale
+
+
+def test_holes_that_would_be_too_deep_are_split_and_follow_their_instruction(cli, tmp_path):
+    drum().exportStep(str(tmp_path / "drum.step"))
+    options = ("--diameter", 12, "--max-depth", 20, "--planes", "15,85", "--json")
+    holes = json.loads(cli("inspect", tmp_path / "drum.step", *options).out)["correction"]["holes"]
+    assert len(holes) > 2 and max(hole["depth"] for hole in holes) <= 20
+    point, removed = 6 / math.tan(math.radians(59)), 0
+    for hole in holes:  # ∫ r dV between the drill's cone and the drum's side, by depth alone
+        tip = 60 - hole["depth"]
+        squares = (3600 - 6**2 / 4) - (tip**2 + 4 / 3 * tip * point + point**2 / 2)
+        removed += vector(RHO * math.pi * 36 * squares / 2, hole["angle"])
+        assert (hole["radius"], hole["z"]) == approx((60, 15))
+    assert removed == approx(STATIC, rel=1e-6)
+
+
+def test_a_part_that_cannot_be_corrected_says_how_much_is_left(cli, tmp_path):
+    drum().exportStep(str(tmp_path / "drum.step"))
+    result = cli(
+        "inspect", tmp_path / "drum.step", "--diameter", 3, "--max-depth", 3, "-o", tmp_path / "out"
+    )
+    assert (result.status, "would be left" in result.err, (tmp_path / "out").exists()) == (
+        1,
+        True,
+        False,
+    )
+
+
+def test_a_mesh_gets_holes_where_it_has_metal(tmp_path):
+    mesh_of(drum(), 0.02).export(tmp_path / "drum.stl")
+    correction = cb.inspect(tmp_path / "drum.stl").correct(direction="axial")
+    assert correction.complete
+    assert sum(h.unbalance.static for plane in correction.holes for h in plane) == approx(
+        -STATIC, rel=1e-3
+    )
