@@ -5,12 +5,14 @@ import shutil
 import subprocess
 import sys
 
+import pytest
 from pytest import approx
 
 from support import EXAMPLES, ROOT, need
 from support.scales import weigh_step
 
 
+@pytest.mark.slow
 def test_every_example_renders_three_times_in_a_row_in_cq_editor(tmp_path):
     need(shutil.which("xvfb-run") and importlib.util.find_spec("cq_editor"), "Xvfb and CQ-editor")
     scripts = sorted(EXAMPLES.glob("*.py"))
@@ -28,6 +30,7 @@ def test_every_example_renders_three_times_in_a_row_in_cq_editor(tmp_path):
     assert {"crankshaft", "pistons and rods"} < set(renders[-1]["shown"])
 
 
+@pytest.mark.slow
 def test_the_counterweight_example_takes_params_under_cq_cli(tmp_path):
     need(importlib.util.find_spec("cq_cli"), "cq-cli")
     files = ["--infile", EXAMPLES / "counterweight.py", "--outfile", tmp_path / "weight.step"]

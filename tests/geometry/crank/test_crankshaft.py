@@ -9,26 +9,20 @@ from pytest import approx
 
 import cq_balance as cb
 from cq_balance.solver.engine.layouts import LAYOUTS
+from support.built import built, proved
 from support.machines import COUNTERWEIGHT, crank
-from support.scales import manifest_of, weigh_part, worst_miss
+from support.scales import manifest_of, weigh_part
 
 
-def proved(solution, folder):
-    design = cb.build(solution)
-    design.export(folder, report=False)
-    assert worst_miss(folder, "stl") < 2e-4
-    assert worst_miss(folder, "step") < 1e-6
-    return design
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_the_file_for_each_layout_builds_as_printed(layout, cli, tmp_path):
-    machine = cb.Machine(**tomllib.loads(cli("new", layout.upper()).out))
-    design = proved(cb.solve(machine), tmp_path)
-    assert design.solution.warnings == ()
-    assert [len(part.bodies) for part in design.parts] == [1]
+def test_the_file_for_each_layout_builds_as_printed(layout, cli):
+    solution = cb.solve(cb.Machine(**tomllib.loads(cli("new", layout.upper()).out)))
+    assert solution.warnings == ()
+    assert [len(part["bodies"]) for part in manifest_of(proved(solution))["parts"]] == [1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("layout", "table"),
     [
@@ -40,12 +34,13 @@ def test_the_file_for_each_layout_builds_as_printed(layout, cli, tmp_path):
     ],
     ids=str,
 )
-def test_every_feature_counts_in_the_balance(layout, table, tmp_path):
-    proved(crank(layout, engine={"pitch": 120}, **table), tmp_path)
+def test_every_feature_counts_in_the_balance(layout, table):
+    proved(crank(layout, engine={"pitch": 120}, **table))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scale", [15 / 80, 10])
-def test_proportions_hold_from_a_model_engine_to_a_ships(scale, tmp_path):
+def test_proportions_hold_from_a_model_engine_to_a_ships(scale):
     sizes = {
         "crank_radius": 40,
         "rod_length": 145,
@@ -56,8 +51,8 @@ def test_proportions_hold_from_a_model_engine_to_a_ships(scale, tmp_path):
     }
     engine = {key: size * scale for key, size in sizes.items()}
     engine |= {"piston_mass": 0.5 * scale**3, "rod_mass": 0.55 * scale**3}
-    (part,) = proved(crank("inline-3", engine=engine), tmp_path).parts
-    assert 40 < part.dimensions["pin_diameter"] / scale < 55
+    (part,) = manifest_of(proved(crank("inline-3", engine=engine)))["parts"]
+    assert 40 < part["dimensions"]["pin_diameter"] / scale < 55
 
 
 def test_dimensions_that_are_set_are_those_of_the_solid():
@@ -125,19 +120,13 @@ def test_close_throws_get_flying_webs():
 TIGHT = {"max_radius": 68, "web_thickness": 14, "pin_diameter": 44, "main_diameter": 52}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("lobe", "factor"), [("sector", 0.5), ("full-circle", 0.3)])
-def test_slugs_go_in_where_steel_cannot_reach_with_their_wall(lobe, factor, tmp_path):
-    (part,) = proved(
-        crank(
-            "single",
-            COUNTERWEIGHT | {"factor": factor},
-            **TIGHT,
-            lobe=lobe,
-            slugs=True,
-            slug_wall=3,
-        ),
-        tmp_path,
-    ).parts
+def test_slugs_go_in_where_steel_cannot_reach_with_their_wall(lobe, factor):
+    weight = COUNTERWEIGHT | {"factor": factor}
+    solution = crank("single", weight, **TIGHT, lobe=lobe, slugs=True, slug_wall=3)
+    proved(solution)
+    (part,) = built(solution).parts
     steel, *slugs = part.bodies
     assert {slug.density for slug in slugs} == {17000}
     assert max(abs(complex(v.x, v.y)) for v in steel.solid.tessellate(0.1, 0.3)[0]) <= 68 + 1e-6
@@ -193,15 +182,19 @@ def test_a_refusal_says_when_pockets_cannot_point_the_right_way():
         cb.build(crank("inline-6", lobe="full-circle", lobe_webs="ends"))
 
 
-def test_a_crank_whose_lobes_only_trim_its_keyway_is_proved_with_a_small_mesh(tmp_path):
-    (part,) = proved(crank("inline-4", lobe_webs="ends"), tmp_path).parts
+@pytest.mark.slow
+def test_a_crank_whose_lobes_only_trim_its_keyway_is_proved_with_a_small_mesh():
+    solution = crank("inline-4", lobe_webs="ends")
+    (part,) = built(solution).parts
     assert sum(lobe.mass for lobe in part.lobes) < 0.01 * part.check.measured.mass
-    assert (tmp_path / "crankshaft.stl").stat().st_size < 20e6
+    assert (proved(solution) / "crankshaft.stl").stat().st_size < 20e6
 
 
-def test_external_weights_are_separate_parts_and_the_crank_is_neutral(tmp_path):
-    design = proved(crank("inline-3", COUNTERWEIGHT | {"planes": [-95, 300]}), tmp_path)
+@pytest.mark.slow
+def test_external_weights_are_separate_parts_and_the_crank_is_neutral():
+    solution = crank("inline-3", COUNTERWEIGHT | {"planes": [-95, 300]})
+    design, folder = built(solution), proved(solution)
     assert [part.kind for part in design.parts] == ["crankshaft", "counterweight", "bolt-on weight"]
     assert design.parts[1].dimensions["bore"] == design.parts[0].dimensions["nose_diameter"]
-    _, static, moment = weigh_part(tmp_path, manifest_of(tmp_path)["parts"][0], "step")
+    _, static, moment = weigh_part(folder, manifest_of(folder)["parts"][0], "step")
     assert (static, moment) == approx((0, 0), abs=1e-3)

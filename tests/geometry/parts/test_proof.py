@@ -9,13 +9,14 @@ from benchmarks.stability import attempt
 import cq_balance as cb
 from cq_balance.geometry.parts import proof
 from support import EXAMPLES
+from support.built import built
 from support.machines import crank
 from support.scales import worst_miss
 
 
 @pytest.fixture(scope="module")
 def part():
-    return cb.build(crank()).parts[0]
+    return built(crank()).parts[0]
 
 
 def test_the_check_fails_for_a_wrong_density(part, tmp_path):
@@ -67,6 +68,7 @@ def test_a_part_that_misses_fails_the_build_and_leaves_the_earlier_folder(
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+@pytest.mark.slow
 def test_a_few_grams_on_a_large_disc_are_proved_until_an_stl_cannot_hold_them(tmp_path):
     def export(mr, **sizes):
         pair = cb.ContraRotating(order=1, planes=[0], pitch_diameter=660, bore=86, **sizes)
@@ -81,6 +83,7 @@ def test_a_few_grams_on_a_large_disc_are_proved_until_an_stl_cannot_hold_them(tm
         export(0.005, thickness=50)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_a_random_machine_is_verified_or_clearly_refused(seed):
     ending, text = attempt(seed)

@@ -8,40 +8,42 @@ from pytest import approx
 
 import cq_balance as cb
 from support import CASES, EXAMPLES
+from support.built import proved
 from support.machines import COUNTERWEIGHT, solved, vector
-from support.scales import manifest_of, weigh_part, weigh_step, weigh_stl, worst_miss
+from support.scales import manifest_of, weigh_part, weigh_step, weigh_stl
 
 EXPECTED = tomllib.loads((CASES / "expected.toml").read_text())
 
 
-def exported(solution, folder):
-    cb.build(solution).export(folder, report=False)
-    assert worst_miss(folder, "stl") < 2e-4
-    assert worst_miss(folder, "step") < 1e-6
-    return manifest_of(folder)["parts"]
+def exported(solution):
+    folder = proved(solution)
+    return folder, manifest_of(folder)["parts"]
 
 
-def example(name, folder):
-    return exported(cb.solve(cb.load(EXAMPLES / f"{name}.toml")), folder)
+def example(name):
+    return exported(cb.solve(cb.load(EXAMPLES / f"{name}.toml")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, answer in EXPECTED.items() if answer["weights"]])
-def test_every_textbook_case_builds_with_its_weights_at_their_radius(name, tmp_path):
-    exported(cb.solve(cb.load(CASES / f"{name}.toml")), tmp_path)
-    assert not [text for text in manifest_of(tmp_path)["warnings"] if "centre of mass" in text]
+def test_every_textbook_case_builds_with_its_weights_at_their_radius(name):
+    folder = proved(cb.solve(cb.load(CASES / f"{name}.toml")))
+    assert not [text for text in manifest_of(folder)["warnings"] if "centre of mass" in text]
 
 
-def test_the_motorcycle_has_half_its_reciprocating_mass_on_each_shaft(tmp_path):
-    crank, shaft = (weigh_part(tmp_path, part) for part in example("motorcycle", tmp_path))
+def test_the_motorcycle_has_half_its_reciprocating_mass_on_each_shaft():
+    folder, parts = example("motorcycle")
+    crank, shaft = (weigh_part(folder, part) for part in parts)
     assert crank[1] == approx(-25 * (0.21 + 0.32 / 2), abs=2e-4 * 16)
     assert shaft[1] == approx(-25 * 0.32 / 2, rel=2e-4)
 
 
-def test_the_compressor_has_eight_balanced_discs_that_carry_94_and_5_grams_at_30_mm(tmp_path):
-    crank, *discs = example("compressor", tmp_path)
-    assert abs(weigh_part(tmp_path, crank)[1]) < 2e-4 * sum(lobe["mr"] for lobe in crank["lobes"])
+@pytest.mark.slow
+def test_the_compressor_has_eight_balanced_discs_that_carry_94_and_5_grams_at_30_mm():
+    folder, (crank, *discs) = example("compressor")
+    assert abs(weigh_part(folder, crank)[1]) < 2e-4 * sum(lobe["mr"] for lobe in crank["lobes"])
     for part, right in zip(discs, EXPECTED["compressor-4-discs"]["weights"], strict=True):
-        disc, weight = (weigh_stl(tmp_path / body["stl"], 7850) for body in part["bodies"])
+        disc, weight = (weigh_stl(folder / body["stl"], 7850) for body in part["bodies"])
         assert (weight[0], weight[1] / weight[0]) == approx(
             (right["mass"], vector(30, right["angle"])), rel=2e-4
         )
@@ -55,17 +57,19 @@ def test_the_compressor_has_eight_balanced_discs_that_carry_94_and_5_grams_at_30
         )
 
 
-def test_the_v8_crank_carries_its_bobweights_couple_in_under_ten_megabytes(tmp_path):
-    (part,) = example("v8", tmp_path)
-    _, static, moment = weigh_part(tmp_path, part)
+@pytest.mark.slow
+def test_the_v8_crank_carries_its_bobweights_couple_in_under_ten_megabytes():
+    folder, (part,) = example("v8")
+    _, static, moment = weigh_part(folder, part)
     lobes, bobweight = sum(lobe["mr"] for lobe in part["lobes"]), 1.795 * 44.196
     assert static == approx(0, abs=2e-4 * lobes)
     assert moment == approx(-bobweight * 111.76 * (1j - 2j - 3), rel=2e-4)
-    assert (tmp_path / "crankshaft.stl").stat().st_size < 10e6
+    assert (folder / "crankshaft.stl").stat().st_size < 10e6
 
 
-def test_the_rotors_two_weights_cancel_its_two_masses(tmp_path):
-    _, static, moment = sum(weigh_part(tmp_path, part) for part in example("rotor", tmp_path))
+def test_the_rotors_two_weights_cancel_its_two_masses():
+    folder, parts = example("rotor")
+    _, static, moment = sum(weigh_part(folder, part) for part in parts)
     assert static == approx(-vector(375, 90) - vector(100, 30), rel=2e-4)
     assert moment == approx(-vector(375 * 200, 90) - vector(100 * 300, 30), rel=2e-4)
 
@@ -90,12 +94,13 @@ def rotor(mr=6, **balancer):
     ],
     ids=str,
 )
-def test_each_kind_of_counterweight_has_its_mr(table, tmp_path):
-    assert len(exported(rotor(**table), tmp_path)) == 1
+def test_each_kind_of_counterweight_has_its_mr(table):
+    _, parts = exported(rotor(**table))
+    assert len(parts) == 1
 
 
 @pytest.mark.parametrize(("style", "parts"), [("shaft", 2), ("drilled", 4)])
-def test_a_pair_can_be_one_piece_shafts_or_drilled_discs(style, parts, tmp_path):
+def test_a_pair_can_be_one_piece_shafts_or_drilled_discs(style, parts):
     pair = {
         "type": "contra-rotating",
         "order": 2,
@@ -103,27 +108,26 @@ def test_a_pair_can_be_one_piece_shafts_or_drilled_discs(style, parts, tmp_path)
         "style": style,
         "radius": 24,
     }
-    assert [len(part["bodies"]) for part in exported(solved("inline-3", pair), tmp_path)] == [
-        1
-    ] * parts
+    _, made = exported(solved("inline-3", pair))
+    assert [len(part["bodies"]) for part in made] == [1] * parts
 
 
-def test_a_rod_tail_has_the_solved_mass_as_well(tmp_path):
-    tail, _ = exported(cb.solve(cb.load(CASES / "motorcycle-complete.toml")), tmp_path)
-    assert weigh_part(tmp_path, tail, "step")[:2] == approx([0.8, -32], rel=1e-6)
+def test_a_rod_tail_has_the_solved_mass_as_well():
+    folder, (tail, _) = exported(cb.solve(cb.load(CASES / "motorcycle-complete.toml")))
+    assert weigh_part(folder, tail, "step")[:2] == approx([0.8, -32], rel=1e-6)
 
 
-def test_a_dxf_is_the_outline_of_its_solid(tmp_path):
-    (part,) = exported(rotor(), tmp_path)
-    outline = cq.importers.importDXF(str(tmp_path / part["bodies"][0]["dxf"])).faces().val()
-    mass, static, _ = weigh_step(tmp_path / part["bodies"][0]["step"], 7850)
+def test_a_dxf_is_the_outline_of_its_solid():
+    folder, (part,) = exported(rotor())
+    outline = cq.importers.importDXF(str(folder / part["bodies"][0]["dxf"])).faces().val()
+    mass, static, _ = weigh_step(folder / part["bodies"][0]["step"], 7850)
     assert outline.Area() * part["dimensions"]["thickness"] * 7850e-9 == approx(mass)
     assert complex(outline.Center().x, outline.Center().y) == approx(static / mass)
 
 
-def test_a_radius_that_no_lobe_can_have_is_a_warning_and_the_mr_is_kept(tmp_path):
-    exported(rotor(radius=10, bore=60), tmp_path)
-    assert "centre of mass at radius = 10 mm" in manifest_of(tmp_path)["warnings"][0]
+def test_a_radius_that_no_lobe_can_have_is_a_warning_and_the_mr_is_kept():
+    folder = proved(rotor(radius=10, bore=60))
+    assert "centre of mass at radius = 10 mm" in manifest_of(folder)["warnings"][0]
 
 
 def test_a_weight_that_cannot_fit_says_how_much_would():

@@ -41,6 +41,7 @@ def wait_until(condition, seconds=120):
         time.sleep(0.01)
 
 
+@pytest.mark.slow
 @posix
 def test_a_crash_or_a_hang_costs_only_its_row(tmp_path):
     rows = [Row(name, rotor(name)) for name in ("hang", "a", "crash", "b")]
@@ -50,6 +51,7 @@ def test_a_crash_or_a_hang_costs_only_its_row(tmp_path):
     assert [path.name for path in rows_in(tmp_path)] == ["a", "b"]
 
 
+@pytest.mark.slow
 @posix
 def test_a_family_of_counterweights_carries_on_after_ctrl_c_and_kill_9(tmp_path):
     table, out = tmp_path / "family.csv", tmp_path / "out"
@@ -120,6 +122,7 @@ def test_a_disk_that_fails_at_any_step_loses_nothing(step, tmp_path, monkeypatch
     assert (tmp_path / "a" / "notes.txt").read_text() == "mine"
 
 
+@pytest.mark.slow
 @posix
 def test_a_dask_cluster_finishes_every_row_though_a_worker_is_killed(tmp_path):
     distributed = pytest.importorskip("distributed")

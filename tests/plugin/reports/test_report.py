@@ -29,6 +29,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium, args=QUIET.split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "answer", "section", "built"),
     [
