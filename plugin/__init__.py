@@ -8,6 +8,10 @@ import importlib
 import sys
 from typing import TYPE_CHECKING
 
+# First, while the stack is shallow. Deep within other imports, numpy's may straddle two of
+# CPython's stack chunks, and then takes half as long again.
+import numpy  # noqa: F401
+
 from .files.toml import load
 from .solver.balance.balancers import Weight
 from .solver.balance.grades import permissible_unbalance
