@@ -4,6 +4,8 @@ import pytest
 
 from cq_balance.cli import main
 
+pytest.register_assert_rewrite("support")  # so that its asserts show their values when they fail
+
 
 @pytest.fixture
 def cli(capfd):
