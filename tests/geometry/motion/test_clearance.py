@@ -1,4 +1,4 @@
-"""Clearances and poses, checked with real solids."""
+"""Clearances, checked with real solids."""
 
 from itertools import combinations
 

@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from support.machines import COUNTERWEIGHT, MRW2, solved, vector
+from support.machines import COUNTERWEIGHT, MRW2, PAIR, SHAFT, solved, vector
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_more_than_two_planes_take_the_least_sum_of_squares():
 
 
 def test_one_plane_against_a_couple_says_so_and_leaves_it():
-    solution = solved("twin-180", {"type": "shaft", "order": -1, "planes": [0]})
+    solution = solved("twin-180", SHAFT | {"planes": [0]})
     assert "one plane cannot cancel a couple; 98.7 N·m" in solution.warnings[0]
     assert abs(solution.residual[1].couple.backward) == approx(MRW2 * 0.1 / 2)
 
@@ -60,7 +60,7 @@ def test_one_plane_against_a_couple_says_so_and_leaves_it():
 @pytest.mark.parametrize(
     ("layout", "balancer", "words"),
     [
-        ("inline-6", {"type": "contra-rotating", "order": 2}, "nothing to cancel"),
+        ("inline-6", PAIR, "nothing to cancel"),
         ("v2-90", {"type": "reciprocating"}, "leave 1974 N across"),
         ("twin-180", COUNTERWEIGHT | {"planes": [0, 0.5]}, "planes are so close"),
     ],

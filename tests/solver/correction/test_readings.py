@@ -9,9 +9,8 @@ from pytest import approx
 
 import cq_balance as cb
 from support import EXAMPLES
+from support.drum import RHO
 from support.machines import vector
-
-RHO = 7850e-9
 
 
 def test_a_readout_in_any_unit_gives_the_same_correction(cli, tmp_path):
