@@ -9,7 +9,7 @@ from .bare import BareCrank, CrankSpec, bare_cranks
 from .features import Bevel
 from .layout import snapped
 from .refusal import refusal
-from .sharing import demand, share_out, utilisation
+from .sharing import demand, easiest, share_out, utilisation
 
 _SLIVER = 0.03  # of a web's capacity; a smaller lobe is left off if the others can do without
 # Of the m·r of the pins and webs. Lobes smaller than this only trim a crank that all but balances
@@ -36,6 +36,14 @@ def size_crank(spec: CrankSpec) -> SizedCrank:
             return sized
         tried.append(crank)
     raise refusal(tried)
+
+
+def overload(spec: CrankSpec) -> float:
+    """How many times more the lobes are asked for than they can carry, once every default has
+    given way. It takes far less time than sizing them, and below 1 that nearly always succeeds."""
+    *_, roomiest = bare_cranks(spec)
+    need, webs, _ = demand(roomiest)
+    return utilisation(list(webs.values()), easiest(list(webs.values()), need))
 
 
 def size_lobes(crank: BareCrank) -> SizedCrank | None:

@@ -2,7 +2,16 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    TypeAdapter,
+    ValidationInfo,
+    model_validator,
+)
 
 from cq_balance.solver.errors import InputError, choose, mistake
 from cq_balance.solver.quantities.fields import (
@@ -21,6 +30,7 @@ from cq_balance.solver.quantities.fields import (
     Share,
     SlugMaterial,
     Table,
+    listed,
     measured,
     named,
     whole,
@@ -58,10 +68,10 @@ def _turning(order: int) -> int:
 
 def _webs(value: object) -> object:
     if isinstance(value, str):
-        return choose(value, ("all", "ends"), "choice of webs")
+        return choose(value, ("all", "ends", "none"), "choice of webs")
     numbers = value if isinstance(value, list | tuple) else [value]
     if len(set(map(str, numbers))) < 2 or not all(type(n) is int and n > 0 for n in numbers):
-        raise ValueError('must be "all", "ends", or a list of two or more web numbers')
+        raise ValueError('must be "all", "ends", "none", or a list of two or more web numbers')
     return tuple(numbers)
 
 
@@ -178,20 +188,42 @@ def _typed(table: object) -> object:
 AnyBalancer = Annotated[Balancer, Field(discriminator="type"), BeforeValidator(_typed)]
 
 
+_CRANK_STYLES = ("one-piece", "pressed", "overhung", "bolt-on")
+_LOBES = ("sector", "segment", "full-circle", "cam")
+_LATER = ConfigDict(defer_build=True)
+_LENGTH: TypeAdapter[float] = TypeAdapter(Length, config=_LATER)
+_LENGTHS: TypeAdapter[tuple[float, ...]] = TypeAdapter(
+    Annotated[tuple[Length, ...], Field(min_length=1)], config=_LATER
+)
+
+
+def _one_or_each(value: object, info: ValidationInfo) -> object:
+    """One length for every web, or a list with one for each."""
+    entries = listed(value) if isinstance(value, str) else value
+    if isinstance(entries, list | tuple) and len(entries) != 1:
+        return _LENGTHS.validate_python(entries, context=info.context)
+    one = entries[0] if isinstance(entries, list | tuple) else entries
+    return None if one is None else _LENGTH.validate_python(one, context=info.context)
+
+
 class Crankshaft(LobedPart):
     """Asks for a crankshaft. Whatever is left out takes sound proportions."""
+
+    style: Annotated[str, named(_CRANK_STYLES, "style")] = "one-piece"
 
     main_diameter: MainLength | None = None
     main_length: Length | None = None
     pin_diameter: MainLength | None = None
     pin_length: Length | None = None
-    web_thickness: Length | None = None
+    web_thickness: Annotated[Length | tuple[Length, ...] | None, PlainValidator(_one_or_each)] = (
+        None
+    )
     fillet: DetailOrZero | None = None
     shoulder: Detail | None = None
     bevel: DetailOrZero | None = None
     flying_webs: Annotated[tuple[Annotated[int, whole(1, 256)], ...], Listed] = ()
 
-    lobe: Annotated[str, named(("sector", "segment", "full-circle"), "lobe shape")] = "sector"
+    lobe: Annotated[str, named(_LOBES, "lobe shape")] = "sector"
     lobe_span: Annotated[float, measured("angle", 30, 180, "degrees")] | None = None
     lobe_webs: Annotated[str | tuple[int, ...], BeforeValidator(_webs)] = "all"
     bay_balance: Share = 1

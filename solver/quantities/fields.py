@@ -163,7 +163,7 @@ def _slugs(value: object, info: ValidationInfo) -> float | None:
     return _material("tungsten" if str(value).lower() in ("true", "yes") else value, info)
 
 
-def _listed(value: object) -> object:
+def listed(value: object) -> object:
     if isinstance(value, str):
         return re.split(";" if ";" in value else r",\s", value, maxsplit=1000)
     return [value] if isinstance(value, int | float) else value
@@ -213,7 +213,7 @@ Material = Annotated[float, BeforeValidator(_material)]
 SlugMaterial = Annotated[float | None, BeforeValidator(_slugs)]
 Name = Annotated[str, Field(max_length=200), BeforeValidator(_text)]
 Point = Annotated[tuple[Coordinate, Coordinate], MAIN_LENGTH]
-Listed = BeforeValidator(_listed)
+Listed = BeforeValidator(listed)
 Planes = Annotated[
     tuple[Coordinate, ...],
     Field(min_length=1, max_length=MAX_PLANES),
