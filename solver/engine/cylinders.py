@@ -214,6 +214,8 @@ def _slider_crank(keys: _Keys, number: int, throw: int, master: SliderCrank | No
         offset=values.get("offset", 0.0),
         bore=values.get("bore"),
         skirt=values.get("skirt"),
+        boss_depth=values.get("boss_depth"),
+        skirt_width=values.get("skirt_width"),
         rod_width=values.get("rod_width"),
     )
     if master and "link_radius" in values:

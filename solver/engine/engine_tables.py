@@ -95,6 +95,8 @@ class MovingParts(Table):
 
     bore: MainLength | None = None
     skirt: LengthOrZero | None = None
+    boss_depth: LengthOrZero | None = None
+    skirt_width: Length | None = None
     rod_width: Length | None = None
 
     @model_validator(mode="after")

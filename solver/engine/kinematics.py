@@ -27,7 +27,7 @@ class SliderCrank:
     """One cylinder with every default filled in. `number` and `throw` count from 1.
 
     `piston_parts` and `pin_parts` name the masses at the piston and at the big end, apart from the
-    rod. `bore`, `skirt` and `rod_width` matter only to the parts.
+    rod. `bore` and the sizes after it matter only to the parts.
     """
 
     crank_radius: float
@@ -44,6 +44,8 @@ class SliderCrank:
     bore: float | None = None
     skirt: float | None = None
     rod_width: float | None = None
+    boss_depth: float | None = None
+    skirt_width: float | None = None
 
     @property
     def piston_mass(self) -> float:
