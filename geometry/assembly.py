@@ -85,7 +85,8 @@ def placed_solids(built: BuiltParts, angle: float) -> Iterator[Placed]:
         c, (big, small) = piston.cylinder, _ends(piston, angle)
         shared = any(o.cylinder.pin == c.pin and o.z == piston.z for o in built.pistons[:index])
         slipper = shared and not c.link
-        alike = (piston.bore, piston.skirt, piston.rod_width, c.rod.length, slipper, bool(c.link))
+        rod = (piston.rod_width, piston.pin_radius, piston.fillet, c.rod.length, bool(c.link))
+        alike = (piston.tubes, rod, slipper)
         if alike not in made:
             made[alike] = piston_solid(piston), rod_solid(piston, slipper)
         yield f"piston {c.number}", made[alike][0], at(small, piston.z, c.bank_angle), _PISTON

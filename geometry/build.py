@@ -64,17 +64,24 @@ def _crank_and_rods(plan: BuildPlan) -> tuple[Surroundings, list[Part]]:
 
 def _assumptions(around: Surroundings, parts: Sequence[Part]) -> Iterator[str]:
     """Clearance to a piston is only as good as the piston's size."""
-    guessed = [p for p in around.pistons if p.cylinder.bore is None or p.cylinder.skirt is None]
-    near = (
-        piston
-        for piston in guessed
-        for part in parts
-        for ring in part.rings
-        if not any(part.position) and piston.overlap(ring.front, ring.back) > 0
-    )
-    if piston := next(near, None):
+    if any(p.cylinder.skirt_width and p.cylinder.boss_depth is None for p in around.pistons):
         yield (
-            f"clearances assume a bore of {piston.bore:g} mm and a skirt that ends "
-            f"{piston.skirt:g} mm below the wrist pin; give `bore` and `skirt` to check your "
-            "own piston"
+            "`skirt_width` has no effect without `boss_depth`: the piston counts as solid down to "
+            "`skirt`. Give the depth from the wrist pin to the lowest edge under the pin bosses"
         )
+    rings = [ring for part in parts if not any(part.position) for ring in part.rings]
+    for piston in around.pistons:
+        c, sizes, keys = piston.cylinder, [], []
+        if c.bore is None or c.skirt is None:
+            sizes += [f"a bore of {piston.bore:g} mm"]
+            sizes += [f"a skirt that ends {piston.skirt:g} mm below the wrist pin"]
+            keys += ["`bore`", "`skirt`"]
+        if c.skirt_width is None and piston.skirt > piston.boss_depth:
+            sizes += [f"a skirt whose tongues are {piston.skirt_width:g} mm wide"]
+            keys += ["`skirt_width`"]
+        if keys and any(piston.overlap(ring.front, ring.back) > 0 for ring in rings):
+            yield (
+                f"clearances assume {' and '.join(sizes)}; give {' and '.join(keys)} to check your "
+                "own piston"
+            )
+            return

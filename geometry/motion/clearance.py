@@ -1,20 +1,23 @@
 """The least distance from each part to anything that moves past it, through a whole turn.
 
-Each figure is a lower bound: pistons count as boxes, and parts on other axes as all that they
-sweep.
+Each figure is a lower bound: pistons count as solid down to their pin bosses, and rods and parts on
+other axes as all that they sweep.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
+from cq_balance.geometry.outlines.outline import Outline
 from cq_balance.geometry.parts.envelope import Ring, gap, placed
 from cq_balance.geometry.parts.part import Clearance, Part
 from cq_balance.solver.errors import DesignError
+from cq_balance.solver.unbalance import Reals
 
-from .running_gear import SHAFT_ANGLES, PistonAndRod
+from .running_gear import PistonAndRod
 
 _SAMPLING = 3e-4  # of a part's radius: what the steps in angle and along its outline can hide
 Obstacle = tuple[str, complex, Sequence[Ring]]
@@ -42,13 +45,15 @@ def with_clearances(
                 found.append(Clearance(gap(rings, other_rings), other))
             elif other != name and {name, other} <= {p.name for p in parts}:
                 _require_apart(name, other, gap(rings, other_rings))
+        exposed = [ring for ring in rings if not ring.bearing]
         for piston, rod in rods if rings else ():
-            exposed = [ring for ring in rings if not ring.bearing]
             found.append(Clearance(gap(exposed, rod), f"rod {piston.cylinder.number}"))
-            nearest = min(clearance.distance for clearance in found)
-            distance = (
-                gap(rings, piston.piston_rings()) if axis else _to_piston(exposed, piston, nearest)
-            )
+        for piston in pistons if rings else ():
+            distance = min(clearance.distance for clearance in found)
+            if axis:
+                distance = gap(rings, piston.piston_rings())
+            for ring in () if axis else exposed:
+                distance = _to_piston(ring, piston, margin, distance)
             found.append(Clearance(distance, f"piston {piston.cylinder.number}"))
         if found:
             least[name] = min(found, key=lambda clearance: round(clearance.distance, 9))
@@ -78,17 +83,42 @@ def _require_margin(name: str, least: Clearance, margin: float) -> None:
     raise DesignError(f"{name} {problem}; {advice}")
 
 
-def _to_piston(rings: Sequence[Ring], piston: PistonAndRod, known: float) -> float:
-    """From rings on the crank's axis to a piston. Those further than `known` are not swept."""
-    least = math.inf
-    for ring in rings:
-        axial = -piston.overlap(ring.front, ring.back)
-        radial = piston.lowest - ring.outer
-        if ring.outline and _apart(radial, axial) < min(known, least):
-            points = np.outer(np.exp(1j * SHAFT_ANGLES), ring.outline.points(0.04 * ring.outer))
-            radial = max(radial, piston.distance_to(points) - _SAMPLING * piston.travel[1])
-        least = min(least, _apart(radial, axial))
-    return least
+def _to_piston(ring: Ring, piston: PistonAndRod, margin: float, known: float) -> float:
+    """From a ring on the crank's axis to a piston, or `known` if that is less.
+
+    It is the widest margin whose swing limits hold the ring, so what is cut to them always passes.
+    """
+
+    def clears(distance: float) -> bool:
+        for room in piston.rooms(ring.front, ring.back, distance):
+            if ring.outer > room.radius(allowance=1) + 1e-9:
+                if not ring.outline:
+                    return False
+                directions, radii = _polar(ring.outline)
+                if (radii > room.radii(directions, allowance=1) + 1e-9).any():
+                    return False
+        return True
+
+    if known < 0 or clears(known):
+        return known
+    low, high = (margin, known) if margin < known and clears(margin) else (0.0, min(margin, known))
+    if not clears(low):
+        return -math.inf
+    while high - low > 1e-3 * high + 1e-5 * ring.outer:
+        middle = (low + high) / 2
+        low, high = (middle, high) if clears(middle) else (low, middle)
+    return low
+
+
+@lru_cache(maxsize=64)
+def _polar(outline: Outline) -> tuple[Reals, Reals]:
+    """The directions and radii of points round an outline, which it hardly leaves between them."""
+    step, points = 0.02 * outline.reach, []
+    for edge in outline.edges:
+        bends = abs(edge.sweep) * math.sqrt(edge.radius / outline.reach) / 0.02
+        count = math.ceil(max(edge.length / step, bends))
+        points += [edge.at(n / count) for n in range(count)]
+    return np.angle(points), np.abs(points)
 
 
 def _apart(radial: float, axial: float) -> float:

@@ -11,10 +11,13 @@ from cq_balance.geometry.outlines.outline import Outline
 from cq_balance.geometry.parts.envelope import Ring, chain
 from cq_balance.solver.engine.kinematics import Pose, SliderCrank, pose, turn
 from cq_balance.solver.quantities.standard_sizes import round_size
-from cq_balance.solver.unbalance import Vectors
+from cq_balance.solver.unbalance import Reals, Vectors
+
+from .piston_room import Room, Tube
 
 SHAFT_ANGLES = turn(180)
 _PISTON_DENSITY = 0.7e-6  # kg for each mm³ of bore cubed, as a car's piston with its pin
+_WALL, _SKIRT_WIDTH = 0.03, 0.6  # of the bore: a tongue's thickness, and its width if not given
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,11 @@ class RodTail:
 
 @dataclass(frozen=True)
 class PistonAndRod:
-    """A piston and rod as drawn. The skirt ends `skirt` below the wrist pin."""
+    """A piston and rod as drawn. The skirt ends `skirt` below the wrist pin.
+
+    The piston is round, and solid down to its pin bosses. Below them it has two thin tongues, on
+    the thrust faces. The big end is chamfered to clear the crankpin's `fillet`.
+    """
 
     cylinder: SliderCrank
     z: float
@@ -37,6 +44,25 @@ class PistonAndRod:
     pin_radius: float
     tail: RodTail | None = None
     crown_height: float | None = None
+    fillet: float = 0.0
+
+    @property
+    def boss_depth(self) -> float:
+        """From the wrist pin to the lowest edge under the pin bosses."""
+        return self.skirt if self.cylinder.boss_depth is None else self.cylinder.boss_depth
+
+    @property
+    def skirt_width(self) -> float:
+        """The tongues' width along the shaft. At the bore, they meet as a full skirt."""
+        return min(self.cylinder.skirt_width or round_size(_SKIRT_WIDTH * self.bore), self.bore)
+
+    @cached_property
+    def tubes(self) -> tuple[Tube, ...]:
+        """The piston's body, and then its tongues if it has any."""
+        radius = self.bore / 2
+        body = Tube(self.boss_depth, 0.0, radius, radius)
+        tongues = Tube(self.skirt, radius - _WALL * self.bore, radius, self.skirt_width / 2)
+        return (body, tongues) if self.skirt > self.boss_depth else (body,)
 
     @property
     def crown(self) -> float:
@@ -68,12 +94,21 @@ class PistonAndRod:
 
     @property
     def lowest(self) -> float:
-        """How near the shaft's axis the skirt comes."""
-        return self.travel[0] - self.skirt
+        """How near the shaft's axis the piston's lowest edge comes, along the cylinder."""
+        return self.travel[0] - max(self.skirt, self.boss_depth)
 
     def overlap(self, front: float, back: float) -> float:
         """How far along z the piston overlaps a range; negative if it misses."""
         return min(back - (self.z - self.bore / 2), self.z + self.bore / 2 - front)
+
+    def rooms(self, front: float, back: float, margin: float) -> list[Room]:
+        """The room between two heights, for each of its tubes that comes within `margin`."""
+        near, far = max(front - self.z, self.z - back, 0.0), max(back - self.z, self.z - front)
+        return [
+            Room(self.cylinder, self.travel[0], tube, near, far, margin)
+            for tube in self.tubes
+            if near - tube.half_width < margin - 1e-9
+        ]
 
     def piston_rings(self) -> list[Ring]:
         ends = (self.lowest, self.travel[1] + self.crown)
@@ -89,7 +124,7 @@ class PistonAndRod:
     def distance_to(self, points: Vectors) -> float:
         """The least distance, seen along z, from the piston to points given at SHAFT_ANGLES."""
         local = (points - self.motion.small_end[:, None]) / self.cylinder.axis
-        along = np.maximum(-self.skirt - local.real, local.real - self.crown)
+        along = np.maximum(self.lowest - self.travel[0] - local.real, local.real - self.crown)
         across = np.abs(local.imag) - self.bore / 2
         corner = (along > 0) & (across > 0)
         return float(np.where(corner, np.hypot(along, across), np.maximum(along, across)).min())
@@ -118,6 +153,7 @@ def piston_and_rod(
     z: float,
     rod_width: float,
     pin_radius: float,
+    fillet: float = 0.0,
 ) -> PistonAndRod:
     """A cylinder's piston and rod. A bore that is not given leaves room for the neighbours."""
     bore = natural_bore(cylinder)
@@ -134,7 +170,7 @@ def piston_and_rod(
         bore = round_size(bore, math.floor)
     if cylinder.skirt is None:
         skirt = round_size(skirt)
-    return PistonAndRod(cylinder, z, bore, skirt, rod_width, pin_radius)
+    return PistonAndRod(cylinder, z, bore, skirt, rod_width, pin_radius, fillet=fillet)
 
 
 def pistons_without_crank(
@@ -156,6 +192,20 @@ def pistons_without_crank(
 
 
 def swing_limit(pistons: Sequence[PistonAndRod], front: float, back: float, margin: float) -> float:
-    """How far anything between two heights may swing and still clear every skirt by `margin`."""
-    near = (p.lowest - margin for p in pistons if p.overlap(front, back) > -margin)
-    return min(near, default=math.inf)
+    """How far anything between two heights may swing and still clear every piston by `margin`."""
+    rooms = (room for piston in pistons for room in piston.rooms(front, back, margin))
+    return min((room.radius(allowance=2) for room in rooms), default=math.inf)
+
+
+def swing_limits(
+    pistons: Sequence[PistonAndRod], front: float, back: float, margin: float
+) -> Reals:
+    """The same for each direction on the crank as it is drawn: 0°, 2°, … 358°.
+
+    Between two directions the limit runs evenly from one to the other.
+    """
+    limits = np.full(len(SHAFT_ANGLES), math.inf)
+    for piston in pistons:
+        for room in piston.rooms(front, back, margin):
+            limits = np.minimum(limits, room.radii(SHAFT_ANGLES, allowance=2))
+    return limits

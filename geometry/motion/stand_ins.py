@@ -31,4 +31,13 @@ def rod_solid(piston: PistonAndRod, slipper: bool) -> cq.Solid:
         eye = small if piston.cylinder.link else min(piston.big_eye, 0.7 * length)
         outline = union(outline, primitives.circle(0j, eye))
         holes.append(primitives.circle(0j, eye / 1.35))
-    return extrude(Profile(outline, tuple(holes)), -piston.rod_width / 2, piston.rod_width / 2)
+    half = piston.rod_width / 2
+    rod = extrude(Profile(outline, tuple(holes)), -half, half)
+    if slipper or piston.cylinder.link or not piston.fillet:
+        return rod
+    chamfer = min(piston.fillet, 0.9 * half)
+    mouth = piston.pin_radius + piston.fillet
+    side = [complex(mouth, -half), complex(mouth - chamfer, chamfer - half)]
+    corners = [*side, *(corner.conjugate() for corner in reversed(side))]
+    cut = rod.cut(revolved([Edge(a, b) for a, b in pairwise(corners)]))
+    return max(cut.Solids(), key=cq.Solid.Volume)
