@@ -21,8 +21,10 @@ from cq_balance.solver.quantities.units import is_unit, quantity, split_quantity
 _COMMENTS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _HEADING = re.compile(r"(?P<key>.+?)(?:\s*[(\[](?P<inside>[^)\]]*)[)\]]|\s*[,/]\s*(?P<after>.+))?")
 # A family of counterweights is one rotor mass for each row, and the weight that cancels it.
-_FAMILY = {"mr": "mass.1.mr", "angle": "mass.1.angle", "z": "mass.1.z"} | {
-    key: f"balancer.1.{key}" for key in Counterweight.file_keys() if key not in ("name", "type")
+_FAMILY = {key: f"mass.1.{key}" for key in ("mr", "angle", "z")} | {
+    key: f"balancer.1.{key}"
+    for key in Counterweight.file_keys()
+    if key not in ("name", "type", "mr")
 }
 
 

@@ -248,9 +248,12 @@ def against_factor(solution: Solution, load: str = "force", units: str = "metric
     machine, size = solution.machine, shown.size(_KINDS[load])
     if not solution.cylinders:
         raise InputError("a rotor has no balance factor")
-    balancers = (
-        machine.balancers if solution.factor is not None else (Counterweight(), *machine.balancers)
-    )
+    balancers = list(machine.balancers)
+    if places := [n for n, b in enumerate(balancers) if isinstance(b, Counterweight)]:
+        # The last counterweight sets the factor, and cannot while its size is given.
+        balancers[places[-1]] = balancers[places[-1]].model_copy(update={"mr": None})
+    else:
+        balancers.insert(0, Counterweight())
 
     def peak(factor: float) -> float:
         changed = (

@@ -34,16 +34,21 @@ def locomotive_figures(
     speed: float,
     wheels: Sequence[float],
     reciprocating: Unbalance,
-    factor: float,
+    rotating: Sequence[Unbalance],
     residual: Spectrum,
 ) -> LocomotiveFigures:
-    """`reciprocating` is the forward half of the first order, and `wheels` are their planes."""
+    """`reciprocating` is the forward half of the first order, and `wheels` are their planes.
+
+    `rotating` is what turns with each axle, weights included. That is what hammers the rail.
+    """
+
+    def worst_wheel(sources: Sequence[Unbalance]) -> float:
+        sizes = [abs(mr) for source in sources for mr in source.in_planes(wheels)] if wheels else []
+        most = max(sizes, default=0.0)
+        return most * newtons(speed) if most > NOISE * residual.size else 0.0
+
     share = 2 * max(shaft.share for shaft in mechanism.shafts)
-    in_wheels = (reciprocating * share).in_planes(wheels) if wheels else [0j]
-    per_factor = max(map(abs, in_wheels)) * newtons(speed)
-    if per_factor <= NOISE * residual.size * newtons(speed):
-        per_factor = 0.0
-    blow = factor * per_factor
+    per_factor, blow = worst_wheel([reciprocating * share]), worst_wheel(rotating)
     surge = along(residual, 1, mechanism.cylinders[0].axis)
     centre = (min(wheels) + max(wheels)) / 2 if wheels else mechanism.middle
     km_h = math.pi * locomotive.wheel_diameter * 60e-6  # for each rpm

@@ -28,7 +28,7 @@ from cq_balance.solver.model.part_tables import ORDERS, Counterweight
 from cq_balance.solver.quantities.fields import FORMAT, checked
 from cq_balance.solver.unbalance import Unbalance, total
 
-from .balancers import Balance, Weight, apply_balancers
+from .balancers import Balance, Weight, apply_balancers, factor_reached
 from .bobweight import (
     Bobweight,
     ExistingBalance,
@@ -73,7 +73,17 @@ class Solution:
 
     @property
     def factor(self) -> float | None:
-        """The balance factor that the counterweights reach; None for a rotor, or without any."""
+        """The balance factor that the counterweights reach; None for a rotor, or without any.
+
+        If the last has a given `mr`, it is the factor that they really come to, if any.
+        """
+        if (aim := self._aim) is None or self._counterweights[-1].mr is None:
+            return aim
+        return factor_reached(self.balance, self.mechanism, aim)
+
+    @property
+    def _aim(self) -> float | None:
+        """The balance factor that the last counterweight asks for."""
         last = self._counterweights[-1:] if self.cylinders else []
         return last[0].factor_for(self.mechanism.rod_ratio) if last else None
 
@@ -89,11 +99,15 @@ class Solution:
             *existing_doubts(self.machine, self.cylinders),
             *self.balance.warnings,
         ]
-        if self.locomotive:
+        if self.locomotive and self.machine.locomotive:
             lift_off, most = self.locomotive.lift_off_speed, self.locomotive.max_factor
+            limit = self.machine.locomotive.max_hammer_blow
             if lift_off and lift_off <= self.machine.speed:
                 found.append(f"a wheel lifts off the rail at {lift_off:.0f} rpm; lower the factor")
-            if most and most < min(self.factor or 0, 1) - 1e-4:
+            if self._counterweights and self._counterweights[-1].mr is not None:
+                if limit and self.locomotive.hammer_blow > limit:
+                    found.append("hammer blow is over max_hammer_blow with weights of this mr")
+            elif most and most < min(self.factor or 0, 1) - 1e-4:
                 found.append(f"hammer blow is over max_hammer_blow; lower the factor to {most:.4f}")
         return tuple(found)
 
@@ -158,7 +172,7 @@ class Solution:
             return None
         table, speed = self.machine.rotor or Rotor(), self.machine.speed
         planes = [*self.mechanism.planes, *(weight.z for weight in self.weights)]
-        share = 2 * (self.running_factor or 0)
+        share = 2 * ((self._aim if self.running_factor is None else self.running_factor) or 0)
         before = self.shaking.rotating[1] + self.shaking.reciprocating[1] * share
         after = total(self.balance.rotating) + self.balance.reciprocating * share
         return (
@@ -177,7 +191,7 @@ class Solution:
             self.machine.speed,
             wheels=(self._counterweights[-1].planes or ()) if self._counterweights else (),
             reciprocating=self.balance.reciprocating,
-            factor=self.factor or 0.0,
+            rotating=self.balance.rotating,
             residual=self.balance.left,
         )
 

@@ -22,6 +22,7 @@ from cq_balance.solver.quantities.fields import (
     LengthOrZero,
     Listed,
     MainLength,
+    MassRadius,
     Material,
     Name,
     Planes,
@@ -105,13 +106,24 @@ class TurningBalancer(LobedPart):
 
 
 class Counterweight(TurningBalancer):
-    """Turns with the shaft, against the rotating mass and `factor` of the reciprocating mass."""
+    """Turns with the shaft, against the rotating mass and `factor` of the reciprocating mass.
+
+    With `mr`, the weight in each of its `planes` has that size, and only the angles are found.
+    """
 
     type: Literal["counterweight"] = "counterweight"
     factor: Annotated[float | str, BeforeValidator(_factor)] = 0.5
     remove: bool = False
     style: Annotated[str, named(("hub", "bolt-on", "crescent"), "style")] | None = None
     drill: Detail | None = None
+    mr: MassRadius | None = None
+
+    @model_validator(mode="after")
+    def _sized_in_planes(self) -> Self:
+        if self.mr is not None and not self.planes:
+            why = "give planes too, for the z of each weight of this size"
+            raise InputError(mistake("mr", self.mr, why))
+        return self
 
     def factor_for(self, rod_ratio: float) -> float:
         """The balance factor as a number, for an engine whose λ is `rod_ratio`."""
