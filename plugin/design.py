@@ -17,8 +17,10 @@ from .geometry.plan import plan_build
 from .output.folder import drafting
 from .output.manifest import ASSEMBLY, export_parts, part_record
 from .output.names import StrPath, file_name
-from .reports import design_tables
+from .reports import design_tables, solution_tables
 from .reports.display import TextTable, Units, as_text, units_named
+from .solver.balance.as_built import built_doubts, with_crank
+from .solver.balance.records import residual_record
 from .solver.balance.solution import Solution
 from .solver.errors import DesignError
 from .solver.quantities.fields import Value, read_angle
@@ -38,8 +40,17 @@ class Design:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The solution's warnings, and what the build had to assume."""
-        return self.solution.warnings + self._built.warnings
+        """The solution's warnings, what the crank leaves, and what the build had to assume."""
+        left = built_doubts(self._running) if self._running.solved else ()
+        return (*self.solution.warnings, *left, *self._built.warnings)
+
+    @cached_property
+    def _running(self) -> Solution:
+        """The solution, with the loads that these parts really leave."""
+        crank = next((p.required.unbalance for p in self.parts if p.kind == "crankshaft"), None)
+        if crank is None or crank == self.solution.crank_unbalance:
+            return self.solution
+        return with_crank(self.solution, crank)
 
     @cached_property
     def assembly(self) -> cq.Assembly:
@@ -99,6 +110,8 @@ def export(
             "clearance": design._built.margin,
             "parts": [part_record(proof) for proof in proofs],
         }
+        if design._running.solved:
+            record["as_built"] = residual_record(design._running.residual)
         if design.parts or design.solution.cylinders:
             posed = assembly.placed_solids(design._built, angle)
             whole = assembly.assemble(design.solution.machine.name or ASSEMBLY, posed)
@@ -109,7 +122,7 @@ def export(
             from .reports.parts_section import gallery
 
             shown = gallery(design._built, proofs, angle, units)
-            html = page(design.solution, design.warnings, units, shown)
+            html = page(design._running, design.warnings, units, shown)
             (draft.new / "report.html").write_bytes(html)
         return draft.publish(record), proofs
 
@@ -121,6 +134,7 @@ def tables(design: Design, proofs: Sequence[Proof] | None, units: Units) -> Iter
         weighed = [(part, [("solid", part.check)]) for part in design.parts]
     else:
         weighed = [(p.part, [("STEP", p.step), ("STL", p.stl)]) for p in proofs]
+    yield from solution_tables.as_built(design._running, units)
     yield design_tables.checks(weighed, units)
     for part in design.parts:
         yield from design_tables.lobes(part, units)

@@ -9,6 +9,7 @@ from typing import Any
 
 from cq_balance.output.folder import json_text
 from cq_balance.output.scratch import temporary
+from cq_balance.solver.balance.as_built import unbuilt_doubts
 from cq_balance.solver.balance.solution import solve
 from cq_balance.solver.errors import BalanceError
 from cq_balance.solver.model.machine import Machine
@@ -42,7 +43,10 @@ def run_job(job: Job) -> Outcome:
         solution = solve(read_table(Machine, job.document))
         if job.solve_only:
             record = solution.to_dict()
-            return Outcome({"solution.json": json_text(record).encode()}, _figures(record))
+            figures = _figures(
+                record | {"warnings": [*solution.warnings, *unbuilt_doubts(solution)]}
+            )
+            return Outcome({"solution.json": json_text(record).encode()}, figures)
         from cq_balance.design import build
 
         with temporary() as folder:
@@ -56,12 +60,12 @@ def run_job(job: Job) -> Outcome:
 
 
 def _figures(record: dict[str, Any]) -> Figures:
-    figures: Figures = {
-        f"residual_{load}": peak for load, peak in record["peaks"]["residual"].items()
-    }
+    """The residual loads are those with the crank as built, where that differs."""
+    left = record.get("as_built") or record | {"peaks": record["peaks"]["residual"]}
+    figures: Figures = {f"residual_{load}": peak for load, peak in left["peaks"].items()}
     for order in "12":
         for load in ("force", "couple"):
-            figures[f"residual_{load}_{order}"] = record["residual"][order][load]["peak"]
+            figures[f"residual_{load}_{order}"] = left["residual"][order][load]["peak"]
     parts = record.get("parts", [])
     figures["measured_error"] = max((part["measured"]["error"] for part in parts), default=None)
     figures["warnings"] = "; ".join(record["warnings"])

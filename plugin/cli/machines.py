@@ -114,7 +114,8 @@ def build(
     if as_json:
         print(json_text(manifest), end="")
         return
-    print_tables([*_opening(solution, shown), *design.tables(built, proofs, shown)], sys.stdout)
+    tables = [*_opening(built._running, shown), *design.tables(built, proofs, shown)]
+    print_tables(tables, sys.stdout)
     start = f"; start with {output / 'report.html'}" if report else ""
     print(f"Wrote {len(manifest['files'])} files to {output}{start}", file=sys.stderr)
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from cq_balance.solver.balance.as_built import handicap
 from cq_balance.solver.balance.grades import Quality, quality_of
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.correction.method import factor_now
@@ -76,6 +77,11 @@ def _doubts(found: Inspection, solution: Solution | None) -> Iterator[str]:
     """What could make the figures mislead."""
     if solution:
         yield from solution.warnings
+        if lack := handicap(solution.machine):
+            yield (
+                f"the target is the solved balance, which a crank with {lack} may not reach by its "
+                "nature; one that is made as drawn is off by what `build` reports as built"
+            )
         has_share = any("rotating" in dict(c.pin_parts) for c in solution.cylinders)
         if has_share and not solution.machine.crankshaft:
             yield (

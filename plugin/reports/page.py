@@ -77,6 +77,8 @@ def page(solution: Solution, warnings: Sequence[str], units: Units, parts: Secti
         speed=number(solution.machine.speed),
         steps=[_step(weight, solution, units) for weight in spelled],
         weights=replace(weights, header=["", *weights.header], rows=tagged, words=(0, 1, 2)),
+        as_built=list(solution_tables.as_built(solution, units)),
+        why=solution_tables.why_as_built(solution) if solution.solved else "",
         left=list(_left(solution, units)),
         warnings=warnings,
         sections=[*_sections(solution, units), *filter(None, [parts])],
@@ -90,6 +92,8 @@ def _step(weight: Weight, solution: Solution, units: Units) -> str:
         amount += f" ({units.mass(weight.mass)} at {units.full(weight.radius, 'length')})"
     where = f"at {degrees(weight.angle)} in the plane z = {units.full(weight.z, 'length')}"
     if solution.machine.crankshaft and weight in solution.crank_weights:
+        if solution.solved:
+            return f"Solved, but not what this crank has: a net {amount} {where}."
         return f"Give the crankshaft a net {amount} {where}."
     on = {
         "counterweight": "",
@@ -104,7 +108,11 @@ def _left(solution: Solution, units: Units) -> Iterator[tuple[str, str, str]]:
         before, after = (getattr(s.peaks, load) for s in (solution.unbalanced, solution.residual))
         if before or after:
             title = "Roll torque" if load == "torque" else f"Shaking {load}"
-            yield title, units.full(after, kind, 4), units.full(before, kind, 4)
+            note = f"peak; it was {units.full(before, kind, 4)}"
+            if solved := solution.solved:
+                wanted = units.full(getattr(solved.residual.peaks, load), kind, 4)
+                note = f"peak, as built; {wanted} as solved"
+            yield title, units.full(after, kind, 4), note
 
 
 def _svg(figure: Figure) -> Image:
@@ -144,6 +152,8 @@ def _sections(solution: Solution, units: Units) -> Iterator[Section]:
             text = (
                 "The first order cancels by itself, so the factor changes only the bearings' loads."
             )
+        if solution.solved:
+            text += " This is for a crank that could carry the weights, not for the one as built."
         yield Section("Which factor?", text, list(map(_svg, figures)))
 
     state = replace(solution_tables.state(solution), title="Before any balancer")

@@ -20,7 +20,7 @@ from cq_balance.solver.unbalance import angle_of, polar
 from .display import number, units_named
 from .labels import Label, joined, place
 from .plot_style import AFTER, BEFORE, MARK, chart, legend, vector
-from .solution_tables import LOADS, order_peaks, turning
+from .solution_tables import LOADS, after, order_peaks, turning
 
 _ANGLES = np.linspace(0, 360, 361)
 _KINDS = dict(LOADS)
@@ -171,7 +171,7 @@ def polar_diagram(solution: Solution, load: str = "force", units: str = "metric"
     )
     for label, loads, colour in (
         ("before", solution.unbalanced, BEFORE),
-        ("after", solution.residual, AFTER),
+        (after(solution), solution.residual, AFTER),
     ):
         path = getattr(loads.at(_ANGLES), load) / shown.size(_KINDS[load])
         axes.plot(
@@ -189,7 +189,7 @@ def against_angle(solution: Solution, load: str = "force", units: str = "metric"
     figure, axes = chart(shown.heading(_TITLES[load], _KINDS[load]), "Crank angle θ")
     for label, loads, colour, width in (
         ("before", solution.unbalanced, BEFORE, 3),
-        ("after", solution.residual, AFTER, 1.5),
+        (after(solution), solution.residual, AFTER, 1.5),
     ):
         values = getattr(loads.at(_ANGLES), load) / shown.size(_KINDS[load])
         axes.plot(
@@ -212,7 +212,7 @@ def by_order(solution: Solution, load: str = "force", units: str = "metric") -> 
     figure, axes = chart(shown.heading(f"Peak {load} by order", _KINDS[load]), "Order")
     for label, loads, colour, shift in (
         ("before", solution.unbalanced, BEFORE, -0.2),
-        ("after", solution.residual, AFTER, 0.2),
+        (after(solution), solution.residual, AFTER, 0.2),
     ):
         peaks = [
             order_peaks(loads, n)[list(_KINDS).index(load)] / shown.size(_KINDS[load])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from cq_balance.solver.balance.as_built import handicap, unbuilt_doubts
 from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.balance.bobweight import runs_on_existing
 from cq_balance.solver.balance.grades import Quality
@@ -52,7 +53,11 @@ def weights(solution: Solution, units: Units) -> TextTable:
     if solution.factor is not None:
         notes.append(f"Balance factor {number(solution.factor, 4)}.")
     if solution.machine.crankshaft and solution.crank_weights:
-        notes.append("The counterweights without planes are the crankshaft's net unbalance.")
+        notes.append(
+            "The counterweights without planes are as solved; the crank as built differs."
+            if solution.solved
+            else "The counterweights without planes are the crankshaft's net unbalance."
+        )
     return TextTable("Weights", header, rows, notes, words=(0, 1))
 
 
@@ -60,7 +65,14 @@ def order_peaks(loads: Loads, order: int) -> tuple[float, float, float]:
     return loads[order].force.peak, loads[order].couple.peak, abs(loads[order].torque)
 
 
-def _peaks_table(title: str, both: Sequence[Loads], notes: list[str], units: Units) -> TextTable:
+def after(solution: Solution) -> str:
+    """What the loads that are left are called."""
+    return "as built" if solution.solved else "after"
+
+
+def _peaks_table(
+    title: str, both: Sequence[Loads], notes: list[str], units: Units, second: str = "after"
+) -> TextTable:
     peaks = {str(n): [order_peaks(source, n) for source in both] for n in ORDERS}
     peaks = {n: pair for n, pair in peaks.items() if any(map(any, pair))}
     peaks["all"] = [(p.force, p.couple, p.torque) for p in (source.peaks for source in both)]
@@ -70,7 +82,7 @@ def _peaks_table(title: str, both: Sequence[Loads], notes: list[str], units: Uni
     ]
     header = ["Order"]
     for load, kind in LOADS:
-        header += [units.heading(load.capitalize(), kind), "after"]
+        header += [units.heading(load.capitalize(), kind), second]
     return TextTable(title, header, rows, notes)
 
 
@@ -83,10 +95,31 @@ def loads(solution: Solution, units: Units) -> TextTable:
         notes.append(
             "The torque includes a corrective rod moment of " + ", ".join(moments[:3]) + "."
         )
-    if runs_on_existing(solution.machine):
+    if solution.solved:
+        notes.append("The loads before leave out the crank's own metal.")
+    elif runs_on_existing(solution.machine):
         notes.append("The loads after are those with the existing crank.")
-    title = f"Peak loads at {number(solution.machine.speed)} rpm, before and after"
-    return _peaks_table(title, (solution.unbalanced, solution.residual), notes, units)
+    notes += [f"{text.capitalize()}." for text in unbuilt_doubts(solution)]
+    title = f"Peak loads at {number(solution.machine.speed)} rpm, before and {after(solution)}"
+    both = (solution.unbalanced, solution.residual)
+    return _peaks_table(title, both, notes, units, after(solution))
+
+
+def why_as_built(solution: Solution) -> str:
+    lack = handicap(solution.machine)
+    crank = f"A crank with {lack}" if lack else "This crank"
+    if solution.crank_weights:
+        return f"{crank} cannot carry the solved weights."
+    return f"{crank} cannot cancel the unbalance of its own metal."
+
+
+def as_built(solution: Solution, units: Units) -> Iterator[TextTable]:
+    """The solved loads beside the real ones, if the crank makes them differ."""
+    if solved := solution.solved:
+        about = units.full(solution.reference_plane, "length")
+        notes = [f"{why_as_built(solution)} Couples are about z = {about}."]
+        title = f"Peak loads at {number(solution.machine.speed)} rpm, as solved and as built"
+        yield _peaks_table(title, (solved.residual, solution.residual), notes, units, "as built")
 
 
 def remedy(finding: Finding) -> str:
@@ -160,6 +193,13 @@ def cylinders(solution: Solution, units: Units) -> Iterator[TextTable]:
 
 
 def bobweights(solution: Solution, units: Units) -> Iterator[TextTable]:
+    notes = []
+    if solution.solved:
+        notes.append("This card is as solved. The crank as built does not spin true with it.")
+    elif solution.crank_weights and any(
+        w.type == "counterweight" and w not in solution.crank_weights for w in solution.weights
+    ):
+        notes.append("Spin the crank with the counterweights that have planes fitted to it.")
     for card in solution.bobweights:
         cells = [
             [name.capitalize(), number(100 * share, 4) + " %"]
@@ -173,7 +213,7 @@ def bobweights(solution: Solution, units: Units) -> Iterator[TextTable]:
         )
         pins = ", ".join("+".join(map(str, rods)) for rods in card.cylinders)
         yield TextTable(
-            f"Bobweight card: cylinder{'s' * (not pins.isdecimal())} {pins}", header, cells
+            f"Bobweight card: cylinder{'s' * (not pins.isdecimal())} {pins}", header, cells, notes
         )
     if existing := solution.existing:
         pistons = [("in the file", existing.factor)]
@@ -226,7 +266,8 @@ def rotor(solution: Solution, units: Units) -> Iterator[TextTable]:
         rows.append([f"Bearing at z = {units.full(pair[0].z, 'length')}", *cells])
     if qualities := [state.quality for state in states if state.quality]:
         rows += grade_rows(qualities, units)
-    yield TextTable("The shaft as a rotor", ["", "Before", "After"], rows, words=(0, 1, 2))
+    header = ["", "Before", after(solution).capitalize()]
+    yield TextTable("The shaft as a rotor", header, rows, words=(0, 1, 2))
 
 
 def locomotive(solution: Solution, units: Units) -> Iterator[TextTable]:

@@ -69,13 +69,17 @@ def loads_record(loads: Loads) -> Record:
     }
 
 
+def residual_record(residual: Loads) -> Record:
+    """The loads that some other crank leaves."""
+    return {"residual": loads_record(residual), "peaks": asdict(residual.peaks)}
+
+
 def existing_record(existing: ExistingBalance) -> Record:
     return {
         "bobweight": existing.bobweight,
         "factor": existing.factor,
         "other_pistons": [{"mass": m, "factor": factor} for m, factor in existing.other_pistons],
-        "residual": loads_record(existing.residual),
-        "peaks": asdict(existing.residual.peaks),
+        **residual_record(existing.residual),
     }
 
 

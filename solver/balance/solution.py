@@ -65,6 +65,8 @@ class Solution:
     mechanism: Mechanism = field(repr=False)
     shaking: Shaking = field(repr=False)
     balance: Balance = field(repr=False)
+    # If the loads are those with a crank as built, the solution that asked for another.
+    solved: "Solution | None" = field(default=None, repr=False)
 
     @property
     def cylinders(self) -> tuple[SliderCrank, ...]:
@@ -77,6 +79,8 @@ class Solution:
 
         If the last has a given `mr`, it is the factor that they really come to, if any.
         """
+        if self.solved:
+            return self.solved.factor
         if (aim := self._aim) is None or self._counterweights[-1].mr is None:
             return aim
         return factor_reached(self.balance, self.mechanism, aim)
@@ -145,6 +149,8 @@ class Solution:
     @cached_property
     def existing(self) -> ExistingBalance | None:
         """The factor of the crank in the `[existing]` table, and the loads with it."""
+        if self.solved:
+            return self.solved.existing
         if not (existing := self.machine.existing):
             return None
         left = self.balance.left
@@ -158,7 +164,7 @@ class Solution:
     @property
     def running_factor(self) -> float | None:
         """The balance factor behind `residual`: the counterweights', or an existing crank's."""
-        if self.existing and runs_on_existing(self.machine):
+        if self.existing and runs_on_existing(self.machine) and not self.solved:
             return self.existing.factor
         return self.factor
 

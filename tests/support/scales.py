@@ -4,6 +4,7 @@ import cmath
 import json
 import math
 from collections import defaultdict
+from itertools import product
 
 import cadquery as cq
 import numpy as np
@@ -44,8 +45,30 @@ def manifest_of(folder):
     return json.loads((folder / "manifest.json").read_text())
 
 
+def owned_up_to(manifest):
+    """The m·r and m·r·z that `as_built` admits the crank is off by, from F = m·r·ω².
+
+    Only a crank with no lobes or one web may be off, and only in the forward first order.
+    """
+    (crank,) = (part for part in manifest["parts"] if part["kind"] == "crankshaft")
+    assert len(crank["lobes"]) <= 1 or not any(lobe["mr"] for lobe in crank["lobes"])
+    off = {}
+    for order, loads in manifest["residual"].items():
+        for load, way in product(("force", "couple"), ("forward", "backward")):
+            real, solved = (
+                vector(source[load][way]["amplitude"], source[load][way]["angle"])
+                for source in (manifest["as_built"]["residual"][order], loads)
+            )
+            if (order, way) == ("1", "forward"):
+                off[load] = (real - solved) * 1000 / (manifest["speed"] * math.pi / 30) ** 2
+            else:
+                assert abs(real - solved) <= 1e-9 * manifest["peaks"]["unbalanced"][load] + 1e-6
+    force = off["force"]
+    return np.array([force, 1000 * off["couple"] + force * manifest["reference_plane"]])
+
+
 def worst_miss(folder, kind="stl"):
-    """How far a folder's files are from its solved weights, shaft by shaft.
+    """How far a folder's files are from its solved weights, or from `as_built`, shaft by shaft.
 
     It is a share of the summed m·r of those weights or, for a crankshaft, of its lobes.
     """
@@ -53,6 +76,8 @@ def worst_miss(folder, kind="stl"):
     misses, scales, heights = defaultdict(lambda: np.zeros(2, complex)), defaultdict(float), []
     sliding = {w["name"]: w["mass"] for w in manifest["weights"] if w["type"] == "reciprocating"}
     worst = 0.0
+    if "as_built" in manifest:
+        misses[1] -= owned_up_to(manifest)
     for weight in manifest["weights"]:
         if weight["name"] not in sliding:
             mr = vector(weight["mr"], weight["angle"]) * (-1 if weight["remove"] else 1)
@@ -65,12 +90,14 @@ def worst_miss(folder, kind="stl"):
             continue
         misses[part["order"]] += np.array([static, moment]) * (-1 if part["kind"] == "holes" else 1)
         lobes = sum(lobe["mr"] for lobe in part["lobes"])
-        if part["lobes"] and any("little or no lobe" in note for note in part["notes"]):
+        slight = any("little or no lobe" in note for note in part["notes"])
+        if part["kind"] == "crankshaft" and (slight or not lobes):
             lobes = part["required"]["scale"]  # no crank's metal lies half its swing off centre
             assert lobes < 0.25 * mass * part["dimensions"]["swing_radius"] / 2
         scales[part["order"]] += lobes or part["required"]["scale"]
         heights += [lobe["z"] for lobe in part["lobes"]]
     assert not sliding, "a dummy piston has no part"
+    heights = heights or [manifest["reference_plane"]]
     sizes = [size for part in manifest["parts"] for size in part["dimensions"].values()]
     for order, (static, moment) in misses.items():
         middle, lever = (max(heights) + min(heights)) / 2, max(np.ptp(heights), max(sizes)) / 2
