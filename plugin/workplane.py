@@ -69,6 +69,8 @@ def counterweight(
     way, key = polar(1, given.angle), key_for(bore) if keyway else None
     plate = keyed_hub(hub, given.mr * way, thickness, bore, key, way)
     if plate is None:
+        if slight := hub.too_slight("counterweight", given.mr, thickness, bore):
+            raise slight
         most = min(hub.most(thickness), 0.99 * given.mr)
         raise no_fit("counterweight", given.mr, most, "Raise max_radius or thickness")
     if hub.warnings("counterweight", [plate]):

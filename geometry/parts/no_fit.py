@@ -1,15 +1,17 @@
-"""Refusing a part that cannot reach its m·r, with the most that it could."""
+"""Refusing a part that cannot reach its m·r, with the most that it could, or that is too small."""
 
 from collections.abc import Callable
 
 from cq_balance.solver.errors import DesignError
+
+_HALVINGS = 30  # how far to look for a size that can be made, each way
 
 
 def no_fit(
     name: str, needed: float, most: float, advice: str, factor: float | None = None
 ) -> DesignError:
     """The refusal for a part that cannot reach its m·r, given in kg·mm."""
-    most = most if most > 1e-6 * needed else 0.0
+    most = most if most > 1e-9 * needed else 0.0
     if factor is None:
         gives = f"{100 * most / needed:.0f} % of it"
     elif factor >= 0:
@@ -22,9 +24,24 @@ def no_fit(
 
 def most_that_fits(fits: Callable[[float], object], mr: float) -> float:
     """The largest m·r below `mr` for which a part can be made."""
-    low = next((mr / 2**n for n in range(1, 12) if fits(mr / 2**n)), 0.0)
+    low = next((mr / 2**n for n in range(1, _HALVINGS) if fits(mr / 2**n)), 0.0)
     high = 2 * low
     for _ in range(8 if low else 0):
         middle = (low + high) / 2
         low, high = (middle, high) if fits(middle) else (low, middle)
     return low
+
+
+def is_too_small(fits: Callable[[float], object], mr: float) -> bool:
+    """Whether a part cannot be made because its m·r is too small, rather than too large.
+
+    Stock sizes leave gaps, so that a slightly larger one fits is not enough if a smaller one does.
+    """
+    larger = (n for n in range(1, _HALVINGS) if fits(mr * 2**n))
+    return any(n >= 4 or not most_that_fits(fits, mr) for n in larger)
+
+
+def too_small(name: str, mr: float, radius: float, change: str) -> DesignError:
+    """The refusal for such a part, whose metal would be at `radius`, with a `change` that helps."""
+    advice = f"{change}, give it less thickness, or do without it"
+    return DesignError(f"{name} is too small to make, at {1000 * mr / radius:.3g} g. {advice}.")

@@ -14,7 +14,7 @@ from cq_balance.geometry.kernel.solids import (
 )
 from cq_balance.geometry.outlines.slugs import slug_rule
 from cq_balance.geometry.parts.envelope import Ring, swept_by
-from cq_balance.geometry.parts.no_fit import no_fit
+from cq_balance.geometry.parts.no_fit import no_fit, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.geometry.parts.slug_bodies import slug_bodies, slug_sizes
 from cq_balance.solver.balance.balancers import Weight, family_name
@@ -53,8 +53,11 @@ def balance_shaft(
     lost = total(keyseat.volume_unbalance for keyseat in keyseats) * (table.material * PER_MM3)
     plates = []
     for weight, extra in zip(weights, lost.in_planes(planes), strict=True):
-        plate = hub.sized(weight.unbalance.static + extra, thickness)
+        lobe = weight.unbalance.static + extra
+        plate = hub.sized(lobe, thickness)
         if plate is None:
+            if slight := hub.too_slight(weight.name, abs(lobe), thickness, diameter):
+                raise slight
             key_name = f"balancer.{weight.balancer}"
             advice = (
                 f"It may swing to {limit:.4g} mm and its lobes are {thickness:g} mm long: raise "
@@ -85,7 +88,7 @@ def balance_shaft(
     }
     unbalance = total(weight.unbalance for weight in weights)
     filled = keyseats[0].volume_unbalance.mr * table.material * PER_MM3
-    return Part(
+    part = Part(
         name=name,
         kind="balance shaft",
         order=weights[0].order,
@@ -99,3 +102,6 @@ def balance_shaft(
         heavy_sides=tuple((weight.z, weight.unbalance.static) for weight in weights),
         warnings=hub.warnings(name, plates),
     )
+    if largest < 0.01 * filled and not part.check.ok:  # it is lost in the keyseat's rounding error
+        raise too_small(name, largest, hub.radius, f"Lower its bore from {diameter:g} mm")
+    return part

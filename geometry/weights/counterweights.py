@@ -1,6 +1,7 @@
 """Separate counterweights: a lobe on a keyed hub, a bolt-on sector, or a wheel's crescent."""
 
 from dataclasses import replace
+from functools import partial
 
 from cq_balance.geometry.crank.features import Stub
 from cq_balance.geometry.kernel.solids import extrude
@@ -10,7 +11,7 @@ from cq_balance.geometry.outlines.lobes import Plate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.slugs import slug_rule
 from cq_balance.geometry.parts.envelope import Ring, swept_by
-from cq_balance.geometry.parts.no_fit import most_that_fits
+from cq_balance.geometry.parts.no_fit import is_too_small, most_that_fits, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.geometry.parts.slug_bodies import slug_bodies, slug_sizes
 from cq_balance.solver.errors import DesignError
@@ -76,6 +77,8 @@ def _on_hub(mount: Mounting, stub: Stub | None) -> Part:
         keyway = stub.keyseat.direction if stub and stub.keyseat else mr / abs(mr)
         plate = keyed_hub(hub, mr, thickness, bore, key, keyway)
         if plate is None:
+            if slight := hub.too_slight(mount.name, abs(mr), thickness, bore):
+                raise slight
             lost = abs(primitives.keyed_bore(bore, key).moment) if key else 0.0
             most = hub.most(thickness) - lost * table.material * PER_MM3 * thickness
             raise mount.refusal(abs(mr), min(max(most, 0.0), 0.99 * abs(mr)), thickness)
@@ -110,8 +113,12 @@ def _bolt_on(mount: Mounting) -> Part:
     thickness, plates = first[1] if first else depth, []
     for _, mr in mount.plates(thickness):
         if not (found := first and made(abs(mr), thickness)):
-            most = most_that_fits(lambda less: made(less, table.thickness), needed)
-            raise mount.refusal(needed, most, thickness)
+            # Of two halves, the lighter may be too small for the thickness of the heavier.
+            size, fits = abs(mr) if first else needed, partial(made, thickness=table.thickness)
+            if is_too_small(partial(made, thickness=thickness) if first else fits, size):
+                change = f"Lower {mount.key}.radius from {radius:g} mm"
+                raise too_small(mount.name, size, radius, change)
+            raise mount.refusal(needed, most_that_fits(fits, needed), thickness)
         plates.append(Plate(found[0].turned(mr / abs(mr))))
     outer = plates[0].profile.outer
     inner = min(plate.profile.outer.distance(0j) for plate in plates)
@@ -153,7 +160,13 @@ def _crescent(mount: Mounting, wheel: float) -> Part:
             f"{mount.name}: a wheel cannot be in a rod's plane; change {mount.key}.planes"
         )
     if not (found := made(abs(mr))):
-        raise mount.refusal(abs(mr), most_that_fits(made, abs(mr)), table.thickness or 0.0)
+        # At a given thickness only sizes near the usual one can be drawn, which a search may miss.
+        sure = usual * (table.thickness or 0) * density * radius
+        if abs(mr) < sure if sure else is_too_small(made, abs(mr)):
+            change = f"Raise {mount.key}.radius from {radius:g} mm"  # it slims towards the rim
+            raise too_small(mount.name, abs(mr), radius, change)
+        most = most_that_fits(made, 2 * sure or abs(mr))
+        raise mount.refusal(abs(mr), most, table.thickness or 0.0)
     profile, thickness = found
     notes = [BOLT_NOTE.format(radius=radius, mr=radius / 1000)]
     plates, inner = [Plate(profile.turned(mr / abs(mr)))], profile.outer.distance(0j)

@@ -11,7 +11,7 @@ from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import Outline, Profile
 from cq_balance.geometry.parts.envelope import Ring
-from cq_balance.geometry.parts.no_fit import most_that_fits, no_fit
+from cq_balance.geometry.parts.no_fit import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.errors import DesignError
@@ -108,14 +108,10 @@ def size_discs(
 
 def _refusal(weight: Weight, centroid: float, fits: Callable[[float], object]) -> DesignError:
     radius = f"{_key(weight)}radius from {centroid:g} mm"
-    most = most_that_fits(fits, weight.mr)
-    if not most and any(fits(weight.mr * 4**n) for n in range(1, 10)):
-        return DesignError(
-            f"{weight.name} is too small to make, at {1000 * weight.mr / centroid:.3g} g. Lower "
-            f"{radius}, give it less thickness, or do without it."
-        )
+    if is_too_small(fits, weight.mr):
+        return too_small(weight.name, weight.mr, centroid, f"Lower {radius}")
     advice = f"Change {radius}, give it more thickness or a smaller bore, or allow a larger disc"
-    return no_fit(weight.name, weight.mr, most, advice)
+    return no_fit(weight.name, weight.mr, most_that_fits(fits, weight.mr), advice)
 
 
 def _key(weight: Weight) -> str:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from cq_balance.geometry.kernel.solids import drill_solid
 from cq_balance.geometry.outlines.roots import root
 from cq_balance.geometry.parts.envelope import Ring
-from cq_balance.geometry.parts.no_fit import most_that_fits, no_fit
+from cq_balance.geometry.parts.no_fit import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.correction.drilling import POINT_ANGLE, Hole, Site, Tool
@@ -77,6 +77,9 @@ def drilling(weight: Weight, table: Counterweight, usual: float) -> Part:
         return _blind_holes(volume, radius, between, table)
 
     if not (plan := planned(weight.mr)):
+        if is_too_small(planned, weight.mr):
+            what, value = ("drill", table.drill) if table.drill else ("radius", radius)
+            raise too_small(weight.name, weight.mr, radius, f"Lower {key}.{what} from {value:g} mm")
         advice = f"Raise {key}.radius, drill or thickness, or add a weight instead"
         raise no_fit(weight.name, weight.mr, most_that_fits(planned, weight.mr), advice)
     holes, depth = plan

@@ -8,6 +8,8 @@ from cq_balance.geometry.outlines import lobes, primitives, sectors
 from cq_balance.geometry.outlines.lobes import BarePlate, Plate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.slugs import SlugRule
+from cq_balance.geometry.parts.no_fit import is_too_small, too_small
+from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import Key, plate_thickness, round_size
 
@@ -86,6 +88,12 @@ class Hub:
         """The largest m·r that `sized` can reach."""
         bare = self.bare_plate(thickness, 180, round_size(0.08 * min(max(self.limit, 1e-3), 1e9)))
         return 0.995 * lobes.capacity(replace(bare, slugs=self.slugs), 1 + 0j)
+
+    def too_slight(self, name: str, mr: float, thickness: float, bore: float) -> DesignError | None:
+        """The refusal for a lobe that `sized` cannot draw, if that is because it is too small."""
+        if not is_too_small(lambda size: self.sized(complex(size), thickness), mr):
+            return None
+        return too_small(name, mr, self.radius, f"Lower its bore from {bore:g} mm")
 
     def warnings(self, name: str, plates: Iterable[Plate]) -> tuple[str, ...]:
         """A warning if a lobe's centre of mass is not where it was asked to be."""

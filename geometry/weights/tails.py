@@ -8,7 +8,7 @@ from cq_balance.geometry.motion.running_gear import PistonAndRod, RodTail
 from cq_balance.geometry.outlines import sectors
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.parts.envelope import swept_by
-from cq_balance.geometry.parts.no_fit import most_that_fits, no_fit
+from cq_balance.geometry.parts.no_fit import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.errors import DesignError
@@ -43,6 +43,10 @@ def tail(
         return (profile, thickness) if profile else None
 
     if not (found := made(weight.mr)):
+        if is_too_small(made, weight.mr):
+            raise too_small(
+                weight.name, weight.mr, radius, f"Lower {key}.radius from {radius:g} mm"
+            )
         advice = f"Raise {key}.radius from {radius:g} mm, widen the rod, or use a denser material"
         raise no_fit(weight.name, weight.mr, most_that_fits(made, weight.mr), advice)
     shape, thickness = found
