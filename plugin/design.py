@@ -41,8 +41,7 @@ class Design:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The solution's warnings, what the crank leaves, and what the build had to assume."""
-        left = built_doubts(self._running) if self._running.solved else ()
-        return (*self.solution.warnings, *left, *self._built.warnings)
+        return (*self.solution.warnings, *built_doubts(self._running), *self._built.warnings)
 
     @cached_property
     def _running(self) -> Solution:

@@ -14,6 +14,7 @@ from cq_balance.reports import solution_tables
 from cq_balance.reports.comparison import comparison
 from cq_balance.reports.display import TextTable, Units, print_tables, units_named
 from cq_balance.solver.balance import solution as solver
+from cq_balance.solver.balance.as_built import unbuilt_doubts
 from cq_balance.solver.balance.records import instant_record
 from cq_balance.solver.engine.layouts import LAYOUTS
 from cq_balance.solver.errors import DesignError, InputError
@@ -67,6 +68,7 @@ def solve(
         if kept := save(solution, report, shown):
             warn([f"{report} was an earlier release's, and may hold changes; a copy is in {kept}"])
     if as_json:
+        warn(f"{file}: {text}" for text in unbuilt_doubts(solution))  # the table has it as a note
         record = solution.to_dict()
         if at is not None:
             motions = (solution.piston_motion(at, c.number) for c in solution.cylinders)
@@ -141,7 +143,8 @@ def compare(
     if problems:
         raise InputError(*problems)
     solutions = [solver.solve(m.with_changes({"speed": speed}) if speed else m) for m in machines]
-    warn(f"{file}: {text}" for file, s in zip(files, solutions, strict=True) for text in s.warnings)
+    for file, solution in zip(files, solutions, strict=True):
+        warn(f"{file}: {text}" for text in (*solution.warnings, *unbuilt_doubts(solution)))
     if as_json:
         print(json_text({"format": FORMAT, "machines": [s.to_dict() for s in solutions]}), end="")
     else:

@@ -14,6 +14,7 @@ from matplotlib.figure import Figure
 from cq_balance.output.folder import write_file
 from cq_balance.output.names import StrPath
 from cq_balance.output.ownership import BLANK_SEAL, sealed
+from cq_balance.solver.balance.as_built import built_doubts
 from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.balance.polygons import polygons
 from cq_balance.solver.balance.solution import Solution
@@ -78,7 +79,7 @@ def page(solution: Solution, warnings: Sequence[str], units: Units, parts: Secti
         steps=[_step(weight, solution, units) for weight in spelled],
         weights=replace(weights, header=["", *weights.header], rows=tagged, words=(0, 1, 2)),
         as_built=list(solution_tables.as_built(solution, units)),
-        why=solution_tables.why_as_built(solution) if solution.solved else "",
+        why=solution_tables.why_as_built(solution) if any(built_doubts(solution)) else "",
         left=list(_left(solution, units)),
         warnings=warnings,
         sections=[*_sections(solution, units), *filter(None, [parts])],

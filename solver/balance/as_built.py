@@ -47,7 +47,9 @@ def with_crank(solution: Solution, crank: Unbalance) -> Solution:
 
 def built_doubts(built: Solution) -> Iterator[str]:
     """What the crank of a solution from `with_crank` leaves, unless that is negligible."""
-    solved, speed, whole = built.solved or built, built.machine.speed, built.shaking.whole
+    if not (solved := built.solved):
+        return
+    speed, whole = built.machine.speed, built.shaking.whole
     excess, floor = built.balance.left[1] - solved.balance.left[1], _NEGLIGIBLE * whole.size
     lever = max(max(abs(c.z - built.reference_plane), c.crank_radius) for c in built.cylinders)
     force = abs(beyond(excess.static, floor)) * newtons(speed)

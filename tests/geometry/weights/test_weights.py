@@ -9,7 +9,7 @@ from pytest import approx
 import cq_balance as cb
 from support import CASES, EXAMPLES
 from support.built import proved
-from support.machines import COUNTERWEIGHT, solved, vector
+from support.machines import COUNTERWEIGHT, crank, solved, vector
 from support.scales import manifest_of, weigh_part, weigh_step, weigh_stl
 
 EXPECTED = tomllib.loads((CASES / "expected.toml").read_text())
@@ -135,3 +135,15 @@ def test_a_weight_that_cannot_fit_says_how_much_would():
         cb.DesignError, match=r"needs 60 kg·mm, and the most that fits is \d.*max_radius"
     ):
         cb.build(rotor(mr=60, max_radius=40, thickness=10))
+
+
+@pytest.mark.slow
+def test_an_externally_balanced_v8_gets_a_keyed_damper_weight_and_a_bolt_on_flywheel_weight():
+    outside = COUNTERWEIGHT | {"planes": [-190, 455], "mr": "28.2 oz in"}
+    folder, (shaft, damper, flywheel) = exported(crank("v8-crossplane", outside, COUNTERWEIGHT))
+    assert (damper["kind"], flywheel["kind"]) == ("counterweight", "bolt-on weight")
+    assert damper["dimensions"]["bore"] == shaft["dimensions"]["nose_diameter"]
+    assert flywheel["dimensions"]["inner_radius"] > shaft["dimensions"]["flange_diameter"] / 2
+    for part, z in ((damper, -190), (flywheel, 455)):
+        _, static, moment = weigh_part(folder, part)
+        assert (abs(static), moment / static) == approx((28.2 * 0.72008, z), rel=2e-4)
