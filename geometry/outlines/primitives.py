@@ -23,6 +23,15 @@ def _closed(*edges: Edge) -> Outline:
     return Outline(tuple(result))
 
 
+def clipped(outline: Outline, normal: complex, least: float) -> Outline:
+    """The part of an outline where a point's dot product with `normal` exceeds `least`. If that
+    is in several pieces, lines of no width join them; if there is none, it has no edges."""
+    way = normal / abs(normal)
+    pieces = outline.moved(way.conjugate()).beyond(least / abs(normal))
+    pieces = [piece for piece in pieces if piece.length > 1e-12 * abs(piece.start)]
+    return _closed(*pieces).moved(way) if pieces else Outline(())
+
+
 def circle(centre: complex, radius: float) -> Outline:
     return Outline((Edge(centre + radius, centre + radius, centre, TAU),))
 
