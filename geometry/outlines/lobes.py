@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
+import numpy as np
+
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.unbalance import components
 
-from . import primitives
+from . import primitives, seated
+from .cams import TALLEST, Cam
 from .outline import Outline, Profile, rounded, union
 from .primitives import Circle
 from .roots import root, solve_pair
@@ -19,7 +22,7 @@ from .slugs import SlugPattern, SlugRule, patterns
 @dataclass(frozen=True)
 class Plate:
     """A sized profile. The `slugs` are among its holes. Over the bare plate it adds `mr` and
-    `mass`, and its lobe swings to `radius`."""
+    `mass`, and its lobe swings to `radius` about the unit vector `direction`."""
 
     profile: Profile
     mr: complex = 0j
@@ -27,18 +30,22 @@ class Plate:
     radius: float = 0.0
     slugs: tuple[Outline, ...] = ()
     pattern: SlugPattern | None = None
+    direction: complex = 1
 
     def turned(self, turn: complex) -> "Plate":
         slugs = tuple(slug.moved(turn) for slug in self.slugs)
-        return replace(self, profile=self.profile.turned(turn), mr=self.mr * turn, slugs=slugs)
+        profile, direction = self.profile.turned(turn), self.direction * turn
+        return replace(self, profile=profile, mr=self.mr * turn, slugs=slugs, direction=direction)
 
 
 @dataclass(frozen=True)
 class BarePlate:
     """A plate before it is balanced: the hull of its `bosses`, the first of which is the hub.
 
-    Its lobe is a "sector" of `span` radians, a "segment", or a "full-circle" with two pockets
-    beside a crankpin that lies along +x. It may swing to `limit`.
+    Its lobe is a "sector" of `span` radians, a "segment", "seated" to be bolted on, or a
+    "full-circle" with two pockets beside a crankpin that lies along +x. It may swing to `limit`,
+    or a sector as far beyond that as its `cam` goes. Its corners have the radius `corner`, or
+    `hollow` where it joins the arm.
     """
 
     bosses: tuple[Circle, ...]
@@ -49,6 +56,8 @@ class BarePlate:
     span: float
     corner: float
     slugs: SlugRule | None = None
+    hollow: float | None = None
+    cam: Cam | None = None
 
     @property
     def hub(self) -> float:
@@ -74,14 +83,18 @@ def plain_outline(bare: BarePlate) -> Outline:
 
 
 def _lobed(bare: BarePlate, radius: float, direction: complex, corner: float) -> Outline:
+    flank = radius - bare.hub
+    if bare.shape == "seated":
+        return seated.outline(plain_outline(bare), bare.hub, radius, direction, bare.span, corner)
     if bare.shape == "segment":
-        lobe = primitives.segment(
-            radius, bare.hub * min(0.6, max(0.1, 2 * math.cos(bare.span / 2)))
-        )
+        chord = bare.hub * min(0.6, max(0.1, 2 * math.cos(bare.span / 2)))
+        lobe = primitives.segment(radius, chord).moved(direction)
+    elif bare.cam:
+        lobe = bare.cam.sector(radius, cmath.phase(direction), bare.span / 2)
     else:
-        lobe = primitives.sector(radius, bare.span / 2)
-    corner = min(corner, 0.3 * (radius - bare.hub))
-    return rounded(union(plain_outline(bare), lobe.moved(direction)), corner)
+        lobe = primitives.sector(radius, bare.span / 2).moved(direction)
+    hollow = min(bare.hollow * corner / bare.corner, 0.5 * flank) if bare.hollow else None
+    return rounded(union(plain_outline(bare), lobe), min(corner, 0.3 * flank), hollow)
 
 
 def _fullest(bare: BarePlate, direction: complex) -> Outline:
@@ -92,7 +105,7 @@ def _fullest(bare: BarePlate, direction: complex) -> Outline:
 
 def _pockets(bare: BarePlate) -> tuple[Outline, ...]:
     """The two largest pockets that leave the crankpin, the hub and a rim."""
-    rim, side = 0.92 * bare.limit, max(radius for _, radius in bare.bosses)
+    rim, side = 0.94 * bare.limit, max(radius for _, radius in bare.bosses)
     if rim < 1.15 * side:
         return ()
     start, corner = 0.02 * rim, 0.16 * (rim - side)
@@ -161,16 +174,25 @@ def _shaped(bare: BarePlate, moment: complex) -> Plate | None:
             for pocket, share in zip(_pockets(bare), shares, strict=True)
             if share > 1e-9
         )
-        profile, radius = Profile(plain_outline(bare), holes), bare.limit
+        profile, radius, direction = (
+            Profile(plain_outline(bare), holes),
+            bare.limit,
+            moment / abs(moment),
+        )
     elif found := _solve_lobe(bare, moment):
-        profile, radius = Profile(found[0]), found[1]
+        profile, radius, direction = Profile(found[0]), *found[1:]
+        if bare.cam:
+            angles = cmath.phase(direction) + bare.span * np.linspace(-0.5, 0.5, 91)
+            radius *= float(bare.cam.radii(angles).max())
+    elif bare.cam:  # a lobe that is too small to follow the cam is round
+        return _shaped(replace(bare, cam=None), moment)
     else:
         return None
     mass = (profile.area - plain_outline(bare).area) * bare.areal
-    return Plate(profile, moment * bare.areal, mass, radius)
+    return Plate(profile, moment * bare.areal, mass, radius, direction=direction)
 
 
-def _solve_lobe(bare: BarePlate, moment: complex) -> tuple[Outline, float] | None:
+def _solve_lobe(bare: BarePlate, moment: complex) -> tuple[Outline, float, complex] | None:
     """Find a lobe's radius and direction.
 
     The unknowns are log(R³ − hub³) and the angle: the logarithm of the lobe's moment follows them
@@ -181,18 +203,18 @@ def _solve_lobe(bare: BarePlate, moment: complex) -> tuple[Outline, float] | Non
         return None
     most = math.log(bare.limit**3 - hub**3)
 
-    def drawn(x: complex, corner: float) -> tuple[Outline, float]:
-        radius = (hub**3 + math.exp(x.real)) ** (1 / 3)
-        return _lobed(bare, radius, cmath.rect(1, x.imag), corner), radius
+    def drawn(x: complex, corner: float) -> tuple[Outline, float, complex]:
+        radius, direction = (hub**3 + math.exp(x.real)) ** (1 / 3), cmath.rect(1, x.imag)
+        return _lobed(bare, radius, direction, corner), radius, direction
 
     guess = cmath.log(1.5 * moment / math.sin(bare.span / 2))
-    if guess.real > most + 0.2:
+    if guess.real > most + 0.3 + (4 * math.log(TALLEST) if bare.cam else 0):
         return None
     for start, share in ((guess, 1), (complex(most, guess.imag), 0.8), (guess + 1, 0.5)):
         corner = share * bare.corner
 
         def miss(x: complex, corner: float = corner) -> complex | None:
-            if not math.log(3e-4 * hub**3) < x.real < most + 2:
+            if not math.log((0.2 if bare.cam else 3e-4) * hub**3) < x.real < most + 2:
                 return None
             added = drawn(x, corner)[0].moment - base
             return cmath.log(added / moment) if abs(added) > 1e-9 * abs(moment) else None
@@ -220,4 +242,4 @@ def _with_slugs(bare: BarePlate, moment: complex, pattern: SlugPattern) -> Plate
     slugs = tuple(primitives.circle(centre, pattern.diameter / 2) for centre in centres)
     mass = plate.mass + bare.slug_gain * bare.areal * sum(slug.area for slug in slugs)
     profile = plate.profile.drilled(slugs)
-    return Plate(profile, moment * bare.areal, mass, plate.radius, slugs, pattern)
+    return Plate(profile, moment * bare.areal, mass, plate.radius, slugs, pattern, plate.direction)

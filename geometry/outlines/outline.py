@@ -133,14 +133,16 @@ def _outside(outline: Outline, other: Outline, crossings: list[complex]) -> Iter
                 yield edge.between(first, last)
 
 
-def rounded(outline: Outline, radius: float) -> Outline:
-    """The outline with every corner rounded: less where `radius` has no room, or not at all."""
+def rounded(outline: Outline, radius: float, hollow: float | None = None) -> Outline:
+    """The outline with every corner rounded: less where `radius` has no room, or not at all.
+    Inside corners take `hollow`, if that is given."""
     edges = list(outline.edges)
     for corner in [edge.start for edge in edges] if radius > 0 else ():
         index = min(range(len(edges)), key=lambda i: abs(edges[i].start - corner))
         edges = edges[index:] + edges[:index]
-        if abs(_bend(edges[-1], edges[0])) > _SMOOTH:
-            tries = (_fillet(edges, radius / shrink) for shrink in (1, 2, 4))
+        if abs(bend := _bend(edges[-1], edges[0])) > _SMOOTH:
+            size = hollow if hollow and bend < 0 else radius
+            tries = (_fillet(edges, size / shrink) for shrink in (1, 2, 4))
             edges = next(filter(None, tries), edges)
     return Outline(tuple(edges))
 
