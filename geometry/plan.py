@@ -56,6 +56,7 @@ def plan_build(solution: Solution) -> BuildPlan:
             factor=solution.factor if solution.balances_crank else None,
             per_factor=total(Unbalance.at(weight.per_factor, weight.z) for weight in on_webs),
             margin=margin,
+            speed=machine.speed,
             reach=_stub_reach([] if machine.locomotive else separate, unit, middle),
         )
     return BuildPlan(

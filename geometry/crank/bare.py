@@ -1,14 +1,17 @@
 """A crankshaft before its lobes: what it is asked for, and the unbalance of its own metal."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 
-from cq_balance.geometry.kernel.solids import revolved_volume, shaft_section
-from cq_balance.geometry.motion.running_gear import swing_limit
+from cq_balance.geometry.kernel.solids import fillet_ring
+from cq_balance.geometry.motion.running_gear import swing_limit, swing_limits
 from cq_balance.geometry.outlines import lobes, primitives
+from cq_balance.geometry.outlines.cams import cam_within
 from cq_balance.geometry.outlines.lobes import BarePlate
 from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.geometry.outlines.primitives import Circle
+from cq_balance.geometry.outlines.relief import Offcut, Relief
 from cq_balance.geometry.outlines.slugs import slug_rule
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, InputError, mistake
@@ -17,11 +20,11 @@ from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.unbalance import Unbalance
 
-from . import features
-from .features import Bevel, Flange, Stub
-from .layout import PROPORTIONS, CrankLayout, Journal, Proportions, Web, lay_out, snapped
-
-_USUAL_SWING = 1.15  # times the reach of the bare web
+from . import features, forging, press_fit
+from .features import Flange, Stub
+from .layout import CrankLayout, Journal, Web, snapped
+from .proportions import Proportions
+from .spacing import lay_out
 
 
 @dataclass(frozen=True)
@@ -39,20 +42,25 @@ class CrankSpec:
     factor: float | None
     per_factor: Unbalance
     margin: float
+    speed: float
     reach: tuple[float | None, float | None] = (None, None)
     extra: Unbalance = field(default_factory=Unbalance)
 
 
 @dataclass(frozen=True)
 class BareCrank:
-    """A crankshaft with everything settled but its lobes. The tuples follow the layout's webs."""
+    """A crankshaft with everything settled but its lobes. The tuples follow the layout's webs.
+
+    Each web has the first of its `reliefs`; the rest are for a lobe that the first would spoil.
+    """
 
     spec: CrankSpec
+    proportions: Proportions
     layout: CrankLayout
     nose: Stub | None
     tail: Stub | Flange | None
     bare_webs: tuple[BarePlate, ...]
-    bevels: tuple[Bevel | None, ...]
+    reliefs: tuple[tuple[Relief, ...], ...]
     lobed: tuple[int, ...]
 
     @property
@@ -60,30 +68,56 @@ class BareCrank:
         """kg/mm³."""
         return self.spec.table.material * PER_MM3
 
+    @property
+    def pin_fillet(self) -> float:
+        return 0.0 if self.spec.table.style == "pressed" else self.layout.fillet
+
+    def relief(self, web: Web) -> Relief | None:
+        return next(iter(self.reliefs[web.number - 1]), None)
+
     def drilled(self, web: Web, profile: Profile) -> Profile:
         """A web's profile, in its own frame, with the bores of hollow pins."""
         bores = features.web_bores(self.spec.table, self.layout, web)
         return profile.drilled(primitives.circle(snapped(c / web.turn), r) for c, r in bores)
 
-    def hollow(self, pin: Journal) -> primitives.Circle | None:
-        drillable = any(pin in web.pins and not web.flying for web in self.layout.webs)
-        return features.pin_bore(self.spec.table, self.layout, pin) if drillable else None
+    def hollow(self, pin: Journal) -> Circle | None:
+        return features.pin_bore(self.spec.table, self.layout, pin)
 
-    def of_web(self, web: Web) -> Unbalance:
-        """The unbalance of a web without its lobe."""
-        bare, bevel = self.bare_webs[web.number - 1], self.bevels[web.number - 1]
-        profile = self.drilled(web, Profile(lobes.plain_outline(bare)))
-        own = Unbalance.at(profile.moment * web.thickness, web.z)
-        own -= bevel.volume_unbalance(profile) if bevel else Unbalance()
-        return own * (web.turn * self.density)
+    def offcut(self, web: Web, profile: Profile) -> tuple[float, Unbalance]:
+        """The mass and the unbalance that a web's relief takes from it, if it has this profile."""
+        if not (relief := self.relief(web)):
+            return 0.0, Unbalance()
+        cut, (face, inward) = _offcut(relief, self.drilled(web, profile)), web.outer_face
+        taken = Unbalance(cut.moment, cut.moment * face + inward * cut.sunk)
+        return cut.volume * self.density, taken * (web.turn * self.density)
+
+    def plain(self, web: Web) -> Profile:
+        return Profile(lobes.plain_outline(self.bare_webs[web.number - 1]))
+
+    @cached_property
+    def of_webs(self) -> list[Unbalance]:
+        """The unbalance of each web without its lobe."""
+        return [
+            Unbalance.at(self.drilled(web, self.plain(web)).moment * web.thickness, web.z)
+            * (web.turn * self.density)
+            - self.offcut(web, self.plain(web))[1]
+            for web in self.layout.webs
+        ]
 
     def of_pin(self, pin: Journal) -> Unbalance:
-        """The unbalance of a crankpin with its fillets."""
-        section = shaft_section(pin.radius, 0, pin.length, (self.layout.fillet,) * 2)
-        moment = revolved_volume(section) * pin.centre
-        if bore := self.hollow(pin):
-            moment -= primitives.circle(*bore).moment * pin.length
-        return Unbalance.at(moment * self.density, pin.z)
+        """The unbalance of a crankpin with its fillets and collars."""
+        bore = primitives.circle(*hole).moment if (hole := self.hollow(pin)) else 0j
+        own = Unbalance.at(
+            (primitives.circle(pin.centre, pin.radius).moment - bore) * pin.length, pin.z
+        )
+        collar = primitives.circle(pin.centre, self.layout.collar_radius(pin)).moment - bore
+        fillet, rise = fillet_ring(pin.radius, self.pin_fillet)
+        for web in (web for web in self.layout.webs if pin in web.pins):
+            front, back = web.collar(pin)
+            own += Unbalance.at(collar * (back - front), (front + back) / 2)
+            z = pin.back - rise if pin is web.before else pin.front + rise
+            own += Unbalance.at(fillet * pin.centre, z)
+        return own * self.density
 
     def of_ends(self) -> Unbalance:
         ends = Unbalance()
@@ -96,49 +130,53 @@ class BareCrank:
         return ends * self.density
 
 
-def bare_cranks(spec: CrankSpec) -> Iterator[BareCrank]:
-    """From the most ordinary crank to the least: slugs come last."""
-    for slugs in (False, True) if spec.table.slugs else (False,):
-        made, errors = 0, []
-        for proportions in PROPORTIONS:
-            try:
-                yield _bare_crank(spec, proportions, slugs)
-                made += 1
-            except DesignError as error:
-                errors.append(error)
-        if not made:
-            raise errors[0]
+@lru_cache(maxsize=512)
+def _offcut(relief: Relief, profile: Profile) -> Offcut:
+    return relief.offcut(profile)
 
 
-def _bare_crank(spec: CrankSpec, proportions: Proportions, slugs: bool) -> BareCrank:
+def bare_crank(spec: CrankSpec, proportions: Proportions) -> BareCrank:
+    """Raises DesignError if these proportions cannot be made."""
     table = spec.table
     layout = lay_out(spec.cylinders, table, proportions, spec.margin)
-    keyed_tail = table.flange_diameter == 0 or spec.reach[1] is not None
-    tail = (
-        features.stub(table, layout, 1, spec.reach[1])
-        if keyed_tail
-        else features.flange(table, layout)
+    if table.style == "pressed":
+        press_fit.require_room(table, layout)
+    lobed, oilways = _lobed_webs(table, layout), features.oilways(table, layout)
+    plates = tuple(_bare_web(spec, layout, w, proportions, w.number in lobed) for w in layout.webs)
+    reliefs = tuple(
+        tuple(
+            relief
+            for relief in forging.reliefs(table, layout, web, plate.bosses)
+            if all(forging.spares(relief, web, oilway) for oilway in oilways)
+        )
+        # A pressed pin needs the whole thickness of its webs.
+        if plate.shape != "full-circle" and table.style != "pressed"
+        else ()
+        for web, plate in zip(layout.webs, plates, strict=True)
     )
-    lobed = _lobed_webs(table, layout)
-    bare_webs = tuple(
-        _bare_web(spec, layout, web, proportions, slugs, web.number in lobed) for web in layout.webs
-    )
-    bevels = tuple(
-        None if bare.shape == "full-circle" else features.bevel(table, layout, web)
-        for web, bare in zip(layout.webs, bare_webs, strict=True)
-    )
-    if isinstance(tail, Flange) and tail.profile.outer.reach > (table.max_radius or math.inf):
-        why = f"the flange swings to {tail.profile.outer.reach:g} mm; lower flange_diameter"
-        raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
-    features.oilways(table, layout)
     nose = features.stub(table, layout, -1, spec.reach[0])
-    return BareCrank(spec, layout, nose, tail, bare_webs, bevels, lobed)
+    return BareCrank(spec, proportions, layout, nose, _tail(spec, layout), plates, reliefs, lobed)
+
+
+def _tail(spec: CrankSpec, layout: CrankLayout) -> Stub | Flange | None:
+    table = spec.table
+    if table.style == "overhung":
+        return None
+    # The ball bearings of a pressed crank slide on over its ends.
+    flanged = table.style != "pressed" if table.flange_diameter is None else table.flange_diameter
+    if not flanged or spec.reach[1] is not None:
+        return features.stub(table, layout, 1, spec.reach[1])
+    flange = features.flange(table, layout)
+    if flange.profile.outer.reach > (table.max_radius or math.inf):
+        why = f"the flange swings to {flange.profile.outer.reach:g} mm; lower flange_diameter"
+        raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
+    return flange
 
 
 def _lobed_webs(table: Crankshaft, layout: CrankLayout) -> tuple[int, ...]:
     able = tuple(web.number for web in layout.webs if not web.splits_a_throw)
     if isinstance(table.lobe_webs, str):
-        return able if table.lobe_webs == "all" else (able[0], able[-1])
+        return {"all": able, "ends": tuple({able[0]: 0, able[-1]: 0}), "none": ()}[table.lobe_webs]
     if not set(table.lobe_webs) <= set(able):
         why = "the webs that can carry a lobe are " + ", ".join(map(str, able))
         raise InputError(mistake("crankshaft.lobe_webs", list(table.lobe_webs), why))
@@ -146,44 +184,58 @@ def _lobed_webs(table: Crankshaft, layout: CrankLayout) -> tuple[int, ...]:
 
 
 def skirt_limit(spec: CrankSpec, layout: CrankLayout, web: Web) -> float:
-    return swing_limit(layout.pistons, web.before.back, web.after.front, spec.margin)
+    return swing_limit(layout.pistons, web.front, web.back, spec.margin)
+
+
+def _bosses(table: Crankshaft, layout: CrankLayout, web: Web) -> tuple[Circle, ...]:
+    """The circles that a web must cover, in its own frame; the one on the axis first."""
+    rim = layout.fillet + layout.shoulder
+    walls = [press_fit.wall(table, pin) if table.style == "pressed" else 0.0 for pin in web.pins]
+    pins = [
+        (snapped(pin.centre / web.turn), pin.radius + max(rim, wall))
+        for pin, wall in zip(web.pins, walls, strict=True)
+    ]
+    if web.splits_a_throw:
+        return tuple(pins)
+    return ((0j, (web.pins[0] if web.flying else layout.mains[0]).radius + rim), *pins)
 
 
 def _bare_web(
-    spec: CrankSpec,
-    layout: CrankLayout,
-    web: Web,
-    proportions: Proportions,
-    slugs: bool,
-    lobed: bool,
+    spec: CrankSpec, layout: CrankLayout, web: Web, proportions: Proportions, lobed: bool
 ) -> BarePlate:
-    table, bosses = spec.table, layout.bosses(web)
-    reach = max(abs(centre) + radius for centre, radius in bosses)
+    table, bosses = spec.table, _bosses(spec.table, layout, web)
+    reach, hub = max(abs(centre) + radius for centre, radius in bosses), bosses[0][1]
     if reach > (table.max_radius or math.inf):
         why = f"the bare webs swing to {reach:.4g} mm; raise it, or lower pin_diameter"
         raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
     skirts = skirt_limit(spec, layout, web)
-    if skirts < bosses[0][1] and not web.splits_a_throw:
-        short = bosses[0][1] - skirts
+    if skirts < hub and not web.splits_a_throw:
         raise DesignError(
-            f"crankshaft does not fit: a piston's skirt comes {short:.4g} mm too low to clear the "
-            "bare web. Lengthen rod_length, shorten skirt, or lower main_diameter."
+            f"crankshaft does not fit: a piston's skirt comes {hub - skirts:.4g} mm too low to "
+            "clear the bare web. Lengthen rod_length, shorten skirt, or lower main_diameter."
         )
-    usual = round_size((2.5 if proportions.full_swing else _USUAL_SWING) * reach)
-    limit = min(skirts, table.max_radius or usual)
+    swing = table.max_radius or round_size(proportions.swing * reach)
+    limit, cam = min(skirts, swing), None
     shape = table.lobe if lobed and not (web.flying and table.lobe == "full-circle") else "sector"
+    if table.style == "bolt-on":
+        shape = "seated"
     if shape == "full-circle" and limit < reach:
         why = f"a full circle must swing to {reach:.4g} mm, and the skirt allows {limit:.4g} mm"
         raise DesignError(mistake("crankshaft.lobe", shape, why))
+    if shape == "cam" and 1.1 * hub < skirts < swing:
+        limits = swing_limits(layout.pistons, web.front, web.back, spec.margin).clip(max=swing)
+        if found := cam_within(limits):
+            limit, cam = float(limits.min()), found.turned(1 / web.turn)
+    open_corner = table.corner_radius is None
     return BarePlate(
         bosses=bosses,
         thickness=round(web.thickness, 9),
         density=table.material,
         limit=limit,
-        shape=shape,
-        span=math.radians(table.lobe_span or (176 if proportions.full_swing else 150)),
-        corner=round_size(0.15 * layout.unit)
-        if table.corner_radius is None
-        else table.corner_radius,
-        slugs=slug_rule(table) if slugs else None,
+        shape="sector" if shape == "cam" else shape,
+        span=math.radians(table.lobe_span or proportions.span),
+        corner=round_size(0.12 * layout.unit) if open_corner else table.corner_radius or 0.0,
+        slugs=slug_rule(table) if proportions.slugs and shape != "seated" else None,
+        hollow=round_size(0.4 * layout.unit) if open_corner else None,
+        cam=cam,
     )

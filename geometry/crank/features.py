@@ -1,10 +1,8 @@
-"""What a crankshaft has besides its webs and journals: nose, flange, bevels, bores and oilways."""
+"""What a crankshaft has besides its webs and journals: nose, flange, bores and oilways."""
 
 import cmath
 import math
 from dataclasses import dataclass
-
-import numpy as np
 
 from cq_balance.geometry.kernel.solids import Keyseat
 from cq_balance.geometry.outlines import primitives
@@ -14,7 +12,6 @@ from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.solver.errors import DesignError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import Key, bolt_hole, key_for, round_size
-from cq_balance.solver.unbalance import Unbalance
 
 from .layout import CrankLayout, Journal, Web
 
@@ -99,14 +96,18 @@ def flange(table: Crankshaft, layout: CrankLayout) -> Flange:
 
 
 def pin_bore(table: Crankshaft, layout: CrankLayout, pin: Journal) -> Circle | None:
-    """A hollow pin's bore, moved outwards where a drill must miss the main journal's fillet."""
-    if not table.pin_bore:
+    """A hollow pin's bore, moved outwards where a drill must miss the main journal's fillet.
+
+    It stops at a flying web, or it would cut the next pin; so a pin between two flying webs stays
+    solid. A pressed pin is a plain tube.
+    """
+    pressed = table.style == "pressed"
+    drillable = pressed or any(pin in web.pins and not web.flying for web in layout.webs)
+    if not table.pin_bore or not drillable:
         return None
     radius, throw = table.pin_bore / 2, abs(pin.centre)
-    inner = max(
-        layout.journals[0].radius + layout.fillet + layout.shoulder / 2, throw - 0.8 * pin.radius
-    )
-    outer = throw + 0.8 * pin.radius
+    beside_main = 0 if pressed else layout.mains[0].radius + layout.fillet + layout.shoulder / 2
+    inner, outer = max(beside_main, throw - 0.8 * pin.radius), throw + 0.8 * pin.radius
     if inner + 2 * radius > outer:
         why = (
             f"the largest that leaves a wall and misses the main journal is {outer - inner:.3g} mm"
@@ -116,52 +117,9 @@ def pin_bore(table: Crankshaft, layout: CrankLayout, pin: Journal) -> Circle | N
 
 
 def web_bores(table: Crankshaft, layout: CrankLayout, web: Web) -> list[Circle]:
-    """The pins' bores that go through a web. They stop at a flying web, or they would cut the
-    next pin; so a pin between two flying webs stays solid."""
-    bore = None if web.flying else pin_bore(table, layout, web.pins[0])
-    return [bore] if bore else []
-
-
-@dataclass(frozen=True)
-class Bevel:
-    """The slope on a web's outer face, in the web's frame: from nothing at x = `start` to `depth`
-    at x = `tip`. The face is at the height `face`, and the web lies on its side `inward`."""
-
-    start: float
-    tip: float
-    depth: float
-    face: float
-    inward: int
-
-    def volume_unbalance(self, profile: Profile) -> Unbalance:
-        """The unbalance of the wedge that is cut from a profile, for a density of 1.
-
-        The profile is symmetric about x. By Green's theorem ∬g(x) dA = −∮g(x)·y dx.
-        """
-        nodes, weights = np.polynomial.legendre.leggauss(24)
-        static = sunk = 0.0
-        for sign, outline in [(1, profile.outer), *((-1, hole) for hole in profile.holes)]:
-            for edge in outline.beyond(self.start):
-                points = np.array([edge.at((t + 1) / 2) for t in nodes])
-                dx = np.array([edge.heading(p).real for p in points]) * weights * edge.length / 2
-                depth = (points.real - self.start) * self.depth / (self.tip - self.start)
-                strip = -sign * points.real * points.imag * dx
-                static, sunk = static + float(strip @ depth), sunk + float(strip @ depth**2) / 2
-        return Unbalance(static, static * self.face + self.inward * sunk)
-
-
-def bevel(table: Crankshaft, layout: CrankLayout, web: Web) -> Bevel | None:
-    """The bevel that takes dead weight off the shoulder above a crankpin."""
-    depth = 0.55 * web.thickness if table.bevel is None else table.bevel
-    if web.flying or not depth:
-        return None
-    if depth > 0.9 * web.thickness:
-        raise _refuse("bevel", depth, f"must be well within the web's {web.thickness:g} mm")
-    (_, hub), (centre, boss) = layout.bosses(web)
-    if centre.real + boss < 1.1 * hub:
-        return None
-    face, inward = (web.after.front, -1) if web.before.rods else (web.before.back, 1)
-    return Bevel(hub, centre.real + boss, depth, face, inward)
+    """The pins' bores that go through a web."""
+    through = web.pins if table.style == "pressed" or not web.flying else []
+    return [bore for pin in through if (bore := pin_bore(table, layout, pin))]
 
 
 @dataclass(frozen=True)
@@ -177,7 +135,8 @@ def oilways(table: Crankshaft, layout: CrankLayout) -> list[Oilway]:
     """For each pin, a drilling from the far side of the journal next to it, a main if possible."""
     if not table.oil_diameter:
         return []
-    triples = zip(layout.journals, layout.journals[1:], layout.journals[2:], strict=False)
+    journals = layout.journals  # an overhung pin has none after it
+    triples = zip(journals, journals[1:], (*journals[2:], journals[-1]), strict=False)
     feeds = [(b if a.rods and not b.rods else a, pin) for a, pin, b in triples if pin.rods]
     sources = [source for source, _ in feeds]
     return [

@@ -14,7 +14,7 @@ from .bare import BareCrank
 from .layout import snapped
 
 _DIRECTIONS = 48  # capacity is worked out for this many, and interpolated between them
-_FILL = 0.985  # of a web's capacity, for what is wanted but not needed
+FILL = 0.985  # of a web's capacity, for what is wanted but not needed
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,8 @@ class LobedWeb:
 @lru_cache(maxsize=4096)
 def _capacity(bare: BarePlate, step: int) -> float:
     """Never quite zero, since it is divided by."""
-    if len(bare.bosses) == 2 and step > _DIRECTIONS / 2:  # a web with one pin is symmetric
+    symmetric = len(bare.bosses) == 2 and not bare.cam
+    if symmetric and step > _DIRECTIONS / 2:
         return _capacity(bare, _DIRECTIONS - step)
     direction = snapped(cmath.rect(1, 2 * math.pi * step / _DIRECTIONS))
     return max(capacity(bare, direction), 1e-9 * bare.areal * bare.hub**3)
@@ -46,7 +47,7 @@ def _capacity(bare: BarePlate, step: int) -> float:
 def demand(crank: BareCrank) -> tuple[Unbalance, dict[int, LobedWeb], float]:
     """What the lobes must add, the webs that may carry it, and the crank's own summed m·r."""
     spec, layout, webs = crank.spec, crank.layout, crank.layout.webs
-    of_webs = [crank.of_web(web) for web in webs]
+    of_webs = crank.of_webs
     bay_lobes = [-own.static for own in of_webs]
     own = [*of_webs, crank.of_ends(), spec.extra]
     for _, group in groupby(layout.pins, key=lambda pin: pin.rods[0].throw):
@@ -58,9 +59,10 @@ def demand(crank: BareCrank) -> tuple[Unbalance, dict[int, LobedWeb], float]:
                 bobweight = rod.rotating_mass + spec.factor * rod.reciprocating_mass
                 bay.append(Unbalance.at(bobweight * rod.crankpin, rod.z))
         first, last = layout.journals.index(pins[0]) - 1, layout.journals.index(pins[-1])
-        shares = total([*bay, *of_webs[first + 1 : last]]).in_planes([webs[first].z, webs[last].z])
-        bay_lobes[first] -= shares[0]
-        bay_lobes[last] -= shares[1]
+        sides = [first, last] if last < len(webs) else [first]  # an overhung pin has one web
+        shares = total([*bay, *of_webs[first + 1 : last]]).in_planes([webs[n].z for n in sides])
+        for n, mr in zip(sides, shares, strict=True):
+            bay_lobes[n] -= mr
     share = spec.table.bay_balance
     lobed = {
         n: LobedWeb(
@@ -73,14 +75,14 @@ def demand(crank: BareCrank) -> tuple[Unbalance, dict[int, LobedWeb], float]:
 
 def utilisation(webs: Sequence[LobedWeb], lobes: Sequence[complex]) -> float:
     """The largest share of its capacity that any web is asked for."""
-    return max(abs(mr) / web.capacity(mr) for web, mr in zip(webs, lobes, strict=True))
+    return max((abs(mr) / web.capacity(mr) for web, mr in zip(webs, lobes, strict=True)), default=0)
 
 
 def easiest(webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
     """The lobes that add up to `need` and fill the webs least, by Lawson's reweighting."""
     planes, emphasis = [web.z for web in webs], [1.0] * len(webs)
-    lobes, tried = need.in_planes(planes), []
-    if len(webs) == 2 or not any(lobes):
+    lobes, tried = need.in_planes(planes) if webs else [], []
+    if len(webs) <= 2 or not any(lobes):
         return lobes
     for _ in range(40):
         room = [web.capacity(mr) for web, mr in zip(webs, lobes, strict=True)]
@@ -95,15 +97,20 @@ def easiest(webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
     return min(tried, key=lambda entry: entry[0])[1]
 
 
+def for_bays(webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
+    """The lobes that add up to `need` and are nearest to balancing each bay."""
+    planes, bay_lobes = [web.z for web in webs], [web.bay_lobe for web in webs]
+    correction = (need - from_planes(bay_lobes, planes)).in_planes(planes) if webs else []
+    return [bay_lobe + extra for bay_lobe, extra in zip(bay_lobes, correction, strict=True)]
+
+
 def share_out(webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
     """Lobes that add up to `need`, as near to balancing each bay as fits, or else the easiest."""
-    planes, bay_lobes = [web.z for web in webs], [web.bay_lobe for web in webs]
-    correction = (need - from_planes(bay_lobes, planes)).in_planes(planes)
-    wanted = [bay_lobe + extra for bay_lobe, extra in zip(bay_lobes, correction, strict=True)]
-    if utilisation(webs, wanted) <= _FILL:
+    wanted = for_bays(webs, need)
+    if utilisation(webs, wanted) <= FILL:
         return wanted
     safe = easiest(webs, need)
-    if utilisation(webs, safe) > _FILL:
+    if utilisation(webs, safe) > FILL:
         return safe
 
     def blend(share: float) -> list[complex]:
@@ -112,5 +119,5 @@ def share_out(webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
     low, high = 0.0, 1.0
     for _ in range(10):
         middle = (low + high) / 2
-        low, high = (middle, high) if utilisation(webs, blend(middle)) <= _FILL else (low, middle)
+        low, high = (middle, high) if utilisation(webs, blend(middle)) <= FILL else (low, middle)
     return blend(low)

@@ -2,86 +2,163 @@
 
 from dataclasses import dataclass, replace
 
-from cq_balance.geometry.outlines import lobes
-from cq_balance.geometry.outlines.lobes import BarePlate, Plate
+from cq_balance.solver.errors import DesignError
+from cq_balance.solver.unbalance import Unbalance, from_planes, total
 
-from .bare import BareCrank, CrankSpec, bare_cranks
-from .features import Bevel
-from .layout import snapped
+from .bare import BareCrank, CrankSpec, bare_crank
+from .proportions import Proportions, concessions, taken_back
 from .refusal import refusal
-from .sharing import demand, easiest, share_out, utilisation
+from .sharing import FILL, LobedWeb, demand, easiest, for_bays, share_out, utilisation
+from .webs import SizedWeb, size_web, with_suiting_reliefs
 
-_SLIVER = 0.03  # of a web's capacity; a smaller lobe is left off if the others can do without
+# Of a web's capacity: a smaller lobe is left off if the others can do without.
+_SLIVER, _BOLTED_SLIVER = 0.03, 0.2
 # Of the m·r of the pins and webs. Lobes smaller than this only trim a crank that all but balances
 # itself, and 0.02 % of them can be finer than the 32-bit numbers of an STL.
 _TRIM = 0.25
+_EXACT = 1e-9
 
 
 @dataclass(frozen=True)
 class SizedCrank:
-    """`plates` follow the layout's webs, each in its own frame. `scale` is the m·r that errors are
-    judged against, and `bay_balance` the least share of its bay that any web balances."""
+    """Its `unbalance` is the one asked for, unless it has fewer than two webs to carry that.
+
+    `scale` is the m·r that errors are judged against. `bays` has the share of its own bay that
+    each lobed web balances, and they are `crowded` if there was no room to do better.
+    """
 
     crank: BareCrank
-    plates: tuple[Plate, ...]
+    webs: tuple[SizedWeb, ...]
+    unbalance: Unbalance
     scale: float
-    bay_balance: float
+    bays: dict[int, float]
+    crowded: bool
 
 
 def size_crank(spec: CrankSpec) -> SizedCrank:
-    """The first set of proportions that reaches the target. Raises DesignError if none does."""
-    tried = []
-    for crank in bare_cranks(spec):
-        if sized := size_lobes(crank):
-            return sized
-        tried.append(crank)
-    raise refusal(tried)
+    """The most ordinary crank that reaches the target. Raises DesignError if none does."""
+    made: dict[Proportions, BareCrank] = {}
+    errors: list[DesignError] = []
+
+    def fits(proportions: Proportions) -> bool:
+        try:
+            made[proportions] = bare_crank(spec, proportions)
+        except DesignError as error:
+            errors.append(error)
+            return False
+        return _least_utilisation(made[proportions]) <= 1
+
+    for proportions in filter(fits, concessions(bool(spec.table.slugs))):
+        for choice in dict.fromkeys([taken_back(proportions, fits), proportions]):
+            if sized := size_lobes(made[choice]):
+                return sized
+    raise refusal(list(made.values())) if made else errors[0]
 
 
 def overload(spec: CrankSpec) -> float:
     """How many times more the lobes are asked for than they can carry, once every default has
     given way. It takes far less time than sizing them, and below 1 that nearly always succeeds."""
-    *_, roomiest = bare_cranks(spec)
-    need, webs, _ = demand(roomiest)
-    return utilisation(list(webs.values()), easiest(list(webs.values()), need))
+    *others, usual = reversed(list(concessions(bool(spec.table.slugs))))
+    for proportions in others:
+        try:
+            return _least_utilisation(bare_crank(spec, proportions))
+        except DesignError:
+            continue
+    return _least_utilisation(bare_crank(spec, usual))
+
+
+def _least_utilisation(crank: BareCrank) -> float:
+    need, by_number, _ = demand(crank)
+    webs = list(by_number.values())
+    return utilisation(webs, easiest(webs, need))
 
 
 def size_lobes(crank: BareCrank) -> SizedCrank | None:
     """Lobes for one bare crank, or None if they do not fit."""
     need, webs, own = demand(crank)
-    shared = dict(zip(webs, share_out(list(webs.values()), need), strict=True))
+    shared = _shared(webs, need)
     if utilisation(list(webs.values()), list(shared.values())) > 1.01:
         return None
-    worthwhile = tuple(n for n, mr in shared.items() if abs(mr) > _SLIVER * webs[n].capacity(mr))
-    if len(worthwhile) < 2:  # two planes are needed, however little they carry
-        worthwhile = tuple(sorted({*worthwhile, crank.lobed[0], crank.lobed[-1]}))
-    if worthwhile != crank.lobed and (sized := size_lobes(replace(crank, lobed=worthwhile))):
-        return sized
-    plates = []
-    for web, bare in zip(crank.layout.webs, crank.bare_webs, strict=True):
-        mr = shared.get(web.number, 0j)
-        plate = lobes.size(bare, snapped(mr / web.turn) if abs(mr) > 1e-9 * own else 0j)
-        if plate is None:
-            return None
-        plates.append(plate)
-    bevels = tuple(map(_unless_on_lobe, crank.bevels, crank.bare_webs, plates))
-    if bevels != crank.bevels:
-        return size_lobes(replace(crank, bevels=bevels))
-    met = [
-        (shared[n] / web.bay_lobe).real
-        for n, web in webs.items()
-        if abs(web.bay_lobe) > _SLIVER * own / len(plates)
-    ]
-    scale = max(sum(abs(plate.mr) for plate in plates), _TRIM * own)
-    return SizedCrank(
-        crank, tuple(plates), scale, crank.spec.table.bay_balance * min(met, default=1.0)
-    )
+    worthwhile = _worthwhile(crank, webs, shared)
+    if worthwhile != crank.lobed and (fewer := size_lobes(replace(crank, lobed=worthwhile))):
+        return fewer
+    shared = {n: mr if abs(mr) > _EXACT * own else 0j for n, mr in shared.items()}
+    sized: dict[int, SizedWeb] = {}
+    # Tapers and bolt holes change a lobe a little from what its outline adds, so it is trimmed.
+    for attempt in range(40):
+        for web in crank.layout.webs:
+            n = web.number
+            if not (found := size_web(crank, web, shared.get(n, 0j), sized.get(n))):
+                unbolted = _forged_on(crank, webs, shared, n)
+                return size_lobes(unbolted) if unbolted else None
+            sized[n] = found
+        if (suited := with_suiting_reliefs(crank, list(sized.values()))) is not crank:
+            return size_lobes(suited)
+        miss = need - total(web.unbalance for web in sized.values())
+        scale = max(sum(web.unbalance.mr for web in sized.values()), _TRIM * own)
+        trims = _trims(webs, shared, miss)
+        if sum(map(abs, trims.values())) <= _EXACT * scale:
+            unbalance = crank.spec.unbalance - miss if len(webs) < 2 else crank.spec.unbalance
+            bays, crowded = _bays(crank, webs, sized, own), _crowded(webs, need)
+            return SizedCrank(crank, tuple(sized.values()), unbalance, scale, bays, crowded)
+        if attempt < 2 and sum(map(abs, trims.values())) > 2e-3 * scale:
+            shared = _shared(
+                webs, from_planes(shared.values(), (w.z for w in webs.values())) + miss
+            )
+        else:
+            shared = {n: mr + trims.get(n, 0j) for n, mr in shared.items()}
+    return None
 
 
-def _unless_on_lobe(bevel: Bevel | None, bare: BarePlate, plate: Plate) -> Bevel | None:
-    """A bevel is left off where the lobe has turned so far that it would be cut too."""
-    if bevel is None:
+def _shared(webs: dict[int, LobedWeb], need: Unbalance) -> dict[int, complex]:
+    return dict(zip(webs, share_out(list(webs.values()), need), strict=True))
+
+
+def _worthwhile(
+    crank: BareCrank, webs: dict[int, LobedWeb], shared: dict[int, complex]
+) -> tuple[int, ...]:
+    sliver = _BOLTED_SLIVER if crank.spec.table.style == "bolt-on" else _SLIVER
+    kept = {n for n, mr in shared.items() if abs(mr) > sliver * webs[n].capacity(mr)}
+    if len(kept) < 2:  # two planes are needed, however little they carry
+        kept |= {*crank.lobed[:1], *crank.lobed[-1:]}
+    return tuple(sorted(kept))
+
+
+def _trims(
+    webs: dict[int, LobedWeb], shared: dict[int, complex], miss: Unbalance
+) -> dict[int, complex]:
+    """What to add to the lobes to take up a small miss. Those with most room take most."""
+    lobed = [n for n, mr in shared.items() if mr]
+    lobed = lobed if len(lobed) > 1 else list(shared)
+    most = [webs[n].capacity(shared[n]) for n in lobed]
+    room = [max(m - abs(shared[n]), 1e-3 * m) for n, m in zip(lobed, most, strict=True)]
+    room = [min(r, abs(shared[n])) or r for n, r in zip(lobed, room, strict=True)]
+    trims = miss.in_planes([webs[n].z for n in lobed], room) if lobed else []
+    return dict(zip(lobed, trims, strict=True))
+
+
+def _forged_on(
+    crank: BareCrank, webs: dict[int, LobedWeb], shared: dict[int, complex], number: int
+) -> BareCrank | None:
+    """The crank with one lobe in the web's own metal, if it is too small or thin to bolt on."""
+    bare, mr = crank.bare_webs[number - 1], shared[number]
+    if bare.shape != "seated" or abs(mr) > 0.9 * webs[number].capacity(mr):
         return None
-    plain = lobes.plain_outline(bare)
-    pieces = plate.profile.outer.beyond(bevel.start)
-    return bevel if all(plain.distance(p.at(0.5)) < 1e-9 * bare.hub for p in pieces) else None
+    plates = list(crank.bare_webs)
+    plates[number - 1] = replace(bare, shape="sector")
+    return replace(crank, bare_webs=tuple(plates))
+
+
+def _bays(
+    crank: BareCrank, webs: dict[int, LobedWeb], sized: dict[int, SizedWeb], own: float
+) -> dict[int, float]:
+    return {
+        n: crank.spec.table.bay_balance * (sized[n].unbalance.static / web.bay_lobe).real
+        for n, web in webs.items()
+        if abs(web.bay_lobe) > _SLIVER * own / len(sized) and len(sized) > 2
+    }
+
+
+def _crowded(webs: dict[int, LobedWeb], need: Unbalance) -> bool:
+    lobed = list(webs.values())
+    return len(lobed) > 2 and utilisation(lobed, for_bays(lobed, need)) > FILL

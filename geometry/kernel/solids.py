@@ -17,6 +17,7 @@ from OCP.IntCurvesFace import IntCurvesFace_ShapeIntersector
 
 from cq_balance.geometry.outlines.edge import TAU, Edge, arc
 from cq_balance.geometry.outlines.outline import Outline, Profile
+from cq_balance.geometry.outlines.relief import Relief
 from cq_balance.solver.correction.drilling import Hole
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.unbalance import Unbalance, angle_of
@@ -57,6 +58,19 @@ def extrude(profile: Profile, front: float, back: float) -> cq.Solid:
     return cq.Solid(prism.Shape())
 
 
+def wedges(relief: Relief, reach: float, face: float, inward: int) -> list[cq.Solid]:
+    """What cuts a relief into the face at the height `face`, as far as `reach` from the axis.
+    `inward` is the way along z into the metal."""
+    corners = np.array([1j, -1j, 1 - 1j, 1 + 1j]) * reach + relief.start
+    found = []
+    for slope in relief.slopes:
+        depths = slope.depth(corners)
+        points = zip(corners.real, corners.imag, face + inward * depths, strict=True)
+        floor = cq.Face.makeFromWires(cq.Wire.makePolygon(list(points), close=True))
+        found.append(cq.Solid.extrudeLinear(floor, cq.Vector(0, 0, -2 * inward * depths.max())))
+    return found
+
+
 def revolved(section: Sequence[Edge], centre: complex = 0j) -> cq.Solid:
     """A lathe part about an axis through `centre`, from its outer line as radius + i·z."""
     first, last = section[0].start, section[-1].end
@@ -87,11 +101,13 @@ def shaft_section(
     return edges
 
 
-def revolved_volume(section: Sequence[Edge]) -> float:
-    """The volume of `revolved(section)` by Pappus's theorem."""
-    first, last = section[0].start, section[-1].end
-    closing = (Edge(complex(0, first.imag), first), Edge(last, complex(0, last.imag)))
-    return TAU * sum(edge.swept()[1].real for edge in (*section, *closing))
+def fillet_ring(radius: float, fillet: float) -> tuple[float, float]:
+    """The volume of the fillet at one end of a journal, and how far from the shoulder its
+    centre of mass is. These are the moments of a square less a quarter circle, revolved."""
+    area = (1 - math.pi / 4) * fillet**2
+    first, product = (5 / 6 - math.pi / 4) * fillet**3, (19 / 24 - math.pi / 4) * fillet**4
+    swept = radius * area + first
+    return TAU * swept, (radius * first + product) / swept if fillet else 0.0
 
 
 def rough_box(shape: cq.Shape) -> cq.BoundBox:

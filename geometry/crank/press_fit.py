@@ -1,0 +1,66 @@
+"""A pressed-up crank's pins: the metal that they need round them, and their fit."""
+
+import math
+
+from cq_balance.solver.errors import DesignError, mistake
+from cq_balance.solver.model.part_tables import Crankshaft
+from cq_balance.solver.quantities.materials import STEEL
+from cq_balance.solver.quantities.standard_sizes import round_size
+
+from .layout import CrankLayout, Journal
+
+# Shares of the pin's diameter.
+_WALL, _LEAST_WALL, _INTERFERENCE = 0.25, 0.15, 0.0025
+_MODULUS, _FRICTION = 206_000, 0.12  # N/mm² for steel, and steel on steel with a little oil
+
+
+def wall(table: Crankshaft, pin: Journal) -> float:
+    """The metal round a pin's hole: less than usual where max_radius leaves less."""
+    room = (table.max_radius or math.inf) - abs(pin.centre) - pin.radius
+    return max(min(_WALL * 2 * pin.radius, room * (1 - 1e-9)), _LEAST_WALL * 2 * pin.radius)
+
+
+def require_room(table: Crankshaft, layout: CrankLayout) -> None:
+    """A pin's hole goes right through each web, so it must miss the journal on the other face."""
+    for web in layout.webs:
+        for pin in web.pins:
+            other = web.after if pin is web.before else web.before
+            needed = 1.1 * pin.radius + layout.collar_radius(other)
+            if (short := needed - abs(pin.centre - other.centre)) > 0:
+                what = "the next pin" if other.rods else "the main journal"
+                why = (
+                    f"the hole for a pin of {2 * pin.radius:g} mm comes {short:.3g} mm too near "
+                    f'{what}; lower pin_diameter or main_diameter, or use "one-piece"'
+                )
+                raise DesignError(mistake("crankshaft.style", table.style, why))
+
+
+def interference(pin: Journal) -> float:
+    """By how much a pin is larger than its holes, on the diameter."""
+    return round_size(_INTERFERENCE * 2 * pin.radius)
+
+
+def pressure(radius: float, bore: float, boss: float, interference: float) -> float:
+    """Lamé's contact pressure in N/mm², for a steel tube in a steel ring. `bore` and `boss` are
+    the inner and outer radii."""
+    ring = (boss**2 + radius**2) / (boss**2 - radius**2)
+    tube = (radius**2 + bore**2) / (radius**2 - bore**2)
+    return _MODULUS * interference / (2 * radius) / (ring + tube)
+
+
+def note(table: Crankshaft, layout: CrankLayout) -> str:
+    """The fit of the first pin. All are alike."""
+    pin, grip = layout.pins[0], min(web.thickness for web in layout.webs)
+    fit, radius = interference(pin), pin.radius
+    text = (
+        f"Pin and holes are drawn at {2 * radius:g} mm. Grind the pin {fit:g} mm larger than the "
+        "holes, for a press fit."
+    )
+    if table.material != STEEL:
+        return text
+    squeeze = pressure(radius, table.pin_bore / 2, radius + wall(table, pin), fit)
+    torque = _FRICTION * squeeze * 2 * math.pi * radius**2 * grip / 1000
+    return (
+        f"{text} That gives about {squeeze:.0f} MPa, and each joint slips at about "
+        f"{round_size(torque):g} N·m with a friction of {_FRICTION:g}."
+    )
