@@ -11,10 +11,9 @@ from .bolted_lobes import PRELOAD, SAFE_PULL, BoltedLobe
 
 @dataclass(frozen=True)
 class BoltReport:
-    """For a part: its `dimensions` in mm, the greatest `load` on one bolt in N, and its words."""
+    """For a part: its `dimensions` in mm, and its words."""
 
     dimensions: dict[str, float]
-    load: float
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -22,7 +21,7 @@ class BoltReport:
 def bolt_report(lobes: Sequence[BoltedLobe], rpm: float) -> BoltReport:
     """The dimensions are those of the bolt that works hardest."""
     if not lobes:
-        return BoltReport({}, 0.0, (), ())
+        return BoltReport({}, (), ())
     worst = max(lobes, key=lambda lobe: lobe.share_of_proof(1))
     bolt, share = worst.bolting.bolt, worst.share_of_proof(rpm)
     kinds = " or ".join(dict.fromkeys(str(lobe.bolting) for lobe in lobes))
@@ -42,7 +41,6 @@ def bolt_report(lobes: Sequence[BoltedLobe], rpm: float) -> BoltReport:
     )
     return BoltReport(
         {"lobe_bolt_diameter": float(bolt.diameter), "lobe_bolt_length": worst.bolting.length},
-        max(lobe.load(rpm) for lobe in lobes),
         (note,),
         (warning,) if share > SAFE_PULL else (),
     )

@@ -74,7 +74,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Lobe:
-    """What balancing adds to one web. Pockets give it a negative `mass`."""
+    """What balancing adds to one web of that `thickness`. Pockets give it a negative `mass`."""
 
     web: int
     z: float
@@ -83,6 +83,9 @@ class Lobe:
     mass: float
     radius: float
     slugs: int
+    thickness: float = 0.0
+    bolts: int = 0
+    bolt_load: float = 0.0  # N on each, at the machine's speed
 
 
 @dataclass(frozen=True)

@@ -63,7 +63,7 @@ def counterweight():
 
 def v8():
     from cq_balance.geometry import assembly
-    from cq_balance.geometry.crank import crankshaft
+    from cq_balance.geometry.crank.bodies import bodies
     from cq_balance.geometry.crank.sizing import size_crank
     from cq_balance.geometry.kernel import meshing
     from cq_balance.geometry.kernel.exchange import write_stl
@@ -77,7 +77,7 @@ def v8():
     with tempfile.TemporaryDirectory() as folder:
 
         def bare(write_mesh):
-            solid = crankshaft._solid(sized)
+            solid = bodies(sized)[0].solid
             solid.exportStep(f"{folder}/bare.step")
             write_mesh(solid, Path(folder, "bare.stl"))
             assembly.assemble("V8", assembly.placed_solids(design._built, 0)).export(

@@ -1,0 +1,88 @@
+"""The warnings for whatever a crankshaft had to give up, each saying from what to what."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from cq_balance.solver.errors import DesignError
+from cq_balance.solver.quantities.standard_sizes import round_size
+
+from .layout import CrankLayout
+from .proportions import USUAL
+from .sizing import SizedCrank
+from .spacing import lay_out
+
+
+def compromises(sized: SizedCrank) -> Iterator[str]:
+    crank, layout, table = sized.crank, sized.crank.layout, sized.crank.spec.table
+    changes = list(_of_lobes(sized))
+    if crank.proportions != USUAL:
+        with suppress(DesignError):  # then there is no usual crank to compare it with
+            usual = lay_out(crank.spec.cylinders, table, USUAL, crank.spec.margin)
+            changes[:0] = _of_layout(usual, layout)
+    for what, change in changes:
+        yield f"crankshaft: to make room, {what} gave way {change}"
+    short = {n: share for n, share in sized.bays.items() if share < table.bay_balance - 0.02}
+    if short and sized.crowded:
+        worst = min(short, key=short.__getitem__)
+        yield (
+            f"crankshaft: for want of room, bay_balance gave way from {table.bay_balance:.0%} to "
+            f"{max(short[worst], 0):.0%} on web {worst}. The whole crank has the solved balance, "
+            "and the main bearings carry the rest"
+        )
+    tapered = [web for web in layout.webs if not web.flying]
+    if table.bevel and (square := [web.number for web in tapered if not crank.relief(web)]):
+        yield f"crankshaft: bevel is left off {_webs(square)}, where it would cut what is needed"
+    forged = [web.web.number for web in sized.webs if web.plate.mr and not web.bolts]
+    if table.style == "bolt-on" and forged:
+        yield f"crankshaft: bolts have no room on {_webs(forged)}; a lobe there is part of its web"
+    if table.style == "bolt-on" and table.lobe in ("cam", "full-circle"):
+        yield f'crankshaft: lobe = "{table.lobe}" is not used; bolt-on lobes have their own shape'
+    if any(layout.side_clearance(pin) <= 0 for pin in layout.pins):
+        yield "crankshaft: the rods fill pin_length, and have no side clearance"
+
+
+def _of_layout(usual: CrankLayout, layout: CrankLayout) -> Iterator[tuple[str, str]]:
+    sizes = {
+        "main_diameter": [2 * each.mains[0].radius for each in (usual, layout)],
+        "pin_diameter": [2 * each.pins[0].radius for each in (usual, layout)],
+        "pin_length": [each.pins[0].length for each in (usual, layout)],
+        "rod_width": [each.pistons[0].rod_width for each in (usual, layout)],
+    }
+    if len(usual.mains) != len(layout.mains):
+        yield "the number of main bearings", f"from {len(usual.mains)} to {len(layout.mains)}"
+    else:
+        if len(usual.mains) > 2:
+            sizes["the inner mains' length"] = [each.mains[1].length for each in (usual, layout)]
+        webs = defaultdict(list)
+        for was, web in zip(usual.webs, layout.webs, strict=True):
+            if not web.flying and not was.flying and was.size != web.size:
+                webs[_change(was.size, web.size)].append(web.number)
+        for change, numbers in webs.items():
+            yield "web_thickness", f"{change} on {_webs(numbers)}"
+    for key, (old, new) in sizes.items():
+        if abs(old - new) > 1e-3 * old:
+            yield key, _change(old, new)
+
+
+def _of_lobes(sized: SizedCrank) -> Iterator[tuple[str, str]]:
+    crank, table = sized.crank, sized.crank.spec.table
+    lobed = [web for web in sized.webs if web.plate.mr]
+    if lobed and not table.max_radius:
+        widest = max(lobed, key=lambda web: web.plate.radius)
+        bosses = crank.bare_webs[widest.web.number - 1].bosses
+        usual = round_size(USUAL.swing * max(abs(centre) + radius for centre, radius in bosses))
+        if widest.plate.radius > 1.001 * usual:
+            yield "max_radius", _change(usual, widest.plate.radius)
+    widened = crank.proportions.span != USUAL.span and not table.lobe_span
+    if lobed and widened and table.lobe != "full-circle":
+        yield "lobe_span", f"from {USUAL.span:g}° to {crank.proportions.span:g}°"
+
+
+def _change(old: float, new: float) -> str:
+    return f"from {old:.4g} to {new:.4g} mm"
+
+
+def _webs(numbers: Sequence[int]) -> str:
+    *others, last = map(str, numbers)
+    return f"webs {', '.join(others)} and {last}" if others else f"web {last}"
