@@ -12,14 +12,15 @@ from functools import lru_cache
 import numpy as np
 
 from cq_balance.geometry.outlines.outline import Outline
-from cq_balance.geometry.parts.envelope import Ring, gap, placed
+from cq_balance.geometry.parts.envelope import Ring, axial_gaps, gap, placed
 from cq_balance.geometry.parts.part import Clearance, Part
+from cq_balance.solver.engine.kinematics import pose
 from cq_balance.solver.errors import DesignError
-from cq_balance.solver.unbalance import Reals
+from cq_balance.solver.unbalance import Reals, Vectors
 
-from .running_gear import PistonAndRod
+from .running_gear import SHAFT_ANGLES, PistonAndRod
 
-_SAMPLING = 3e-4  # of a part's radius: what the steps in angle and along its outline can hide
+_LAYERS = np.linspace(1, 0, 257)
 Obstacle = tuple[str, complex, Sequence[Ring]]
 
 
@@ -51,8 +52,8 @@ def with_clearances(
         for piston in pistons if rings else ():
             distance = min(clearance.distance for clearance in found)
             if axis:
-                distance = gap(rings, piston.piston_rings())
-            for ring in () if axis else exposed:
+                distance = _from_other_axis(rings, piston, distance)
+            for ring in () if axis else (r for r in rings if r.outline or not r.bearing):
                 distance = _to_piston(ring, piston, margin, distance)
             found.append(Clearance(distance, f"piston {piston.cylinder.number}"))
         if found:
@@ -77,7 +78,7 @@ def _require_margin(name: str, least: Clearance, margin: float) -> None:
     else:
         problem = f"would hit {least.to}"
     if least.to.startswith("piston"):
-        advice = "lengthen rod_length, give the real bore and skirt, or move or shrink the part"
+        advice = "lengthen rod_length, give the piston's real sizes, or move or shrink the part"
     else:
         advice = "change its position, planes or max_radius, or lower clearance"
     raise DesignError(f"{name} {problem}; {advice}")
@@ -121,20 +122,60 @@ def _polar(outline: Outline) -> tuple[Reals, Reals]:
     return np.angle(points), np.abs(points)
 
 
-def _apart(radial: float, axial: float) -> float:
-    return math.hypot(radial, axial) if radial > 0 and axial > 0 else max(radial, axial)
+def _from_other_axis(rings: Sequence[Ring], piston: PistonAndRod, known: float) -> float:
+    """From rings to the cylinder that a piston sweeps, or at least `known` if that is less."""
+    rough = gap(rings, piston.piston_rings())
+    if rough >= known:
+        return rough
+    c, radius = piston.cylinder, piston.bore / 2
+    centres = np.array([[ring.centre] for ring in rings]) / c.axis - 1j * c.offset
+    along = np.maximum(piston.lowest - centres.real, centres.real - piston.travel[1] - piston.crown)
+    near = np.maximum(axial_gaps(rings, [Ring(piston.z, piston.z, 0)]), 0)
+    # Layers from each ring towards the piston's middle, each with its widest chord.
+    heights = np.minimum(near, radius) * _LAYERS
+    across = np.abs(centres.imag) - np.sqrt(np.maximum(radius**2 - heights[:, 1:] ** 2, 0))
+    radial = np.hypot(np.maximum(along, 0), np.maximum(across, 0)) - [[r.outer] for r in rings]
+    fine = float(np.hypot(np.maximum(radial, 0), near - heights[:, :-1]).min())
+    return max(rough, fine) if fine else rough
 
 
 def _of_tail(
     pistons: Sequence[PistonAndRod], own: PistonAndRod, obstacles: Sequence[Obstacle]
 ) -> Iterator[Clearance]:
     assert own.tail
-    motion, outline, swept = own.motion, own.tail.outline, own.rod_rings()[:1]
-    along = (motion.small_end - motion.big_end) / own.cylinder.rod.length
-    points = motion.big_end[:, None] + np.outer(along, outline.points(0.04 * outline.reach))
-    for piston in pistons:
-        radial = piston.distance_to(points) - _SAMPLING * piston.travel[1]
-        axial = -piston.overlap(swept[0].front, swept[0].back)
-        yield Clearance(_apart(radial, axial), f"piston {piston.cylinder.number}")
+    swept, spacing = own.rod_rings()[:1], 0.005 * own.tail.outline.reach
+    points, known = own.tail.outline.points(spacing), math.inf
     for name, _, rings in obstacles:
-        yield Clearance(gap(swept, [ring for ring in rings if not ring.bearing]), name)
+        found = Clearance(gap(swept, [ring for ring in rings if not ring.bearing]), name)
+        known = min(known, found.distance)
+        yield found
+    for piston in sorted(pistons, key=lambda piston: abs(piston.z - own.z)):
+        if -piston.overlap(swept[0].front, swept[0].back) < known:
+            distance = _tail_to_piston(own, points, spacing, piston)
+            known = min(known, distance)
+            yield Clearance(distance, f"piston {piston.cylinder.number}")
+
+
+def _tail_to_piston(
+    own: PistonAndRod, points: Vectors, spacing: float, piston: PistonAndRod
+) -> float:
+    """From the points round a rod's tail to a piston, taken as solid down to its lowest edge."""
+    near = max(abs(own.z - piston.z) - own.rod_width / 2, 0)
+
+    def seen_from_piston(angles: Reals, points: Vectors) -> Vectors:
+        rod, wrist = pose(own.cylinder, angles), pose(piston.cylinder, angles).small_end
+        along = (rod.small_end - rod.big_end) / own.cylinder.rod.length
+        return ((rod.big_end - wrist)[:, None] + np.outer(along, points)) / piston.cylinder.axis
+
+    def distances(local: Vectors) -> Reals:
+        along = np.maximum(piston.lowest - piston.travel[0] - local.real, local.real - piston.crown)
+        across = np.hypot(local.imag, near) - piston.bore / 2
+        return np.asarray(np.hypot(np.maximum(along, 0), np.maximum(across, 0)).min(axis=1))
+
+    # The piston is convex, so a step can hide no more than its own square from the distance's.
+    coarse = seen_from_piston(SHAFT_ANGLES, points[::8])
+    stride, rough = 1.1 * float(np.abs(np.diff(coarse, axis=0)).max()), distances(coarse)
+    close = SHAFT_ANGLES[rough <= rough.min() + stride / 2 + 4 * spacing]
+    angles = np.add.outer(close, SHAFT_ANGLES[1] * np.linspace(-0.5, 0.5, 9)).ravel()
+    least = float(distances(seen_from_piston(angles, points)).min())
+    return math.sqrt(max(least**2 - (stride / 16 + spacing / 2) ** 2, 0)) - 0.1 * spacing

@@ -9,9 +9,9 @@ import numpy as np
 
 from cq_balance.geometry.outlines.outline import Outline
 from cq_balance.geometry.parts.envelope import Ring, chain
-from cq_balance.solver.engine.kinematics import Pose, SliderCrank, pose, turn
+from cq_balance.solver.engine.kinematics import SliderCrank, pose, turn
 from cq_balance.solver.quantities.standard_sizes import round_size
-from cq_balance.solver.unbalance import Reals, Vectors
+from cq_balance.solver.unbalance import Reals
 
 from .piston_room import Room, Tube
 
@@ -79,10 +79,6 @@ class PistonAndRod:
         return min(0.17 * self.bore, 0.8 * self.big_eye)
 
     @cached_property
-    def motion(self) -> Pose:
-        return pose(self.cylinder, SHAFT_ANGLES)
-
-    @cached_property
     def travel(self) -> tuple[float, float]:
         """The wrist pin's least and greatest distance along the cylinder's axis."""
         c = self.cylinder
@@ -117,17 +113,9 @@ class PistonAndRod:
 
     def rod_rings(self) -> list[Ring]:
         eye = self.tail.outline.reach if self.tail else self.big_eye
-        swing = float(np.abs(self.motion.big_end).max()) + eye
+        swing = float(np.abs(pose(self.cylinder, SHAFT_ANGLES).big_end).max()) + eye
         top = (self._on_axis(self.travel[1]), self.small_eye)
         return chain((0j, swing), top, self.z - self.rod_width / 2, self.z + self.rod_width / 2)
-
-    def distance_to(self, points: Vectors) -> float:
-        """The least distance, seen along z, from the piston to points given at SHAFT_ANGLES."""
-        local = (points - self.motion.small_end[:, None]) / self.cylinder.axis
-        along = np.maximum(self.lowest - self.travel[0] - local.real, local.real - self.crown)
-        across = np.abs(local.imag) - self.bore / 2
-        corner = (along > 0) & (across > 0)
-        return float(np.where(corner, np.hypot(along, across), np.maximum(along, across)).min())
 
     def _on_axis(self, along: float) -> complex:
         return complex(along, self.cylinder.offset) * self.cylinder.axis
