@@ -5,7 +5,7 @@ from pytest import approx
 
 import cq_balance as cb
 from support.built import solids
-from support.machines import COUNTERWEIGHT, PAIR, SHAFT, crank, vector
+from support.machines import COUNTERWEIGHT, PAIR, SHAFT, crank, solved, vector
 
 
 def test_a_posed_assembly_gears_every_shaft_and_moves_the_piston():
@@ -33,3 +33,12 @@ def test_the_step_assembly_keeps_names_and_colours(tmp_path):
         "rod 1",
     }
     assert len({child.color.toTuple() for child in children}) == 4
+
+
+def test_pistons_that_differ_only_in_their_tongues_are_each_drawn_as_given():
+    widths = (30, 50)
+    cylinders = [{"z": 100 * n, "skirt_width": width} for n, width in enumerate(widths)]
+    sizes = {"bore": 80, "skirt": 30, "boss_depth": 15}
+    drawn = solids(cb.build(solved(None, tables={"cylinder": cylinders}, **sizes)).assembly)
+    for number, width in enumerate(widths, 1):
+        assert drawn[f"piston {number}"].faces("<X").BoundingBox().zlen == approx(width, abs=1e-4)

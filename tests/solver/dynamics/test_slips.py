@@ -47,6 +47,8 @@ SHOP = {
     "engine.bore": (4, "in"),
     "engine.bank_offset": (0.94, "in"),
     "engine.skirt": (1.5, "in"),
+    "engine.boss_depth": (0.7, "in"),
+    "engine.skirt_width": (2, "in"),
     "engine.rod_width": (0.94, "in"),
     "engine.offset": (0.25, "in"),
     "clearance": (0.06, "in"),
