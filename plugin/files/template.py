@@ -18,7 +18,9 @@ piston_mass = 0.45    # with pin, rings and clips
 rod_mass = {rod_mass:<11}# or weigh its ends: big_end_mass and small_end_mass
 rod_cg = 40           # from the big end
 bore = 80             # with the skirt, for clearances only
-skirt = 20            # from the wrist pin down to the piston's lowest edge{extras}
+skirt = 20            # from the wrist pin down to the piston's lowest edge
+# boss_depth = 15     # a slipper piston: down to the edge under its pin bosses,
+# skirt_width = 45    # and the width of the two tongues that reach down to the skirt{extras}
 
 [[balancer]]
 type = "counterweight"
