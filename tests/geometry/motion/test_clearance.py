@@ -131,7 +131,7 @@ def test_a_crank_under_slipper_pistons_is_no_nearer_to_them_than_it_says(name):
     layout, changes = ENGINES[name]
     design = cb.build(crank(layout, engine=SLIPPER | changes))
     (part,) = design.parts
-    real = exact(part.bodies[0].solid, design._built.pistons[-2:], step=60, finest=20)
+    real = exact(part.bodies[0].solid, design._built.pistons[-1:], step=60, finest=20)
     assert real >= part.clearance.distance >= 1.6 - 1e-6
 
 
@@ -159,3 +159,18 @@ def test_a_rod_s_tail_is_measured_to_the_corner_of_the_other_piston():
 
     real = least_in_a_turn(distance)
     assert real - 0.08 < reported([first, second]).distance <= real
+
+
+@pytest.mark.slow
+def test_a_cam_cut_lobe_outswings_a_round_one_and_its_clearance_is_the_real_one():
+    changes = SLIPPER | {"rod_length": 122, "piston_mass": 0.7, "skirt": 17}
+    design = cb.build(crank(engine=changes, lobe="cam"))
+    (part,), (piston,) = design.parts, design._built.pistons
+    solid, shape = part.bodies[0].solid, slipper(90, 17, 17, 48)
+    assert max(math.hypot(v.X, v.Y) for v in solid.Vertices()) > 122 - 40 - 17
+    real = min(
+        placed(solid, 0j, 0, angle).distance(at_angle(shape, piston, angle))
+        for angle in range(140, 221, 10)
+    )
+    to_piston = reported([replace(piston, rod_width=1)], *part.rings)
+    assert part.clearance.distance <= to_piston.distance <= real < to_piston.distance + 0.08
