@@ -43,7 +43,10 @@ def judged(found: Inspection, solution: Solution | None, service: Service) -> In
     planes = tuple(replace(plane, target=wanted) for plane, wanted in pairs)
     quality = _quality(found, found.unbalance - target, places, solution, service)
     engine = solution if solution and solution.cylinders else None
-    factor = factor_now(engine, found.unbalance, places) if engine else None
+    # One web stands beside its rod, so its couple says nothing of the factor: only its force does.
+    one_web = engine and (crank := engine.machine.crankshaft) and crank.style == "overhung"
+    telling = places[:1] if one_web else places
+    factor = factor_now(engine, found.unbalance, telling) if engine else None
     found = replace(found, planes=planes, target=target, factor=factor, quality=quality)
     return replace(found, warnings=(*found.warnings, *service.notices, *_doubts(found, solution)))
 

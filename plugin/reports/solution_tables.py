@@ -1,6 +1,7 @@
 """A solution as tables."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from cq_balance.solver.balance.as_built import handicap, unbuilt_doubts
 from cq_balance.solver.balance.balancers import Weight
@@ -114,12 +115,13 @@ def why_as_built(solution: Solution) -> str:
 
 
 def as_built(solution: Solution, units: Units) -> Iterator[TextTable]:
-    """The solved loads beside the real ones, if the crank makes them differ."""
+    """The solved loads beside the real ones, if the crank makes the first order differ."""
     if solved := solution.solved:
         about = units.full(solution.reference_plane, "length")
         notes = [f"{why_as_built(solution)} Couples are about z = {about}."]
         title = f"Peak loads at {number(solution.machine.speed)} rpm, as solved and as built"
-        yield _peaks_table(title, (solved.residual, solution.residual), notes, units, "as built")
+        table = _peaks_table(title, (solved.residual, solution.residual), notes, units, "as built")
+        yield replace(table, rows=[row for row in table.rows if row[0] in ("1", "all")])
 
 
 def remedy(finding: Finding) -> str:
