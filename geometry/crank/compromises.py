@@ -72,7 +72,7 @@ def _of_lobes(sized: SizedCrank) -> Iterator[tuple[str, str]]:
         widest = max(lobed, key=lambda web: web.plate.radius)
         bosses = crank.bare_webs[widest.web.number - 1].bosses
         usual = round_size(USUAL.swing * max(abs(centre) + radius for centre, radius in bosses))
-        if widest.plate.radius > 1.001 * usual:
+        if widest.plate.radius > 1.01 * usual:
             yield "max_radius", _change(usual, widest.plate.radius)
     widened = crank.proportions.span != USUAL.span and not table.lobe_span
     if lobed and widened and table.lobe != "full-circle":

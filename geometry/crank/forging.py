@@ -17,7 +17,8 @@ from .features import Oilway
 from .layout import CrankLayout, Web
 
 _DEEPEST = 0.9  # of a web's thickness
-_START = 0.3  # of the hub's radius: nothing nearer the lobe than this is cut
+_START = 0.3  # of the hub's radius: where the chamfers start
+_THICK = 0.7  # size units
 _ASKEW = math.radians(40)  # a lobe that turns further than this reaches under a long taper
 
 
@@ -27,7 +28,8 @@ def reliefs(
     """What a web's outer face may have, from the most metal taken to the least.
 
     The taper runs down to the pin's tip from beside the main's collar, or else from the hub's
-    edge. A chamfer on each flank goes with it.
+    edge. A chamfer on each flank goes with it. On a thick web it starts from behind the axis, so
+    that the collar stands clear as a shoulder, and only the lobe overhangs that.
     """
     if web.flying or table.bevel == 0:
         return ()
@@ -40,13 +42,15 @@ def reliefs(
     if tip < 1.1 * hub:
         return ()
     depth = table.bevel or thickness - min(0.4 * thickness, 0.22 * layout.unit)
-    long, short = (Slope(x, depth / (tip - x)) for x in ((_START + 0.05) * hub, 1.001 * hub))
+    hinges = [(_START + 0.05) * hub, 1.001 * hub]
+    if thickness > _THICK * layout.unit:
+        hinges.insert(0, -0.1 * hub)
     chamfers = _chamfers(hub, pin.real, boss, min(1.4 * depth, thickness - 0.06 * layout.unit))
     choices = [chamfers, *((chamfer,) for chamfer in chamfers), ()]
     land = layout.collar_radius(layout.mains[0])
     return tuple(
-        Relief(_START * hub, (taper, *flanks), land)
-        for taper in (long, short)
+        Relief(min(_START * hub, x - 0.05 * hub), (Slope(x, depth / (tip - x)), *flanks), land)
+        for x in hinges
         for flanks in choices
     )
 

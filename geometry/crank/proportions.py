@@ -32,7 +32,7 @@ class Proportions:
     span: float = 150
     collars: bool = True
     journals: float = 1.0
-    tightest: float = 0.5
+    tightest: float = 0.56
     slugs: bool = False
 
 
@@ -43,13 +43,14 @@ _HARMLESS: tuple[_Step, ...] = (
     {"end_web": 0.65},
     {"swing": 1.35},
     *({"end_web": share} for share in (0.75, 0.85, 0.95, 1.05)),
-    {"inner_web": 0.365},
     {"span": 176},
+    {"inner_web": 0.34},
+    {"inner_web": 0.365},
     {"swing": 2.5},
     *({"end_web": share} for share in (1.15, 1.3)),
     {"collars": False},
 )
-_WEAKENING: tuple[_Step, ...] = ({"journals": 0.9}, {"journals": 0.8}, {"tightest": 0.62})
+_WEAKENING: tuple[_Step, ...] = ({"journals": 0.9}, {"journals": 0.8}, {"tightest": 0.58})
 
 
 def concessions(slugs: bool) -> Iterator[Proportions]:

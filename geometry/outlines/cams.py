@@ -14,7 +14,7 @@ from .outline import Outline
 
 _HARMONICS = np.arange(1, 7)
 _STRETCHES = 6  # of a lobe's rim, each a pair of arcs
-_FLATTEST = 0.3  # of a circle's curvature
+_FLATTEST = 0.25  # of a circle's curvature
 TALLEST = 1.2  # times the least radius
 
 
@@ -49,11 +49,20 @@ class Cam:
 def cam_within(limits: Reals) -> Cam | None:
     """The cam for limits at equal steps round the circle; None if a circle does as well."""
     room = np.minimum(limits / limits.min(), TALLEST)
-    angles, target = np.arange(len(room)) * TAU / len(room), room
-    for _ in range(40):  # each fit is pressed down where it stood proud, and fitted again
-        terms = np.fft.rfft(target)[: len(_HARMONICS) + 1] / len(room)
-        cam = Cam(terms[0].real, tuple(2 * terms[1:]))
-        target = np.minimum(cam.radii(angles), room)
+    angles = np.arange(len(room)) * TAU / len(room)
+    waves = np.exp(1j * np.outer(angles, _HARMONICS))
+    basis = np.column_stack([np.ones(len(room)), waves.real, -waves.imag])
+    bending = basis * np.concatenate([[0], -(_HARMONICS**2), -(_HARMONICS**2)])
+    # Least squares, closest where the room is least. Wherever a fit stands proud or is too flat,
+    # the next is held there harder.
+    rows = np.vstack([basis, bending - (1 - _FLATTEST) * basis])
+    bounds = np.concatenate([room, np.zeros(len(room))])
+    weights = np.concatenate([room**-24, np.zeros(len(room))])
+    for _ in range(24):
+        terms = np.linalg.solve(rows.T * weights @ rows, rows.T * weights @ bounds)
+        weights = np.where(rows @ terms > bounds + 3e-4, 1.6 * weights + 1e-5, weights)
+    count = len(_HARMONICS)
+    cam = Cam(terms[0], tuple(terms[1 : count + 1] + 1j * terms[count + 1 :]))
     flattening = float((cam.radii(angles, 2) / cam.radii(angles)).max())
     if flattening > 1 - _FLATTEST:
         cam = Cam(cam.mean, tuple(np.array(cam.harmonics) * (1 - _FLATTEST) / flattening))

@@ -108,7 +108,7 @@ def _pockets(bare: BarePlate) -> tuple[Outline, ...]:
     rim, side = 0.94 * bare.limit, max(radius for _, radius in bare.bosses)
     if rim < 1.15 * side:
         return ()
-    start, corner = 0.02 * rim, 0.16 * (rim - side)
+    start, corner = 0.01 * rim, 0.12 * (rim - side)
     left = rounded(primitives.corner_of_disc(rim, start, side), corner)
     return left, rounded(primitives.corner_of_disc(rim, side, start), corner).moved(-1j)
 
