@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
+import numpy as np
+
 from cq_balance.geometry.kernel.solids import fillet_ring
-from cq_balance.geometry.motion.running_gear import swing_limit, swing_limits
+from cq_balance.geometry.motion.running_gear import SHAFT_ANGLES, swing_limit, swing_limits
 from cq_balance.geometry.outlines import lobes, primitives
 from cq_balance.geometry.outlines.cams import cam_within
 from cq_balance.geometry.outlines.lobes import BarePlate
@@ -18,7 +20,7 @@ from cq_balance.solver.errors import DesignError, InputError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import round_size
-from cq_balance.solver.unbalance import Unbalance
+from cq_balance.solver.unbalance import Unbalance, Vectors
 
 from . import features, forging, press_fit
 from .features import Flange, Stub
@@ -143,17 +145,7 @@ def bare_crank(spec: CrankSpec, proportions: Proportions) -> BareCrank:
         press_fit.require_room(table, layout)
     lobed, oilways = _lobed_webs(table, layout), features.oilways(table, layout)
     plates = tuple(_bare_web(spec, layout, w, proportions, w.number in lobed) for w in layout.webs)
-    reliefs = tuple(
-        tuple(
-            relief
-            for relief in forging.reliefs(table, layout, web, plate.bosses)
-            if all(forging.spares(relief, web, oilway) for oilway in oilways)
-        )
-        # A pressed pin needs the whole thickness of its webs.
-        if plate.shape != "full-circle" and table.style != "pressed"
-        else ()
-        for web, plate in zip(layout.webs, plates, strict=True)
-    )
+    reliefs = forging.reliefs(table, layout, plates, oilways)
     nose = features.stub(table, layout, -1, spec.reach[0])
     return BareCrank(spec, proportions, layout, nose, _tail(spec, layout), plates, reliefs, lobed)
 
@@ -187,6 +179,21 @@ def skirt_limit(spec: CrankSpec, layout: CrankLayout, web: Web) -> float:
     return swing_limit(layout.pistons, web.front, web.back, spec.margin)
 
 
+def _short_of_pistons(
+    spec: CrankSpec, layout: CrankLayout, web: Web, bosses: tuple[Circle, ...]
+) -> float:
+    """How far a bare web goes beyond what the pistons allow; negative if it clears them."""
+    limits = swing_limits(layout.pistons, web.front, web.back, spec.margin).clip(max=1e9)
+    points = _arm_points(bosses) * web.turn
+    allowed = np.interp(np.angle(points), SHAFT_ANGLES, limits, period=2 * math.pi)
+    return float((np.abs(points) - allowed).max())
+
+
+@lru_cache(maxsize=64)
+def _arm_points(bosses: tuple[Circle, ...]) -> Vectors:
+    return primitives.hull(bosses).points(0.1 * bosses[0][1])
+
+
 def _bosses(table: Crankshaft, layout: CrankLayout, web: Web) -> tuple[Circle, ...]:
     """The circles that a web must cover, in its own frame; the one on the axis first."""
     rim = layout.fillet + layout.shoulder
@@ -209,9 +216,9 @@ def _bare_web(
         why = f"the bare webs swing to {reach:.4g} mm; raise it, or lower pin_diameter"
         raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
     skirts = skirt_limit(spec, layout, web)
-    if skirts < hub and not web.splits_a_throw:
+    if skirts < reach and (short := _short_of_pistons(spec, layout, web, bosses)) > 0:
         raise DesignError(
-            f"crankshaft does not fit: a piston's skirt comes {hub - skirts:.4g} mm too low to "
+            f"crankshaft does not fit: a piston's skirt comes {short:.4g} mm too low to "
             "clear the bare web. Lengthen rod_length, shorten skirt, or lower main_diameter."
         )
     swing = table.max_radius or round_size(proportions.swing * reach)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.parts.envelope import Ring, swept_by
 from cq_balance.geometry.parts.part import Lobe, Part, requirement
 from cq_balance.geometry.parts.slug_bodies import slug_sizes
@@ -75,13 +76,15 @@ def _lobe(sized: SizedWeb, speed: float) -> Lobe:
 def _shaft_rings(crank: BareCrank) -> Iterator[Ring]:
     """What the journals, their collars and the two ends sweep."""
     layout = crank.layout
-    for journal in layout.journals:
-        swing = abs(journal.centre) + journal.radius + layout.fillet
-        yield Ring(journal.front, journal.back, swing, bearing=bool(journal.rods))
+    rounds = [(j, j.front, j.back, j.radius + layout.fillet) for j in layout.journals]
     for web in layout.webs:
-        for journal in (web.before, web.after):
-            swing = abs(journal.centre) + layout.collar_radius(journal)
-            yield Ring(*web.collar(journal), swing, bearing=bool(journal.rods))
+        rounds += [(j, *web.collar(j), layout.collar_radius(j)) for j in (web.before, web.after)]
+    for journal, front, back, radius in rounds:
+        if journal.rods:
+            ring = swept_by(primitives.circle(journal.centre, radius), front, back)
+            yield replace(ring, bearing=True)
+        else:
+            yield Ring(front, back, radius)
     for end in filter(None, (crank.nose, crank.tail)):
         radius = end.radius if isinstance(end, Stub) else end.profile.outer.reach
         yield Ring(end.front, end.back, radius)

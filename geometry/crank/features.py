@@ -146,22 +146,25 @@ def oilways(table: Crankshaft, layout: CrankLayout) -> list[Oilway]:
 
 
 def _oilway(source: Journal, pin: Journal, diameter: float, fillet: float, shared: bool) -> Oilway:
-    """Two drillings that start in a `shared` journal stand a little apart."""
+    """Two drillings that start in a `shared` journal stand a little apart. Each ends in the middle
+    of its pin, or nearer the web if it would else break out."""
     side, join = 1 if pin.z > source.z else -1, pin.centre - source.centre
     way = join / abs(join) if abs(join) > 1e-6 else pin.centre / abs(pin.centre)
     first, last = -source.radius, abs(join) + pin.radius  # along `way`, from the source's axis
-    z_first, z_last = source.z + side * shared * 0.7 * diameter, pin.z - side * 0.1 * diameter
-    slope = (last - first) / (z_last - z_first)
+    z_first = source.z + side * shared * 0.7 * diameter
     leaves, enters = (source.back, pin.front) if side > 0 else (source.front, pin.back)
-    radial = 0.6 * diameter * math.hypot(1, slope)
-    inside = (
-        first + slope * (leaves - z_first) < source.radius - radial
-        and first + slope * (enters - z_first) > abs(join) - pin.radius + radial
-        and radial / abs(slope) + fillet < min(abs(leaves - z_first), abs(enters - z_last))
-    )
-    if not inside:
-        why = f"a straight drilling to the pin at z = {pin.z:g} would break out; use a smaller one"
-        raise _refuse("oil_diameter", diameter, why)
-    over = diameter * (1 + abs(1 / slope))  # so that both ends stand clear of the metal
-    start = source.centre + way * (first - over), z_first - over / slope
-    return Oilway(start, (source.centre + way * (last + over), z_last + over / slope), diameter)
+    for short in (0.1 * diameter, 0.12 * pin.length, 0.25 * pin.length):
+        z_last = pin.z - side * short
+        slope = (last - first) / (z_last - z_first)
+        radial = 0.6 * diameter * math.hypot(1, slope)
+        if (
+            first + slope * (leaves - z_first) < source.radius - radial
+            and first + slope * (enters - z_first) > abs(join) - pin.radius + radial
+            and radial / abs(slope) + fillet < min(abs(leaves - z_first), abs(enters - z_last))
+        ):
+            over = diameter * (1 + abs(1 / slope))  # so that both ends stand clear of the metal
+            start = source.centre + way * (first - over), z_first - over / slope
+            end = source.centre + way * (last + over), z_last + over / slope
+            return Oilway(start, end, diameter)
+    why = f"a straight drilling to the pin at z = {pin.z:g} would break out; use a smaller one"
+    raise _refuse("oil_diameter", diameter, why)

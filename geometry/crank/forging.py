@@ -6,9 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cq_balance.geometry.outlines.lobes import Plate
+from cq_balance.geometry.outlines.lobes import BarePlate, Plate
 from cq_balance.geometry.outlines.outline import Outline
-from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.geometry.outlines.relief import Relief, Slope
 from cq_balance.solver.errors import DesignError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
@@ -23,21 +22,40 @@ _ASKEW = math.radians(40)  # a lobe that turns further than this reaches under a
 
 
 def reliefs(
-    table: Crankshaft, layout: CrankLayout, web: Web, bosses: Sequence[Circle]
-) -> tuple[Relief, ...]:
-    """What a web's outer face may have, from the most metal taken to the least.
+    table: Crankshaft, layout: CrankLayout, plates: Sequence[BarePlate], oilways: Sequence[Oilway]
+) -> tuple[tuple[Relief, ...], ...]:
+    """What each web's outer face may have, from the most metal taken to the least.
 
-    The taper runs down to the pin's tip from beside the main's collar, or else from the hub's
+    A taper that would lay one oilway bare is left off every web, so that they still cancel.
+    """
+    choices = [_choices(table, layout, *pair) for pair in zip(layout.webs, plates, strict=True)]
+    too_deep = max(
+        (
+            relief.slopes[0].hinge.real
+            for web, reliefs in zip(layout.webs, choices, strict=True)
+            for relief in reliefs
+            if len(relief.slopes) == 1 and not all(_spares(relief, web, way) for way in oilways)
+        ),
+        default=-math.inf,
+    )
+    return tuple(tuple(r for r in each if r.slopes[0].hinge.real > too_deep) for each in choices)
+
+
+def _choices(
+    table: Crankshaft, layout: CrankLayout, web: Web, plate: BarePlate
+) -> tuple[Relief, ...]:
+    """The taper runs down to the pin's tip from beside the main's collar, or else from the hub's
     edge. A chamfer on each flank goes with it. On a thick web it starts from behind the axis, so
     that the collar stands clear as a shoulder, and only the lobe overhangs that.
     """
-    if web.flying or table.bevel == 0:
+    pressed = table.style == "pressed"  # its pin needs the whole thickness
+    if web.flying or table.bevel == 0 or pressed or plate.shape == "full-circle":
         return ()
     thickness = web.thickness
     if table.bevel and table.bevel > _DEEPEST * thickness:
         why = f"must be well within the web's {thickness:g} mm"
         raise DesignError(mistake("crankshaft.bevel", table.bevel, why))
-    (_, hub), (pin, boss) = bosses
+    (_, hub), (pin, boss) = plate.bosses
     tip = pin.real + boss
     if tip < 1.1 * hub:
         return ()
@@ -83,7 +101,7 @@ def suits(relief: Relief, web: Web, plate: Plate, whole: Sequence[Outline]) -> b
     return not any(relief.depth(kept.points(spacing)).any() for kept in whole)
 
 
-def spares(relief: Relief, web: Web, oilway: Oilway) -> bool:
+def _spares(relief: Relief, web: Web, oilway: Oilway) -> bool:
     """Whether an oilway keeps a wall of its own radius under a relief."""
     face, inward = web.outer_face
     (first, z_first), (last, z_last) = oilway.start, oilway.end

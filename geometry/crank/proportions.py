@@ -7,6 +7,7 @@ from typing import Any
 # In units of `size_unit`.
 MAIN_DIAMETER, PIN_DIAMETER = 1.35, 1.15
 MAIN_LENGTH, PIN_LENGTH, SHARED_PIN_LENGTH = 0.6, 0.52, 0.88
+BARE_SIDES = 0.08  # what a pin is longer by, if it has no collars
 WEB, SPLIT_WEB = 0.55, 0.28
 FILLET = SHOULDER = 0.05
 SIDE_CLEARANCE = 0.007  # of all the rods on a pin, between its thrust collars

@@ -70,7 +70,8 @@ def overload(spec: CrankSpec) -> float:
 def _least_utilisation(crank: BareCrank) -> float:
     need, by_number, _ = demand(crank)
     webs = list(by_number.values())
-    return utilisation(webs, easiest(webs, need))
+    usual = utilisation(webs, for_bays(webs, need))
+    return usual if usual <= FILL else min(usual, utilisation(webs, easiest(webs, need)))
 
 
 def size_lobes(crank: BareCrank) -> SizedCrank | None:
@@ -96,7 +97,7 @@ def size_lobes(crank: BareCrank) -> SizedCrank | None:
             return size_lobes(suited)
         miss = need - total(web.unbalance for web in sized.values())
         scale = max(sum(web.unbalance.mr for web in sized.values()), _TRIM * own)
-        trims = _trims(webs, shared, miss)
+        trims = _trims(webs, shared, miss, scale)
         if sum(map(abs, trims.values())) <= _EXACT * scale:
             unbalance = crank.spec.unbalance - miss if len(webs) < 2 else crank.spec.unbalance
             bays, crowded = _bays(crank, webs, sized, own), _crowded(webs, need)
@@ -125,16 +126,28 @@ def _worthwhile(
 
 
 def _trims(
-    webs: dict[int, LobedWeb], shared: dict[int, complex], miss: Unbalance
+    webs: dict[int, LobedWeb], shared: dict[int, complex], miss: Unbalance, scale: float
 ) -> dict[int, complex]:
-    """What to add to the lobes to take up a small miss. Those with most room take most."""
+    """What to add to the lobes to take up a small miss. Those with most room take most, and two
+    take the last of it, since each change is sized afresh."""
     lobed = [n for n, mr in shared.items() if mr]
-    lobed = lobed if len(lobed) > 1 else list(shared)
-    most = [webs[n].capacity(shared[n]) for n in lobed]
-    room = [max(m - abs(shared[n]), 1e-3 * m) for n, m in zip(lobed, most, strict=True)]
-    room = [min(r, abs(shared[n])) or r for n, r in zip(lobed, room, strict=True)]
-    trims = miss.in_planes([webs[n].z for n in lobed], room) if lobed else []
-    return dict(zip(lobed, trims, strict=True))
+    room = {}
+    for n in lobed if len(lobed) > 1 else shared:
+        size, most = abs(shared[n]), webs[n].capacity(shared[n])
+        room[n] = min(max(most - size, 1e-3 * most), size or most)
+    if len(room) > 2:
+        numbers, half = list(room), len(room) // 2
+        pair = [
+            max(numbers[:half], key=room.__getitem__),
+            max(numbers[half:], key=room.__getitem__),
+        ]
+        trims = miss.in_planes([webs[n].z for n in pair])
+        if all(
+            abs(mr) < min(0.2 * room[n], 1e-3 * scale) for n, mr in zip(pair, trims, strict=True)
+        ):
+            return dict(zip(pair, trims, strict=True))
+    trims = miss.in_planes([webs[n].z for n in room], list(room.values())) if room else []
+    return dict(zip(room, trims, strict=True))
 
 
 def _forged_on(

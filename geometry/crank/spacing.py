@@ -128,10 +128,13 @@ class _Spacer:
     def fillet(self) -> float:
         return self._fillet(self.scale)
 
+    def _collared(self, position: PinPosition) -> bool:
+        """Webs of a given thickness give up none of it for a rod that is only a guess."""
+        return self.proportions.collars and bool(position.rod_width or not self.table.web_thickness)
+
     def _side(self, position: PinPosition, scale: float) -> float:
         """The gap between a rod and its thrust face, where that is ours to choose."""
-        sized_without = self.table.web_thickness and not position.rod_width
-        if sized_without or not self.proportions.collars:
+        if not self._collared(position):
             return max(self._fillet(scale), self.margin)
         snug = round_size(usual.SIDE_CLEARANCE * self.unit * min(1.0, 1.5 * scale)) / 2
         return max(snug, self.margin - usual.TALLEST_COLLAR * self.unit * scale)
@@ -144,7 +147,8 @@ class _Spacer:
         elif position.rod_width:
             length = position.spread + position.rod_width + 2 * side
         else:
-            length = round_size(share * self.unit * scale + 2 * side, math.floor)
+            sides = 2 * side if self._collared(position) else usual.BARE_SIDES * self.unit * scale
+            length = round_size(share * self.unit * scale + sides, math.floor)
         z = position.z + position.rank * (length + round_size(usual.SPLIT_WEB * self.unit * scale))
         centre, radius = position.rods[0].crankpin, self.diameters[1] / 2
         return Journal(centre, radius, z - length / 2, z + length / 2, position.rods)
@@ -236,7 +240,7 @@ class _Spacer:
             inner = min((gap - self.table.main_length) / 2, 1.5 * self.unit)
         else:
             most = (self.proportions.end_web if thickened else usual.WEB) * self.unit
-            inner = round_size(min(most, self.proportions.inner_web * gap), math.floor)
+            inner = min(round_size(most), round_size(self.proportions.inner_web * gap, math.floor))
         outer = round_size(self.proportions.end_web * self.unit)
         if self.proportions.end_web == usual.WEB:
             return inner, min(outer, inner)

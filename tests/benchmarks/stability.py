@@ -3,7 +3,7 @@
     python tests/benchmarks/stability.py [COUNT [FIRST_SEED]]
 
 Every build is weighed again with plain trimesh. The exit status is 1 if any machine crashed, hung
-or missed, or if fewer than 95 % of the ordinary ones built.
+or missed, or if fewer than 98 % of the ordinary ones built.
 """
 
 import multiprocessing
@@ -36,7 +36,7 @@ def attempt(seed):
     return ("built", "") if miss <= 2e-4 else ("FAULT", f"missed by {miss:.2g}")
 
 
-def main(count=300, first=0):
+def main(count=1000, first=0):
     tally = Counter()
     with pebble.ProcessPool(context=multiprocessing.get_context("spawn")) as pool:
         futures = {
@@ -56,7 +56,7 @@ def main(count=300, first=0):
         print(f"{kind} {ending}: {number}")
     ordinary = sum(number for (kind, _), number in tally.items() if kind == "ordinary")
     faults = tally["ordinary", "FAULT"] + tally["extreme", "FAULT"]
-    return int(faults > 0 or tally["ordinary", "built"] < 0.95 * ordinary)
+    return int(faults > 0 or tally["ordinary", "built"] < 0.98 * ordinary)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import math
 import random
 
+import cq_balance as cb
 from cq_balance.solver.engine.layouts import LAYOUTS
 
 
@@ -51,6 +52,7 @@ def random_machine(seed):
     document["balancer"] = _balancers(rng, share((0.4, 0.7), (0, 1.2)), stroke, last)
     if rng.random() < 0.85:
         document["crankshaft"] = _crankshaft(rng, stroke, ordinary)
+        _as_in_production(rng, share, document, bore, throws)
     return document, ordinary
 
 
@@ -89,3 +91,30 @@ def _crankshaft(rng, stroke, ordinary):
             "lobe_span": (0.3, rng.uniform(60, 180)),
         }
     return {key: value for key, (chance, value) in options.items() if rng.random() < chance}
+
+
+def _as_in_production(rng, share, document, bore, throws):
+    """Slipper pistons, real rods, cam lobes, external weights of a set size, and other styles."""
+    engine, table, stroke = document["engine"], document["crankshaft"], document["engine"]["stroke"]
+    pins = {cylinder.pin for cylinder in cb.solve(cb.Machine(**document)).cylinders}
+    if "bore" in engine and rng.random() < 0.6:
+        engine["boss_depth"] = engine["skirt"] * share((0.7, 0.9), (0.3, 1))
+        engine["skirt"] *= share((1.1, 1.5), (1, 2))
+        engine["skirt_width"] = bore * share((0.4, 0.6), (0.1, 1))
+    if rng.random() < 0.4:
+        engine["rod_width"] = engine.get("bank_offset") or bore * share((0.2, 0.28), (0.05, 0.5))
+        engine["rod_width"] *= 1 if len(pins) == throws else 0.6  # split pins have a web between
+    if "lobe" not in table and rng.random() < 0.3:
+        table["lobe"] = "cam"
+    if rng.random() < 0.08:
+        table["lobe_webs"] = "none"
+    if "planes" not in document["balancer"][0] and rng.random() < 0.08:
+        last = (throws - 1) * engine.get("pitch", 0) or max(
+            [cylinder["z"] for cylinder in document.get("cylinder", [])], default=0
+        )
+        mr = engine["piston_mass"] * stroke * share((0.05, 0.2), (0.01, 2))
+        planes = [-1.8 * max(stroke, bore), last + 2.1 * max(stroke, bore)]
+        document["balancer"].insert(0, {"type": "counterweight", "planes": planes, "mr": mr})
+    styles = ["bolt-on", *["pressed"] * (len(pins) == throws), *["overhung"] * 2 * (len(pins) == 1)]
+    if rng.random() < 0.45:
+        table["style"] = rng.choice(styles)
