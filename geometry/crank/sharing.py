@@ -19,19 +19,21 @@ FILL = 0.985  # of a web's capacity, for what is wanted but not needed
 
 @dataclass(frozen=True)
 class LobedWeb:
-    """A web that may have a lobe. `bay_lobe` is the lobe that would balance its own bay."""
+    """A web that may have a lobe. `bay_lobe` is the lobe that would balance its own bay, and
+    `usable` the share of its capacity that it has been found to reach."""
 
     bare: BarePlate
     turn: complex
     z: float
     bay_lobe: complex
+    usable: float = 1.0
 
     def capacity(self, mr: complex) -> float:
         """The most that it can carry in the direction of `mr`."""
         steps = cmath.phase(mr / self.turn) / (2 * math.pi) * _DIRECTIONS
         below = math.floor(steps + 1e-9)
         low, high = (_capacity(self.bare, n % _DIRECTIONS) for n in (below, below + 1))
-        return low + (high - low) * (steps - below)
+        return self.usable * (low + (high - low) * (steps - below))
 
 
 @lru_cache(maxsize=4096)
@@ -112,12 +114,36 @@ def share_out(webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
     safe = easiest(webs, need)
     if utilisation(webs, safe) > FILL:
         return safe
+    wanted = _within_capacity(webs, need, wanted)
 
     def blend(share: float) -> list[complex]:
         return [a + share * (b - a) for a, b in zip(safe, wanted, strict=True)]
 
     low, high = 0.0, 1.0
-    for _ in range(10):
+    for _ in range(8):
         middle = (low + high) / 2
         low, high = (middle, high) if utilisation(webs, blend(middle)) <= FILL else (low, middle)
     return blend(low)
+
+
+def _within_capacity(
+    webs: Sequence[LobedWeb], need: Unbalance, wanted: Sequence[complex]
+) -> list[complex]:
+    """The lobes nearest to `wanted` that add up to `need`, and very nearly fit.
+
+    Each is cut down to its web's capacity, and what that leaves is asked of them all again. This
+    is gradient ascent on the dual problem, with Nesterov's momentum.
+    """
+    planes, asked, before = [web.z for web in webs], list(wanted), list(wanted)
+    for step in range(60):
+        lobes = [
+            mr * min(1, 0.99 * FILL * web.capacity(mr) / abs(mr)) if mr else mr
+            for web, mr in zip(webs, asked, strict=True)
+        ]
+        left = (need - from_planes(lobes, planes)).in_planes(planes)
+        if sum(map(abs, left)) < 1e-3 * sum(map(abs, lobes)):
+            break
+        moved = [mr + more for mr, more in zip(asked, left, strict=True)]
+        asked = [a + step / (step + 3) * (a - b) for a, b in zip(moved, before, strict=True)]
+        before = moved
+    return [mr + more for mr, more in zip(lobes, left, strict=True)]

@@ -1,6 +1,8 @@
 """Sizing a crankshaft's lobes so that the whole solid has the solved net unbalance."""
 
+import math
 from dataclasses import dataclass, replace
+from functools import cache
 
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.unbalance import Unbalance, from_planes, total
@@ -39,19 +41,25 @@ def size_crank(spec: CrankSpec) -> SizedCrank:
     """The most ordinary crank that reaches the target. Raises DesignError if none does."""
     made: dict[Proportions, BareCrank] = {}
     errors: list[DesignError] = []
+    failed: set[Proportions] = set()
 
-    def fits(proportions: Proportions) -> bool:
+    @cache
+    def utilised(proportions: Proportions) -> float:
         try:
             made[proportions] = bare_crank(spec, proportions)
         except DesignError as error:
             errors.append(error)
-            return False
-        return _least_utilisation(made[proportions]) <= 1
+            return math.inf
+        return _least_utilisation(made[proportions])
+
+    def fits(proportions: Proportions) -> bool:
+        return utilised(proportions) <= 1 and proportions not in failed
 
     for proportions in filter(fits, concessions(bool(spec.table.slugs))):
         for choice in dict.fromkeys([taken_back(proportions, fits), proportions]):
             if sized := size_lobes(made[choice]):
                 return sized
+            failed.add(choice)
     raise refusal(list(made.values())) if made else errors[0]
 
 
@@ -83,36 +91,54 @@ def size_lobes(crank: BareCrank) -> SizedCrank | None:
     worthwhile = _worthwhile(crank, webs, shared)
     if worthwhile != crank.lobed and (fewer := size_lobes(replace(crank, lobed=worthwhile))):
         return fewer
-    shared = {n: mr if abs(mr) > _EXACT * own else 0j for n, mr in shared.items()}
     sized: dict[int, SizedWeb] = {}
     # Tapers and bolt holes change a lobe a little from what its outline adds, so it is trimmed.
     for attempt in range(40):
-        for web in crank.layout.webs:
-            n = web.number
-            if not (found := size_web(crank, web, shared.get(n, 0j), sized.get(n))):
-                unbolted = _forged_on(crank, webs, shared, n)
-                return size_lobes(unbolted) if unbolted else None
-            sized[n] = found
+        shared = {n: mr if abs(mr) > _EXACT * own else 0j for n, mr in shared.items()}
+        if failed := _size_webs(crank, shared, sized):
+            fill = abs(shared[failed]) / webs[failed].capacity(shared[failed])
+            if fill < 0.9 or webs[failed].usable < 0.85:
+                return size_lobes(other) if (other := _forged_on(crank, failed)) else None
+            webs[failed] = replace(webs[failed], usable=0.98 * min(fill, 1) * webs[failed].usable)
+            shared = _shared_again(webs, shared, Unbalance())
+            if utilisation(list(webs.values()), list(shared.values())) > 1.01:
+                return None
+            continue
         if (suited := with_suiting_reliefs(crank, list(sized.values()))) is not crank:
             return size_lobes(suited)
         miss = need - total(web.unbalance for web in sized.values())
         scale = max(sum(web.unbalance.mr for web in sized.values()), _TRIM * own)
         trims = _trims(webs, shared, miss, scale)
-        if sum(map(abs, trims.values())) <= _EXACT * scale:
+        trim = sum(map(abs, trims.values())) / scale
+        if trim <= _EXACT:
             unbalance = crank.spec.unbalance - miss if len(webs) < 2 else crank.spec.unbalance
             bays, crowded = _bays(crank, webs, sized, own), _crowded(webs, need)
             return SizedCrank(crank, tuple(sized.values()), unbalance, scale, bays, crowded)
-        if attempt < 2 and sum(map(abs, trims.values())) > 2e-3 * scale:
-            shared = _shared(
-                webs, from_planes(shared.values(), (w.z for w in webs.values())) + miss
-            )
+        if trim > 5e-3 and attempt < 8:
+            shared = _shared_again(webs, shared, miss)
         else:
             shared = {n: mr + trims.get(n, 0j) for n, mr in shared.items()}
     return None
 
 
+def _size_webs(crank: BareCrank, shared: dict[int, complex], sized: dict[int, SizedWeb]) -> int:
+    """Bring `sized` up to date, and return the number of the first web that fails, or 0."""
+    for web in crank.layout.webs:
+        found = size_web(crank, web, shared.get(web.number, 0j), sized.get(web.number))
+        if not found:
+            return web.number
+        sized[web.number] = found
+    return 0
+
+
 def _shared(webs: dict[int, LobedWeb], need: Unbalance) -> dict[int, complex]:
     return dict(zip(webs, share_out(list(webs.values()), need), strict=True))
+
+
+def _shared_again(
+    webs: dict[int, LobedWeb], shared: dict[int, complex], more: Unbalance
+) -> dict[int, complex]:
+    return _shared(webs, from_planes(shared.values(), (web.z for web in webs.values())) + more)
 
 
 def _worthwhile(
@@ -150,15 +176,12 @@ def _trims(
     return dict(zip(room, trims, strict=True))
 
 
-def _forged_on(
-    crank: BareCrank, webs: dict[int, LobedWeb], shared: dict[int, complex], number: int
-) -> BareCrank | None:
-    """The crank with one lobe in the web's own metal, if it is too small or thin to bolt on."""
-    bare, mr = crank.bare_webs[number - 1], shared[number]
-    if bare.shape != "seated" or abs(mr) > 0.9 * webs[number].capacity(mr):
-        return None
+def _forged_on(crank: BareCrank, number: int) -> BareCrank | None:
+    """The crank with one lobe in its web's own metal, for one that is too small to bolt on."""
     plates = list(crank.bare_webs)
-    plates[number - 1] = replace(bare, shape="sector")
+    if plates[number - 1].shape != "seated":
+        return None
+    plates[number - 1] = replace(plates[number - 1], shape="sector")
     return replace(crank, bare_webs=tuple(plates))
 
 

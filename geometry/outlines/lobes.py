@@ -132,6 +132,19 @@ def _walled_patterns(
             yield pattern
 
 
+def _most_along(bare: BarePlate, direction: complex, fullest: Outline) -> float:
+    """The largest moment that a lobe adds in one direction. The arm fills one side of a lobe that
+    is turned, so the lobe must turn further to make up for it."""
+    base, aim = plain_outline(bare).moment, direction
+    added = (fullest.moment - base) / direction
+    for _ in range(3):
+        if not 0.01 < abs(cmath.phase(added)) < 0.6:
+            break
+        aim *= abs(added) / added
+        added = (_fullest(bare, aim).moment - base) / direction
+    return max(0.0, added.real)
+
+
 def capacity(bare: BarePlate, direction: complex) -> float:
     """The most m·r that the plate can add along a unit vector, kg·mm."""
     fullest = _fullest(bare, direction)
@@ -139,7 +152,7 @@ def capacity(bare: BarePlate, direction: complex) -> float:
         shares = _pocket_shares(bare, direction)
         parent = 1 / max(shares) if shares else 0.0
     else:
-        parent = max(0.0, ((fullest.moment - plain_outline(bare).moment) / direction).real)
+        parent = _most_along(bare, direction, fullest)
     walled = _walled_patterns(bare, direction, fullest) if parent else ()
     slugs = max((abs(p.moment(0.995 * bare.limit, direction)) for p in walled), default=0.0)
     return bare.areal * (parent + bare.slug_gain * slugs)

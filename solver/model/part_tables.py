@@ -7,9 +7,9 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
-    PlainValidator,
     TypeAdapter,
     ValidationInfo,
+    WrapValidator,
     model_validator,
 )
 
@@ -209,8 +209,8 @@ _LENGTHS: TypeAdapter[tuple[float, ...]] = TypeAdapter(
 )
 
 
-def _one_or_each(value: object, info: ValidationInfo) -> object:
-    """One length for every web, or a list with one for each."""
+def _one_or_each(value: object, _: object, info: ValidationInfo) -> object:
+    """One length for every web, or a list with one for each. A union would report both ways."""
     entries = listed(value) if isinstance(value, str) else value
     if isinstance(entries, list | tuple) and len(entries) != 1:
         return _LENGTHS.validate_python(entries, context=info.context)
@@ -227,9 +227,7 @@ class Crankshaft(LobedPart):
     main_length: Length | None = None
     pin_diameter: MainLength | None = None
     pin_length: Length | None = None
-    web_thickness: Annotated[Length | tuple[Length, ...] | None, PlainValidator(_one_or_each)] = (
-        None
-    )
+    web_thickness: Annotated[Length | tuple[Length, ...] | None, WrapValidator(_one_or_each)] = None
     fillet: DetailOrZero | None = None
     shoulder: Detail | None = None
     bevel: DetailOrZero | None = None
