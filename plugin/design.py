@@ -14,6 +14,7 @@ from .geometry.kernel.meshing import for_viewing
 from .geometry.parts.part import Part
 from .geometry.parts.proof import Proof, require_within
 from .geometry.plan import plan_build
+from .geometry.remedies.advice import with_remedies
 from .output.folder import drafting
 from .output.manifest import ASSEMBLY, export_parts, part_record
 from .output.names import StrPath, file_name
@@ -90,7 +91,10 @@ class Design:
 def build(solution: Solution) -> Design:
     """Draw every part that a solution asks for. Raises DesignError if one cannot be made."""
     with kernel_guard():
-        built = build_parts(plan_build(solution))
+        try:
+            built = build_parts(plan_build(solution))
+        except DesignError as refusal:
+            raise with_remedies(refusal, solution) from None
         for part in built.parts:
             if not all(body.solid.isValid() for body in part.bodies):
                 raise DesignError(f"{part.name} is not a valid solid; change a dimension a little")

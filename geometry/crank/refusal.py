@@ -1,4 +1,6 @@
-"""Why no crank reaches its target: how near the best came, and what to change."""
+"""Why no crank reaches its target: how near the best came, and what holds it back."""
+
+import math
 
 from cq_balance.geometry.outlines import lobes
 from cq_balance.geometry.outlines.roots import root
@@ -8,6 +10,7 @@ from cq_balance.solver.unbalance import Unbalance
 
 from .bare import BareCrank, skirt_limit
 from .sharing import demand, easiest, utilisation
+from .webs import size_web
 
 
 def refusal(tried: list[BareCrank]) -> DesignError:
@@ -22,36 +25,40 @@ def refusal(tried: list[BareCrank]) -> DesignError:
 
     best = min(tried, key=lambda crank: at_best(crank, Unbalance()))
     worst, needed = at_best(best, Unbalance())
+    full = 0.99 * min(_kept(best), worst)
     factor, slope, reached = best.spec.factor, best.spec.per_factor, None
     if factor is not None and at_best(best, slope)[1] != needed:
         # The utilisation falls as the factor does, until the lobes vanish.
         lower = (n / 4 for n in range(1, 41))
-        drop = next((d for d in lower if at_best(best, slope * d)[0] < 0.99), None)
+        drop = next((d for d in lower if at_best(best, slope * d)[0] < full), None)
         if drop is not None:
-            reached = factor - root(lambda d: 0.99 - at_best(best, slope * d)[0], 0, drop, 1e-4)
-    most = 0.99 * needed / max(worst, 1)
-    return no_fit("crankshaft", needed, most, ", or ".join(_advice(best, worst)), reached)
+            reached = factor - root(lambda d: full - at_best(best, slope * d)[0], 0, drop, 1e-4)
+    most = full * needed / worst if worst else 0.0
+    return no_fit("crankshaft", needed, most, _hindrance(best, worst), reached)
 
 
-def _advice(crank: BareCrank, overload: float) -> list[str]:
-    """What to change, starting with whatever holds the tightest lobe back."""
+def _kept(crank: BareCrank) -> float:
+    """The share of what full lobes' outlines give that is left once the webs are tapered."""
+    need, by_web, _ = demand(crank)
+    webs = list(by_web.values())
+    shared = easiest(webs, need)
+    fill, drawn, left = 0.95 / max(utilisation(webs, shared), 0.95), 0.0, 0.0
+    for n, mr in zip(by_web, shared, strict=True):
+        web = crank.layout.webs[n - 1]
+        if crank.relief(web) and (sized := size_web(crank, web, fill * mr, None)):
+            left -= abs(fill * mr) - sized.unbalance.mr
+        drawn += abs(fill * mr)
+    return min(1 + left / drawn, 1) if drawn else 1
+
+
+def _hindrance(crank: BareCrank, overload: float) -> str:
+    """What holds the tightest lobe back."""
     table, layout = crank.spec.table, crank.layout
     tightest = min(crank.lobed, key=lambda n: crank.bare_webs[n - 1].limit) - 1
-    bare = crank.bare_webs[tightest]
-    limit = bare.limit
+    bare, skirts = crank.bare_webs[tightest], skirt_limit(crank.spec, layout, layout.webs[tightest])
     if table.lobe == "full-circle" and overload > 1e6 and lobes.capacity(bare, -1):
-        advice = ['Pockets cannot make a web heavy towards its pin: use lobe = "sector"']
-        return advice + (["put lobes on more webs"] if table.lobe_webs != "all" else [])
-    if limit >= skirt_limit(crank.spec, layout, layout.webs[tightest]):
-        held = f"The piston skirt holds the lobes to {limit:.4g} mm"
-        advice = [f"{held}: lengthen rod_length or shorten skirt"]
-    else:
-        advice = [f"Raise crankshaft.max_radius from {limit:g} mm"]
-    if table.web_thickness:
-        advice.append(f"raise web_thickness from {table.web_thickness:g} mm")
-    elif len(layout.pins) > 1:
-        advice.append("widen the pitch for thicker webs")
-    advice += ["put lobes on more webs"] if table.lobe_webs != "all" else []
-    advice += ['use lobe = "sector"'] if table.lobe != "sector" else []
-    advice += ["lower the factor" if table.slugs else "allow slugs = true"]
-    return advice
+        return "Pockets cannot make a web heavy towards its pin"
+    if bare.limit >= skirts or bare.cam:
+        return f"The piston skirt holds the lobes to {bare.limit:.4g} mm"
+    room = f" to {skirts:.4g} mm" if math.isfinite(skirts) else ""
+    return f"The pistons leave room to raise crankshaft.max_radius from {bare.limit:g} mm{room}"

@@ -63,16 +63,24 @@ def size_crank(spec: CrankSpec) -> SizedCrank:
     raise refusal(list(made.values())) if made else errors[0]
 
 
-def overload(spec: CrankSpec) -> float:
-    """How many times more the lobes are asked for than they can carry, once every default has
-    given way. It takes far less time than sizing them, and below 1 that nearly always succeeds."""
-    *others, usual = reversed(list(concessions(bool(spec.table.slugs))))
-    for proportions in others:
+def overload(spec: CrankSpec) -> tuple[float, BareCrank]:
+    """How many times more the lobes are asked for than they can carry, on the crank whose defaults
+    have given way furthest. It takes far less time than sizing them, which mostly succeeds below 1.
+    """
+    usual, *others = concessions(bool(spec.table.slugs))
+    # The last that has each kind of journal, collar and bearing, for those decide what can be made.
+    lasts = {(p.journals, p.collars, p.tightest): p for p in others}
+    for proportions in reversed(lasts.values()):
         try:
-            return _least_utilisation(bare_crank(spec, proportions))
+            crank = bare_crank(spec, proportions)
+            break
         except DesignError:
             continue
-    return _least_utilisation(bare_crank(spec, usual))
+    else:
+        crank = bare_crank(spec, usual)
+    need, by_number, _ = demand(crank)
+    webs = list(by_number.values())
+    return utilisation(webs, easiest(webs, need)), crank
 
 
 def _least_utilisation(crank: BareCrank) -> float:
