@@ -2,12 +2,15 @@ import math
 import random
 
 import cadquery as cq
+import numpy as np
 import pytest
 from pytest import approx
 
-from cq_balance.geometry.kernel.solids import face
+from cq_balance.geometry.kernel.solids import extrude, face, wedges
 from cq_balance.geometry.outlines import lobes, primitives
+from cq_balance.geometry.outlines.cams import cam_within
 from cq_balance.geometry.outlines.outline import Profile, rounded, union
+from cq_balance.geometry.outlines.relief import Relief, Slope
 from support.machines import vector
 
 
@@ -52,3 +55,42 @@ def test_a_lobe_in_any_direction_adds_its_mr_as_the_kernel_measures_it(seed):
     assert mr(lobes.size(bare, wanted).profile) - mr(Profile(lobes.plain_outline(bare))) == approx(
         wanted, rel=1e-8
     )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_relief_takes_what_the_kernel_cuts_away(seed):
+    rng = random.Random(seed)
+    bare = lobes.BarePlate(((0j, 32), (44 + 0j, 28)), 20, 7850, 110, "sector", 2.8, 6)
+    profile = lobes.size(bare, vector(30, rng.uniform(60, 300))).profile
+    profile = profile.drilled([primitives.circle(48, 10)])
+    slopes = [Slope(rng.uniform(12, 30), 0.15), Slope(10 + 36j, vector(0.2, rng.uniform(30, 70)))]
+    relief, plate = Relief(10, tuple(slopes), 29), extrude(profile, 0, 20)
+    land = cq.Solid.makeCylinder(29, 20)
+    taken = plate.cut(plate.cut(*wedges(relief, 300, 0, 1)), land)
+    offcut, centre = relief.offcut(profile), taken.Center()
+    products = cq.Shape.matrixOfInertia(taken)
+    moment = taken.Volume() * complex(centre.x, centre.y)
+    assert (offcut.volume, offcut.moment) == approx((taken.Volume(), moment), rel=1e-6)
+    assert offcut.sunk == approx(moment * centre.z - complex(*products[2][:2]), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_cams_rim_is_smooth_and_convex_and_keeps_just_within_its_limits(seed):
+    """The limit is a circle off the axis, with a flat across it."""
+    rng, angles = random.Random(seed), np.radians(np.arange(0, 360, 2))
+    shift, flat = vector(rng.uniform(4, 10), rng.uniform(0, 360)), rng.uniform(0, 6.28)
+
+    def limit(angle):
+        near = shift * np.exp(-1j * angle)
+        circle = near.real + np.sqrt(80**2 - near.imag**2)
+        return np.minimum(circle, 74 / np.cos(angle - flat).clip(min=1e-9))
+
+    least = limit(angles).min()
+    tightest = angles[limit(angles).argmin()]
+    rim = cam_within(limit(angles)).sector(least, tightest + rng.uniform(-1, 1), 1.5).edges[:-2]
+    points = np.array([arc.at(t / 10) for arc in rim for t in range(11)])
+    spare = limit(np.angle(points)) - np.abs(points)
+    assert 0 < spare.min() < 0.01 * least
+    assert np.abs(points).mean() > 1.01 * least
+    assert all(arc.sweep > 0 for arc in rim)
+    assert [a.heading(a.end) for a in rim[:-1]] == approx([b.heading(b.start) for b in rim[1:]])
