@@ -36,7 +36,10 @@ ARROW: Colour = (0.85, 0.10, 0.10)
 def colour_of(part: Part, body: Body) -> Colour:
     if "slug" in body.label or body.density >= MATERIALS["tungsten"]:
         return _SLUG
-    return _WEIGHT if body.label == "weight" else _COLOURS.get(part.kind, _WEIGHT)
+    words = body.label.split("-")
+    if "bolt" in words or "pin" in words:
+        return _BAR
+    return _WEIGHT if "weight" in words else _COLOURS.get(part.kind, _WEIGHT)
 
 
 def at(point: complex, z: float, degrees: float) -> cq.Location:

@@ -36,7 +36,7 @@ def build_parts(plan: BuildPlan) -> BuiltParts:
     plain_shafts = [(shaft.name, shaft.axis, [shaft.ring]) for shaft in on_shafts.plain_shafts]
     parts = with_clearances([*parts, *on_shafts.parts], plain_shafts, around.pistons, plan.margin)
     warnings = [text for part in parts for text in part.warnings]
-    warnings += [*on_shafts.warnings, *_assumptions(around, parts)]
+    warnings += [*on_shafts.warnings, *_assumptions(around, parts), *_unmounted(plan, around)]
     return BuiltParts(
         tuple(parts),
         around.pistons,
@@ -60,6 +60,16 @@ def _crank_and_rods(plan: BuildPlan) -> tuple[Surroundings, list[Part]]:
         part, pistons[index] = tail(around, around.pistons[index], weight, table)
         parts.append(part)
     return replace(around, pistons=tuple(pistons)), parts
+
+
+def _unmounted(plan: BuildPlan, around: Surroundings) -> Iterator[str]:
+    if around.crank and (last := around.crank.layout.journals[-1]).rods:
+        for weight in plan.counterweights.weights:
+            if weight.z > last.z:
+                yield (
+                    f"{weight.name} lies behind the overhung pin, where the crank has no shaft; it "
+                    "needs a follower of its own, driven by the pin"
+                )
 
 
 def _assumptions(around: Surroundings, parts: Sequence[Part]) -> Iterator[str]:

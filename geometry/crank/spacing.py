@@ -19,6 +19,7 @@ from .pins import PinPosition, pin_positions
 from .proportions import Proportions
 
 _DUST = 1e-6  # mm
+_STUBBY = 0.25  # of its diameter: a journal that the pitch makes shorter gets a warning
 
 
 def lay_out(
@@ -274,3 +275,13 @@ def _warnings(
         unasked = web.flying and web.before.rods[0].throw not in table.flying_webs
         if unasked and not web.splits_a_throw:
             yield "no main bearing fits between some throws, so flying webs join them"
+        journal = web.after
+        given = table.main_length
+        if journal.rods:
+            given = table.pin_length or journal.rods[0].rod_width
+        if not given and journal.length < _STUBBY * 2 * journal.radius:
+            yield (
+                f"the pitch leaves {'a crankpin' if journal.rods else 'a main journal'} only "
+                f"{journal.length:.3g} mm long, which is short for a bearing of "
+                f"{2 * journal.radius:.4g} mm"
+            )

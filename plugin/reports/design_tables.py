@@ -40,13 +40,19 @@ def lobes(part: Part, units: Units) -> Iterator[TextTable]:
     """A crankshaft's webs."""
     if not part.lobes:
         return
-    rows = []
+    rows, bolted = [], any(lobe.bolts for lobe in part.lobes)
     for lobe in part.lobes:
+        web = [str(lobe.web), *(units.bare(x, "length", 4) for x in (lobe.z, lobe.thickness))]
         own = [degrees(lobe.angle), units.mass(lobe.mass), units.bare(lobe.radius, "length", 4)]
-        web = [str(lobe.web), units.bare(lobe.z, "length"), units.bare(lobe.mr, "mr")]
-        rows.append([*web, *(own if lobe.mr else ["–"] * 3), str(lobe.slugs or "–")])
+        held = (
+            [str(lobe.bolts), units.bare(lobe.bolt_load, "force", 3)] if lobe.bolts else ["–"] * 2
+        )
+        extra = held if bolted else [str(lobe.slugs or "–")]
+        rows.append([*web, units.bare(lobe.mr, "mr"), *(own if lobe.mr else ["–"] * 3), *extra])
     header = units.header(
-        "Web", ("z", "length"), ("m·r", "mr"), "Angle", "Mass", ("Radius", "length"), "Slugs"
+        *("Web", ("z", "length"), ("Thickness", "length")),
+        *(("m·r", "mr"), "Angle", "Mass", ("Radius", "length")),
+        *(("Bolts", ("Pull on each", "force")) if bolted else ("Slugs",)),
     )
     whole = part.check.measured
     inertia = units.full(whole.polar_inertia, "mrz")

@@ -252,3 +252,10 @@ class Crankshaft(LobedPart):
 
     pin_bore: LengthOrZero = 0
     oil_diameter: DetailOrZero = 0
+
+    @model_validator(mode="after")
+    def _overhung_has_no_tail(self) -> Self:
+        if self.style == "overhung" and self.flange_diameter:
+            why = "an overhung crank ends at its pin, and has no flange"
+            raise InputError(mistake("flange_diameter", self.flange_diameter, why))
+        return self
