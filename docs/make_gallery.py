@@ -33,11 +33,13 @@ def crank(**table):
 
 
 PAIR = {"type": "contra-rotating", "order": 2, "planes": [96, 192]}
-MODEL = {"engine.stroke": 15, "engine.bore": 16, "engine.skirt": 3, "engine.rod_length": 28}
-MODEL |= {"engine.piston_mass": "3 g", "engine.rod_mass": "2 g", "engine.rod_cg": 9}
+DIESEL = {"engine.stroke": 160, "engine.bore": 130, "engine.skirt": 50, "engine.rod_length": 270}
+DIESEL |= {"engine.piston_mass": 4.6, "engine.rod_mass": 4.8, "engine.rod_cg": 85, "speed": 2000}
+DIESEL |= {"engine.pitch": 168, "engine.rod_width": 46}
+DIESEL |= crank(style="bolt-on", bay_balance=0.4, main_diameter=108, pin_diameter=96)
 SHIP = {"engine.stroke": 800, "engine.bore": 560, "engine.skirt": 160, "engine.rod_length": 1700}
 SHIP |= {"engine.piston_mass": 300, "engine.rod_mass": 420, "engine.rod_cg": 550}
-SHIP |= {"engine.pitch": 950, "speed": 400}
+SHIP |= {"engine.pitch": 950, "speed": 400} | crank(lobe_webs="none")
 BOXER = {"engine.layout": None, "engine.pitch": None}
 BOXER["cylinder"] = [
     {"z": z, "crank_angle": angle, "bank_angle": 180 * (n % 2)}
@@ -60,7 +62,9 @@ PICTURES = [
     ("slugs", layout("single", crank(max_radius=69, web_thickness=14, slugs=True)), 0),
     ("end-webs", layout("inline-3", crank(lobe_webs="ends")), 0),
     ("radial", layout("radial-9"), 0),
-    ("model", layout("single", MODEL), 0),
+    ("pressed", example("pressed-single"), 0),
+    ("overhung", example("overhung-model"), 0),
+    ("bolted-lobes", layout("inline-6", DIESEL), 0),
     ("ship", layout("inline-6", SHIP), 0),
     ("hub", rotor(), 0),
     ("bolt-on", rotor(style="bolt-on", radius=110), 0),
