@@ -20,17 +20,19 @@ machine = cb.Machine(
     engine=cb.Engine(
         layout="v8-crossplane",
         pitch=pitch,
-        bank_offset=22.5,
+        bank_offset=23.9,
         stroke=stroke,
         bore=bore,
-        skirt=22,
+        skirt=32,
+        skirt_width=51,
+        boss_depth=18,
         rod_length=rod_length,
         piston_mass=piston_mass,
         big_end_mass=big_end_mass,
         small_end_mass=small_end_mass,
     ),
     balancers=[cb.Counterweight(factor=factor)],
-    crankshaft=cb.Crankshaft(),
+    crankshaft=cb.Crankshaft(main_diameter=62.2, pin_diameter=53.3, lobe="cam"),
 )
 design = cb.build(cb.solve(machine))
 

@@ -63,7 +63,7 @@ def _choices(
     hinges = [(_START + 0.05) * hub, 1.001 * hub]
     if thickness > _THICK * layout.unit:
         hinges.insert(0, -0.1 * hub)
-    chamfers = _chamfers(hub, pin.real, boss, min(1.4 * depth, thickness - 0.06 * layout.unit))
+    chamfers = _chamfers(hub, pin.real, boss, min(1.4 * depth, thickness - 0.09 * layout.unit))
     choices = [chamfers, *((chamfer,) for chamfer in chamfers), ()]
     land = layout.collar_radius(layout.mains[0])
     return tuple(

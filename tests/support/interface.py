@@ -64,7 +64,7 @@ ATTRIBUTES = {
     "design.parts[0].check": "error ok",
     "design.parts[0].check.measured": "mass centre polar_inertia unbalance",
     "design.parts[0].clearance": "distance to",
-    "design.parts[0].lobes[0]": "web z mr angle mass radius slugs",
+    "design.parts[0].lobes[0]": "web z mr angle mass radius slugs thickness bolts bolt_load",
     "inspection": "name warnings target factor quality size axis",
     "inspection.unbalance": "mr angle static moment",
     "inspection.properties": "mass centre polar_inertia",
@@ -120,6 +120,9 @@ def records():
         added = {key: manifest[key] for key in manifest.keys() - design.solution.to_dict().keys()}
         yield from paths("json manifest", added)
         found = cb.inspect(Path(folder, "crankshaft.step"), grade=6.3, speed=3000)
+        overhung = cb.build(cb.solve(cb.load(EXAMPLES / "overhung-model.toml")))
+        as_built = overhung.export(Path(folder, "overhung"), report=False)["as_built"]
+        yield from paths("json manifest", {"as_built": as_built})
     yield from paths("json inspect", found.to_dict())
     readout = cb.inspect(cb.Readings(readings=[{"mr": 0.5}]))
     for by in ("holes", "weights"):
