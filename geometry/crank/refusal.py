@@ -12,6 +12,8 @@ from .bare import BareCrank, skirt_limit
 from .sharing import demand, easiest, utilisation
 from .webs import size_web
 
+_ROOMY = 0.8  # a utilisation below which it is not room that the lobes lack
+
 
 def refusal(tried: list[BareCrank]) -> DesignError:
     """Say how near the best crank came, and what holds it back."""
@@ -25,6 +27,11 @@ def refusal(tried: list[BareCrank]) -> DesignError:
 
     best = min(tried, key=lambda crank: at_best(crank, Unbalance()))
     worst, needed = at_best(best, Unbalance())
+    if worst < _ROOMY:
+        return DesignError(
+            f"crankshaft does not fit: its lobes need only {worst:.0%} of their room, but no "
+            "outlines were found that give the solved balance."
+        )
     full = 0.99 * min(_kept(best), worst)
     factor, slope, reached = best.spec.factor, best.spec.per_factor, None
     if factor is not None and at_best(best, slope)[1] != needed:
@@ -33,7 +40,7 @@ def refusal(tried: list[BareCrank]) -> DesignError:
         drop = next((d for d in lower if at_best(best, slope * d)[0] < full), None)
         if drop is not None:
             reached = factor - root(lambda d: full - at_best(best, slope * d)[0], 0, drop, 1e-4)
-    most = full * needed / worst if worst else 0.0
+    most = full * needed / worst
     return no_fit("crankshaft", needed, most, _hindrance(best, worst), reached)
 
 

@@ -35,6 +35,7 @@ def levers(trial: Trial) -> list[Lever]:
     assert trial.solution
     if trial.obstacle or not trial.crank:
         found = [*_named(trial), *_of_crank(trial), *_of_engine(trial.solution)]
+        found += _journals(_table(trial), 0.5)
         found.sort(key=lambda lever: not re.search(rf"\b{lever.key}\b", trial.obstacle))
     else:
         found = [
@@ -188,12 +189,16 @@ def _of_crank(trial: Trial) -> Iterator[Lever]:
         yield _size("web_thickness", given, times)
     if given:
         yield _choice("web_thickness", None)
-    yield _size("pin_diameter", table.pin_diameter, 0.5)
-    yield _size("main_diameter", table.main_diameter, 0.5)
+    yield from _journals(table, 0.8)
     yield _size("pin_length", table.pin_length, 0.4)
     if trial.obstacle:
         yield _size("pin_length", table.pin_length, 2.5)
         yield _size("max_radius", table.max_radius, 2.5)
+
+
+def _journals(table: Crankshaft, times: float) -> Iterator[Lever]:
+    yield _size("pin_diameter", table.pin_diameter, times)
+    yield _size("main_diameter", table.main_diameter, times)
 
 
 def _of_engine(solution: Solution) -> Iterator[Lever]:

@@ -17,6 +17,7 @@ from .trial import Trial, tried
 _AIMS = (0.98, 0.85)  # the overloads to aim at, in turn
 _NEAR = 0.96  # of the aim: close enough to stop looking for a smaller change
 _MANY_THROWS = 10
+_TRIALS, _FEWEST_TRIALS = 320, 30  # the first is shared between the throws
 
 Remedy = tuple[Change, ...]
 
@@ -40,7 +41,8 @@ class Search:
     def of(cls, document: Document, throws: int, refusal: str) -> "Search":
         """A long crank gets fewer trials, and one remedy in place of two."""
         wanted = 1 if throws > _MANY_THROWS else 2
-        return cls(document, _strikes(refusal), wanted, max(24, 320 / (throws + 1)), wanted + 2)
+        trials = max(_FEWEST_TRIALS, _TRIALS / (throws + 1))
+        return cls(document, _strikes(refusal), wanted, trials, wanted + 2)
 
     def remedies(self) -> list[Remedy]:
         """Single changes that build, or failing those, one pair."""
@@ -59,6 +61,7 @@ class Search:
                 helpful.append((lever, step))
         if found or self.blocked:
             return found
+        self.trials = max(self.trials, _FEWEST_TRIALS)
         return next(([pair] for first in helpful for pair in self._pairs(*first)), [])
 
     def _pairs(self, first: Lever, step: Change) -> Iterator[Remedy]:
