@@ -70,10 +70,6 @@ class BareCrank:
         """kg/mm³."""
         return self.spec.table.material * PER_MM3
 
-    @property
-    def pin_fillet(self) -> float:
-        return 0.0 if self.spec.table.style == "pressed" else self.layout.fillet
-
     def relief(self, web: Web) -> Relief | None:
         return next(iter(self.reliefs[web.number - 1]), None)
 
@@ -107,18 +103,18 @@ class BareCrank:
         ]
 
     def of_pin(self, pin: Journal) -> Unbalance:
-        """The unbalance of a crankpin with its fillets and collars."""
-        bore = primitives.circle(*hole).moment if (hole := self.hollow(pin)) else 0j
-        own = Unbalance.at(
-            (primitives.circle(pin.centre, pin.radius).moment - bore) * pin.length, pin.z
-        )
-        collar = primitives.circle(pin.centre, self.layout.collar_radius(pin)).moment - bore
-        fillet, rise = fillet_ring(pin.radius, self.pin_fillet)
-        for web in (web for web in self.layout.webs if pin in web.pins):
-            front, back = web.collar(pin)
-            own += Unbalance.at(collar * (back - front), (front + back) / 2)
+        """The unbalance of a crankpin with its fillets and collars, less its bore."""
+        layout, pressed = self.layout, self.spec.table.style == "pressed"
+        fillet, rise = fillet_ring(pin.radius, 0.0 if pressed else layout.fillet)
+        own, heights = _of_cylinder((pin.centre, pin.radius), pin.front, pin.back), [pin.back]
+        for web in (web for web in layout.webs if pin in web.pins):
+            own += _of_cylinder((pin.centre, layout.collar_radius(pin)), *web.collar(pin))
             z = pin.back - rise if pin is web.before else pin.front + rise
             own += Unbalance.at(fillet * pin.centre, z)
+            heights += web.collar(pin)
+        if bore := self.hollow(pin):
+            ends = press_fit.ends(layout, pin) if pressed else (min(heights), max(heights))
+            own -= _of_cylinder(bore, *ends)
         return own * self.density
 
     def of_ends(self) -> Unbalance:
@@ -130,6 +126,10 @@ class BareCrank:
                 moment = end.profile.moment * (end.back - end.front)
                 ends += Unbalance.at(moment, (end.front + end.back) / 2)
         return ends * self.density
+
+
+def _of_cylinder(section: Circle, front: float, back: float) -> Unbalance:
+    return Unbalance.at(primitives.circle(*section).moment * (back - front), (front + back) / 2)
 
 
 @lru_cache(maxsize=512)

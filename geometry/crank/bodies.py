@@ -19,10 +19,10 @@ from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.geometry.parts.part import Body
 from cq_balance.geometry.parts.slug_bodies import slug_bodies
 
-from . import features
+from . import features, press_fit
 from .bare import BareCrank
 from .features import Flange, Oilway, Stub
-from .layout import Journal, Web, snapped
+from .layout import Journal, Web
 from .sizing import SizedCrank
 from .webs import SizedWeb
 
@@ -62,8 +62,7 @@ def _shaft(sized: SizedCrank) -> Iterator[tuple[str, cq.Solid]]:
     for label, pieces in zip(labels, sections, strict=True):
         yield label, glued(pieces, NAME)
     for n, pin in enumerate(layout.pins if pressed else (), 1):
-        before, after = (web for web in layout.webs if pin in web.pins)
-        tube = _disc((pin.centre, pin.radius), crank.hollow(pin), before.front, after.back)
+        tube = _disc((pin.centre, pin.radius), crank.hollow(pin), *press_fit.ends(layout, pin))
         yield "pin" if len(layout.pins) == 1 else f"pin-{n}", tube
 
 
@@ -71,12 +70,11 @@ def _web(crank: BareCrank, sized: SizedWeb) -> list[cq.Solid]:
     """The web and its collars. That of the main journal stands through the relief."""
     web, profile, layout = sized.web, sized.plate.profile, crank.layout
     pressed = crank.spec.table.style == "pressed"
-    if pressed:
-        holes = ((snapped(pin.centre / web.turn), pin.radius) for pin in web.pins)
-        profile = profile.drilled(primitives.circle(*hole) for hole in holes)
-    else:
-        profile = crank.drilled(web, Profile(sized.bolts.foot) if sized.bolts else profile)
+    profile = crank.drilled(web, Profile(sized.bolts.foot) if sized.bolts else profile)
     solid, collars = extrude(profile, web.front, web.back), []
+    for pin in web.pins if pressed else ():
+        hole = _disc((pin.centre / web.turn, pin.radius), None, *press_fit.ends(layout, pin))
+        solid = one_solid(solid.cut(hole), NAME)
     for journal in (web.before, web.after):
         (front, back), outer = web.collar(journal), layout.collar_radius(journal)
         if not journal.rods and crank.relief(web):

@@ -37,7 +37,7 @@ def bolt_report(lobes: Sequence[BoltedLobe], rpm: float) -> BoltReport:
     warning = (
         f"crankshaft: a lobe's bolts have too little in hand. {pull}; tightened to "
         f"{_percent(PRELOAD)}, they let the seat open at {round_size(opens, math.floor):g} rpm. "
-        'Raise web_thickness for thicker bolts, or use style = "one-piece".'
+        'Run it slower, or use style = "one-piece".'
     )
     return BoltReport(
         {"lobe_bolt_diameter": float(bolt.diameter), "lobe_bolt_length": worst.bolting.length},

@@ -36,27 +36,26 @@ def compromises(sized: SizedCrank) -> Iterator[str]:
     forged = [web.web.number for web in sized.webs if web.plate.mr and not web.bolts]
     if table.style == "bolt-on" and forged:
         yield f"crankshaft: bolts have no room on {_webs(forged)}; a lobe there is part of its web"
-    if table.style == "bolt-on" and table.lobe in ("cam", "full-circle"):
-        yield f'crankshaft: lobe = "{table.lobe}" is not used; bolt-on lobes have their own shape'
-    if any(layout.side_clearance(pin) <= 0 for pin in layout.pins):
-        yield "crankshaft: the rods fill pin_length, and have no side clearance"
+    if thinned := [web for web in layout.webs if web.thickness < web.size - 1e-6]:
+        yield (
+            "crankshaft: the given lengths fill the pitch, so web_thickness includes the thrust "
+            f"collars: the plate of web {thinned[0].number} is {thinned[0].thickness:.4g} mm of "
+            f"its {thinned[0].size:.4g} mm. A smaller `clearance` lowers them"
+        )
 
 
 def _of_layout(usual: CrankLayout, layout: CrankLayout) -> Iterator[tuple[str, str]]:
     sizes = {
         "main_diameter": [2 * each.mains[0].radius for each in (usual, layout)],
         "pin_diameter": [2 * each.pins[0].radius for each in (usual, layout)],
-        "pin_length": [each.pins[0].length for each in (usual, layout)],
-        "rod_width": [each.pistons[0].rod_width for each in (usual, layout)],
+        "shoulder": [each.shoulder for each in (usual, layout)],
     }
-    if len(usual.mains) != len(layout.mains):
-        yield "the number of main bearings", f"from {len(usual.mains)} to {len(layout.mains)}"
-    else:
+    if len(usual.mains) == len(layout.mains):
         if len(usual.mains) > 2:
             sizes["the inner mains' length"] = [each.mains[1].length for each in (usual, layout)]
         webs = defaultdict(list)
         for was, web in zip(usual.webs, layout.webs, strict=True):
-            if not web.flying and not was.flying and was.size != web.size:
+            if abs(was.size - web.size) > 1e-6:
                 webs[_change(was.size, web.size)].append(web.number)
         for change, numbers in webs.items():
             yield "web_thickness", f"{change} on {_webs(numbers)}"

@@ -14,6 +14,7 @@ from .bare import BareCrank, CrankSpec
 from .bodies import NAME, bodies
 from .bolt_loads import bolt_report
 from .compromises import compromises
+from .doubts import doubts
 from .features import Flange, Stub
 from .sizing import SizedCrank, size_crank, size_lobes
 from .webs import SizedWeb
@@ -53,7 +54,7 @@ def _part(sized: SizedCrank) -> Part:
         lobes=tuple(_lobe(each, crank.spec.speed) for each in sized.webs),
         rings=tuple(rings),
         heavy_sides=tuple((each.web.z, each.unbalance.static) for each in sized.webs),
-        warnings=(*layout.warnings, *compromises(sized), *bolts.warnings),
+        warnings=(*doubts(crank), *compromises(sized), *bolts.warnings),
     )
 
 
@@ -67,7 +68,7 @@ def _lobe(sized: SizedWeb, speed: float) -> Lobe:
         mass=sized.mass,
         radius=plate.radius if plate.mr else 0.0,
         slugs=len(plate.slugs),
-        thickness=round(web.size, 9),
+        thickness=round(web.thickness, 9),
         bolts=len(bolts.bolting.offsets) if bolts else 0,
         bolt_load=bolts.load(speed) if bolts else 0.0,
     )

@@ -117,9 +117,9 @@ def pin_bore(table: Crankshaft, layout: CrankLayout, pin: Journal) -> Circle | N
 
 
 def web_bores(table: Crankshaft, layout: CrankLayout, web: Web) -> list[Circle]:
-    """The pins' bores that go through a web."""
-    through = web.pins if table.style == "pressed" or not web.flying else []
-    return [bore for pin in through if (bore := pin_bore(table, layout, pin))]
+    """The pins' bores that go through a web's own metal."""
+    through = table.style != "pressed" and not web.flying
+    return [bore] if through and (bore := pin_bore(table, layout, web.pins[0])) else []
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from .layout import CrankLayout, Web
 
 _DEEPEST = 0.9  # of a web's thickness
 _START = 0.3  # of the hub's radius: where the chamfers start
-_THICK = 0.7  # size units
+_THICK = 0.65  # size units
 _ASKEW = math.radians(40)  # a lobe that turns further than this reaches under a long taper
 
 
@@ -59,7 +59,7 @@ def _choices(
     tip = pin.real + boss
     if tip < 1.1 * hub:
         return ()
-    depth = table.bevel or thickness - min(0.4 * thickness, 0.22 * layout.unit)
+    depth = table.bevel or thickness - min(0.55 * thickness, 0.2 * layout.unit)
     hinges = [(_START + 0.05) * hub, 1.001 * hub]
     if thickness > _THICK * layout.unit:
         hinges.insert(0, -0.1 * hub)

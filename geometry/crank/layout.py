@@ -31,7 +31,7 @@ class Web:
     """The plate that joins two journals. Webs count from 1 at the front.
 
     Its faces are at `front` and `back`, and a collar fills any gap from there to a journal. `size`
-    is its thickness as a drawing gives it, over the collars.
+    is the thickness that was asked for; the plate is thinner if a collar had to be sunk in it.
     """
 
     number: int
@@ -87,7 +87,6 @@ class CrankLayout:
     unit: float
     fillet: float
     shoulder: float
-    warnings: tuple[str, ...]
 
     @property
     def pins(self) -> list[Journal]:

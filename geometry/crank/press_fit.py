@@ -7,10 +7,12 @@ from cq_balance.solver.model.part_tables import Crankshaft
 from cq_balance.solver.quantities.materials import STEEL
 from cq_balance.solver.quantities.standard_sizes import round_size
 
-from .layout import CrankLayout, Journal
+from .layout import CrankLayout, Journal, Web
 
 # Shares of the pin's diameter.
 _WALL, _LEAST_WALL, _INTERFERENCE = 0.25, 0.15, 0.0025
+_FLOOR = 0.15  # of a web's thickness, behind a blind hole
+_CORE = 0.5  # of the main's radius: no hole comes nearer the axis
 _MODULUS, _FRICTION = 206_000, 0.12  # N/mm² for steel, and steel on steel with a little oil
 
 
@@ -20,14 +22,32 @@ def wall(table: Crankshaft, pin: Journal) -> float:
     return max(min(_WALL * 2 * pin.radius, room * (1 - 1e-9)), _LEAST_WALL * 2 * pin.radius)
 
 
+def _short_by(layout: CrankLayout, web: Web, pin: Journal) -> float:
+    """How much too near a hole through a web would come to the journal on its other face."""
+    other = web.after if pin is web.before else web.before
+    return 1.05 * pin.radius + layout.collar_radius(other) - abs(pin.centre - other.centre)
+
+
+def floor(layout: CrankLayout, web: Web, pin: Journal) -> float:
+    """The metal left behind a pin. Its hole is blind if it would else cut the main's shoulder."""
+    return _FLOOR * web.thickness if _short_by(layout, web, pin) > 0 else 0.0
+
+
+def ends(layout: CrankLayout, pin: Journal) -> tuple[float, float]:
+    """The two heights between which a pin runs, with what is inside its webs."""
+    before, after = (web for web in layout.webs if pin in web.pins)
+    return before.front + floor(layout, before, pin), after.back - floor(layout, after, pin)
+
+
 def require_room(table: Crankshaft, layout: CrankLayout) -> None:
-    """A pin's hole goes right through each web, so it must miss the journal on the other face."""
+    """A pin's hole must miss the next pin's, and leave the web its middle."""
     for web in layout.webs:
         for pin in web.pins:
-            other = web.after if pin is web.before else web.before
-            needed = 1.1 * pin.radius + layout.collar_radius(other)
-            if (short := needed - abs(pin.centre - other.centre)) > 0:
-                what = "the next pin" if other.rods else "the main journal"
+            short = _short_by(layout, web, pin)
+            if not web.flying:
+                short = pin.radius + _CORE * layout.mains[0].radius - abs(pin.centre)
+            if short > 0:
+                what = "the next pin" if web.flying else "the main journal"
                 why = (
                     f"the hole for a pin of {2 * pin.radius:g} mm comes {short:.3g} mm too near "
                     f'{what}; lower pin_diameter or main_diameter, or use "one-piece"'
@@ -50,12 +70,17 @@ def pressure(radius: float, bore: float, boss: float, interference: float) -> fl
 
 def note(table: Crankshaft, layout: CrankLayout) -> str:
     """The fit of the first pin. All are alike."""
-    pin, grip = layout.pins[0], min(web.thickness for web in layout.webs)
+    pin, blind = layout.pins[0], floor(layout, layout.webs[0], layout.pins[0])
+    grip = min(web.thickness - floor(layout, web, web.pins[0]) for web in layout.webs)
     fit, radius = interference(pin), pin.radius
     text = (
         f"Pin and holes are drawn at {2 * radius:g} mm. Grind the pin {fit:g} mm larger than the "
         "holes, for a press fit."
     )
+    if blind:
+        text += (
+            f" The holes are blind, with a floor of {blind:.3g} mm, to spare the main's shoulder."
+        )
     if table.material != STEEL:
         return text
     squeeze = pressure(radius, table.pin_bore / 2, radius + wall(table, pin), fit)

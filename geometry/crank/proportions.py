@@ -1,39 +1,40 @@
 """The sizes of a crankshaft that its user leaves open, and the order in which they give way."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 # In units of `size_unit`.
 MAIN_DIAMETER, PIN_DIAMETER = 1.35, 1.15
-MAIN_LENGTH, PIN_LENGTH, SHARED_PIN_LENGTH = 0.6, 0.52, 0.88
-BARE_SIDES = 0.08  # what a pin is longer by, if it has no collars
-WEB, SPLIT_WEB = 0.55, 0.28
+MAIN_LENGTH, PIN_LENGTH, SHARED_PIN_LENGTH = 0.65, 0.6, 0.95  # a pin's, with its collars
+WEB, FLYING_WEB, SPLIT_WEB = 0.5, 0.7, 0.2
 FILLET = SHOULDER = 0.05
 SIDE_CLEARANCE = 0.007  # of all the rods on a pin, between its thrust collars
-MAIN_COLLAR, TALLEST_COLLAR = 0.012, 0.08
+MAIN_COLLAR = 0.012
 OVERHUNG_MAIN_LENGTH, OVERHUNG_PIN_DIAMETER = 3.2, 0.7
-# In crank radii: a pressed pin goes through its webs, so it must stand clear of the mains.
-PRESSED_MAIN_DIAMETER, PRESSED_PIN_DIAMETER = 0.78, 0.72
+PRESSED_MAIN_DIAMETER, PRESSED_PIN_DIAMETER = 0.75, 0.78
+STUBBY = 0.25  # of its diameter: a journal is short for a bearing below this
 
 
 @dataclass(frozen=True)
 class Proportions:
     """One try at the sizes that were left open. The defaults are those of an ordinary crank.
 
-    `end_web` is in size units, and `inner_web` a share of the gap between two pins. Lobes reach
-    `swing` times as far as the bare webs, over `span` degrees. `journals` scales their diameters.
-    Without `collars`, rods keep from the webs by a longer pin. A bearing goes between two throws
-    if the usual lengths need shrink no further than to `tightest`.
+    `end_web`, `flying_web` and `shoulder` are in size units, and `inner_web` is a share of the gap
+    between two pins. Lobes reach `swing` times as far as the bare webs, over `span` degrees.
+    `journals` scales their diameters. With `close_bearings`, sizes that were given show that there
+    is a bearing between throws that would else seem too close for one.
     """
 
     end_web: float = WEB
     inner_web: float = WEB / (2 * WEB + MAIN_LENGTH)
+    flying_web: float = FLYING_WEB
     swing: float = 1.15
     span: float = 150
-    collars: bool = True
+    shoulder: float = SHOULDER
     journals: float = 1.0
-    tightest: float = 0.56
+    close_bearings: bool = True
     slugs: bool = False
 
 
@@ -41,17 +42,19 @@ USUAL = Proportions()
 _Step = dict[str, Any]
 # What costs least comes first: thicker end webs only make a crank longer.
 _HARMLESS: tuple[_Step, ...] = (
-    {"end_web": 0.65},
+    {"end_web": 0.6},
     {"swing": 1.35},
-    *({"end_web": share} for share in (0.75, 0.85, 0.95, 1.05)),
+    *({"end_web": share} for share in (0.7, 0.8, 0.9, 1.0)),
     {"span": 176},
-    {"inner_web": 0.34},
-    {"inner_web": 0.365},
+    {"flying_web": math.inf},
+    {"shoulder": 0.015},
+    {"end_web": 1.15},
+    {"inner_web": 0.33},
+    {"inner_web": 0.36},
     {"swing": 2.5},
-    *({"end_web": share} for share in (1.15, 1.3)),
-    {"collars": False},
+    *({"end_web": share} for share in (1.3, 1.5)),
 )
-_WEAKENING: tuple[_Step, ...] = ({"journals": 0.9}, {"journals": 0.8}, {"tightest": 0.58})
+_WEAKENING: tuple[_Step, ...] = ({"journals": 0.9}, {"journals": 0.8}, {"close_bearings": False})
 
 
 def concessions(slugs: bool) -> Iterator[Proportions]:

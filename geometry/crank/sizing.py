@@ -68,8 +68,8 @@ def overload(spec: CrankSpec) -> tuple[float, BareCrank]:
     have given way furthest. It takes far less time than sizing them, which mostly succeeds below 1.
     """
     usual, *others = concessions(bool(spec.table.slugs))
-    # The last that has each kind of journal, collar and bearing, for those decide what can be made.
-    lasts = {(p.journals, p.collars, p.tightest): p for p in others}
+    # The last that has each kind of journal and bearing, for those decide what can be made.
+    lasts = {(p.journals, p.close_bearings): p for p in others}
     for proportions in reversed(lasts.values()):
         try:
             crank = bare_crank(spec, proportions)
@@ -78,9 +78,7 @@ def overload(spec: CrankSpec) -> tuple[float, BareCrank]:
             continue
     else:
         crank = bare_crank(spec, usual)
-    need, by_number, _ = demand(crank)
-    webs = list(by_number.values())
-    return utilisation(webs, easiest(webs, need)), crank
+    return _least_utilisation(crank), crank
 
 
 def _least_utilisation(crank: BareCrank) -> float:

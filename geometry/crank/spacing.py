@@ -1,6 +1,7 @@
 """Laying journals and webs out along the axis. Sizes that were given are kept exactly."""
 
 import math
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,11 +16,13 @@ from cq_balance.solver.quantities.standard_sizes import round_size
 
 from . import proportions as usual
 from .layout import CrankLayout, Journal, Web
-from .pins import PinPosition, pin_positions
+from .pins import Pin, PinPosition, PinSizes, pin_positions, sized_pin
 from .proportions import Proportions
 
 _DUST = 1e-6  # mm
-_STUBBY = 0.25  # of its diameter: a journal that the pitch makes shorter gets a warning
+# A bearing goes between two throws if the usual lengths need shrink no further than this: where
+# all is open, where the journals are those of a real engine, and where its lengths are too.
+_TIGHTEST, _TIGHTEST_KNOWN, _TIGHTEST_GIVEN = 0.56, 0.4, 0.2
 
 
 def lay_out(
@@ -36,12 +39,11 @@ def lay_out(
         raise InputError(mistake("crankshaft.style", table.style, why))
     spacer = _Spacer(table, proportions, unit, margin, positions)
     pistons = sorted(spacer.pistons(cylinders), key=lambda piston: piston.cylinder.number)
-    webs = spacer.webs()
+    webs = list(spacer.webs())
     journals = (webs[0].before, *(web.after for web in webs))
-    fillet, shoulder = spacer.fillet, table.shoulder or round_size(usual.SHOULDER * unit)
+    fillet, shoulder = spacer.fillet, table.shoulder or round_size(proportions.shoulder * unit)
     _require_room(journals, webs, unit, fillet)
-    warnings = tuple(dict.fromkeys(_warnings(webs, pistons, table)))
-    return CrankLayout(journals, tuple(webs), tuple(pistons), unit, fillet, shoulder, warnings)
+    return CrankLayout(journals, tuple(webs), tuple(pistons), unit, fillet, shoulder)
 
 
 @dataclass(frozen=True)
@@ -57,13 +59,12 @@ class _Spacer:
     @cached_property
     def diameters(self) -> tuple[float, float]:
         """Of the mains and of the pins."""
-        main, pin, unit = usual.MAIN_DIAMETER, usual.PIN_DIAMETER, self.unit
+        main, pin = usual.MAIN_DIAMETER, usual.PIN_DIAMETER
         if self.table.style == "pressed":
             main, pin = usual.PRESSED_MAIN_DIAMETER, usual.PRESSED_PIN_DIAMETER
-            unit = min(position.rods[0].crank_radius for position in self.positions)
         elif self.table.style == "overhung":
             pin = usual.OVERHUNG_PIN_DIAMETER
-        unit *= self.proportions.journals
+        unit = self.unit * self.proportions.journals
         return (
             self.table.main_diameter or round_size(main * unit),
             self.table.pin_diameter or round_size(pin * unit),
@@ -89,12 +90,14 @@ class _Spacer:
         wanted = [a != b and a not in table.flying_webs for a, b in throws]
         if len(self.listed) == self._count(wanted):
             return wanted
-        tightest = self.proportions.tightest
-        if tightest == usual.USUAL.tightest:
-            # Slim journals need less room, and whoever names flying webs wants bearings elsewhere.
-            main = table.main_diameter or math.inf
-            tightest *= min(1.0, main / usual.MAIN_DIAMETER / self.unit)
-            tightest *= 0.8 if table.flying_webs else 1
+        tightest = _TIGHTEST
+        if self.proportions.close_bearings:
+            lengths = table.main_length or self.given_web
+            if lengths and all(table.pin_length or each.rod_width for each in self.positions):
+                tightest = _TIGHTEST_GIVEN
+            elif table.main_diameter or table.flying_webs:
+                slim = (table.main_diameter or math.inf) / (usual.MAIN_DIAMETER * self.unit)
+                tightest = _TIGHTEST_KNOWN * min(1.0, slim)
         found = [want and self._spare(i, True, tightest) > -_DUST for i, want in enumerate(wanted)]
         if self.listed and len(self.listed) != self._count(found):
             why = f"give one thickness, or one for each of the {self._count(found)} webs"
@@ -114,10 +117,13 @@ class _Spacer:
 
     def _spare(self, index: int, bearing: bool, scale: float) -> float:
         """The room left after a pin, once the next pin and what lies between have theirs."""
-        a, b = self.positions[index : index + 2]
-        gap, unit = self._pin(b, scale).front - self._pin(a, scale).back, self.unit * scale
+        first, second = self.positions[index : index + 2]
+        a, b, unit = self._pin(first, scale), self._pin(second, scale), self.unit * scale
         if not bearing:
-            return gap - (0.9 * usual.SPLIT_WEB if a.throw == b.throw else usual.WEB) * unit
+            web = 0.9 * usual.SPLIT_WEB if first.throw == second.throw else usual.WEB
+            return b.front - a.back - web * unit
+        fixed = self.given_web and (self.table.pin_length or first.rod_width)
+        gap = b.front - a.back + (a.collar + b.collar if fixed else 0)  # collars can be sunk
         web = self.given_web or usual.WEB * unit
         return gap - 2 * web - (self.table.main_length or usual.MAIN_LENGTH * unit)
 
@@ -129,106 +135,71 @@ class _Spacer:
     def fillet(self) -> float:
         return self._fillet(self.scale)
 
-    def _collared(self, position: PinPosition) -> bool:
-        """Webs of a given thickness give up none of it for a rod that is only a guess."""
-        return self.proportions.collars and bool(position.rod_width or not self.table.web_thickness)
-
-    def _side(self, position: PinPosition, scale: float) -> float:
-        """The gap between a rod and its thrust face, where that is ours to choose."""
-        if not self._collared(position):
-            return max(self._fillet(scale), self.margin)
-        snug = round_size(usual.SIDE_CLEARANCE * self.unit * min(1.0, 1.5 * scale)) / 2
-        return max(snug, self.margin - usual.TALLEST_COLLAR * self.unit * scale)
-
-    def _pin(self, position: PinPosition, scale: float) -> Journal:
-        side = self._side(position, scale)
-        share = usual.SHARED_PIN_LENGTH if len(position.rods) > 1 else usual.PIN_LENGTH
-        if self.table.pin_length:
-            length = self.table.pin_length
-        elif position.rod_width:
-            length = position.spread + position.rod_width + 2 * side
-        else:
-            sides = 2 * side if self._collared(position) else usual.BARE_SIDES * self.unit * scale
-            length = round_size(share * self.unit * scale + sides, math.floor)
-        z = position.z + position.rank * (length + round_size(usual.SPLIT_WEB * self.unit * scale))
-        centre, radius = position.rods[0].crankpin, self.diameters[1] / 2
-        return Journal(centre, radius, z - length / 2, z + length / 2, position.rods)
+    def _pin(self, position: PinPosition, scale: float) -> Pin:
+        sizes = PinSizes(self.unit, scale, self.diameters[1], self._fillet(scale), self.margin)
+        return sized_pin(position, sizes, self.table.pin_length)
 
     @cached_property
-    def pins(self) -> list[Journal]:
+    def pins(self) -> list[Pin]:
         return [self._pin(position, self.scale) for position in self.positions]
-
-    def _rod_widths(self, position: PinPosition, pin: Journal) -> list[float]:
-        room = pin.length - position.spread
-        fitting = min(room - 2 * self._side(position, self.scale), position.spacing or room)
-        widths = [rod.rod_width or fitting for rod in pin.rods]
-        for rod, width in zip(pin.rods, widths, strict=True):
-            if not 0.02 * self.unit < width <= room + _DUST:
-                raise DesignError(
-                    f"crankshaft: a pin {pin.length:.4g} mm long has no room for rod {rod.number}. "
-                    "Raise pin_length or the pitch, or lower rod_width or clearance."
-                )
-        return widths
 
     def pistons(self, cylinders: Sequence[SliderCrank]) -> Iterator[PistonAndRod]:
         fillet = 0.0 if self.table.style == "pressed" else self.fillet
         for position, pin in zip(self.positions, self.pins, strict=True):
-            for rod, width in zip(pin.rods, self._rod_widths(position, pin), strict=True):
-                z = rod.z + pin.z - position.z
-                yield piston_and_rod(rod, cylinders, z, width, pin.radius, fillet)
+            journal = pin.journal
+            for rod, width in zip(journal.rods, pin.rod_widths, strict=True):
+                if not 0.02 * self.unit < width <= journal.length - position.spread + _DUST:
+                    raise DesignError(
+                        f"crankshaft: a pin {journal.length:.4g} mm long has no room for rod "
+                        f"{rod.number}. Raise pin_length or the pitch, or lower rod_width or "
+                        "clearance."
+                    )
+                z = rod.z + journal.z - position.z
+                yield piston_and_rod(rod, cylinders, z, width, journal.radius, fillet)
 
-    def _collar(self, journal: Journal) -> float:
-        """A pin's collars set its webs back, so that they keep the margin from the rods."""
-        if not journal.rods:
-            raised = self.proportions.collars and not self.table.web_thickness
-            return round_size(usual.MAIN_COLLAR * self.unit * self.scale) if raised else 0.0
-        position = self.positions[self.pins.index(journal)]
-        side = (journal.length - position.spread - max(self._rod_widths(position, journal))) / 2
-        height = self.margin - side
-        return max(height, 0.002 * self.unit) if height > 1e-9 else 0.0
-
-    def webs(self) -> list[Web]:
+    def webs(self) -> Iterator[Web]:
         table, pins, radius = self.table, self.pins, self.diameters[0] / 2
-        overhung, webs = table.style == "overhung", list[Web]()
-        inner, outer = self._open_webs()
+        overhung, sizes = table.style == "overhung", self._web_sizes()
+        share = usual.OVERHUNG_MAIN_LENGTH if overhung else usual.MAIN_LENGTH
+        end, sunk = table.main_length or round_size(share * self.unit), self._sunk(sizes)
+        raised = round_size(usual.MAIN_COLLAR * self.unit * self.scale)
+        raised = 0.0 if self.given_web or table.main_length else raised
+        waiting = deque(enumerate(sizes, 1))
 
-        def size(ahead: int, otherwise: float) -> float:
-            return self.listed[len(webs) + ahead] if self.listed else otherwise
-
-        def add(before: Journal, after: Journal, size: float) -> None:
-            """What the web leaves of the gap lengthens its main's collar, or else both pins'."""
-            spare = after.front - before.back - size
-            share = (0.5 if after.rods else 0.0) if before.rods else 1.0
-            spare = spare if spare > _DUST else 0.0
-            front = before.back + self._collar(before) + share * spare
-            back = after.front - self._collar(after) - (1 - share) * spare
-            webs.append(Web(len(webs) + 1, before, after, front, back, size))
-
-        share = usual.OVERHUNG_MAIN_LENGTH if overhung else 1.08 * usual.MAIN_LENGTH
-        end, first = table.main_length or round_size(share * self.unit), size(0, outer)
-        shoulder = pins[0].front - first
-        add(Journal(0j, radius, shoulder - end, shoulder), pins[0], first)
+        number, size = waiting.popleft()
+        face = pins[0].front - size + min(sunk, pins[0].collar)
+        main = Journal(0j, radius, face - raised - end, face - raised)
+        yield Web(number, main, pins[0].journal, face, pins[0].front, size)
         for (a, b), bearing in zip(pairwise(pins), self.bearings, strict=True):
-            gap = b.front - a.back
+            number, size = waiting.popleft()
             if not bearing:
-                self._require_gap(gap, size(0, gap), len(webs) + 1)
-                add(a, b, size(0, gap))
+                spare = _beyond_dust(b.front - a.back - size) / 2
+                yield Web(number, a.journal, b.journal, a.back + spare, b.front - spare, size)
                 continue
-            first, second = size(0, inner), size(1, inner)
-            self._require_gap(gap, first + second + (table.main_length or 0), len(webs) + 1)
-            spare = gap - first - second - table.main_length if table.main_length else 0.0
-            main = Journal(0j, radius, a.back + first + spare / 2, b.front - second - spare / 2)
-            add(a, main, first)
-            add(main, b, second)
-        if not overhung:
-            shoulder = pins[-1].back + size(0, outer)
-            add(pins[-1], Journal(0j, radius, shoulder, shoulder + end), size(0, outer))
-        return webs
+            _, next_size = waiting.popleft()
+            first = a.back + size - min(sunk, a.collar)
+            second = b.front - next_size + min(sunk, b.collar)
+            collar = raised
+            if table.main_length:
+                collar = _beyond_dust(second - first - table.main_length) / 2
+            main = Journal(0j, radius, first + collar, second - collar)
+            yield Web(number, a.journal, main, a.back, first, size)
+            yield Web(number + 1, main, b.journal, second, b.front, next_size)
+        for number, size in waiting:
+            face = pins[-1].back + size - min(sunk, pins[-1].collar)
+            main = Journal(0j, radius, face + raised, face + raised + end)
+            yield Web(number, pins[-1].journal, main, pins[-1].back, face, size)
 
-    def _require_gap(self, gap: float, needed: float, web: int) -> None:
-        if self.listed and needed > gap + _DUST:
-            why = f"at web {web}, {needed:.5g} mm do not fit between pins {gap:.5g} mm apart"
-            raise DesignError(mistake("crankshaft.web_thickness", list(self.listed), why))
+    def _web_sizes(self) -> Sequence[float]:
+        if self.listed:
+            return self.listed
+        (inner, outer), sizes = self._open_webs(), []
+        flying = max(round_size(self.proportions.flying_web * self.unit), 1.4 * inner)
+        for (a, b), bearing in zip(pairwise(self.pins), self.bearings, strict=True):
+            gap = b.front - a.back
+            fills = gap < 1.1 * flying or a.journal.rods[0].throw == b.journal.rods[0].throw
+            sizes += [inner, inner] if bearing else [gap if fills else flying]
+        return [outer, *sizes, *([] if self.table.style == "overhung" else [outer])]
 
     def _open_webs(self) -> tuple[float, float]:
         """The thickness of the webs beside an inner bearing, and of those at the ends."""
@@ -247,6 +218,28 @@ class _Spacer:
             return inner, min(outer, inner)
         return inner, max(outer, inner)
 
+    def _sunk(self, sizes: Sequence[float]) -> float:
+        """How much of each thrust collar must come out of its web, for given lengths to fit the
+        pitch. It is the same for all, so that like webs stay alike."""
+        number, sunk = 2, 0.0
+        for (a, b), bearing in zip(pairwise(self.pins), self.bearings, strict=True):
+            gap, collars = b.front - a.back, a.collar + b.collar
+            needed = sum(sizes[number - 1 : number + bearing])
+            needed += self.table.main_length or 0 if bearing else 0
+            if needed > gap + collars + _DUST:
+                room = f"between pins {gap + collars:.5g} mm apart"
+                why = f"at web {number}, {needed:.5g} mm do not fit {room}"
+                raise DesignError(mistake("crankshaft.web_thickness", list(sizes), why))
+            if bearing and self.given_web:
+                needed += 0 if self.table.main_length else usual.STUBBY * self.diameters[0]
+                sunk = max(sunk, _beyond_dust(needed - gap) / 2)
+            number += 1 + bearing
+        return sunk
+
+
+def _beyond_dust(length: float) -> float:
+    return length if length > _DUST else 0.0
+
 
 def _require_room(
     journals: Sequence[Journal], webs: Sequence[Web], unit: float, fillet: float
@@ -261,27 +254,3 @@ def _require_room(
         if journal.length <= 2.05 * fillet:
             why = f"two fillets do not fit on a journal {journal.length:.4g} mm long"
             raise DesignError(mistake("crankshaft.fillet", fillet, why))
-
-
-def _warnings(
-    webs: Sequence[Web], pistons: Sequence[PistonAndRod], table: Crankshaft
-) -> Iterator[str]:
-    if shift := max(round(abs(piston.z - piston.cylinder.z), 6) for piston in pistons):
-        yield (
-            f"split pins put their rods {2 * shift:g} mm apart, but the loads are for rods in one "
-            f"plane; give bank_offset = {2 * shift:g}, or each cylinder its own z, to count that"
-        )
-    for web in webs:
-        unasked = web.flying and web.before.rods[0].throw not in table.flying_webs
-        if unasked and not web.splits_a_throw:
-            yield "no main bearing fits between some throws, so flying webs join them"
-        journal = web.after
-        given = table.main_length
-        if journal.rods:
-            given = table.pin_length or journal.rods[0].rod_width
-        if not given and journal.length < _STUBBY * 2 * journal.radius:
-            yield (
-                f"the pitch leaves {'a crankpin' if journal.rods else 'a main journal'} only "
-                f"{journal.length:.3g} mm long, which is short for a bearing of "
-                f"{2 * journal.radius:.4g} mm"
-            )

@@ -6,8 +6,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-import numpy as np
-
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.unbalance import components
 
@@ -195,8 +193,9 @@ def _shaped(bare: BarePlate, moment: complex) -> Plate | None:
     elif found := _solve_lobe(bare, moment):
         profile, radius, direction = Profile(found[0]), *found[1:]
         if bare.cam:
-            angles = cmath.phase(direction) + bare.span * np.linspace(-0.5, 0.5, 91)
-            radius *= float(bare.cam.radii(angles).max())
+            plain = plain_outline(bare)
+            rim = (e for e in profile.outer.edges if plain.distance(e.at(0.5)) > 1e-6 * bare.hub)
+            radius = Outline(tuple(rim)).reach
     elif bare.cam:  # a lobe that is too small to follow the cam is round
         return _shaped(replace(bare, cam=None), moment)
     else:

@@ -1,7 +1,6 @@
 """A crankshaft's refusal, ending in the changes that were found to make it fit."""
 
 import re
-import warnings
 
 from cq_balance.geometry.crank.bodies import NAME
 from cq_balance.solver.balance.solution import Solution
@@ -18,9 +17,7 @@ def with_remedies(refusal: DesignError, solution: Solution) -> DesignError:
     text = str(refusal)
     if not (solution.machine.crankshaft and re.match(rf"{NAME}[ .:]", text)) or "kernel" in text:
         return refusal
-    with warnings.catch_warnings():  # pydantic doubts a list of web thicknesses, and writes it
-        warnings.simplefilter("ignore", UserWarning)
-        document = solution.machine.document()
+    document = solution.machine.document()
     search = Search.of(document, max(c.throw for c in solution.cylinders), text)
     remedies = list(map(_told, search.remedies()))
     if len(remedies) > 1:

@@ -52,9 +52,10 @@ def built_doubts(built: Solution) -> Iterator[str]:
     speed, whole = built.machine.speed, built.shaking.whole
     excess, floor = built.balance.left[1] - solved.balance.left[1], _NEGLIGIBLE * whole.size
     lever = max(max(abs(c.z - built.reference_plane), c.crank_radius) for c in built.cylinders)
-    force = abs(beyond(excess.static, floor)) * newtons(speed)
-    couple = abs(beyond(excess.about(built.reference_plane), floor * lever)) * newtons(speed) / 1000
-    if force or couple:
+    moment, dust = excess.about(built.reference_plane), 1e-3 * floor
+    force = abs(beyond(excess.static, dust)) * newtons(speed)
+    couple = abs(beyond(moment, dust * lever)) * newtons(speed) / 1000
+    if excess.mr > floor or abs(moment) > floor * lever:
         peaks = built.residual.peaks
         yield (
             f"as built, the crank misses the solved balance by {force_and_couple(force, couple)} "

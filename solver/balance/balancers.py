@@ -218,6 +218,14 @@ def _counterweights(balance: Balance, balancer: Counterweight, setup: _Setup) ->
     solved = (b for b in (balancer, *setup.later) if isinstance(b, Counterweight) and b.mr is None)
     factor = next(solved, balancer).factor_for(setup.mechanism.rod_ratio)
     weights, rotating, warnings = [], [], []
+    if (
+        "factor" in balancer.model_fields_set
+        and balancer.factor_for(setup.mechanism.rod_ratio) != factor
+    ):
+        warnings.append(
+            f"balancer.{setup.number}.factor has no effect beside mr: the counterweight that takes "
+            f"the rest sets the factor, {factor:.4g}"
+        )
     shafts = zip(setup.mechanism.shafts, balance.rotating, strict=True)
     for axle, (shaft, own) in enumerate(shafts, 1):
         per_factor = balance.reciprocating * (2 * shaft.share)

@@ -75,7 +75,7 @@ def test_values_mean_the_same_in_a_file_in_inches():
         ({"pin_length": 20}, {"rod_width": 24}, "no room for rod 1", "pin_length"),
         ({}, {"layout": "twin-180", "pitch": 22, "rod_width": 22}, "room for a web", "pitch"),
         (
-            {"style": "pressed", "pin_diameter": 44, "main_diameter": 34},
+            {"style": "pressed", "pin_diameter": 66, "main_diameter": 34},
             {},
             "too near the main",
             "pin_diameter",

@@ -2,7 +2,6 @@
 
 import math
 import re
-from itertools import pairwise
 
 import cadquery as cq
 import pytest
@@ -24,15 +23,24 @@ def journals(solid, diameter, fillet):
     return sorted((box.zmin - fillet, box.zmax + fillet) for box in round_ones)
 
 
+def plates(solid):
+    """The thickness of each web, between its two broad faces."""
+    faces = [face for face in solid.Faces() if face.geomType() == "PLANE"]
+    broad = (f for f in faces if abs(f.normalAt().z) > 1 - 1e-9 and f.Area() > 1500)
+    heights = sorted(
+        face.Center().z for face in broad if abs(face.Center().x) + abs(face.Center().y) > 1
+    )
+    return [back - front for front, back in zip(heights[::2], heights[1::2], strict=True)]
+
+
 def test_the_v8_example_has_its_own_journals_and_webs_and_gives_nothing_up():
     design = built(cb.solve(V8))
     (part,) = design.parts
     solid, fillet = part.bodies[0].solid, part.dimensions["fillet"]
     mains, pins = (journals(solid, size * INCH, fillet) for size in (2.45, 2.1))
     assert [back - front for front, back in pins] == approx([1.9 * INCH] * 4, abs=1e-3)
-    spans = sorted(mains + pins)
-    webs = [after[0] - before[1] for before, after in pairwise(spans)]
-    assert webs == approx([42, *[20] * 6, 42], abs=1e-3)
+    assert len(mains) == 5
+    assert plates(solid) == approx([40, *[18] * 6, 40], abs=1e-3)
     assert design.warnings == ()
 
 
@@ -118,9 +126,7 @@ def test_a_six_lobe_v8_thickens_its_end_webs_and_says_from_what_to_what():
     old, new = re.search(
         r"web_thickness gave way from (\d+) to (\d+) mm on webs 1 and 8", said
     ).groups()
-    solid, fillet = part.bodies[0].solid, part.dimensions["fillet"]
-    mains, pins = (journals(solid, size * INCH, fillet) for size in (2.45, 2.1))
-    assert (mains[1][0] - pins[0][1], pins[0][0] - mains[0][1]) == approx((int(old), int(new)))
+    assert plates(part.bodies[0].solid)[:2] == approx([int(new), int(old)])
     assert "bay_balance gave way from 100% to" in said
 
 
@@ -139,3 +145,34 @@ def test_a_marine_crank_with_slim_journals_keeps_a_bearing_between_its_throws():
     (part,) = cb.build(crank("inline-3", engine=engine, **table)).parts
     assert len(journals(part.bodies[0].solid, 600, 0)) == 4 + 3
     assert not any(lobe.mr for lobe in part.lobes)
+
+
+BOXER = {"pitch": 56.5, "rod_width": 21.4, "bore": 99.5, "rod_length": 130}
+THIN = {"main_diameter": 60, "pin_diameter": 52, "pin_length": 21.7, "main_length": 19}
+
+
+def test_given_lengths_keep_a_bearing_between_the_throws_of_a_thin_webbed_boxer():
+    design = cb.build(crank("boxer-4", engine=BOXER, web_thickness=7.9, **THIN))
+    (part,) = design.parts
+    mains = journals(part.bodies[0].solid, 60, part.dimensions["fillet"])
+    assert [back - front for front, back in mains[1:-1]] == approx([19] * 3, abs=1e-3)
+    plate = f"{plates(part.bodies[0].solid)[0]:.4g} mm of its 7.9 mm"
+    assert any(plate in warning for warning in design.warnings)
+
+
+def test_lengths_that_leave_no_room_for_bearings_say_how_many_are_lost():
+    design = cb.build(crank("boxer-4", engine=BOXER, web_thickness=9, **THIN))
+    assert any("main bearings gave way from 5 to 2" in warning for warning in design.warnings)
+
+
+@pytest.mark.parametrize(
+    ("engine", "table", "words"),
+    [
+        ({"bank_offset": 15, "rod_width": 22}, {}, "rods 22 mm wide overlap"),
+        ({}, {"lobe_webs": "none", "slugs": True}, "slugs has no effect without lobes"),
+        ({}, {"style": "pressed", "bolt_count": 8}, "bolt_count has no effect without a flange"),
+    ],
+)
+def test_what_is_drawn_but_would_not_serve_is_a_warning(engine, table, words):
+    warnings = cb.build(crank("v2-90", engine=engine, **table)).warnings
+    assert any(words in warning for warning in warnings)

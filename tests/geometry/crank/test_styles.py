@@ -43,9 +43,16 @@ def test_a_press_fit_has_the_pressure_of_a_thick_ring_on_a_solid_shaft():
     assert int(stated[1]) == round(206e3 * fit / 2 * (c**2 - b**2) / (2 * b * c**2))
 
 
-def test_a_pressed_pin_that_would_cut_its_main_journal_is_refused():
-    with pytest.raises(cb.DesignError, match="too near the main journal"):
-        cb.build(crank(style="pressed", pin_diameter=44, main_diameter=52))
+def test_a_short_strokes_pin_stops_short_of_the_main_journal_that_it_overlaps():
+    engine = {"crank_radius": 31, "rod_length": 106, "rod_cg": 30, "rod_width": 20, "skirt": 16}
+    table = {"pin_diameter": 34, "main_diameter": 30, "web_thickness": 24, "pin_bore": 14}
+    (part,) = cb.build(crank(engine=engine, style="pressed", **table)).parts
+    front, _, pin = (body.solid for body in part.bodies)
+    behind = cq.Vector(31, 0, pin.BoundingBox().zmin - 1)
+    assert front.isInside(behind)
+    assert not front.isInside(behind + cq.Vector(0, 0, 2))
+    assert overlap(part.bodies) < 1e-6
+    assert "blind" in " ".join(part.notes)
 
 
 @pytest.mark.slow
