@@ -22,11 +22,11 @@ from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.unbalance import Unbalance, Vectors
 
-from . import features, forging, press_fit
-from .features import Flange, Stub
-from .layout import CrankLayout, Journal, Web, snapped
-from .proportions import Proportions
-from .spacing import lay_out
+from .details import features, forging, press_fit
+from .details.features import Flange, Stub
+from .layout.journals import CrankLayout, Journal, Web, snapped
+from .layout.proportions import Proportions
+from .layout.spacing import lay_out
 
 
 @dataclass(frozen=True)

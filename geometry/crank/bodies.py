@@ -19,10 +19,10 @@ from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.geometry.parts.part import Body
 from cq_balance.geometry.parts.slug_bodies import slug_bodies
 
-from . import features, press_fit
 from .bare import BareCrank
-from .features import Flange, Oilway, Stub
-from .layout import Journal, Web
+from .details import features, press_fit
+from .details.features import Flange, Oilway, Stub
+from .layout.journals import Journal, Web
 from .sizing import SizedCrank
 from .webs import SizedWeb
 

@@ -7,10 +7,10 @@ from contextlib import suppress
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.standard_sizes import round_size
 
-from .layout import CrankLayout
-from .proportions import USUAL
+from .layout.journals import CrankLayout
+from .layout.proportions import USUAL
+from .layout.spacing import lay_out
 from .sizing import SizedCrank
-from .spacing import lay_out
 
 
 def compromises(sized: SizedCrank) -> Iterator[str]:

@@ -9,13 +9,13 @@ from cq_balance.geometry.parts.part import Lobe, Part, requirement
 from cq_balance.geometry.parts.slug_bodies import slug_sizes
 from cq_balance.solver.unbalance import angle_of
 
-from . import press_fit
 from .bare import BareCrank, CrankSpec
 from .bodies import NAME, bodies
-from .bolt_loads import bolt_report
 from .compromises import compromises
+from .details import press_fit
+from .details.bolt_loads import bolt_report
+from .details.features import Flange, Stub
 from .doubts import doubts
-from .features import Flange, Stub
 from .sizing import SizedCrank, size_crank, size_lobes
 from .webs import SizedWeb
 

@@ -7,9 +7,9 @@ from itertools import combinations
 from cq_balance.solver.model.part_tables import Crankshaft
 
 from .bare import BareCrank
-from .features import Flange
-from .layout import CrankLayout
-from .proportions import STUBBY
+from .details.features import Flange
+from .layout.journals import CrankLayout
+from .layout.proportions import STUBBY
 
 _FLANGE_KEYS = ("flange_thickness", "bolt_count", "bolt_circle", "bolt_diameter")
 _SLUG_KEYS = ("slugs", "slug_diameter", "slug_wall")

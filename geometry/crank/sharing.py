@@ -11,7 +11,7 @@ from cq_balance.geometry.outlines.lobes import BarePlate, capacity
 from cq_balance.solver.unbalance import Unbalance, from_planes, total
 
 from .bare import BareCrank
-from .layout import snapped
+from .layout.journals import snapped
 
 _DIRECTIONS = 48  # capacity is worked out for this many, and interpolated between them
 FILL = 0.985  # of a web's capacity, for what is wanted but not needed

@@ -8,7 +8,7 @@ from cq_balance.solver.errors import DesignError
 from cq_balance.solver.unbalance import Unbalance, from_planes, total
 
 from .bare import BareCrank, CrankSpec, bare_crank
-from .proportions import Proportions, concessions, taken_back
+from .layout.proportions import Proportions, concessions, taken_back
 from .refusal import refusal
 from .sharing import FILL, LobedWeb, demand, easiest, for_bays, share_out, utilisation
 from .webs import SizedWeb, size_web, with_suiting_reliefs

@@ -7,10 +7,10 @@ from cq_balance.geometry.outlines.lobes import Plate
 from cq_balance.geometry.outlines.outline import Outline
 from cq_balance.solver.unbalance import Unbalance
 
-from . import forging
 from .bare import BareCrank
-from .bolted_lobes import BoltedLobe, bolted
-from .layout import Web, snapped
+from .details import forging
+from .details.bolted_lobes import BoltedLobe, bolted
+from .layout.journals import Web, snapped
 
 
 @dataclass(frozen=True)

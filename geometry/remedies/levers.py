@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from cq_balance.geometry.crank.bare import BareCrank, skirt_limit
-from cq_balance.geometry.crank.features import Stub
+from cq_balance.geometry.crank.details.features import Stub
 from cq_balance.geometry.crank.sharing import demand
 from cq_balance.geometry.motion.running_gear import pistons_without_crank
 from cq_balance.geometry.weights.plates import natural_size

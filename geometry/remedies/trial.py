@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from cq_balance.geometry.crank.bare import BareCrank, CrankSpec, bare_crank
 from cq_balance.geometry.crank.bodies import NAME
-from cq_balance.geometry.crank.features import Flange
-from cq_balance.geometry.crank.proportions import USUAL
+from cq_balance.geometry.crank.details.features import Flange
+from cq_balance.geometry.crank.layout.proportions import USUAL
 from cq_balance.geometry.crank.sizing import overload
 from cq_balance.geometry.motion.clearance import with_clearances
 from cq_balance.geometry.outlines.primitives import circle

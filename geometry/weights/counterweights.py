@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from cq_balance.geometry.crank.features import Stub
+from cq_balance.geometry.crank.details.features import Stub
 from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.motion.running_gear import size_unit
 from cq_balance.geometry.outlines import primitives, sectors

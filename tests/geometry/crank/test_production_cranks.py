@@ -147,7 +147,7 @@ def test_a_marine_crank_with_slim_journals_keeps_a_bearing_between_its_throws():
     assert not any(lobe.mr for lobe in part.lobes)
 
 
-BOXER = {"pitch": 56.5, "rod_width": 21.4, "bore": 99.5, "rod_length": 130}
+BOXER = {"pitch": 56.5, "rod_width": 21.4, "bore": 99.5, "rod_length": 160}
 THIN = {"main_diameter": 60, "pin_diameter": 52, "pin_length": 21.7, "main_length": 19}
 
 

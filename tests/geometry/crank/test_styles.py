@@ -26,7 +26,7 @@ def overlap(bodies):
 def test_a_pressed_pin_is_a_tube_that_fills_the_holes_in_both_halves():
     (part,) = built(example("pressed-single")).parts
     front, rear, pin = (body.solid for body in part.bodies)
-    length = 2 * 18 + part.dimensions["pin_length"]
+    length = 2 * 18 + 16 + 2 * part.clearance.distance  # two flywheels, and the rod between them
     assert pin.Volume() == approx(math.pi * (10**2 - 4**2) * length)
     assert pin.Center().toTuple() == approx((27.25, 0, 0), abs=1e-9)
     assert [pin.distance(half) for half in (front, rear)] == approx([0, 0], abs=1e-6)
@@ -45,6 +45,7 @@ def test_a_press_fit_has_the_pressure_of_a_thick_ring_on_a_solid_shaft():
 
 def test_a_short_strokes_pin_stops_short_of_the_main_journal_that_it_overlaps():
     engine = {"crank_radius": 31, "rod_length": 106, "rod_cg": 30, "rod_width": 20, "skirt": 16}
+    engine["piston_mass"] = 0.3
     table = {"pin_diameter": 34, "main_diameter": 30, "web_thickness": 24, "pin_bore": 14}
     (part,) = cb.build(crank(engine=engine, style="pressed", **table)).parts
     front, _, pin = (body.solid for body in part.bodies)

@@ -15,7 +15,7 @@ from cq_balance.solver.model.part_tables import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import round_size
 
 from . import proportions as usual
-from .layout import CrankLayout, Journal, Web
+from .journals import CrankLayout, Journal, Web
 from .pins import Pin, PinPosition, PinSizes, pin_positions, sized_pin
 from .proportions import Proportions
 
@@ -38,11 +38,11 @@ def lay_out(
         why = f"an overhung crank has one pin, and these cylinders need {len(positions)}"
         raise InputError(mistake("crankshaft.style", table.style, why))
     spacer = _Spacer(table, proportions, unit, margin, positions)
-    pistons = sorted(spacer.pistons(cylinders), key=lambda piston: piston.cylinder.number)
     webs = list(spacer.webs())
     journals = (webs[0].before, *(web.after for web in webs))
     fillet, shoulder = spacer.fillet, table.shoulder or round_size(proportions.shoulder * unit)
     _require_room(journals, webs, unit, fillet)
+    pistons = sorted(spacer.pistons(cylinders), key=lambda piston: piston.cylinder.number)
     return CrankLayout(journals, tuple(webs), tuple(pistons), unit, fillet, shoulder)
 
 

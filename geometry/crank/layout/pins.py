@@ -11,7 +11,7 @@ from cq_balance.solver.errors import InputError
 from cq_balance.solver.quantities.standard_sizes import round_size
 
 from . import proportions as usual
-from .layout import Journal
+from .journals import Journal
 
 MAX_THROWS = 64
 

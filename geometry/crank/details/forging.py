@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cq_balance.geometry.crank.layout.journals import CrankLayout, Web
 from cq_balance.geometry.outlines.lobes import BarePlate, Plate
 from cq_balance.geometry.outlines.outline import Outline
 from cq_balance.geometry.outlines.relief import Relief, Slope
@@ -13,7 +14,6 @@ from cq_balance.solver.errors import DesignError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
 
 from .features import Oilway
-from .layout import CrankLayout, Web
 
 _DEEPEST = 0.9  # of a web's thickness
 _START = 0.3  # of the hub's radius: where the chamfers start

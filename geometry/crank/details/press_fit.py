@@ -2,12 +2,11 @@
 
 import math
 
+from cq_balance.geometry.crank.layout.journals import CrankLayout, Journal, Web
 from cq_balance.solver.errors import DesignError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
 from cq_balance.solver.quantities.materials import STEEL
 from cq_balance.solver.quantities.standard_sizes import round_size
-
-from .layout import CrankLayout, Journal, Web
 
 # Shares of the pin's diameter.
 _WALL, _LEAST_WALL, _INTERFERENCE = 0.25, 0.15, 0.0025

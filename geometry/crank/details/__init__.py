@@ -1,0 +1,1 @@
+"""What a crankshaft has besides plain webs and journals: ends, holes, tapers, fits and bolts."""

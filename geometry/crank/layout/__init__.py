@@ -1,0 +1,1 @@
+"""Where a crankshaft's journals and webs lie along its axis, and how large they are."""
