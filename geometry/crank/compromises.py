@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from dataclasses import replace
 
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.standard_sizes import round_size
 
+from .bare import BareCrank
 from .layout.journals import CrankLayout
 from .layout.proportions import USUAL
 from .layout.spacing import lay_out
@@ -17,9 +18,7 @@ def compromises(sized: SizedCrank) -> Iterator[str]:
     crank, layout, table = sized.crank, sized.crank.layout, sized.crank.spec.table
     changes = list(_of_lobes(sized))
     if crank.proportions != USUAL:
-        with suppress(DesignError):  # then there is no usual crank to compare it with
-            usual = lay_out(crank.spec.cylinders, table, USUAL, crank.spec.margin)
-            changes[:0] = _of_layout(usual, layout)
+        changes[:0] = _of_layout(_usual_layout(crank), layout)
     for what, change in changes:
         yield f"crankshaft: to make room, {what} gave way {change}"
     short = {n: share for n, share in sized.bays.items() if share < table.bay_balance - 0.02}
@@ -44,21 +43,31 @@ def compromises(sized: SizedCrank) -> Iterator[str]:
         )
 
 
+def _usual_layout(crank: BareCrank) -> CrankLayout:
+    """The same bearings with the usual sizes; or with its own webs, if the usual leave no room."""
+    spec, chosen = crank.spec, crank.proportions
+    usual = replace(USUAL, close_bearings=chosen.close_bearings)
+    try:
+        return lay_out(spec.cylinders, spec.table, usual, spec.margin)
+    except DesignError:
+        usual = replace(chosen, journals=USUAL.journals, shoulder=USUAL.shoulder)
+        return lay_out(spec.cylinders, spec.table, usual, spec.margin)
+
+
 def _of_layout(usual: CrankLayout, layout: CrankLayout) -> Iterator[tuple[str, str]]:
     sizes = {
         "main_diameter": [2 * each.mains[0].radius for each in (usual, layout)],
         "pin_diameter": [2 * each.pins[0].radius for each in (usual, layout)],
         "shoulder": [each.shoulder for each in (usual, layout)],
     }
-    if len(usual.mains) == len(layout.mains):
-        if len(usual.mains) > 2:
-            sizes["the inner mains' length"] = [each.mains[1].length for each in (usual, layout)]
-        webs = defaultdict(list)
-        for was, web in zip(usual.webs, layout.webs, strict=True):
-            if abs(was.size - web.size) > 1e-6:
-                webs[_change(was.size, web.size)].append(web.number)
-        for change, numbers in webs.items():
-            yield "web_thickness", f"{change} on {_webs(numbers)}"
+    if len(usual.mains) > 2:
+        sizes["the inner mains' length"] = [each.mains[1].length for each in (usual, layout)]
+    webs = defaultdict(list)
+    for was, web in zip(usual.webs, layout.webs, strict=True):
+        if abs(was.size - web.size) > 1e-6:
+            webs[_change(was.size, web.size)].append(web.number)
+    for change, numbers in webs.items():
+        yield "web_thickness", f"{change} on {_webs(numbers)}"
     for key, (old, new) in sizes.items():
         if abs(old - new) > 1e-3 * old:
             yield key, _change(old, new)

@@ -42,9 +42,9 @@ USUAL = Proportions()
 _Step = dict[str, Any]
 # What costs least comes first: thicker end webs only make a crank longer.
 _HARMLESS: tuple[_Step, ...] = (
-    {"end_web": 0.6},
+    *({"end_web": share} for share in (0.6, 0.7)),
     {"swing": 1.35},
-    *({"end_web": share} for share in (0.7, 0.8, 0.9, 1.0)),
+    *({"end_web": share} for share in (0.8, 0.9, 1.0)),
     {"span": 176},
     {"flying_web": math.inf},
     {"shoulder": 0.015},
