@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.model.part_tables import Counterweight, RodCounterweight
 from cq_balance.solver.quantities.materials import STEEL

@@ -21,9 +21,9 @@ if TYPE_CHECKING:
     from .existing.sources import inspect
     from .files.toml import load
     from .reports.page import write_report
-    from .solver.balance.balancers import Weight
     from .solver.balance.grades import permissible_unbalance
     from .solver.balance.solution import Solution, solve
+    from .solver.balance.weights import Weight
     from .solver.correction.readings import Readings, TrialRun
     from .solver.engine.engine_tables import Cylinder, Engine
     from .solver.errors import BalanceError, DesignError, InputError
@@ -84,7 +84,7 @@ _LAZY = {
     ".existing.sources": ("inspect",),
     ".files.toml": ("load",),
     ".reports.page": ("write_report",),
-    ".solver.balance.balancers": ("Weight",),
+    ".solver.balance.weights": ("Weight",),
     ".solver.balance.grades": ("permissible_unbalance",),
     ".solver.balance.solution": ("Solution", "solve"),
     ".solver.correction.readings": ("Readings", "TrialRun"),

@@ -17,7 +17,7 @@ from cq_balance.geometry.parts.envelope import Ring, swept_by
 from cq_balance.geometry.parts.no_fit import no_fit, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.geometry.parts.slug_bodies import slug_bodies, slug_sizes
-from cq_balance.solver.balance.balancers import Weight, family_name
+from cq_balance.solver.balance.weights import Weight, family_name
 from cq_balance.solver.model.part_tables import TurningBalancer
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import key_for, round_size

@@ -9,7 +9,7 @@ from cq_balance.geometry.motion.running_gear import PistonAndRod
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import Profile, rounded
 from cq_balance.geometry.parts.part import Body, Part, Requirement
-from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, mistake
 from cq_balance.solver.model.part_tables import Reciprocating

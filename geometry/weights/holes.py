@@ -9,7 +9,7 @@ from cq_balance.geometry.outlines.roots import root
 from cq_balance.geometry.parts.envelope import Ring
 from cq_balance.geometry.parts.no_fit import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
-from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.correction.drilling import POINT_ANGLE, Hole, Site, Tool
 from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.quantities.materials import PER_MM3

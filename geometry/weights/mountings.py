@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from cq_balance.geometry.motion.running_gear import swing_limit
 from cq_balance.geometry.parts.no_fit import no_fit
-from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.unbalance import total

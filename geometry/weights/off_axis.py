@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from cq_balance.geometry.motion.running_gear import PistonAndRod
 from cq_balance.geometry.parts.envelope import Ring, placed
 from cq_balance.geometry.parts.part import Part
-from cq_balance.solver.balance.balancers import Weight, dummy_crank, family_name
+from cq_balance.solver.balance.balancers import dummy_crank
+from cq_balance.solver.balance.weights import Weight, family_name
 from cq_balance.solver.model.part_tables import ContraRotating, Reciprocating, Shaft
 from cq_balance.solver.quantities.standard_sizes import round_size
 

@@ -10,7 +10,7 @@ from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.parts.envelope import swept_by
 from cq_balance.geometry.parts.no_fit import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
-from cq_balance.solver.balance.balancers import Weight
+from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import RodCounterweight
 from cq_balance.solver.quantities.materials import PER_MM3

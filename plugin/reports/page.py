@@ -15,9 +15,9 @@ from cq_balance.output.folder import write_file
 from cq_balance.output.names import StrPath
 from cq_balance.output.ownership import BLANK_SEAL, sealed
 from cq_balance.solver.balance.as_built import built_doubts
-from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.balance.polygons import polygons
 from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.balance.weights import Weight
 
 from . import plots, solution_tables
 from .display import TextTable, Units, degrees, number, units_named

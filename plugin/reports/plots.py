@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.balance.polygons import polygon_of
 from cq_balance.solver.balance.solution import Solution, solve
+from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import InputError, choose
 from cq_balance.solver.model.part_tables import ORDERS, Counterweight
 from cq_balance.solver.quantities.fields import checked

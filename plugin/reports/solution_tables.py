@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from cq_balance.solver.balance.as_built import handicap, unbuilt_doubts
-from cq_balance.solver.balance.balancers import Weight
 from cq_balance.solver.balance.bobweight import runs_on_existing
 from cq_balance.solver.balance.grades import Quality
 from cq_balance.solver.balance.polygons import Polygon
 from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.dynamics.loads import Loads
 from cq_balance.solver.dynamics.state_of_balance import Finding
 from cq_balance.solver.model.part_tables import ORDERS

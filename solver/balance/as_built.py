@@ -8,8 +8,8 @@ from cq_balance.solver.dynamics.spectrum import Spectrum, of_weights
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.unbalance import Unbalance, beyond, total
 
-from .balancers import force_and_couple
 from .bobweight import existing_weights, runs_on_existing
+from .counterweights import force_and_couple
 from .solution import Solution
 
 _NEGLIGIBLE = 1e-4  # of the machine's summed m·r: a share that no STL could show

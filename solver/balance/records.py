@@ -10,10 +10,10 @@ from cq_balance.solver.engine.kinematics import PistonMotion, SliderCrank
 from cq_balance.solver.model.part_tables import ORDERS
 from cq_balance.solver.unbalance import Unbalance, angle_of
 
-from .balancers import Weight
 from .bobweight import ExistingBalance
 from .grades import Quality
 from .rotor import RotorState
+from .weights import Weight
 
 Record = dict[str, Any]
 

@@ -28,7 +28,7 @@ from cq_balance.solver.model.part_tables import ORDERS, Counterweight
 from cq_balance.solver.quantities.fields import FORMAT, checked
 from cq_balance.solver.unbalance import Unbalance, total
 
-from .balancers import Balance, Weight, apply_balancers, factor_reached
+from .balancers import apply_balancers
 from .bobweight import (
     Bobweight,
     ExistingBalance,
@@ -38,6 +38,7 @@ from .bobweight import (
     existing_weights,
     runs_on_existing,
 )
+from .counterweights import factor_reached
 from .locomotive import LocomotiveFigures, locomotive_figures
 from .records import (
     Record,
@@ -50,6 +51,7 @@ from .records import (
     weight_record,
 )
 from .rotor import RotorState, rotor_state
+from .weights import Balance, Weight
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,129 @@
+"""Counterweights: solved for their planes, or of a given size and only aimed."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cq_balance.solver.dynamics import spectrum
+from cq_balance.solver.dynamics.loads import newtons
+from cq_balance.solver.dynamics.mechanism import Mechanism
+from cq_balance.solver.model.part_tables import (
+    Balancer,
+    ContraRotating,
+    Counterweight,
+    Shaft,
+)
+from cq_balance.solver.quantities.fields import SAME_PLANE
+from cq_balance.solver.unbalance import Unbalance, beyond, from_planes, total
+
+from .given_size import pointed
+from .weights import NEGLIGIBLE, Balance, Setup
+
+# A given size that is within this share of the need is the need, rounded.
+_ROUNDING = 1e-3
+
+
+def with_counterweights(balance: Balance, balancer: Counterweight, setup: Setup) -> Balance:
+    """Weights of a given size aim at the factor of the counterweight that takes their rest."""
+    solved = (b for b in (balancer, *setup.later) if isinstance(b, Counterweight) and b.mr is None)
+    factor = next(solved, balancer).factor_for(setup.mechanism.rod_ratio)
+    weights, rotating, warnings = [], [], []
+    if (
+        "factor" in balancer.model_fields_set
+        and balancer.factor_for(setup.mechanism.rod_ratio) != factor
+    ):
+        warnings.append(
+            f"balancer.{setup.number}.factor has no effect beside mr: the counterweight that takes "
+            f"the rest sets the factor, {factor:.4g}"
+        )
+    shafts = zip(setup.mechanism.shafts, balance.rotating, strict=True)
+    for axle, (shaft, own) in enumerate(shafts, 1):
+        per_factor = balance.reciprocating * (2 * shaft.share)
+        target = own + per_factor * factor
+        need = target if balancer.remove else -target
+        if balancer.mr is None:
+            vectors, slopes = need.in_planes(setup.planes), (-per_factor).in_planes(setup.planes)
+            warnings += setup.shortfall(target, "the forward first order")
+        else:
+            vectors = pointed(need, balancer.mr, setup.planes, setup.mechanism.middle)
+            slopes = [0j] * len(vectors)
+            warnings += _misfit(need, vectors, setup, shaft.name)
+        plain = setup.weights(vectors, 1, balancer.radius, shaft.name)
+        added = [
+            replace(weight, mr=balancer.mr or weight.mr, per_factor=slope)
+            for weight, slope in zip(plain, slopes, strict=True)
+        ]
+        added = [replace(weight, remove=balancer.remove, axle=axle) for weight in added]
+        weights += added
+        rotating.append(own + total(weight.unbalance for weight in added))
+    effect = spectrum.of_weights([w.unbalance for w in weights], 1, setup.mechanism.samples)
+    return Balance(
+        left=balance.left + effect,
+        rotating=tuple(rotating),
+        reciprocating=balance.reciprocating,
+        weights=(*balance.weights, *weights),
+        warnings=(*balance.warnings, *warnings),
+    )
+
+
+def _misfit(need: Unbalance, vectors: Sequence[complex], setup: Setup, axle: str) -> list[str]:
+    """Warnings if weights of a given size are too large, or leave what no later balancer takes."""
+    size, middle, planes = abs(vectors[0]), setup.mechanism.middle, setup.planes
+    head = f"{setup.head}, {axle} axle" if axle else setup.head
+    left, found = need - from_planes(vectors, planes), []
+    needs, rests = need.in_planes(planes), left.in_planes(planes)
+    if len(planes) == 1 and need.mr <= size / 2 and abs(planes[0] - middle) > SAME_PLANE:
+        needs = [need.static + need.about(middle) / (planes[0] - middle)]
+    spare = [
+        (abs(wanted), z)
+        for wanted, rest, vector, z in zip(needs, rests, vectors, planes, strict=True)
+        if abs(wanted) < (1 - _ROUNDING) * size
+        and (rest * vector.conjugate()).real < -_ROUNDING * size**2
+    ]
+    if spare:
+        wanted, z = min(spare)
+        amount = f"{wanted:.4g} kg·mm" if wanted > NEGLIGIBLE * size else "none"
+        found.append(f"{head}: mr of {size:.4g} kg·mm overshoots; z = {z:g} needs {amount}")
+    lever = max(1.0, *(abs(z - middle) for z in (*planes, *setup.mechanism.planes)))
+    floor = max(_ROUNDING * size, NEGLIGIBLE * setup.size)
+    plane = middle if setup.machine.reference_plane is None else setup.machine.reference_plane
+    force, couple = beyond(left.static, floor), beyond(left.about(plane), floor * lever)
+    if (force or couple) and not any(map(_takes_the_rest, setup.later)):
+        scale = newtons(setup.machine.speed)
+        loads = force_and_couple(abs(force) * scale, abs(couple) * scale / 1000)
+        found.append(
+            f"{head}: weights of this mr leave {loads} turning with the shaft, and no later "
+            "balancer takes the rest; add a counterweight without mr after it"
+        )
+    return found
+
+
+def force_and_couple(force: float, couple: float) -> str:
+    """Loads in N and N·m, to four figures, for a warning."""
+    force, couple = (float(f"{load:.4g}") for load in (force, couple))
+    return f"{force:.12g} N and {couple:.12g} N·m"
+
+
+def _takes_the_rest(balancer: Balancer) -> bool:
+    """Whether it works on the forward first order, and so answers for what is left of that."""
+    turning = isinstance(balancer, Shaft | ContraRotating) and balancer.order == 1
+    return turning or isinstance(balancer, Counterweight)
+
+
+def factor_reached(balance: Balance, mechanism: Mechanism, aim: float) -> float | None:
+    """The factor at which what turns with the shaft is in balance; None if there is none.
+
+    Where every factor does, as in an inline four, it is `aim`.
+    """
+    planes = sorted({*mechanism.planes, *(weight.z for weight in balance.weights)})
+    shares = [balance.reciprocating * (2 * shaft.share) for shaft in mechanism.shafts]
+    rotating, slope = (
+        np.ravel([source.in_planes(planes) for source in sources])
+        for sources in (balance.rotating, shares)
+    )
+    floor = NEGLIGIBLE * balance.left.size
+    factor = aim
+    if np.linalg.norm(slope) > floor:
+        factor = max(0.0, -float(np.vdot(slope, rotating).real / np.vdot(slope, slope).real))
+    return factor if np.linalg.norm(rotating + factor * slope) <= floor else None
