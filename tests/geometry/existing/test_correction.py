@@ -31,8 +31,8 @@ def test_a_spoiled_crank_is_corrected_and_weighs_its_target_again(
     solution = crank(layout)
     (part,) = built(solution).parts
     z = part.lobes[web].z
-    spoiled = part.bodies[0].solid.cut(
-        cq.Solid.makeCylinder(5, 6, (*pocket, z - 1.5 if web == 0 else z - 4.5))
+    spoiled = part.bodies[0].solid.cut(  # a cavity on the pin's side of the web, under its taper
+        cq.Solid.makeCylinder(5, 6, (*pocket, z + 1.5 if web == 0 else z - 7.5))
     )
     spoiled.exportStep(str(tmp_path / "crank.step"))
     found = cb.inspect(tmp_path / "crank.step", target=solution.machine, grade=6.3)
