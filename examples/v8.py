@@ -12,6 +12,7 @@ piston_mass = 0.68  # kg, with pin and rings
 big_end_mass = 0.465
 small_end_mass = 0.18
 factor = 0.5
+webs = [45, 18, 18, 18, 18, 18, 18, 45]  # thicknesses; None leaves them to the tool
 crank_angle = 30  # degrees
 
 machine = cb.Machine(
@@ -32,7 +33,9 @@ machine = cb.Machine(
         small_end_mass=small_end_mass,
     ),
     balancers=[cb.Counterweight(factor=factor)],
-    crankshaft=cb.Crankshaft(main_diameter=62.2, pin_diameter=53.3, lobe="cam"),
+    crankshaft=cb.Crankshaft(
+        main_diameter=62.2, pin_diameter=53.3, web_thickness=webs, bay_balance=0.4
+    ),
 )
 design = cb.build(cb.solve(machine))
 
