@@ -1,4 +1,7 @@
-"""Densities in kg/m³. They are typical values: weigh a sample when the last per cent matters."""
+"""Densities in kg/m³ and tensile strengths in MPa.
+
+They are typical values: weigh a sample when the last per cent matters.
+"""
 
 import re
 
@@ -6,20 +9,21 @@ from cq_balance.solver.errors import choose
 
 from .units import quantity
 
-MATERIALS = {
-    "steel": 7850.0,
-    "stainless-steel": 8000.0,
-    "ductile-iron": 7100.0,
-    "cast-iron": 7200.0,
-    "aluminium": 2700.0,
-    "titanium": 4430.0,
-    "brass": 8500.0,
-    "bronze": 8800.0,
-    "lead": 11340.0,
-    "tungsten": 17000.0,
-    "tungsten-18": 18000.0,
-    "tungsten-18.5": 18500.0,
+_TYPICAL = {  # density, and the tensile strength of a grade that a crank might be made of
+    "steel": (7850.0, 800.0),
+    "stainless-steel": (8000.0, 520.0),
+    "ductile-iron": (7100.0, 600.0),
+    "cast-iron": (7200.0, 250.0),
+    "aluminium": (2700.0, 290.0),
+    "titanium": (4430.0, 900.0),
+    "brass": (8500.0, 360.0),
+    "bronze": (8800.0, 240.0),
+    "lead": (11340.0, 15.0),
+    "tungsten": (17000.0, 700.0),
+    "tungsten-18": (18000.0, 700.0),
+    "tungsten-18.5": (18500.0, 680.0),
 }
+MATERIALS = {name: density for name, (density, _) in _TYPICAL.items()}
 _ALIASES = {
     "aluminum": "aluminium",
     "mild-steel": "steel",
@@ -67,3 +71,21 @@ def material_name(density: float) -> str:
     """The table's name for a density, or else the density itself."""
     names = (name for name, value in MATERIALS.items() if value == density)
     return next(names, f"{density:g} kg/m³")
+
+
+def _likely(density: float) -> str | None:
+    """The table's material that is nearest in density, if it is within 5 %."""
+    name = min(MATERIALS, key=lambda name: abs(MATERIALS[name] - density))
+    return name if abs(density / MATERIALS[name] - 1) <= 0.05 else None
+
+
+def typical_strength(density: float) -> float:
+    """A tensile strength in MPa. What the table lacks is taken for a plastic or a weak metal."""
+    if name := _likely(density):
+        return _TYPICAL[name][1]
+    return 40.0 if density < 1700 else 150.0
+
+
+def is_steel(density: float) -> bool:
+    """Whether a density is that of a steel, plain or stainless."""
+    return _likely(density) in ("steel", "stainless-steel")
