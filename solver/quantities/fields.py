@@ -115,7 +115,8 @@ def tables(key: str, most: int) -> Any:
     return Field(default=(), validation_alias=key, serialization_alias=key, max_length=most)
 
 
-def _bare(info: ValidationInfo, kind: str) -> float:
+def bare_size(info: ValidationInfo, kind: str) -> float:
+    """What a number with no unit means, in the document that is being read."""
     return float((info.context or {}).get(kind, 1.0))
 
 
@@ -123,7 +124,7 @@ def measured(kind: str, low: float, high: float, unit: str = "") -> BeforeValida
     """Reads a quantity of `kind`, and holds it between limits given in the solver's `unit`."""
 
     def read(value: object, info: ValidationInfo) -> float:
-        number = quantity(value, kind, _bare(info, kind))
+        number = quantity(value, kind, bare_size(info, kind))
         if number <= 0 < low:
             raise ValueError("must be greater than zero")
         if number < 0 == low:
@@ -154,7 +155,7 @@ def named(choices: Iterable[str], what: str) -> BeforeValidator:
 
 
 def _material(value: object, info: ValidationInfo) -> float:
-    return density_of(value, _bare(info, "density"))
+    return density_of(value, bare_size(info, "density"))
 
 
 def _slugs(value: object, info: ValidationInfo) -> float | None:
@@ -207,6 +208,8 @@ Speed = Annotated[float, measured("speed", 1e-3, 1e7, "rpm")]
 MassRadius = Annotated[float, measured("unbalance", 0, 1e12, "kg·mm"), UNBALANCE]
 Inertia = Annotated[float, measured("inertia", 0, 1e18, "kg·mm²")]
 Force = Annotated[float, measured("force", 1e-6, 1e12, "N")]
+Stress = Annotated[float, measured("stress", 1, 1e4, "MPa")]
+Power = Annotated[float, measured("power", 1e-6, 1e6, "kW")]
 Share = Annotated[float, measured("ratio", 0, 1)]
 Grade = Annotated[float, measured("ratio", 1e-3, 1e5), BeforeValidator(_grade)]
 Material = Annotated[float, BeforeValidator(_material)]

@@ -19,6 +19,7 @@ POUND = 0.45359237
 OUNCE = POUND / 16
 GRAVITY = 9.80665
 RPM = 2 * math.pi / 60  # rad/s
+ATMOSPHERE = 1.0  # bar: what a gauge pressure is counted from
 
 
 def spellings(table: Mapping[str, float]) -> dict[str, float]:
@@ -54,6 +55,23 @@ _PRODUCTS = {
     for name in (f"{m} {x}", f"{x} {m}", m + x, x + m)
     if name not in _MASS
 }
+_PSI = POUND * GRAVITY / INCH**2
+_MEGAPASCALS = spellings(
+    {
+        "pa pascal pascals n/m2 па": 1e-6,
+        "hpa mbar millibar": 1e-4,
+        "kpa kn/m2 кпа": 1e-3,
+        "bar bars бар": 0.1,
+        "atm": 0.101325,
+        "mpa n/mm2 mn/m2 мпа": 1,
+        "gpa kn/mm2": 1000,
+        "psi lbf/in2 lb/in2 lbs/in2 lb/sqin lbf/sqin lbs/sqin": _PSI,
+        "ksi kpsi": 1000 * _PSI,
+        "tsi tonf/in2 ton/in2 tons/in2 tons/sqin": 2240 * _PSI,
+        "kgf/cm2 kg/cm2 kp/cm2 кгс/см2": GRAVITY / 100,
+        "kgf/mm2 kg/mm2 kp/mm2 кгс/мм2": GRAVITY,
+    }
+)
 
 # For each kind of quantity: a unit as `unit_keys` spells it, and its size in the solver's unit.
 UNITS: dict[str, dict[str, float]] = {
@@ -77,6 +95,11 @@ UNITS: dict[str, dict[str, float]] = {
     | {f"{m}/{x}3": kg * (1000 / mm) ** 3 for m, kg, x, mm in _PAIRS},
     "force": spellings({"n newton newtons": 1, "kn": 1000, "lbf": POUND * GRAVITY})
     | {"kgf": GRAVITY, "tf": 1000 * GRAVITY},
+    "pressure": {name: 10 * size for name, size in _MEGAPASCALS.items()},
+    "stress": _MEGAPASCALS,
+    "power": spellings({"w watt watts вт": 1e-3, "kw kilowatt kilowatts квт": 1, "mw": 1000})
+    | spellings({"hp bhp ihp horsepower": 550 * 12 * INCH * POUND * GRAVITY / 1e6})
+    | spellings({"ps cv pk лс": 75 * GRAVITY / 1000}),
     "ratio": spellings({"% percent": 0.01}),
 }
 _AMBIGUOUS = {
@@ -105,6 +128,9 @@ _EXAMPLES = {
     "inertia": "kg mm^2 or lb in^2",
     "density": "kg/m^3, g/cm^3 or lb/in^3",
     "force": "N, kN or lbf",
+    "pressure": "bar, MPa, kPa or psi",
+    "stress": "MPa, N/mm^2 or ksi",
+    "power": "kW, hp or PS",
     "ratio": "a plain number or %",
 }
 
@@ -190,6 +216,25 @@ def quantity(value: object, kind: str, bare: float = 1.0) -> float:
     if not math.isfinite(number):
         raise ValueError("must be a finite number")
     return number * (unit_size(unit, kind) if unit else bare)
+
+
+def pressure_scale(unit: str) -> tuple[float, float]:
+    """A unit's size in bar, and the absolute pressure at its zero: barg, psia, "kPa (gauge)"."""
+    marked = re.fullmatch(
+        r"(.+?)[\s_,(]*(?:(g|gauge|gage|rel|ü)|a|abs|absolute)\.?\)?", unit.strip(), re.IGNORECASE
+    )
+    if marked and not _size(unit, "pressure") and (size := _size(marked[1], "pressure")):
+        return size, ATMOSPHERE if marked[2] else 0.0
+    return unit_size(unit, "pressure"), 0.0
+
+
+def absolute_pressure(value: object, bare: float = 1.0) -> float:
+    """As `quantity`, in bar above a vacuum, for a pressure whose unit may say gauge or absolute."""
+    number, unit = split_quantity(value) if isinstance(value, str) else (0.0, "")
+    if not unit:
+        return quantity(value, "pressure", bare)
+    size, zero = pressure_scale(unit)
+    return quantity(number, "pressure", size) + zero
 
 
 def bare_sizes(chosen: Mapping[str, float]) -> dict[str, float]:

@@ -20,6 +20,9 @@ REGISTRY = pint.UnitRegistry()
         ("inertia", "kg*mm^2", "kg*m^2 g*cm^2 lb*in^2 oz*in^2 lb*ft^2"),
         ("density", "kg/m^3", "g/cm^3 kg/dm^3 lb/in^3 lb/ft^3 kg/mm^3 g/cc"),
         ("force", "N", "N kN kgf lbf tf"),
+        ("pressure", "bar", "bar mbar Pa hPa kPa MPa psi atm kgf/cm^2 N/mm^2 lbf/in^2"),
+        ("stress", "MPa", "MPa GPa N/mm^2 MN/m^2 psi ksi kgf/mm^2"),
+        ("power", "kW", "W kW MW hp"),
     ],
 )
 def test_the_table_of_units_agrees_with_pint(kind, base, units):
@@ -84,6 +87,10 @@ def test_the_table_of_units_agrees_with_pint(kind, base, units):
         ("50 revs per second", "speed", 3000),
         ("3000 rev/minute", "speed", 3000),
         ("50 per cent", "ratio", 0.5),
+        ("55 tsi", "stress", REGISTRY.Quantity(55, "force_long_ton/in^2").m_as("MPa")),
+        ("800 N/mm²", "stress", 800),
+        ("90 PS", "power", REGISTRY.Quantity(90, "metric_horsepower").m_as("kW")),
+        ("90 b.h.p.", "power", REGISTRY.Quantity(90, "hp").m_as("kW")),
     ],
 )
 def test_a_quantity_is_read_as_people_type_it(text, kind, value):
