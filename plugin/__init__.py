@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from .solver.correction.readings import Readings, TrialRun
     from .solver.engine.engine_tables import Cylinder, Engine
     from .solver.errors import BalanceError, DesignError, InputError
+    from .solver.gas.pressure_table import Pressure
     from .solver.model.machine import Axle, Existing, Locomotive, Machine, Mass, Rotor
     from .solver.model.part_tables import (
         ContraRotating,
@@ -55,6 +56,7 @@ __all__ = [
     "Locomotive",
     "Machine",
     "Mass",
+    "Pressure",
     "Readings",
     "Reciprocating",
     "RodCounterweight",
@@ -90,6 +92,7 @@ _LAZY = {
     ".solver.correction.readings": ("Readings", "TrialRun"),
     ".solver.engine.engine_tables": ("Cylinder", "Engine"),
     ".solver.errors": ("BalanceError", "DesignError", "InputError"),
+    ".solver.gas.pressure_table": ("Pressure",),
     ".solver.model.machine": ("Axle", "Existing", "Locomotive", "Machine", "Mass", "Rotor"),
     ".solver.model.part_tables": (
         "ContraRotating",

@@ -9,6 +9,8 @@ from cq_balance.solver.engine.cylinders import slider_cranks
 from cq_balance.solver.engine.engine_tables import MAX_CYLINDERS, Cylinder, Engine
 from cq_balance.solver.engine.firing import firing_of
 from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.gas.curves import pressure_curves
+from cq_balance.solver.gas.pressure_table import Pressure
 from cq_balance.solver.quantities.fields import (
     FORMAT,
     Angle,
@@ -148,6 +150,7 @@ class Machine(Table):
     rotor: Rotor | None = None
     locomotive: Locomotive | None = None
     existing: Existing | None = None
+    pressure: Pressure | None = None
 
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:
@@ -155,12 +158,14 @@ class Machine(Table):
         firing_of(self.engine, cylinders)
         if problems := list(self._conflicts(bool(cylinders))):
             raise InputError(*problems)
+        if self.pressure:
+            pressure_curves(self.pressure, cylinders, (self.engine or Engine()).cycle, self.speed)
         return self
 
     def _conflicts(self, has_cylinders: bool) -> Iterator[str]:
         if not has_cylinders and not self.masses:
             yield "there is nothing to balance; give [engine] and its cylinders, or [[mass]] tables"
-        for key in ("crankshaft", "locomotive", "existing"):
+        for key in ("crankshaft", "locomotive", "existing", "pressure"):
             if getattr(self, key) and not has_cylinders:
                 yield f"[{key}] needs cylinders, and this machine has none"
         tails = 0

@@ -1,0 +1,1 @@
+"""The pressure in the cylinders: from `[pressure]` to a curve over one cycle."""
