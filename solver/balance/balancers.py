@@ -22,6 +22,7 @@ from cq_balance.solver.model.part_tables import (
 from cq_balance.solver.unbalance import Unbalance, from_planes, total
 
 from .bobweight import existing_weights, runs_on_existing
+from .carried import tail_of
 from .counterweights import with_counterweights
 from .weights import NEGLIGIBLE, Balance, Setup, Weight
 
@@ -157,7 +158,7 @@ def _rod_tails(balance: Balance, balancer: RodCounterweight, setup: Setup) -> Ba
     weights, big_ends, small_ends, inertias, leans = [], [], [], [], []
     for cylinder in mechanism.cylinders:
         mr = cylinder.reciprocating_mass * cylinder.rod.length
-        tail = Rod(cylinder.rod.length, mr / balancer.radius, -balancer.radius, inertia=0.0)
+        tail = tail_of(cylinder, mr, balancer.radius)
         at = pose(cylinder, turn(samples), mechanism.two_term)
         big_ends.append(Particle(tail.big_end, cylinder.z, at.big_end))
         small_ends.append(Particle(tail.small_end, cylinder.z, at.small_end))

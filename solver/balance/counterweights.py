@@ -1,6 +1,6 @@
 """Counterweights: solved for their planes, or of a given size and only aimed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,8 +15,10 @@ from cq_balance.solver.model.part_tables import (
     Shaft,
 )
 from cq_balance.solver.quantities.fields import SAME_PLANE
+from cq_balance.solver.shaft.bending import least_bending
 from cq_balance.solver.unbalance import Unbalance, beyond, from_planes, total
 
+from .carried import spinning
 from .given_size import pointed
 from .weights import NEGLIGIBLE, Balance, Setup
 
@@ -45,6 +47,12 @@ def with_counterweights(balance: Balance, balancer: Counterweight, setup: Setup)
         if balancer.mr is None:
             vectors, slopes = need.in_planes(setup.planes), (-per_factor).in_planes(setup.planes)
             warnings += setup.shortfall(target, "the forward first order")
+            if balancer.aim:
+                sign = -1 if balancer.remove else 1
+                carried = spinning(setup.machine, setup.mechanism, balance.weights, factor, axle)
+                eased = least_bending(carried, setup.planes, [sign * mr for mr in vectors])
+                vectors = [sign * mr for mr in eased] if eased else vectors
+                warnings += _aim_doubts(balancer, setup, found=bool(eased)) if axle == 1 else ()
         else:
             vectors = pointed(need, balancer.mr, setup.planes, setup.mechanism.middle)
             slopes = [0j] * len(vectors)
@@ -65,6 +73,16 @@ def with_counterweights(balance: Balance, balancer: Counterweight, setup: Setup)
         weights=(*balance.weights, *weights),
         warnings=(*balance.warnings, *warnings),
     )
+
+
+def _aim_doubts(balancer: Counterweight, setup: Setup, found: bool) -> Iterator[str]:
+    key = f"balancer.{setup.number}.aim"
+    if setup.machine.crankshaft and not balancer.planes:
+        yield f"{key} does not place a crankshaft's lobes; for that, give crankshaft.aim"
+    elif len(setup.planes) <= 2:
+        yield f"{key} has no effect: balance needs two planes, so give it three or more"
+    elif not found:
+        yield f"{key}: the least bending was not found, so these are the least weights instead"
 
 
 def _misfit(need: Unbalance, vectors: Sequence[complex], setup: Setup, axle: str) -> list[str]:

@@ -1,6 +1,6 @@
 """The connecting rod, and the point masses that stand for it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,13 @@ class Rod:
     def excess_inertia(self) -> float:
         """I − M·a·b. Times the rod's angular acceleration, it is the corrective rod moment."""
         return 0.0 if self.inertia is None else self.inertia - self.two_mass_inertia
+
+    def plus(self, other: "Rod") -> "Rod":
+        """This rod with another's mass fixed to it, such as a tail."""
+        mass = self.mass + other.mass
+        both = Rod(self.length, mass, (self.mass * self.cg + other.mass * other.cg) / mass)
+        excess = self.excess_inertia + other.excess_inertia
+        return replace(both, inertia=both.two_mass_inertia + excess)
 
     @property
     def percussion(self) -> float:

@@ -30,6 +30,7 @@ from cq_balance.solver.quantities.fields import (
     Radius,
     Share,
     SlugMaterial,
+    Stress,
     Table,
     listed,
     measured,
@@ -109,6 +110,7 @@ class Counterweight(TurningBalancer):
     """Turns with the shaft, against the rotating mass and `factor` of the reciprocating mass.
 
     With `mr`, the weight in each of its `planes` has that size, and only the angles are found.
+    With `aim`, more than two planes share the balance so as to bend the shaft least.
     """
 
     type: Literal["counterweight"] = "counterweight"
@@ -117,12 +119,14 @@ class Counterweight(TurningBalancer):
     style: Annotated[str, named(("hub", "bolt-on", "crescent"), "style")] | None = None
     drill: Detail | None = None
     mr: MassRadius | None = None
+    aim: Annotated[str, named(("bending",), "aim")] | None = None
 
     @model_validator(mode="after")
     def _sized_in_planes(self) -> Self:
         if self.mr is not None and not self.planes:
             why = "give planes too, for the z of each weight of this size"
             raise InputError(mistake("mr", self.mr, why))
+        self.refuse_both("mr", "aim")
         return self
 
     def factor_for(self, rod_ratio: float) -> float:
@@ -201,6 +205,7 @@ AnyBalancer = Annotated[Balancer, Field(discriminator="type"), BeforeValidator(_
 
 
 _CRANK_STYLES = ("one-piece", "pressed", "overhung", "bolt-on")
+AIMS = ("bays", "bearings", "bending", "mass")
 _LOBES = ("sector", "segment", "full-circle", "cam")
 _LATER = ConfigDict(defer_build=True)
 _LENGTH: TypeAdapter[float] = TypeAdapter(Length, config=_LATER)
@@ -222,6 +227,7 @@ class Crankshaft(LobedPart):
     """Asks for a crankshaft. Whatever is left out takes sound proportions."""
 
     style: Annotated[str, named(_CRANK_STYLES, "style")] = "one-piece"
+    tensile_strength: Stress | None = None
 
     main_diameter: MainLength | None = None
     main_length: Length | None = None
@@ -237,6 +243,7 @@ class Crankshaft(LobedPart):
     lobe_span: Annotated[float, measured("angle", 30, 180, "degrees")] | None = None
     lobe_webs: Annotated[str | tuple[int, ...], BeforeValidator(_webs)] = "all"
     bay_balance: Share = 1
+    aim: Annotated[str, named(AIMS, "aim")] = "bays"
     corner_radius: DetailOrZero | None = None
 
     nose_diameter: Length | None = None

@@ -1,0 +1,60 @@
+"""What the crank's own shaft carries, and where along it: masses, weights and bobweights."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cq_balance.solver.dynamics.mechanism import Mechanism
+from cq_balance.solver.engine.kinematics import SliderCrank, pose, turn
+from cq_balance.solver.engine.rod import Rod
+from cq_balance.solver.model.machine import Machine
+from cq_balance.solver.shaft.turning import Turning
+
+from .bobweight import existing_weights, runs_on_existing
+from .weights import Weight
+
+
+def tail_of(cylinder: SliderCrank, mr: float, radius: float) -> Rod:
+    """A tail is a rod of its own, with its centre of mass on the far side of the big end."""
+    return Rod(cylinder.rod.length, mr / radius, -radius, inertia=0.0)
+
+
+def with_tails(mechanism: Mechanism, weights: Sequence[Weight]) -> Mechanism:
+    """The mechanism with the rods' tails that are among the weights."""
+    cylinders = list(mechanism.cylinders)
+    for weight in weights:
+        if weight.cylinder and weight.radius:
+            c = cylinders[weight.cylinder - 1]
+            rod = c.rod.plus(tail_of(c, weight.mr, weight.radius))
+            cylinders[weight.cylinder - 1] = replace(c, rod=rod)
+    return replace(mechanism, cylinders=tuple(cylinders))
+
+
+def fixed_to_shaft(mechanism: Mechanism, weights: Sequence[Weight], axle: int = 1) -> Turning:
+    """The shaft's own masses, and those of the weights that are its counterweights."""
+    on_it = [w.unbalance for w in weights if w.type == "counterweight" and w.axle == axle]
+    return Turning.of_weights([*mechanism.shafts[axle - 1].masses, *on_it])
+
+
+def bobweights_on(mechanism: Mechanism, factor: float) -> Turning:
+    """In each rod's plane, the forward first order that counterweights of this factor cancel."""
+    theta, points = turn(mechanism.samples), []
+    for c in mechanism.cylinders:
+        at = pose(c, theta, mechanism.two_term)
+        path = c.rod.big_end * at.big_end + 2 * factor * c.reciprocating_mass * at.small_end
+        on_pin = (c.rotating_mass - c.rod.big_end) * c.crankpin
+        points.append((c.z, on_pin + complex(np.mean(path * np.exp(-1j * theta)))))
+    return Turning.of(points)
+
+
+def spinning(
+    machine: Machine, mechanism: Mechanism, weights: Sequence[Weight], factor: float, axle: int = 1
+) -> Turning:
+    """All that turns with a shaft on the balancing machine."""
+    turning = fixed_to_shaft(mechanism, weights, axle)
+    if axle == 1:  # the others have no cranks
+        turning += bobweights_on(with_tails(mechanism, weights), factor * mechanism.shafts[0].share)
+    if machine.existing and runs_on_existing(machine):
+        turning += Turning.of_weights(existing_weights(mechanism.cylinders, machine.existing))
+    return turning

@@ -1,0 +1,95 @@
+"""Spending spare planes: the weights with a given force and couple that make some loads least.
+
+The size of a vector is convex in the weights, so the answer is the global optimum. daqp solves
+quadratic programmes, and each round adds a tangent to every circle that its answer was outside.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cq_balance.solver.unbalance import Reals, Vectors
+
+# How much nearness counts beside the loads, when both are scaled to 1. Below a threshold it only
+# breaks ties, and the loads are those of the linear programme.
+_TIE_BREAK = 1e-5
+_TOLERANCE = 1e-8
+_ROUNDS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """Loads of `influence[i] @ weights + rest[i, k]`, at each place i and instant k.
+
+    The greatest is to be least; or if they are `summed`, the sum of each place's greatest.
+    """
+
+    influence: Reals
+    rest: Vectors
+    summed: bool = False
+
+    def worst(self, weights: Vectors) -> Vectors:
+        """The greatest load at each place."""
+        loads = (self.influence @ weights)[:, None] + self.rest
+        return np.asarray(loads[np.arange(len(loads)), np.abs(loads).argmax(axis=1)])
+
+
+@dataclass(frozen=True)
+class Limit:
+    """The weight in one `plane`, counted from 0, has at `most` this m·r along a unit `normal`."""
+
+    plane: int
+    normal: complex
+    most: float
+
+
+def least(
+    goal: Goal | None,
+    planes: Sequence[float],
+    nearest: Sequence[complex],
+    exceeded: Callable[[Vectors], Iterable[Limit]] = lambda weights: (),
+) -> list[complex] | None:
+    """The weights that have the force and couple of `nearest`, and best meet any goal.
+
+    Of equally good ones they are the nearest to those, by Σ|m·r|². `exceeded` gives the limits that
+    some weights break. The answer is None if the solver fails, or if no weights keep the limits.
+    """
+    import daqp
+
+    goal = goal or Goal(np.zeros((1, len(planes))), np.zeros((1, 1), dtype=complex))
+    start, lever = np.array(nearest, dtype=complex), float(np.abs(goal.influence).max()) or 1.0
+    size = max(np.abs(start).max(), np.abs(goal.rest).max() / lever)
+    if len(planes) <= 2 or not size:
+        return list(nearest)
+    # The unknowns are amounts of the changes that alter neither force nor couple, which so stay
+    # exact whatever the solver does, and then the bounds on the loads.
+    ends = np.array([np.ones(len(planes)), np.array(planes) - np.mean(planes)])
+    neutral = size * np.linalg.svd(ends)[2][2:].T
+    free, bounds = neutral.shape[1], len(goal.influence) if goal.summed else 1
+    cost = np.concatenate([np.zeros(2 * free), np.ones(bounds)])
+    bound_of = np.eye(bounds)[np.arange(len(goal.influence)) % bounds]
+    sensitivity, unit = goal.influence @ neutral / (lever * size), lever * size
+
+    rows, upper = [np.hstack([np.zeros((bounds, 2 * free)), -np.eye(bounds)])], [np.zeros(bounds)]
+    found, weights = np.zeros(len(cost)), start
+    for _ in range(_ROUNDS):
+        worst = goal.worst(weights) / unit
+        over = np.abs(worst) - bound_of @ found[2 * free :] > _TOLERANCE
+        limits = list(exceeded(weights))
+        if not over.any() and not limits:
+            break
+        way = (worst[over] / np.abs(worst[over]))[:, None]
+        slopes = np.hstack([way.real * sensitivity[over], way.imag * sensitivity[over]])
+        rows.append(np.hstack([slopes, -bound_of[over]]))
+        upper.append(slopes @ found[: 2 * free] - np.abs(worst[over]))
+        for limit in limits:
+            slope = limit.normal * neutral[limit.plane] / size
+            rows.append(np.concatenate([slope.real, slope.imag, np.zeros(bounds)])[None])
+            upper.append(np.array([limit.most - (start[limit.plane] / limit.normal).real]) / size)
+        problem = np.eye(len(cost)), cost / _TIE_BREAK, np.vstack(rows), np.concatenate(upper)
+        found, _, status, _ = daqp.solve(*problem, primal_tol=0.1 * _TOLERANCE)
+        if status != 1:
+            return None
+        weights = start + neutral @ (found[:free] + 1j * found[free : 2 * free])
+    return [complex(mr) for mr in weights]
