@@ -4,6 +4,7 @@ import sys
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 import typer
 
 from cq_balance.files.template import machine_text
@@ -72,7 +73,8 @@ def solve(
         record = solution.to_dict()
         if at is not None:
             motions = (solution.piston_motion(at, c.number) for c in solution.cylinders)
-            record["instant"] = instant_record(at, solution.unbalanced, solution.residual, motions)
+            pistons = zip(motions, solution.cycle.forces_at(np.asarray(at)), strict=True)
+            record["instant"] = instant_record(at, solution.unbalanced, solution.residual, pistons)
         print(json_text(record), end="")
         return
     tables = [

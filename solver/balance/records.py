@@ -5,10 +5,14 @@ from dataclasses import asdict
 from typing import Any
 
 from cq_balance.solver.dynamics.loads import Loads, Orbit
+from cq_balance.solver.dynamics.rod_forces import PistonForces
 from cq_balance.solver.engine.firing import Firing
 from cq_balance.solver.engine.kinematics import PistonMotion, SliderCrank
 from cq_balance.solver.model.part_tables import ORDERS
-from cq_balance.solver.unbalance import Unbalance, angle_of
+from cq_balance.solver.shaft.bending import Bending
+from cq_balance.solver.shaft.cycle import WorkingCycle
+from cq_balance.solver.shaft.torque import TurningMoment
+from cq_balance.solver.unbalance import Reals, Unbalance, angle_of
 
 from .bobweight import ExistingBalance
 from .grades import Quality
@@ -16,6 +20,9 @@ from .rotor import RotorState
 from .weights import Weight
 
 Record = dict[str, Any]
+
+# The JSON's name for each of a piston's forces.
+_FORCES = {"effort": "piston_effort", "rod": "rod_force", "side": "side_thrust", "torque": "torque"}
 
 
 def fields_record(result: Any) -> Record:
@@ -118,10 +125,38 @@ def rotor_record(state: RotorState) -> Record:
     }
 
 
+def bending_record(bending: Bending) -> Record:
+    return {"peak": bending.peak, "z": bending.z}
+
+
+def pressure_record(moment: TurningMoment, cycle: WorkingCycle) -> Record:
+    def extremes(values: Reals) -> Record:
+        return {"min": float(values.min()), "max": float(values.max())}
+
+    keys = ("mep", "mean_torque", "power", "energy_swing", "fluctuation", "flywheel_inertia")
+    return {
+        "peak": moment.peak_pressure,
+        **{key: getattr(moment, key) for key in keys},
+        "torque": extremes(moment.torque),
+        "roll_torque": extremes(moment.roll)
+        | {"orders": {f"{order:g}": size for order, size in moment.roll_orders.items()}},
+        "cylinders": [
+            {"number": n, "fires_at": angle}
+            | {key: extremes(getattr(forces, name)) for name, key in _FORCES.items()}
+            for n, (angle, forces) in enumerate(
+                zip(cycle.firing_angles, cycle.forces, strict=True), 1
+            )
+        ],
+    }
+
+
 def instant_record(
-    angle: float, unbalanced: Loads, residual: Loads, motions: Iterable[PistonMotion]
+    angle: float,
+    unbalanced: Loads,
+    residual: Loads,
+    pistons: Iterable[tuple[PistonMotion, PistonForces]],
 ) -> Record:
-    """The loads and each piston's motion at one shaft angle."""
+    """The loads, and each piston's motion and forces, at one shaft angle."""
 
     def loads(source: Loads) -> Record:
         at = source.at(angle)
@@ -135,5 +170,9 @@ def instant_record(
         "angle": angle,
         "unbalanced": loads(unbalanced),
         "residual": loads(residual),
-        "pistons": [{key: float(value) for key, value in vars(m).items()} for m in motions],
+        "pistons": [
+            {key: float(value) for key, value in vars(motion).items()}
+            | {key: float(getattr(forces, name)) for name, key in _FORCES.items()}
+            for motion, forces in pistons
+        ],
     }

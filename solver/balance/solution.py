@@ -4,11 +4,13 @@ from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from cq_balance.solver.dynamics.loads import Loads, loads_of, newtons
 from cq_balance.solver.dynamics.mechanism import Mechanism, Shaking, mechanism_of, shaking_of
 from cq_balance.solver.dynamics.plausibility import doubts
+from cq_balance.solver.dynamics.rod_forces import PistonForces
 from cq_balance.solver.dynamics.spectrum import NOISE, of_weights
 from cq_balance.solver.dynamics.state_of_balance import (
     Finding,
@@ -26,6 +28,9 @@ from cq_balance.solver.errors import InputError, choose
 from cq_balance.solver.model.machine import Machine, Rotor
 from cq_balance.solver.model.part_tables import ORDERS, Counterweight
 from cq_balance.solver.quantities.fields import FORMAT, checked
+from cq_balance.solver.shaft.bending import Bending, free_bending
+from cq_balance.solver.shaft.cycle import WorkingCycle
+from cq_balance.solver.shaft.torque import TurningMoment, turning_moment
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .balancers import apply_balancers
@@ -38,15 +43,18 @@ from .bobweight import (
     existing_weights,
     runs_on_existing,
 )
+from .carried import spinning, with_tails
 from .counterweights import factor_reached
 from .locomotive import LocomotiveFigures, locomotive_figures
 from .records import (
     Record,
+    bending_record,
     cylinder_record,
     existing_record,
     fields_record,
     firing_record,
     loads_record,
+    pressure_record,
     rotor_record,
     weight_record,
 )
@@ -103,6 +111,7 @@ class Solution:
                 self.firing, self.machine.engine, self.machine.cylinders, self.cylinders
             ),
             *existing_doubts(self.machine, self.cylinders),
+            *self.cycle.doubts(),
             *self.balance.warnings,
         ]
         if self.locomotive and self.machine.locomotive:
@@ -170,6 +179,30 @@ class Solution:
             return self.existing.factor
         return self.factor
 
+    @property
+    def bobweight_factor(self) -> float:
+        """The share of the reciprocating mass in the bobweights that the shaft is judged with."""
+        return (self._aim if self.running_factor is None else self.running_factor) or 0.0
+
+    @cached_property
+    def bending(self) -> Bending:
+        """The bending of the shaft, spinning free with its solved weights and bobweights on."""
+        machine = self.machine
+        turning = spinning(machine, self.mechanism, self.weights, self.bobweight_factor)
+        planes = [*self.mechanism.planes, *turning.z]
+        supports = (machine.rotor and machine.rotor.bearings) or {min(planes), max(planes)}
+        return free_bending(turning, sorted(map(float, supports)), machine.speed)
+
+    @cached_property
+    def cycle(self) -> WorkingCycle:
+        return WorkingCycle(self.machine, with_tails(self.mechanism, self.weights), self.firing)
+
+    @cached_property
+    def turning_moment(self) -> TurningMoment | None:
+        """The torque through a cycle, the power and the flywheel; None without `[pressure]`."""
+        table = self.machine.pressure
+        return turning_moment(self.cycle, table.fluctuation, self.residual) if table else None
+
     @cached_property
     def rotor(self) -> tuple[RotorState, RotorState] | None:
         """The shaft as a rigid rotor before and after, for a rotor or with a `[rotor]` table.
@@ -180,7 +213,7 @@ class Solution:
             return None
         table, speed = self.machine.rotor or Rotor(), self.machine.speed
         planes = [*self.mechanism.planes, *(weight.z for weight in self.weights)]
-        share = 2 * ((self._aim if self.running_factor is None else self.running_factor) or 0)
+        share = 2 * self.bobweight_factor
         before = self.shaking.rotating[1] + self.shaking.reciprocating[1] * share
         after = total(self.balance.rotating) + self.balance.reciprocating * share
         return (
@@ -230,6 +263,11 @@ class Solution:
         two_term = self._two_term(kinematics)
         return piston_motion(self._cylinder(cylinder), angle, self.machine.speed, two_term)
 
+    def piston_forces(self, angle: ArrayLike, cylinder: int = 1) -> PistonForces:
+        """A piston's effort, rod force, side thrust and torque at shaft angles in degrees."""
+        number = self._cylinder(cylinder).number
+        return self.cycle.forces_at(np.asarray(angle, dtype=float))[number - 1]
+
     def piston_coefficients(
         self, cylinder: int = 1, kinematics: str | None = None
     ) -> dict[int, float]:
@@ -249,6 +287,7 @@ class Solution:
             **{when: loads_record(source) for when, source in loads.items()},
             "peaks": {when: asdict(source.peaks) for when, source in loads.items()},
             "state": list(map(fields_record, self.state)),
+            "bending": bending_record(self.bending),
             "warnings": list(self.warnings),
         }
         if self.cylinders:
@@ -260,6 +299,8 @@ class Solution:
             record["rod_moment"] = {str(n): peak for n, peak in self.rod_moment.items()}
         if firing := self.firing:
             record["firing"] = firing_record(firing)
+        if self.turning_moment:
+            record["pressure"] = pressure_record(self.turning_moment, self.cycle)
         if cards := self.bobweights:
             record["bobweights"] = [fields_record(card) | {"mass": card.mass} for card in cards]
         if existing := self.existing:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import accumulate, combinations
 
 from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.unbalance import wrapped
 
 from .engine_tables import Cylinder, Engine
 from .kinematics import SliderCrank, top_dead_centre
@@ -40,6 +41,28 @@ def firing_of(engine: Engine | None, cylinders: Sequence[SliderCrank]) -> Firing
     readings = _readings(engine, numbering)
     mirrors = (r.intervals for r in readings if r.intervals != readings[0].intervals)
     return Firing(engine.cycle, order, intervals, numbering, next(mirrors, None))
+
+
+def firing_angles(
+    firing: Firing | None, cycle: int, cylinders: Sequence[SliderCrank]
+) -> tuple[float, ...]:
+    """The shaft angle of each cylinder's firing top dead centre, in a cycle of 180·`cycle` degrees.
+
+    With no firing order, a four-stroke's cylinders take the two turns by turns, which is most even.
+    """
+    tops = [wrapped(top_dead_centre(c)) for c in cylinders]
+    if firing:
+        first, waits = firing.order[0] - 1, accumulate((0, *firing.intervals[:-1]))
+        after = {n - 1: tops[first] + wait for n, wait in zip(firing.order, waits, strict=True)}
+    else:
+        first, order = 0, sorted(range(len(tops)), key=lambda n: round(tops[n], 6))
+        gaps = [round((tops[n] - tops[order[i - 1]]) % 360, 6) for i, n in enumerate(order)]
+        start = gaps.index(max(gaps))
+        after = {
+            n: tops[n] + 360 * ((i - start) % len(tops) + (i < start)) for i, n in enumerate(order)
+        }
+    shift = after[first] - tops[first]
+    return tuple(round(after[n] - shift, 6) % (180 * cycle) for n in range(len(tops)))
 
 
 def firing_doubts(

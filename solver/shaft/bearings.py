@@ -54,8 +54,9 @@ class Bearing:
     """The `peak` and `mean` size of the load on the bearing at `z`, in N, and its specific
     `pressure` in MPa: the peak over its diameter times its length.
 
-    `force` is the load as x + iy in the frame, at each of the cycle's `angles`. A big end has its
-    `cylinder`, and a main has the load that it would carry `without_lobes`.
+    `force` is the load as x + iy at each of the cycle's `angles`: on a main in the frame's axes,
+    and on a pin in its own, with x outwards along its throw. A big end has its `cylinder`, and a
+    main has the load that it would carry `without_lobes`.
     """
 
     z: float
@@ -68,10 +69,10 @@ class Bearing:
     without_lobes: "Bearing | None" = field(default=None, repr=False)
 
 
-def bearing(duty: Duty, z: float, seen: Vectors, area: float) -> Bearing:
-    """From its load as `seen` by the turning crank, and its projected `area` in mm²."""
-    peak, mean = float(np.abs(seen).max()), float(np.abs(seen).mean())
-    return Bearing(z, peak, mean, peak / area, duty.cycle.angles, seen * duty.spin)
+def bearing(duty: Duty, z: float, force: Vectors, area: float) -> Bearing:
+    """From its load, and its projected `area` in mm²."""
+    peak, mean = float(np.abs(force).max()), float(np.abs(force).mean())
+    return Bearing(z, peak, mean, peak / area, duty.cycle.angles, force)
 
 
 def bearing_goal(duty: Duty, metal: Turning, planes: Reals, supports: Sequence[float]) -> Goal:

@@ -42,29 +42,33 @@ class WorkingCycle:
     @cached_property
     def forces(self) -> tuple[PistonForces, ...]:
         """Of each cylinder, at those angles."""
-        return self.forces_at(self.angles, self.mechanism.two_term)
+        return self.forces_at(self.angles)
 
-    def forces_at(self, degrees: Reals, two_term: bool) -> tuple[PistonForces, ...]:
+    def forces_at(self, degrees: Reals, fired: bool = True) -> tuple[PistonForces, ...]:
         cylinders = self.mechanism.cylinders
         areas = (math.pi / 4 * (c.bore or 0) ** 2 for c in cylinders)
         over = (bar - CRANKCASE for bar in self.pressures_at(degrees))
-        gas = [BAR * bar * area for bar, area in zip(over, areas, strict=True)]
-        return rod_forces(cylinders, gas, degrees, self.machine.speed, two_term)
+        gas = [fired * BAR * bar * area for bar, area in zip(over, areas, strict=True)]
+        return rod_forces(cylinders, gas, degrees, self.machine.speed, self.mechanism.two_term)
 
     def pressures_at(self, degrees: Reals) -> list[Reals]:
         """The absolute pressure in each cylinder, bar."""
         cylinders = self.mechanism.cylinders
         if not (table := self.machine.pressure):
             return [np.full(np.shape(degrees), CRANKCASE)] * len(cylinders)
-        curves = pressure_curves(table, cylinders, self.strokes, self.machine.speed)
+        curves = pressure_curves(table, cylinders, *self._running)
         return [curve(degrees - top) for curve, top in zip(curves, self.firing_angles, strict=True)]
+
+    @property
+    def _running(self) -> tuple[int, float, bool]:
+        return self.strokes, self.machine.speed, self.mechanism.two_term
 
     def doubts(self) -> Iterator[str]:
         """What is doubtful in the gas forces."""
         cylinders = self.mechanism.cylinders
         if not (table := self.machine.pressure):
             return
-        yield from pressure_doubts(table, cylinders, self.strokes, self.machine.speed)
+        yield from pressure_doubts(table, cylinders, *self._running)
         if not self.firing and self.strokes == 4 and len(cylinders) > 2:
             order = sorted(range(len(cylinders)), key=self.firing_angles.__getitem__)
             order = [n + 1 for n in order[order.index(0) :] + order[: order.index(0)]]

@@ -59,14 +59,17 @@ def flywheel_inertia(swing: float, speed: float, fluctuation: float) -> float:
 def turning_moment(cycle: WorkingCycle, fluctuation: float, shaking: Loads) -> TurningMoment:
     """`shaking` has the frame's roll torque without gas."""
     angles, speed, cylinders = cycle.angles, cycle.machine.speed, cycle.mechanism.cylinders
-    torque, of_gas = _summed(cycle.forces), _summed(cycle.forces) - _summed(cycle.unfired.forces)
+    torque = _summed(cycle.forces)
+    of_gas = torque - _summed(cycle.forces_at(angles, fired=False))
     mean, swing = float(of_gas.mean()), energy_swing(torque, angles[1])
     swept = sum(math.pi / 2 * (c.bore or 0) ** 2 * c.crank_radius for c in cylinders)
     return TurningMoment(
         mean_torque=mean,
         power=mean * speed * RPM / 1000,
         mep=1000 * mean * math.pi * cycle.strokes / swept / BAR,
-        peak_pressure=float(cycle.pressures_at(np.arange(0, 720, 0.1))[0].max()),
+        peak_pressure=float(
+            cycle.pressures_at(cycle.firing_angles[0] + np.arange(-90, 90, 0.05))[0].max()
+        ),
         energy_swing=swing,
         fluctuation=fluctuation,
         flywheel_inertia=flywheel_inertia(swing, speed, fluctuation),
