@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from .crank.crankshaft import crankshaft
+from .crank.study import CrankStudy
 from .motion.clearance import with_clearances
 from .motion.running_gear import PistonAndRod, pistons_without_crank
 from .parts.part import Part
@@ -25,11 +26,13 @@ class BuiltParts:
     dummies: dict[str, PistonAndRod]
     margin: float
     warnings: tuple[str, ...]
+    study: CrankStudy | None
 
 
 def build_parts(plan: BuildPlan) -> BuiltParts:
     """Every part of a plan. Raises DesignError if one cannot be made or fitted."""
-    around, parts = _crank_and_rods(plan)
+    shaft, study = crankshaft(plan.crank) if plan.crank else (None, None)
+    around, parts = _crank_and_rods(plan, shaft, study)
     parts += [drilling(weight, table, plan.mass_radius) for weight, table in plan.drillings]
     parts += counterweights(around, plan.counterweights)
     on_shafts = off_axis(around, plan.off_axis, parts, plan.middle)
@@ -44,12 +47,15 @@ def build_parts(plan: BuildPlan) -> BuiltParts:
         dict(on_shafts.dummies),
         plan.margin,
         tuple(warnings),
+        study,
     )
 
 
-def _crank_and_rods(plan: BuildPlan) -> tuple[Surroundings, list[Part]]:
-    if plan.crank:
-        shaft, bare = crankshaft(plan.crank)
+def _crank_and_rods(
+    plan: BuildPlan, shaft: Part | None, study: CrankStudy | None
+) -> tuple[Surroundings, list[Part]]:
+    if shaft and study:
+        bare = study.sized.crank
         around, parts = Surroundings(plan.margin, bare.layout.pistons, bare, shaft.rings), [shaft]
     else:
         planes = [w.z for w in plan.counterweights.weights] + [w.z for w, _ in plan.drillings]

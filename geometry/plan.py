@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from cq_balance.solver.balance.carried import bobweights_on, fixed_to_shaft
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.model.part_tables import Counterweight, RodCounterweight
 from cq_balance.solver.quantities.materials import STEEL
 from cq_balance.solver.quantities.standard_sizes import plate_thickness, round_size
+from cq_balance.solver.shaft.bearings import Duty
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .crank.bare import CrankSpec
@@ -56,7 +58,11 @@ def plan_build(solution: Solution) -> BuildPlan:
             factor=solution.factor if solution.balances_crank else None,
             per_factor=total(Unbalance.at(weight.per_factor, weight.z) for weight in on_webs),
             margin=margin,
-            speed=machine.speed,
+            duty=Duty(
+                solution.cycle,
+                fixed_to_shaft(solution.mechanism, [w for w, _ in turning]),
+                bobweights_on(solution.cycle.mechanism, solution.factor or 0.0),
+            ),
             reach=_stub_reach([] if machine.locomotive else separate, unit, middle),
         )
     return BuildPlan(

@@ -9,6 +9,7 @@ import cadquery as cq
 
 from .geometry import assembly
 from .geometry.build import BuiltParts, build_parts
+from .geometry.crank.strength import Strength
 from .geometry.kernel.exchange import kernel_guard, write_step
 from .geometry.kernel.meshing import for_viewing
 from .geometry.parts.part import Part
@@ -16,7 +17,7 @@ from .geometry.parts.proof import Proof, require_within
 from .geometry.plan import plan_build
 from .geometry.remedies.advice import with_remedies
 from .output.folder import drafting
-from .output.manifest import ASSEMBLY, export_parts, part_record
+from .output.manifest import ASSEMBLY, export_parts, part_record, study_record
 from .output.names import StrPath, file_name
 from .reports import design_tables, solution_tables
 from .reports.display import TextTable, Units, as_text, units_named
@@ -25,6 +26,8 @@ from .solver.balance.records import residual_record
 from .solver.balance.solution import Solution
 from .solver.errors import DesignError
 from .solver.quantities.fields import Value, read_angle
+from .solver.shaft.bearings import Bearing
+from .solver.shaft.bending import Bending
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,26 @@ class Design:
     def warnings(self) -> tuple[str, ...]:
         """The solution's warnings, what the crank leaves, and what the build had to assume."""
         return (*self.solution.warnings, *built_doubts(self._running), *self._built.warnings)
+
+    @property
+    def bearings(self) -> tuple[Bearing, ...]:
+        """The loads on the crankshaft's main bearings, from the front."""
+        return self._built.study.bearings if self._built.study else ()
+
+    @property
+    def crankpins(self) -> tuple[Bearing, ...]:
+        """The load on each big end that rides on a crankpin."""
+        return self._built.study.crankpins if self._built.study else ()
+
+    @property
+    def bending(self) -> Bending:
+        """The free shaft's bending, with a crankshaft's own metal and lobes where they are."""
+        return (self._built.study or self.solution).bending
+
+    @property
+    def strength(self) -> Strength | None:
+        """The estimate of the crankshaft's fatigue strength."""
+        return self._built.study.strength if self._built.study else None
 
     @cached_property
     def _running(self) -> Solution:
@@ -113,6 +136,8 @@ def export(
             "clearance": design._built.margin,
             "parts": [part_record(proof) for proof in proofs],
         }
+        if study := design._built.study:
+            record |= study_record(study)
         if design._running.solved:
             record["as_built"] = residual_record(design._running.residual)
         if design.parts or design.solution.cylinders:

@@ -20,6 +20,7 @@ from cq_balance.solver.errors import DesignError, InputError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import round_size
+from cq_balance.solver.shaft.bearings import Duty
 from cq_balance.solver.unbalance import Unbalance, Vectors
 
 from .details import features, forging, press_fit
@@ -44,7 +45,7 @@ class CrankSpec:
     factor: float | None
     per_factor: Unbalance
     margin: float
-    speed: float
+    duty: Duty
     reach: tuple[float | None, float | None] = (None, None)
     extra: Unbalance = field(default_factory=Unbalance)
 
@@ -117,15 +118,16 @@ class BareCrank:
             own -= _of_cylinder(bore, *ends)
         return own * self.density
 
-    def of_ends(self) -> Unbalance:
-        ends = Unbalance()
-        for end in (self.nose, self.tail):
-            if isinstance(end, Stub) and end.keyseat:
-                ends -= end.keyseat.volume_unbalance
-            elif isinstance(end, Flange):
-                moment = end.profile.moment * (end.back - end.front)
-                ends += Unbalance.at(moment, (end.front + end.back) / 2)
-        return ends * self.density
+    @property
+    def ends(self) -> list[Stub | Flange]:
+        return [end for end in (self.nose, self.tail) if end]
+
+    def of_end(self, end: Stub | Flange) -> Unbalance:
+        """The unbalance of an empty keyseat, or of a flange's holes."""
+        if isinstance(end, Stub):
+            return end.keyseat.volume_unbalance * -self.density if end.keyseat else Unbalance()
+        moment = end.profile.moment * (end.back - end.front)
+        return Unbalance.at(moment * self.density, (end.front + end.back) / 2)
 
 
 def _of_cylinder(section: Circle, front: float, back: float) -> Unbalance:
@@ -143,7 +145,7 @@ def bare_crank(spec: CrankSpec, proportions: Proportions) -> BareCrank:
     layout = lay_out(spec.cylinders, table, proportions, spec.margin)
     if table.style == "pressed":
         press_fit.require_room(table, layout)
-    lobed, oilways = _lobed_webs(table, layout), features.oilways(table, layout)
+    lobed, oilways = lobed_webs(table, layout), features.oilways(table, layout)
     plates = tuple(_bare_web(spec, layout, w, proportions, w.number in lobed) for w in layout.webs)
     reliefs = forging.reliefs(table, layout, plates, oilways)
     nose = features.stub(table, layout, -1, spec.reach[0])
@@ -165,7 +167,7 @@ def _tail(spec: CrankSpec, layout: CrankLayout) -> Stub | Flange | None:
     return flange
 
 
-def _lobed_webs(table: Crankshaft, layout: CrankLayout) -> tuple[int, ...]:
+def lobed_webs(table: Crankshaft, layout: CrankLayout) -> tuple[int, ...]:
     able = tuple(web.number for web in layout.webs if not web.splits_a_throw)
     if isinstance(table.lobe_webs, str):
         return {"all": able, "ends": tuple({able[0]: 0, able[-1]: 0}), "none": ()}[table.lobe_webs]

@@ -22,7 +22,7 @@ def compromises(sized: SizedCrank) -> Iterator[str]:
     for what, change in changes:
         yield f"crankshaft: to make room, {what} gave way {change}"
     short = {n: share for n, share in sized.bays.items() if share < table.bay_balance - 0.02}
-    if short and sized.crowded:
+    if short and sized.crowded and sized.aim == "bays":
         worst = min(short, key=short.__getitem__)
         yield (
             f"crankshaft: for want of room, bay_balance gave way from {table.bay_balance:.0%} to "

@@ -17,24 +17,27 @@ from .details.bolt_loads import bolt_report
 from .details.features import Flange, Stub
 from .doubts import doubts
 from .sizing import SizedCrank, size_crank, size_lobes
+from .strength import weakness
+from .study import CrankStudy, studied
 from .webs import SizedWeb
 
 
-def crankshaft(spec: CrankSpec) -> tuple[Part, BareCrank]:
-    """The part, and the bare crank that tells others where its ends and its rods are."""
-    sized = size_crank(spec)
-    part = _part(sized)
+def crankshaft(spec: CrankSpec) -> tuple[Part, CrankStudy]:
+    """The part, and the study of its loads."""
+    part = _part(study := studied(size_crank(spec), spec.table.aim))
     for _ in range(3 if spec.table.oil_diameter else 0):
         # Slanting holes have no closed form. They miss the lobes, so one weighing is exact unless
         # it changes the proportions.
-        spec = replace(spec, extra=spec.extra + part.check.measured.unbalance - sized.unbalance)
-        sized = size_lobes(replace(sized.crank, spec=spec)) or size_crank(spec)
-        if (part := _part(sized)).check.ok:
+        missed = part.check.measured.unbalance - study.sized.unbalance
+        spec = replace(spec, extra=spec.extra + missed)
+        usual = size_lobes(replace(study.usual.crank, spec=spec)) or size_crank(spec)
+        if (part := _part(study := studied(usual, spec.table.aim))).check.ok:
             break
-    return part, sized.crank
+    return part, study
 
 
-def _part(sized: SizedCrank) -> Part:
+def _part(study: CrankStudy) -> Part:
+    sized = study.sized
     crank, layout = sized.crank, sized.crank.layout
     plates = [each.plate.turned(each.web.turn) for each in sized.webs]
     webs = [
@@ -42,7 +45,7 @@ def _part(sized: SizedCrank) -> Part:
         for web, plate in zip(layout.webs, plates, strict=True)
     ]
     rings = [*webs, *_shaft_rings(crank)]
-    bolts = bolt_report([each.bolts for each in sized.webs if each.bolts], crank.spec.speed)
+    bolts = bolt_report([each.bolts for each in sized.webs if each.bolts], crank.spec.duty.speed)
     return Part(
         name=NAME,
         kind="crankshaft",
@@ -51,10 +54,10 @@ def _part(sized: SizedCrank) -> Part:
         required=requirement(sized.unbalance, sized.scale, webs),
         dimensions=_dimensions(crank, rings) | slug_sizes(plates) | bolts.dimensions,
         notes=(*_notes(sized), *bolts.notes),
-        lobes=tuple(_lobe(each, crank.spec.speed) for each in sized.webs),
+        lobes=tuple(_lobe(each, crank.spec.duty.speed) for each in sized.webs),
         rings=tuple(rings),
         heavy_sides=tuple((each.web.z, each.unbalance.static) for each in sized.webs),
-        warnings=(*doubts(crank), *compromises(sized), *bolts.warnings),
+        warnings=(*doubts(crank), *compromises(sized), *bolts.warnings, *weakness(study.strength)),
     )
 
 
@@ -86,7 +89,7 @@ def _shaft_rings(crank: BareCrank) -> Iterator[Ring]:
             yield replace(ring, bearing=True)
         else:
             yield Ring(front, back, radius)
-    for end in filter(None, (crank.nose, crank.tail)):
+    for end in crank.ends:
         radius = end.radius if isinstance(end, Stub) else end.profile.outer.reach
         yield Ring(end.front, end.back, radius)
 

@@ -6,7 +6,7 @@ from itertools import combinations
 
 from cq_balance.solver.model.part_tables import Crankshaft
 
-from .bare import BareCrank
+from .bare import BareCrank, lobed_webs
 from .details.features import Flange
 from .layout.journals import CrankLayout
 from .layout.proportions import STUBBY
@@ -63,6 +63,7 @@ def _unused(crank: BareCrank) -> Iterator[str]:
     cases = [
         (not isinstance(crank.tail, Flange), "without a flange", _FLANGE_KEYS),
         (not crank.lobed, "without lobes", ("lobe", "lobe_span", "corner_radius", *_SLUG_KEYS)),
+        (len(lobed_webs(table, crank.layout)) <= 2, "without three webs for lobes", ("aim",)),
         (crank.lobed and table.style == "bolt-on", "on bolt-on lobes", ("lobe", *_SLUG_KEYS)),
         (
             table.lobe == "full-circle" and table.style != "bolt-on",

@@ -2,19 +2,22 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
 
 from cq_balance.geometry.outlines.lobes import BarePlate, capacity
-from cq_balance.solver.unbalance import Unbalance, from_planes, total
+from cq_balance.solver.shaft.programme import Goal, Limit, least
+from cq_balance.solver.unbalance import Unbalance, Vectors, from_planes, total
 
 from .bare import BareCrank
 from .layout.journals import snapped
 
 _DIRECTIONS = 48  # capacity is worked out for this many, and interpolated between them
 FILL = 0.985  # of a web's capacity, for what is wanted but not needed
+_SLACK = 1.002  # of that, for tangents to a curve
+_NUDGE = cmath.rect(1, 0.03)
 
 
 @dataclass(frozen=True)
@@ -51,7 +54,7 @@ def demand(crank: BareCrank) -> tuple[Unbalance, dict[int, LobedWeb], float]:
     spec, layout, webs = crank.spec, crank.layout, crank.layout.webs
     of_webs = crank.of_webs
     bay_lobes = [-own.static for own in of_webs]
-    own = [*of_webs, crank.of_ends(), spec.extra]
+    own = [*of_webs, total(map(crank.of_end, crank.ends)), spec.extra]
     for _, group in groupby(layout.pins, key=lambda pin: pin.rods[0].throw):
         pins = list(group)
         own += map(crank.of_pin, pins)
@@ -111,39 +114,41 @@ def share_out(webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
     wanted = for_bays(webs, need)
     if utilisation(webs, wanted) <= FILL:
         return wanted
-    safe = easiest(webs, need)
-    if utilisation(webs, safe) > FILL:
-        return safe
-    wanted = _within_capacity(webs, need, wanted)
-
-    def blend(share: float) -> list[complex]:
-        return [a + share * (b - a) for a, b in zip(safe, wanted, strict=True)]
-
-    low, high = 0.0, 1.0
-    for _ in range(8):
-        middle = (low + high) / 2
-        low, high = (middle, high) if utilisation(webs, blend(middle)) <= FILL else (low, middle)
-    return blend(low)
+    return fitted(webs, wanted, easiest(webs, need))
 
 
-def _within_capacity(
-    webs: Sequence[LobedWeb], need: Unbalance, wanted: Sequence[complex]
+def fitted(
+    webs: Sequence[LobedWeb],
+    nearest: Sequence[complex],
+    safe: Sequence[complex],
+    goal: Goal | None = None,
 ) -> list[complex]:
-    """The lobes nearest to `wanted` that add up to `need`, and very nearly fit.
+    """Lobes that fit, with the same force and couple as the `safe` ones, unless even those fill
+    their webs. They best meet any `goal`, and after that are as `nearest` as may be."""
 
-    Each is cut down to its web's capacity, and what that leaves is asked of them all again. This
-    is gradient ascent on the dual problem, with Nesterov's momentum.
+    def exceeded(lobes: Vectors) -> Iterator[Limit]:
+        for n, (web, mr, kept) in enumerate(zip(webs, lobes, safe, strict=True)):
+            if abs(mr) > _SLACK * FILL * web.capacity(mr):
+                yield Limit(n, *_boundary(web, complex(mr), kept))
+
+    if utilisation(webs, safe) > _SLACK * FILL:
+        return list(safe)
+    found = least(goal, [web.z for web in webs], nearest, exceeded)
+    return found if found and utilisation(webs, found) <= 1 else list(safe)
+
+
+def _boundary(web: LobedWeb, mr: complex, kept: complex) -> tuple[complex, float]:
+    """A line between what a web can carry and an `mr` that it cannot, as a normal and a distance.
+
+    It is the tangent. But towards the pin the web's room is hollow, and a tangent there might shut
+    out the lobe that is to be `kept`; then the line runs through that lobe.
     """
-    planes, asked, before = [web.z for web in webs], list(wanted), list(wanted)
-    for step in range(60):
-        lobes = [
-            mr * min(1, 0.99 * FILL * web.capacity(mr) / abs(mr)) if mr else mr
-            for web, mr in zip(webs, asked, strict=True)
-        ]
-        left = (need - from_planes(lobes, planes)).in_planes(planes)
-        if sum(map(abs, left)) < 1e-3 * sum(map(abs, lobes)):
-            break
-        moved = [mr + more for mr, more in zip(asked, left, strict=True)]
-        asked = [a + step / (step + 3) * (a - b) for a, b in zip(moved, before, strict=True)]
-        before = moved
-    return [mr + more for mr, more in zip(lobes, left, strict=True)]
+    way = mr / abs(mr)
+    before, edge, after = (FILL * web.capacity(d) * d for d in (way / _NUDGE, way, way * _NUDGE))
+    normal = -1j * (after - before) / abs(after - before)
+    most = max((edge / normal).real, (kept / normal).real)
+    if (mr / normal).real > (1 + _SLACK) / 2 * most or abs(kept - edge) < 1e-9 * abs(edge):
+        return normal, most
+    normal = 1j * (kept - edge) / abs(kept - edge)
+    normal *= 1 if (edge / normal).real > 0 else -1
+    return normal, (edge / normal).real

@@ -5,12 +5,14 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from cq_balance.solver.errors import DesignError
-from cq_balance.solver.unbalance import Unbalance, from_planes, total
+from cq_balance.solver.unbalance import Unbalance, total
 
+from .aims import aimed_lobes
 from .bare import BareCrank, CrankSpec, bare_crank
-from .layout.proportions import Proportions, concessions, taken_back
-from .refusal import refusal
+from .layout.proportions import Proportions, concessions, taken_back, unweakened
+from .refusal import refusal, too_weak
 from .sharing import FILL, LobedWeb, demand, easiest, for_bays, share_out, utilisation
+from .strength import LEAST_FACTOR, strength_of
 from .webs import SizedWeb, size_web, with_suiting_reliefs
 
 # Of a web's capacity: a smaller lobe is left off if the others can do without.
@@ -26,7 +28,8 @@ class SizedCrank:
     """Its `unbalance` is the one asked for, unless it has fewer than two webs to carry that.
 
     `scale` is the m·r that errors are judged against. `bays` has the share of its own bay that
-    each lobed web balances, and they are `crowded` if there was no room to do better.
+    each lobed web balances, and they are `crowded` if there was no room to do better. `aim` is
+    what placed the lobes.
     """
 
     crank: BareCrank
@@ -35,6 +38,7 @@ class SizedCrank:
     scale: float
     bays: dict[int, float]
     crowded: bool
+    aim: str
 
 
 def size_crank(spec: CrankSpec) -> SizedCrank:
@@ -55,11 +59,25 @@ def size_crank(spec: CrankSpec) -> SizedCrank:
     def fits(proportions: Proportions) -> bool:
         return utilised(proportions) <= 1 and proportions not in failed
 
+    def weakened(proportions: Proportions) -> bool:
+        """Whether slimmer journals or fewer bearings leave too low a fatigue factor."""
+        if (sturdy := unweakened(proportions)) == proportions:
+            return False
+        factor = strength_of(made[proportions]).factor
+        usual = strength_of(made[sturdy]).factor if utilised(sturdy) < math.inf else 0.0
+        return factor < min(LEAST_FACTOR, usual)
+
+    weak: list[SizedCrank] = []
     for proportions in filter(fits, concessions(bool(spec.table.slugs))):
         for choice in dict.fromkeys([taken_back(proportions, fits), proportions]):
-            if sized := size_lobes(made[choice]):
+            if (sized := size_lobes(made[choice])) and not weakened(choice):
                 return sized
+            weak += [sized] if sized else []
             failed.add(choice)
+    if weak and spec.duty.cycle.machine.pressure:
+        raise too_weak(weak[0].crank, made[unweakened(weak[0].crank.proportions)])
+    if weak:  # it is drawn with a warning, as a file that asks nothing about strength always was
+        return weak[0]
     raise refusal(list(made.values())) if made else errors[0]
 
 
@@ -88,14 +106,20 @@ def _least_utilisation(crank: BareCrank) -> float:
     return usual if usual <= FILL else min(usual, utilisation(webs, easiest(webs, need)))
 
 
-def size_lobes(crank: BareCrank) -> SizedCrank | None:
+def size_lobes(crank: BareCrank, aim: str = "bays") -> SizedCrank | None:
     """Lobes for one bare crank, or None if they do not fit."""
     need, webs, own = demand(crank)
-    shared = _shared(webs, need)
+    lost: dict[int, Unbalance] = {}
+
+    def share() -> dict[int, complex]:
+        usual = share_out(list(webs.values()), need + total(lost.values()))
+        return dict(zip(webs, aimed_lobes(crank, aim, webs, usual, lost), strict=True))
+
+    shared = share()
     if utilisation(list(webs.values()), list(shared.values())) > 1.01:
         return None
     worthwhile = _worthwhile(crank, webs, shared)
-    if worthwhile != crank.lobed and (fewer := size_lobes(replace(crank, lobed=worthwhile))):
+    if worthwhile != crank.lobed and (fewer := size_lobes(replace(crank, lobed=worthwhile), aim)):
         return fewer
     sized: dict[int, SizedWeb] = {}
     # Tapers and bolt holes change a lobe a little from what its outline adds, so it is trimmed.
@@ -104,14 +128,14 @@ def size_lobes(crank: BareCrank) -> SizedCrank | None:
         if failed := _size_webs(crank, shared, sized):
             fill = abs(shared[failed]) / webs[failed].capacity(shared[failed])
             if fill < 0.9 or webs[failed].usable < 0.85:
-                return size_lobes(other) if (other := _forged_on(crank, failed)) else None
+                return size_lobes(other, aim) if (other := _forged_on(crank, failed)) else None
             webs[failed] = replace(webs[failed], usable=0.98 * min(fill, 1) * webs[failed].usable)
-            shared = _shared_again(webs, shared, Unbalance())
+            shared = share()
             if utilisation(list(webs.values()), list(shared.values())) > 1.01:
                 return None
             continue
         if (suited := with_suiting_reliefs(crank, list(sized.values()))) is not crank:
-            return size_lobes(suited)
+            return size_lobes(suited, aim)
         miss = need - total(web.unbalance for web in sized.values())
         scale = max(sum(web.unbalance.mr for web in sized.values()), _TRIM * own)
         trims = _trims(webs, shared, miss, scale)
@@ -119,9 +143,10 @@ def size_lobes(crank: BareCrank) -> SizedCrank | None:
         if trim <= _EXACT:
             unbalance = crank.spec.unbalance - miss if len(webs) < 2 else crank.spec.unbalance
             bays, crowded = _bays(crank, webs, sized, own), _crowded(webs, need)
-            return SizedCrank(crank, tuple(sized.values()), unbalance, scale, bays, crowded)
-        if trim > 5e-3 and attempt < 8:
-            shared = _shared_again(webs, shared, miss)
+            return SizedCrank(crank, tuple(sized.values()), unbalance, scale, bays, crowded, aim)
+        lost = {n: Unbalance.at(mr, webs[n].z) - sized[n].unbalance for n, mr in shared.items()}
+        if trim > (5e-3 if aim == "bays" else 1e-3) and attempt < 8:
+            shared = share()
         else:
             shared = {n: mr + trims.get(n, 0j) for n, mr in shared.items()}
     return None
@@ -135,16 +160,6 @@ def _size_webs(crank: BareCrank, shared: dict[int, complex], sized: dict[int, Si
             return web.number
         sized[web.number] = found
     return 0
-
-
-def _shared(webs: dict[int, LobedWeb], need: Unbalance) -> dict[int, complex]:
-    return dict(zip(webs, share_out(list(webs.values()), need), strict=True))
-
-
-def _shared_again(
-    webs: dict[int, LobedWeb], shared: dict[int, complex], more: Unbalance
-) -> dict[int, complex]:
-    return _shared(webs, from_planes(shared.values(), (web.z for web in webs.values())) + more)
 
 
 def _worthwhile(

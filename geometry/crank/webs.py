@@ -41,7 +41,7 @@ def size_web(crank: BareCrank, web: Web, mr: complex, earlier: SizedWeb | None) 
             web.front,
             web.back,
             bare.density,
-            crank.spec.speed,
+            crank.spec.duty.speed,
             avoid=bare.bosses[1:],
             earlier=earlier.bolts.bolting if earlier and earlier.bolts else None,
         )

@@ -5,9 +5,17 @@ from dataclasses import asdict
 from pathlib import Path
 
 from cq_balance.geometry.assembly import body_name
+from cq_balance.geometry.crank.strength import Place, Strength
+from cq_balance.geometry.crank.study import CrankStudy
 from cq_balance.geometry.parts.part import Check, Part
 from cq_balance.geometry.parts.proof import Proof, export_part, require_within
-from cq_balance.solver.balance.records import Record, unbalance_record
+from cq_balance.solver.balance.records import (
+    Record,
+    bending_record,
+    fields_record,
+    unbalance_record,
+)
+from cq_balance.solver.shaft.bearings import Bearing
 
 from .names import file_name
 
@@ -60,3 +68,33 @@ def part_record(proof: Proof) -> Record:
         "lobes": [asdict(lobe) for lobe in part.lobes],
         "notes": list(part.notes),
     }
+
+
+def study_record(study: CrankStudy) -> Record:
+    """The crankshaft's loads and strength. Its `bending` replaces that of the solved weights."""
+    strength = study.strength
+    return {
+        "bending": bending_record(study.bending),
+        "bearings": list(map(_bearing_record, study.bearings)),
+        "crankpins": list(map(_bearing_record, study.crankpins)),
+        "strength": _verdict(strength)
+        | {
+            "loads": "gas and inertia" if strength.gas else "inertia alone",
+            "tensile_strength": strength.tensile_strength,
+            "places": [_verdict(place) | fields_record(place) for place in strength.places],
+        },
+    }
+
+
+def _verdict(judged: Strength | Place) -> Record:
+    return {"factor": judged.factor, "place": judged.place, "in_range": judged.in_range}
+
+
+def _bearing_record(bearing: Bearing) -> Record:
+    def load(of: Bearing) -> Record:
+        return {"peak": of.peak, "mean": of.mean, "pressure": of.pressure}
+
+    record = {"z": bearing.z} | load(bearing)
+    if bearing.without_lobes:
+        return record | {"without_lobes": load(bearing.without_lobes)}
+    return {"cylinder": bearing.cylinder} | record

@@ -123,11 +123,13 @@ def web_bores(table: Crankshaft, layout: CrankLayout, web: Web) -> list[Circle]:
 
 @dataclass(frozen=True)
 class Oilway:
-    """A straight drilling between two points, each given as (x + iy, z)."""
+    """A straight drilling between two points, each given as (x + iy, z). They stand `clear` of
+    the metal by that share of its length."""
 
     start: tuple[complex, float]
     end: tuple[complex, float]
     diameter: float
+    clear: float
 
 
 def oilways(table: Crankshaft, layout: CrankLayout) -> list[Oilway]:
@@ -164,6 +166,6 @@ def _oilway(source: Journal, pin: Journal, diameter: float, fillet: float, share
             over = diameter * (1 + abs(1 / slope))  # so that both ends stand clear of the metal
             start = source.centre + way * (first - over), z_first - over / slope
             end = source.centre + way * (last + over), z_last + over / slope
-            return Oilway(start, end, diameter)
+            return Oilway(start, end, diameter, over / (last - first + 2 * over))
     why = f"a straight drilling to the pin at z = {pin.z:g} would break out; use a smaller one"
     raise _refuse("oil_diameter", diameter, why)

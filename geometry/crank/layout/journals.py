@@ -96,6 +96,18 @@ class CrankLayout:
     def mains(self) -> list[Journal]:
         return [journal for journal in self.journals if not journal.rods]
 
+    @property
+    def supports(self) -> list[float]:
+        """The middle of each bearing. An overhung crank has two: its main's outer thirds."""
+        first, *others = self.mains
+        if others:
+            return [main.z for main in self.mains]
+        return [first.front + first.length / 6, first.back - first.length / 6]
+
+    @property
+    def outer_supports(self) -> list[float]:
+        return [self.supports[0], self.supports[-1]]
+
     def collar_radius(self, journal: Journal) -> float:
         """A thrust collar lies within the web's rim, and a main's is missed by a pin's bore."""
         return journal.radius + self.fillet + (0.7 if journal.rods else 0.4) * self.shoulder

@@ -66,6 +66,12 @@ def concessions(slugs: bool) -> Iterator[Proportions]:
             yield (proportions := replace(proportions, **step))
 
 
+def unweakened(proportions: Proportions) -> Proportions:
+    """Without the concessions that cost strength."""
+    names = {name for step in _WEAKENING for name in step}
+    return replace(proportions, **{name: getattr(USUAL, name) for name in names})
+
+
 def taken_back(proportions: Proportions, fits: Callable[[Proportions], bool]) -> Proportions:
     """Without the concessions that a later one has made needless, the costliest first."""
     for step in reversed(_HARMLESS + _WEAKENING):

@@ -1,0 +1,158 @@
+"""The estimate of a crank's fatigue strength, at each fillet and oil hole."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cq_balance.solver.quantities.materials import is_steel, typical_strength
+from cq_balance.solver.shaft import beam
+from cq_balance.solver.shaft.bearings import Duty
+from cq_balance.solver.strength import fillets
+from cq_balance.solver.unbalance import Reals, Vectors
+
+from .bare import BareCrank
+from .layout.journals import Journal, Web
+from .sections import web_section
+
+LEAST_FACTOR = 1.15
+
+
+@dataclass(frozen=True)
+class Place:
+    """The alternating `stress` at a fillet or an oil hole, and its `fatigue_strength`, in MPa.
+
+    `outside` says how the crank is unlike those that the method covers.
+    """
+
+    place: str
+    z: float
+    stress: float
+    fatigue_strength: float
+    outside: tuple[str, ...]
+
+    @property
+    def factor(self) -> float:
+        return self.fatigue_strength / self.stress
+
+    @property
+    def in_range(self) -> bool:
+        return not self.outside
+
+
+@dataclass(frozen=True)
+class Strength:
+    """The `places`, weakest first, for that `tensile_strength`, with `gas` force or without."""
+
+    places: tuple[Place, ...]
+    tensile_strength: float
+    gas: bool
+    crosshead: bool
+
+    @property
+    def factor(self) -> float:
+        return self.places[0].factor
+
+    @property
+    def place(self) -> str:
+        return self.places[0].place
+
+    @property
+    def in_range(self) -> bool:
+        return self.places[0].in_range
+
+
+def strength_of(crank: BareCrank) -> Strength:
+    """Each stress is half its range over a cycle, so lobes and other steady loads do not enter."""
+    table, duty = crank.spec.table, crank.spec.duty
+    tensile = table.tensile_strength or typical_strength(table.material)
+    places = [place for web in crank.layout.webs for place in _fillets(crank, web, tensile)]
+    places += _oil_holes(crank, tensile) if table.oil_diameter else ()
+    places.sort(key=lambda place: (float(f"{place.factor:.6g}"), place.z))
+    return Strength(tuple(places), tensile, bool(duty.cycle.machine.pressure), _crosshead(duty))
+
+
+def weakness(strength: Strength) -> Iterator[str]:
+    """The warning for a crank that may not last."""
+    if strength.factor < LEAST_FACTOR:
+        loads = "" if strength.gas else " from inertia alone"
+        scope = "" if strength.in_range else " That place is outside the method's range."
+        yield (
+            f"crankshaft: the fatigue factor is estimated at {shown(strength.factor)}{loads}, at "
+            f"the {strength.place}, and should be at least {LEAST_FACTOR}.{scope} A larger fillet, "
+            "thicker webs, larger journals or a tensile_strength above "
+            f"{strength.tensile_strength:.4g} MPa would raise it"
+        )
+
+
+def shown(factor: float) -> str:
+    """Rounded down, so that a factor below the least never reads as equal to it."""
+    return f"{int(100 * factor) / 100:.2f}"
+
+
+def _crosshead(duty: Duty) -> bool:
+    """A large two-stroke with a long stroke is taken to have one."""
+    first = duty.cycle.mechanism.cylinders[0]
+    return duty.cycle.strokes == 2 and 250 <= (first.bore or 0) <= first.crank_radius / 0.85
+
+
+def _fillets(crank: BareCrank, web: Web, tensile: float) -> Iterator[Place]:
+    layout, duty = crank.layout, crank.spec.duty
+    kind = duty.cycle.strokes == 2, _crosshead(duty)
+    join = web.after.centre - web.before.centre
+    way = join / abs(join) if abs(join) > 1e-6 * layout.unit else web.turn
+    where = duty.rod_planes, layout.supports, [web.z]
+    moment = _amplitude(((beam.moments(*where) @ duty.on_pins)[0] / way).real)
+    radial = _amplitude(((beam.shears(*where) @ duty.on_pins)[0] / way).real)
+    for journal, z in ((web.before, web.before.back), (web.after, web.after.front)):
+        section = web_section(crank, web, journal if journal.rods else web.pins[0])
+        torque = _torque(crank, journal)
+        if journal.rods:
+            name, stress = "pin", fillets.pin_stress(section, moment, torque, *kind)
+        else:
+            name, stress = "main", fillets.main_stress(section, moment, radial, torque, *kind)
+        limit = fillets.fatigue_strength(tensile, 2 * journal.radius, layout.fillet)
+        name = "pin's press fit" if journal.rods and section.pressed else f"{name} fillet"
+        outside = (*fillets.outside(section), *_unlike(crank, web))
+        yield Place(f"{name} of web {web.number}", z, stress, limit, outside)
+
+
+def _oil_holes(crank: BareCrank, tensile: float) -> Iterator[Place]:
+    """Each is taken where radial loads bend its pin most: in the middle, on the outside."""
+    layout, duty = crank.layout, crank.spec.duty
+    for number, pin in enumerate(layout.pins, 1):
+        web = next(web for web in layout.webs if web.after is pin)
+        section = web_section(crank, web, pin)
+        moments = (beam.moments(duty.rod_planes, layout.supports, [pin.z]) @ duty.on_pins)[0]
+        moment = _amplitude((moments * abs(pin.centre) / pin.centre).real)
+        stress = fillets.oil_hole_stress(section, moment, _torque(crank, pin))
+        limit = fillets.fatigue_strength(tensile, 2 * pin.radius, section.oil_hole / 2)
+        outside = ("the oil hole slants, and the method covers radial ones", *_unlike(crank, web))
+        yield Place(f"oil hole of pin {number}", pin.z, max(stress, 1e-6), limit, outside)
+
+
+def _unlike(crank: BareCrank, web: Web) -> Iterator[str]:
+    layout = crank.layout
+    span = np.searchsorted(layout.supports, [web.z, *(pin.z for pin in layout.pins)])
+    if len(layout.mains) == 1:
+        yield "the crank is overhung, and the method covers a throw between two mains"
+    elif (pins := int((span[1:] == span[0]).sum())) > 1:
+        yield f"there are {pins} pins between two mains, and the method covers one"
+    if not is_steel(crank.spec.table.material):
+        yield "the method covers only steel"
+
+
+def _torque(crank: BareCrank, journal: Journal) -> float:
+    """The amplitude of a journal's torque in N·mm; in a pin, the greater of those on either side.
+
+    The flywheel is at the back, or in front of an overhung crank.
+    """
+    duty = crank.spec.duty
+    torques: Reals = 1000 * np.array([forces.torque for forces in duty.cycle.forces])
+    own = np.array([c.number in {r.number for r in journal.rods} for c in crank.spec.cylinders])
+    ahead = (duty.rod_planes < journal.z) | (len(crank.layout.mains) == 1)
+    return max(_amplitude(torques[rods].sum(axis=0)) for rods in (ahead & ~own, ahead | own))
+
+
+def _amplitude(load: Reals | Vectors) -> float:
+    return float(np.ptp(load.real)) / 2
