@@ -19,7 +19,7 @@ from .geometry.remedies.advice import with_remedies
 from .output.folder import drafting
 from .output.manifest import ASSEMBLY, export_parts, part_record, study_record
 from .output.names import StrPath, file_name
-from .reports import design_tables, solution_tables
+from .reports import design_tables, load_tables, solution_tables
 from .reports.display import TextTable, Units, as_text, units_named
 from .solver.balance.as_built import built_doubts, with_crank
 from .solver.balance.records import residual_record
@@ -97,7 +97,7 @@ class Design:
         )
 
     def table(self, units: str = "metric") -> str:
-        """The checks, lobes and clearances as text."""
+        """The checks, lobes, loads, strength and clearances as text."""
         return as_text(tables(self, None, units_named(units)))
 
     def export(
@@ -146,13 +146,25 @@ def export(
             write_step(whole, draft.new / f"{ASSEMBLY}.step")
             record["assembly"] = {"step": f"{ASSEMBLY}.step", "angle": angle}
         if report:
-            from .reports.page import page
-            from .reports.parts_section import gallery
-
-            shown = gallery(design._built, proofs, angle, units)
-            html = page(design._running, design.warnings, units, shown)
-            (draft.new / "report.html").write_bytes(html)
+            (draft.new / "report.html").write_bytes(_report(design, proofs, angle, units))
         return draft.publish(record), proofs
+
+
+def _report(design: Design, proofs: Sequence[Proof], angle: float, units: Units) -> bytes:
+    from .reports.loads_section import of_crank
+    from .reports.page import page
+    from .reports.parts_section import gallery
+    from .reports.plot_style import default_settings
+
+    study = design._built.study
+    with default_settings():
+        crank = list(of_crank(study, _crank_mass(design), units)) if study else []
+    parts = gallery(design._built, proofs, angle, units)
+    return page(design._running, design.warnings, units, crank, parts)
+
+
+def _crank_mass(design: Design) -> float:
+    return next(p.check.measured.mass for p in design.parts if p.kind == "crankshaft")
 
 
 def tables(design: Design, proofs: Sequence[Proof] | None, units: Units) -> Iterator[TextTable]:
@@ -166,4 +178,9 @@ def tables(design: Design, proofs: Sequence[Proof] | None, units: Units) -> Iter
     yield design_tables.checks(weighed, units)
     for part in design.parts:
         yield from design_tables.lobes(part, units)
+    yield from load_tables.output(design._running, units)
+    if study := design._built.study:
+        yield from load_tables.of_crank(study, _crank_mass(design), units)
+    else:
+        yield from load_tables.solved_bending(design.solution, units)
     yield from design_tables.fit(design.parts, design._built.margin, units)

@@ -10,7 +10,7 @@ from cq_balance.solver.unbalance import Unbalance
 
 from .bare import BareCrank, skirt_limit
 from .sharing import demand, easiest, utilisation
-from .strength import LEAST_FACTOR, shown, strength_of
+from .strength import LEAST_FACTOR, strength_of
 from .webs import size_web
 
 _ROOMY = 0.8  # a utilisation below which it is not room that the lobes lack
@@ -47,13 +47,13 @@ def refusal(tried: list[BareCrank]) -> DesignError:
 
 def too_weak(weak: BareCrank, sturdy: BareCrank) -> DesignError:
     """The lobes fit only a crank whose defaults have given way too far."""
-    before, after = strength_of(sturdy), strength_of(weak)
+    before, after = (strength_of(crank).places[0] for crank in (sturdy, weak))
     fewer = len(weak.layout.mains) < len(sturdy.layout.mains)
     main, pin = (2 * journals[0].radius for journals in (weak.layout.mains, weak.layout.pins))
     change = "fewer main bearings" if fewer else f"mains of {main:.4g} and pins of {pin:.4g} mm"
     return DesignError(
         f"crankshaft does not fit: its lobes have room only with {change}, which would lower the "
-        f"estimated fatigue factor from {shown(before.factor)} to {shown(after.factor)}, at the "
+        f"estimated fatigue factor from {before.shown_factor} to {after.shown_factor}, at the "
         f"{after.place}. It should be at least {LEAST_FACTOR}."
     )
 

@@ -36,6 +36,11 @@ class Place:
         return self.fatigue_strength / self.stress
 
     @property
+    def shown_factor(self) -> str:
+        """Rounded down, so that a factor below the least never reads as equal to it."""
+        return f"{int(100 * self.factor) / 100:.2f}"
+
+    @property
     def in_range(self) -> bool:
         return not self.outside
 
@@ -74,20 +79,16 @@ def strength_of(crank: BareCrank) -> Strength:
 
 def weakness(strength: Strength) -> Iterator[str]:
     """The warning for a crank that may not last."""
-    if strength.factor < LEAST_FACTOR:
+    weakest = strength.places[0]
+    if weakest.factor < LEAST_FACTOR:
         loads = "" if strength.gas else " from inertia alone"
-        scope = "" if strength.in_range else " That place is outside the method's range."
+        scope = "" if weakest.in_range else ", which is outside the method's range"
         yield (
-            f"crankshaft: the fatigue factor is estimated at {shown(strength.factor)}{loads}, at "
-            f"the {strength.place}, and should be at least {LEAST_FACTOR}.{scope} A larger fillet, "
-            "thicker webs, larger journals or a tensile_strength above "
+            f"crankshaft: the fatigue factor is estimated at {weakest.shown_factor}{loads}, and "
+            f"should be at least {LEAST_FACTOR}. The weakest place is the {weakest.place}{scope}. "
+            "A larger fillet, thicker webs, larger journals or a tensile_strength above "
             f"{strength.tensile_strength:.4g} MPa would raise it"
         )
-
-
-def shown(factor: float) -> str:
-    """Rounded down, so that a factor below the least never reads as equal to it."""
-    return f"{int(100 * factor) / 100:.2f}"
 
 
 def _crosshead(duty: Duty) -> bool:

@@ -12,7 +12,14 @@ from .summary import RowResult
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LOADS = {"residual_force": "Peak force left, N", "residual_couple": "Peak couple left, N·m"}
+_LOADS = {
+    "residual_force": "Peak force left, N",
+    "residual_couple": "Peak couple left, N·m",
+    "bearing_peak": "Peak load on a main, N",
+    "bending": "Bending, spinning free, N·m",
+    "strength_factor": "Fatigue factor, estimated",
+}
+_ACROSS = 3
 _MOST_LINES = 8
 
 
@@ -33,9 +40,11 @@ def _draw(figure: "Figure", results: Sequence[RowResult]) -> None:
         label = ", ".join(f"{key.split('.')[-1]} = {result.inputs[key]}" for key in others)
         lines[_literal(label)].append(result)
     unit, panels = _shared_unit([str(result.inputs[first]) for result in results]), _panels(results)
-    figure.set_size_inches(4.4 * len(panels), 3.6)
+    down = math.ceil(len(panels) / _ACROSS)
+    across = math.ceil(len(panels) / down)
+    figure.set_size_inches(4.4 * across, 3.6 * down)
     for n, (key, title) in enumerate(panels.items(), 1):
-        axes = figure.add_subplot(1, len(panels), n)
+        axes = figure.add_subplot(down, across, n)
         for label, rows in lines.items():
             cells = [_literal(str(row.inputs[first])) for row in rows]
             x = cells if unit is None else [split_quantity(cell)[0] for cell in cells]
@@ -43,6 +52,7 @@ def _draw(figure: "Figure", results: Sequence[RowResult]) -> None:
             axes.plot(x, y, marker="o", ms=3, label=label)
         axes.set_title(_literal(title), fontsize=10)
         axes.set_xlabel(_literal(", ".join(filter(None, [first, unit]))))
+        axes.ticklabel_format(axis="y", useOffset=False)
         axes.grid(color="#e3e6ea")
         if others and len(lines) <= _MOST_LINES:
             axes.legend(fontsize=8)

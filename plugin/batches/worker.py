@@ -66,6 +66,7 @@ def _figures(record: dict[str, Any]) -> Figures:
     for order in "12":
         for load in ("force", "couple"):
             figures[f"residual_{load}_{order}"] = left["residual"][order][load]["peak"]
+    figures |= _load_figures(record)
     parts = record.get("parts", [])
     figures["measured_error"] = max((part["measured"]["error"] for part in parts), default=None)
     figures["warnings"] = "; ".join(record["warnings"])
@@ -74,6 +75,23 @@ def _figures(record: dict[str, Any]) -> Figures:
             f"weight.{weight['name']}.{key}": weight[key] for key in ("mr", "angle", "mass")
         }
     return figures | {f"part.{part['name']}.mass": part["measured"]["mass"] for part in parts}
+
+
+def _load_figures(record: dict[str, Any]) -> Figures:
+    figures: Figures = {"bending": record["bending"]["peak"]}
+    if gas := record.get("pressure"):
+        keys = ("mean_torque", "power", "energy_swing", "flywheel_inertia")
+        figures |= {key: gas[key] for key in keys}
+    if strength := record.get("strength"):
+        for name in ("bearing", "crankpin"):
+            for key in ("peak", "mean", "pressure"):
+                figures[f"{name}_{key}"] = max(each[key] for each in record[f"{name}s"])
+        figures |= {"strength_factor": strength["factor"], "strength_place": strength["place"]}
+        figures["strength_in_range"] = "yes" if strength["in_range"] else "no"
+        figures["strength_loads"] = strength["loads"]
+        for n, main in enumerate(record["bearings"], 1):
+            figures |= {f"main.{n}.{key}": main[key] for key in ("peak", "mean")}
+    return figures
 
 
 def start_worker() -> None:

@@ -31,6 +31,12 @@ def _column(solution: Solution, units: Units) -> Iterator[tuple[str, str]]:
     yield "Balance shafts", str(len({(weight.balancer, weight.order) for weight in geared}))
     yield units.heading("Weights' summed m·r", "mr"), units.bare(summed, "mr", 4)
     yield "Firing intervals", " ".join(gaps if len(set(gaps)) > 1 else gaps[:1])
+    for key, kind in (("mean_torque", "moment"), ("energy_swing", "energy")):
+        title, value = (
+            key.replace("_", " ").capitalize(),
+            getattr(solution.turning_moment, key, None),
+        )
+        yield units.heading(title, kind), units.bare(value, kind, 4)
     for index, (load, kind) in enumerate(LOADS):
         peaks = {
             "before": getattr(solution.unbalanced.peaks, load),

@@ -8,7 +8,7 @@ from typing import TextIO
 
 from cq_balance.solver.errors import choose
 from cq_balance.solver.quantities.fields import checked
-from cq_balance.solver.quantities.units import GRAVITY, INCH, OUNCE, POUND
+from cq_balance.solver.quantities.units import GRAVITY, INCH, OUNCE, POUND, unit_size
 from cq_balance.solver.unbalance import angle_of
 
 # For each kind of value: its unit, and that unit's size in the solver's units.
@@ -23,6 +23,11 @@ _SYSTEMS = {
         "mrz": ("kg·mm²", 1.0),
         "force": ("N", 1.0),
         "moment": ("N·m", 1.0),
+        "pressure": ("bar", 1.0),
+        "stress": ("MPa", 1.0),
+        "power": ("kW", 1.0),
+        "energy": ("J", 1.0),
+        "flywheel": ("kg·m²", 1.0),
         "velocity": ("m/s", 1.0),
         "acceleration": ("m/s²", 1.0),
     },
@@ -36,6 +41,11 @@ _SYSTEMS = {
         "mrz": ("oz·in²", OUNCE * INCH**2),
         "force": ("lbf", POUND * GRAVITY),
         "moment": ("lbf·ft", POUND * GRAVITY * 0.3048),
+        "pressure": ("psi", unit_size("psi", "pressure")),
+        "stress": ("psi", unit_size("psi", "stress")),
+        "power": ("hp", unit_size("hp", "power")),
+        "energy": ("ft·lbf", POUND * GRAVITY * 0.3048),
+        "flywheel": ("lb·ft²", POUND * 0.3048**2),
         "velocity": ("ft/s", 0.3048),
         "acceleration": ("ft/s²", 0.3048),
     },

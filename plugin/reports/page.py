@@ -1,15 +1,11 @@
 """The report's contents, in the order that a reader wants them."""
 
-import base64
-import io
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from importlib import resources
 from pathlib import Path
 
 import jinja2
-import matplotlib
-from matplotlib.figure import Figure
 
 from cq_balance.output.folder import write_file
 from cq_balance.output.names import StrPath
@@ -19,35 +15,13 @@ from cq_balance.solver.balance.polygons import polygons
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.balance.weights import Weight
 
-from . import plots, solution_tables
-from .display import TextTable, Units, degrees, number, units_named
+from . import loads_section, plots, solution_tables
+from .display import Units, degrees, number, units_named
 from .plot_style import default_settings
+from .section import Section, svg
 
 _SPELLED_OUT = 4  # more weights than this are left to their table
 _FOOTER = b'<footer class="note">Made by cq-balance.'
-
-
-@dataclass(frozen=True)
-class Image:
-    """A picture as a data address, and the words that stand for it."""
-
-    source: str
-    caption: str
-
-    @classmethod
-    def of(cls, data: bytes, kind: str, caption: str) -> "Image":
-        return cls(f"data:image/{kind};base64,{base64.b64encode(data).decode()}", caption)
-
-
-@dataclass(frozen=True)
-class Section:
-    """Under one title: a line of `text`, then pictures and tables, then `parts` of its own."""
-
-    title: str
-    text: str = ""
-    images: Sequence[Image] = ()
-    tables: Sequence[TextTable] = ()
-    parts: Sequence["Section"] = ()
 
 
 def write_report(solution: Solution, path: StrPath, units: str = "metric") -> None:
@@ -60,11 +34,18 @@ def write_report(solution: Solution, path: StrPath, units: str = "metric") -> No
 
 def save(solution: Solution, path: Path, units: Units) -> Path | None:
     """`write_report`, which also says where an earlier release's report was kept."""
-    return write_file(path, page(solution, solution.warnings, units, None), _FOOTER)
+    return write_file(path, page(solution, solution.warnings, units), _FOOTER)
 
 
 @default_settings()
-def page(solution: Solution, warnings: Sequence[str], units: Units, parts: Section | None) -> bytes:
+def page(
+    solution: Solution,
+    warnings: Sequence[str],
+    units: Units,
+    crank: Sequence[Section] = (),
+    parts: Section | None = None,
+) -> bytes:
+    """`crank` has the sections on a built crankshaft's loads."""
     source = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -82,7 +63,7 @@ def page(solution: Solution, warnings: Sequence[str], units: Units, parts: Secti
         why=solution_tables.why_as_built(solution) if any(built_doubts(solution)) else "",
         left=list(_left(solution, units)),
         warnings=warnings,
-        sections=[*_sections(solution, units), *filter(None, [parts])],
+        sections=[*_sections(solution, units, crank), *filter(None, [parts])],
     )
     return sealed(html.encode())
 
@@ -116,16 +97,7 @@ def _left(solution: Solution, units: Units) -> Iterator[tuple[str, str, str]]:
             yield title, units.full(after, kind, 4), note
 
 
-def _svg(figure: Figure) -> Image:
-    file = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "cq-balance", "svg.fonttype": "none"}):
-        figure.savefig(
-            file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
-    return Image.of(file.getvalue(), "svg+xml", figure.texts[0].get_text())
-
-
-def _sections(solution: Solution, units: Units) -> Iterator[Section]:
+def _sections(solution: Solution, units: Units, crank: Sequence[Section]) -> Iterator[Section]:
     system = units.system
     present = [
         load
@@ -134,13 +106,13 @@ def _sections(solution: Solution, units: Units) -> Iterator[Section]:
     ]
     vectors = [load for load in present if load != "torque"]
     views = [plots.end_view(solution), plots.side_view(solution, system)]
-    yield Section("Cranks and weights", images=list(map(_svg, views)))
+    yield Section("Cranks and weights", images=list(map(svg, views)))
 
     figures = [plots.polar_diagram(solution, load, system) for load in vectors]
     figures += [plots.against_angle(solution, load, system) for load in present]
     figures += [plots.by_order(solution, load, system) for load in present if solution.cylinders]
     yield Section(
-        "Shaking", images=list(map(_svg, figures)), tables=[solution_tables.loads(solution, units)]
+        "Shaking", images=list(map(svg, figures)), tables=[solution_tables.loads(solution, units)]
     )
 
     if solution.cylinders:
@@ -155,7 +127,10 @@ def _sections(solution: Solution, units: Units) -> Iterator[Section]:
             )
         if solution.solved:
             text += " This is for a crank that could carry the weights, not for the one as built."
-        yield Section("Which factor?", text, list(map(_svg, figures)))
+        yield Section("Which factor?", text, list(map(svg, figures)))
+
+    yield from loads_section.of_solution(solution, units, with_bending=not crank)
+    yield from crank
 
     state = replace(solution_tables.state(solution), title="Before any balancer")
     yield Section("State of balance", tables=[state, *solution_tables.details(solution, units)])
@@ -168,7 +143,7 @@ def _sections(solution: Solution, units: Units) -> Iterator[Section]:
             for load in ("force", "couple")[: 2 - flat]
         ]
         table = replace(solution_tables.polygon(polygon, solution.reference_plane, units), title="")
-        drawn.append(Section(polygon.title, images=list(map(_svg, figures)), tables=[table]))
+        drawn.append(Section(polygon.title, images=list(map(svg, figures)), tables=[table]))
     reference = units.full(solution.reference_plane, "length")
     text = (
         "Each side is a load divided by ω², so a higher order's m·r includes its coefficient. "
@@ -181,5 +156,5 @@ def _sections(solution: Solution, units: Units) -> Iterator[Section]:
         motions = ("displacement", "velocity", "acceleration")
         figures = [plots.piston_motion(solution, what, units=system) for what in motions]
         yield Section(
-            "Piston motion", "Measured down from top dead centre.", list(map(_svg, figures))
+            "Piston motion", "Measured down from top dead centre.", list(map(svg, figures))
         )

@@ -9,8 +9,8 @@ from cq_balance.solver.quantities.materials import material_name
 
 from . import design_tables
 from .display import Units
-from .page import Image, Section
 from .pictures import picture_of_assembly, picture_of_part
+from .section import Image, Section
 
 
 def gallery(

@@ -1,0 +1,43 @@
+"""What a report is made of: sections, with their pictures and tables."""
+
+import base64
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from .display import TextTable
+
+
+@dataclass(frozen=True)
+class Image:
+    """A picture as a data address, and the words that stand for it."""
+
+    source: str
+    caption: str
+
+    @classmethod
+    def of(cls, data: bytes, kind: str, caption: str) -> "Image":
+        return cls(f"data:image/{kind};base64,{base64.b64encode(data).decode()}", caption)
+
+
+@dataclass(frozen=True)
+class Section:
+    """Under one title: a line of `text`, then pictures and tables, then `parts` of its own."""
+
+    title: str
+    text: str = ""
+    images: Sequence[Image] = ()
+    tables: Sequence[TextTable] = ()
+    parts: Sequence["Section"] = ()
+
+
+def svg(figure: Figure) -> Image:
+    file = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "cq-balance", "svg.fonttype": "none"}):
+        figure.savefig(
+            file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        )
+    return Image.of(file.getvalue(), "svg+xml", figure.texts[0].get_text())
