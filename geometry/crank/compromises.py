@@ -7,7 +7,7 @@ from dataclasses import replace
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.standard_sizes import round_size
 
-from .bare import BareCrank
+from .bare import BareCrank, lobed_webs
 from .layout.journals import CrankLayout
 from .layout.proportions import USUAL
 from .layout.spacing import lay_out
@@ -28,6 +28,11 @@ def compromises(sized: SizedCrank) -> Iterator[str]:
             f"crankshaft: for want of room, bay_balance gave way from {table.bay_balance:.0%} to "
             f"{max(short[worst], 0):.0%} on web {worst}. The whole crank has the solved balance, "
             "and the main bearings carry the rest"
+        )
+    if sized.aim != table.aim and len(lobed_webs(table, layout)) > 2:
+        yield (
+            f'crankshaft: for aim = "{table.aim}", no lobes were found that fit and do better than '
+            'those of "bays", so it has those'
         )
     tapered = [web for web in layout.webs if not web.flying]
     if table.bevel and (square := [web.number for web in tapered if not crank.relief(web)]):

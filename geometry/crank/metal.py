@@ -11,7 +11,7 @@ from cq_balance.solver.unbalance import Unbalance
 from .bare import BareCrank
 from .details import features
 from .details.features import Oilway
-from .layout.journals import Web
+from .layout.journals import CrankLayout, Journal, Web
 
 _STEPS = 32  # along an oilway
 
@@ -19,7 +19,7 @@ _STEPS = 32  # along an oilway
 def bare_metal(crank: BareCrank) -> Turning:
     """The crank without its lobes."""
     layout = crank.layout
-    pieces = [(crank.of_pin(pin), pin.front, pin.back) for pin in layout.pins]
+    pieces = [(crank.of_pin(pin), *_with_collars(layout, pin)) for pin in layout.pins]
     pieces += [(crank.of_end(end), end.front, end.back) for end in crank.ends]
     metal = joined(Turning.spread(*piece) for piece in pieces)
     metal += in_webs(zip(layout.webs, crank.of_webs, strict=True))
@@ -33,6 +33,11 @@ def bare_metal(crank: BareCrank) -> Turning:
 
 def in_webs(unbalances: Iterable[tuple[Web, Unbalance]]) -> Turning:
     return joined(Turning.spread(unbalance, web.front, web.back) for web, unbalance in unbalances)
+
+
+def _with_collars(layout: CrankLayout, pin: Journal) -> tuple[float, float]:
+    heights = [pin.back, *(z for web in layout.webs if pin in web.pins for z in web.collar(pin))]
+    return min(heights), max(heights)
 
 
 def _drilled(crank: BareCrank, oilway: Oilway) -> Turning:

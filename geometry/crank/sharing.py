@@ -9,7 +9,7 @@ from itertools import groupby
 
 from cq_balance.geometry.outlines.lobes import BarePlate, capacity
 from cq_balance.solver.shaft.programme import Goal, Limit, least
-from cq_balance.solver.unbalance import Unbalance, Vectors, from_planes, total
+from cq_balance.solver.unbalance import Unbalance, Vectors, beyond, from_planes, total
 
 from .bare import BareCrank
 from .layout.journals import snapped
@@ -125,30 +125,46 @@ def fitted(
 ) -> list[complex]:
     """Lobes that fit, with the same force and couple as the `safe` ones, unless even those fill
     their webs. They best meet any `goal`, and after that are as `nearest` as may be."""
+    if utilisation(webs, safe) > _SLACK * FILL:
+        return list(safe)
+    dust = 1e-6 * max(map(abs, [*nearest, *safe]))
 
     def exceeded(lobes: Vectors) -> Iterator[Limit]:
         for n, (web, mr, kept) in enumerate(zip(webs, lobes, safe, strict=True)):
-            if abs(mr) > _SLACK * FILL * web.capacity(mr):
-                yield Limit(n, *_boundary(web, complex(mr), kept))
+            if abs(mr) > max(_SLACK * FILL * web.capacity(mr), dust):
+                yield Limit(n, *_boundary(web, complex(mr), kept, dust))
 
-    if utilisation(webs, safe) > _SLACK * FILL:
-        return list(safe)
     found = least(goal, [web.z for web in webs], nearest, exceeded)
-    return found if found and utilisation(webs, found) <= 1 else list(safe)
+    return [beyond(mr, dust) for mr in found] if found else list(safe)
 
 
-def _boundary(web: LobedWeb, mr: complex, kept: complex) -> tuple[complex, float]:
-    """A line between what a web can carry and an `mr` that it cannot, as a normal and a distance.
+def _boundary(web: LobedWeb, mr: complex, kept: complex, dust: float) -> tuple[complex, float]:
+    """A line that parts an `mr` that a web cannot carry from the lobe that is to be `kept`, as a
+    normal and a distance.
 
-    It is the tangent. But towards the pin the web's room is hollow, and a tangent there might shut
-    out the lobe that is to be `kept`; then the line runs through that lobe.
+    It is the tangent to the web's capacity. But that is hollow towards the pin, and a tangent there
+    may shut out too much; then it is taken where the way from one lobe to the other leaves it.
     """
-    way = mr / abs(mr)
-    before, edge, after = (FILL * web.capacity(d) * d for d in (way / _NUDGE, way, way * _NUDGE))
-    normal = -1j * (after - before) / abs(after - before)
-    most = max((edge / normal).real, (kept / normal).real)
-    if (mr / normal).real > (1 + _SLACK) / 2 * most or abs(kept - edge) < 1e-9 * abs(edge):
-        return normal, most
-    normal = 1j * (kept - edge) / abs(kept - edge)
-    normal *= 1 if (edge / normal).real > 0 else -1
-    return normal, (edge / normal).real
+
+    def tangent(at: complex) -> tuple[complex, float]:
+        way = at / abs(at)
+        before, edge, after = (
+            FILL * web.capacity(d) * d for d in (way / _NUDGE, way, way * _NUDGE)
+        )
+        normal = -1j * (after - before) / abs(after - before)
+        return normal, (edge / normal).real
+
+    def parts(normal: complex, most: float) -> bool:
+        return (kept / normal).real <= _SLACK * most and (mr / normal).real > most + 0.1 * dust
+
+    if parts(*(line := tangent(mr))):
+        return line
+    inside, outside = kept, mr
+    for _ in range(12):
+        middle = (inside + outside) / 2
+        fits = abs(middle) <= _SLACK * FILL * web.capacity(middle)
+        inside, outside = (middle, outside) if fits else (inside, middle)
+    if parts(*(line := tangent(outside))):
+        return line
+    normal = (mr - kept) / abs(mr - kept)
+    return normal, (((kept + inside) / 2) / normal).real

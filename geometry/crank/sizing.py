@@ -74,9 +74,9 @@ def size_crank(spec: CrankSpec) -> SizedCrank:
                 return sized
             weak += [sized] if sized else []
             failed.add(choice)
-    if weak and spec.duty.cycle.machine.pressure:
+    if weak and (spec.duty.cycle.machine.pressure or spec.table.tensile_strength):
         raise too_weak(weak[0].crank, made[unweakened(weak[0].crank.proportions)])
-    if weak:  # it is drawn with a warning, as a file that asks nothing about strength always was
+    if weak:  # a file that says nothing of strength still builds, and gets a warning
         return weak[0]
     raise refusal(list(made.values())) if made else errors[0]
 

@@ -78,9 +78,11 @@ class CrankStudy:
         return max(main.peak for main in self.bearings)
 
     @property
-    def lobe_mass(self) -> float:
-        """What the lobes add, kg; pockets take away."""
-        return sum(each.mass for each in self.sized.webs)
+    def shaped_mass(self) -> float:
+        """What the lobes add, kg, less the webs' tapers, which a turned lobe may shorten."""
+        crank = self.sized.crank
+        tapers = sum(crank.offcut(web, crank.plain(web))[0] for web in crank.layout.webs)
+        return sum(each.mass for each in self.sized.webs) - tapers
 
     @cached_property
     def aims(self) -> dict[str, "CrankStudy"]:
@@ -105,5 +107,5 @@ def studied(usual: SizedCrank, aim: str) -> CrankStudy:
 
 def _measure(study: CrankStudy, aim: str) -> float:
     if aim == "mass":
-        return study.lobe_mass
+        return study.shaped_mass
     return study.peak_load if aim == "bearings" else study.bending.peak

@@ -168,7 +168,7 @@ def aims(study: "CrankStudy", crank_mass: float, units: Units) -> Iterator[TextT
             aim + " (built)" * (aim == own),
             units.bare(each.peak_load, "force", 4),
             units.bare(each.bending.peak, "moment", 4),
-            units.mass(float(f"{crank_mass - study.lobe_mass + each.lobe_mass:.4g}")),
+            units.mass(float(f"{crank_mass - study.shaped_mass + each.shaped_mass:.4g}")),
         ]
         for aim, each in study.aims.items()
     ]

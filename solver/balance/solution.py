@@ -190,7 +190,8 @@ class Solution:
         machine = self.machine
         turning = spinning(machine, self.mechanism, self.weights, self.bobweight_factor)
         planes = [*self.mechanism.planes, *turning.z]
-        supports = (machine.rotor and machine.rotor.bearings) or {min(planes), max(planes)}
+        bearings = machine.rotor.bearings if machine.rotor and not self.cylinders else None
+        supports = bearings or {min(planes), max(planes)}
         return free_bending(turning, sorted(map(float, supports)), machine.speed)
 
     @cached_property

@@ -14,7 +14,7 @@ from cq_balance.solver.unbalance import Reals, Vectors
 # How much nearness counts beside the loads, when both are scaled to 1. Below a threshold it only
 # breaks ties, and the loads are those of the linear programme.
 _TIE_BREAK = 1e-5
-_TOLERANCE = 1e-8
+_TOLERANCE, _NEAR_ENOUGH = 1e-8, 1e-5  # the second, if tangents become too alike to tell apart
 _ROUNDS = 300
 
 
@@ -72,11 +72,12 @@ def least(
     sensitivity, unit = goal.influence @ neutral / (lever * size), lever * size
 
     rows, upper = [np.hstack([np.zeros((bounds, 2 * free)), -np.eye(bounds)])], [np.zeros(bounds)]
-    found, weights = np.zeros(len(cost)), start
+    found, weights, best = np.zeros(len(cost)), start, None
     for _ in range(_ROUNDS):
         worst = goal.worst(weights) / unit
-        over = np.abs(worst) - bound_of @ found[2 * free :] > _TOLERANCE
-        limits = list(exceeded(weights))
+        excess, limits = np.abs(worst) - bound_of @ found[2 * free :], list(exceeded(weights))
+        over = excess > _TOLERANCE
+        best = weights if excess.max() < _NEAR_ENOUGH and not limits else best
         if not over.any() and not limits:
             break
         way = (worst[over] / np.abs(worst[over]))[:, None]
@@ -88,8 +89,8 @@ def least(
             rows.append(np.concatenate([slope.real, slope.imag, np.zeros(bounds)])[None])
             upper.append(np.array([limit.most - (start[limit.plane] / limit.normal).real]) / size)
         problem = np.eye(len(cost)), cost / _TIE_BREAK, np.vstack(rows), np.concatenate(upper)
-        found, _, status, _ = daqp.solve(*problem, primal_tol=0.1 * _TOLERANCE)
+        found, _, status, _ = daqp.solve(*problem, primal_tol=0.1 * _TOLERANCE, sing_tol=1e-13)
         if status != 1:
-            return None
+            break
         weights = start + neutral @ (found[:free] + 1j * found[free : 2 * free])
-    return [complex(mr) for mr in weights]
+    return None if best is None else [complex(mr) for mr in best]

@@ -7,7 +7,7 @@ import numpy as np
 
 from cq_balance.solver.unbalance import Reals, Unbalance, Vectors
 
-_SLICES = 8  # of a web or a pin: its own bending is then right to 1/64
+_SLICES = 16  # of a web or a pin: the bending from its own metal is then right to 1/256
 
 
 @dataclass(frozen=True, eq=False)
