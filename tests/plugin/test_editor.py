@@ -1,6 +1,7 @@
 import importlib.util
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,11 +12,24 @@ from pytest import approx
 from support import EXAMPLES, ROOT, need
 from support.scales import weigh_step
 
+# With a plane at each mass, the convex solver must cancel each where it lies.
+AIMED = """
+import cq_balance as cb
+
+masses = [cb.Mass(mr=20, z=z, angle=angle) for z, angle in ((0, 0), (100, 200), (200, 70))]
+weights = cb.Counterweight(planes=[0, 100, 200], aim="bending")
+design = cb.build(cb.solve(cb.Machine(speed=3000, masses=masses, balancers=[weights])))
+show_object(design.assembly, name="weights")
+show_object(design.arrows(), name="unbalance")
+log(f"{design.table()} {design.bending.peak:.0f} N·m")
+"""
+
 
 @pytest.mark.slow
 def test_every_example_renders_three_times_in_a_row_in_cq_editor(tmp_path):
     need(shutil.which("xvfb-run") and importlib.util.find_spec("cq_editor"), "Xvfb and CQ-editor")
-    scripts = sorted(EXAMPLES.glob("*.py"))
+    (aimed := tmp_path / "aimed.py").write_text(AIMED)
+    scripts = [aimed, *sorted(EXAMPLES.glob("*.py"))]
     command = ["xvfb-run", "-a", sys.executable, ROOT / "tests/support/editor.py", *scripts]
     fresh = os.environ | {"HOME": str(tmp_path), "XDG_CONFIG_HOME": str(tmp_path)}
     done = subprocess.run(command, capture_output=True, text=True, env=fresh, timeout=300)
@@ -27,6 +41,7 @@ def test_every_example_renders_three_times_in_a_row_in_cq_editor(tmp_path):
         assert render["errors"] == [], render["script"]
         assert {"unbalance", "heavy side before"} & set(render["shown"][1:])
         assert "kg·mm" in render["log"]
+    assert [re.findall(r"\d+ N·m", render["log"])[-1] for render in renders[:3]] == ["0 N·m"] * 3
     assert {"crankshaft", "pistons and rods"} < set(renders[-1]["shown"])
 
 

@@ -46,7 +46,8 @@ def _ends(cylinders, c, theta):
 
 
 def simulate(cylinders, rpm, steps):
-    """Shaft angles in degrees through one turn, with force, couple about z = 0, and roll torque."""
+    """Shaft angles in degrees through one turn, with force, couple about z = 0, and roll torque;
+    and for each cylinder, the force on its crankpin and its side thrust."""
     omega, system = rpm * math.pi / 30, exu.SystemContainer()
     mbs = system.AddSystem()
     ground = mbs.AddObject(item.ObjectGround())
@@ -127,18 +128,20 @@ def simulate(cylinders, rpm, steps):
         data = mbs.GetSensorStoredData(number)[-steps:]
         return data[:, 1] + 1j * data[:, 2]
 
-    force = couple = torque = 0
+    force, couple, torque, joints = 0, 0, 0, []
     for c, (pin, wrist, position) in zip(cylinders, sensors, strict=True):
         thrust = 1j * _turn(c.bank) * (read(wrist) / _turn(c.bank)).imag
-        share = thrust + (0 if pin is None else read(pin))
+        joints.append((0 if pin is None else read(pin), thrust))
+        share = sum(joints[-1])
         force, couple = force + share, couple + share * c.z
         torque = torque + (read(position).conj() * thrust).imag
-    return np.degrees(mbs.GetSensorStoredData(wrist)[-steps:, 0] * omega), force, couple, torque
+    angles = np.degrees(mbs.GetSensorStoredData(wrist)[-steps:, 0] * omega)
+    return angles, force, couple, torque, joints
 
 
 def worst_difference(loads, simulated):
     """Between our loads and the simulated ones, as a share of the largest of each."""
-    angles, *expected = simulated
+    angles, *expected, _ = simulated
     ours = loads.at(angles)
     pairs = zip((ours.force, ours.couple, ours.torque), expected, strict=True)
     return [np.abs(a - b).max() / np.abs(b).max() for a, b in pairs]

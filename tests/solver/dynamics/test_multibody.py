@@ -46,7 +46,12 @@ MASTER_ROD_RADIAL = (
     [OFFSET_SINGLE, IRREGULAR_V, MASTER_ROD_RADIAL],
     ids=["offset single", "irregular V", "master-rod radial"],
 )
-def test_force_couple_and_torque_agree_with_exudyn(tables, bodies):
+def test_force_couple_torque_and_joint_forces_agree_with_exudyn(tables, bodies):
     machine = cb.Machine(speed=3000, reference_plane=0, **{"engine": ENGINE} | tables)
-    differences = worst_difference(cb.solve(machine).unbalanced, simulate(bodies, 3000, 1500))
-    assert max(differences) < 1e-4
+    solution, simulated = cb.solve(machine), simulate(bodies, 3000, 1500)
+    assert max(worst_difference(solution.unbalanced, simulated)) < 1e-4
+    for cylinder, (on_pin, thrust) in zip(solution.cylinders, simulated[-1], strict=True):
+        ours = solution.piston_forces(simulated[0], cylinder.number)
+        limit = 1e-4 * abs(simulated[-1][0][0]).max()
+        assert abs(ours.on_pin - on_pin).max() < limit
+        assert abs(ours.side * vector(1, cylinder.bank_angle + 90) - thrust).max() < limit
