@@ -24,9 +24,13 @@ from cq_balance.existing.correction import Correction
 from support import EXAMPLES, ROOT
 
 RELEASED = ROOT / "tests" / "released" / "interface.txt"
+SWEEPS = {
+    "rotor.toml": ["mass.1.mass (g)=900"],
+    "overhung-model.toml": ["pressure.peak=30", "pressure.compression_ratio=8"],
+}
 METHODS = {
     cb.Machine: ["with_changes"],
-    cb.Solution: ["piston_motion", "piston_coefficients", "to_dict"],
+    cb.Solution: ["piston_motion", "piston_forces", "piston_coefficients", "to_dict"],
     cb.Design: ["pose", "arrows", "export", "table"],
     cb.Inspection: ["correct", "arrows", "table", "to_dict"],
     Correction: ["export", "table", "to_dict"],
@@ -55,6 +59,15 @@ ATTRIBUTES = {
     "solution.rotor[1].bearings[0]": "z peak angle",
     "solution.rotor[1].quality": "reached grade permissible met standard_grade",
     "solution.piston_motion(30)": "displacement velocity acceleration",
+    "solution.piston_forces(30)": "gas inertia effort rod side torque",
+    "solution.bending": "peak z stations moments",
+    "fired.turning_moment": "mean_torque power mep peak_pressure energy_swing fluctuation "
+    "flywheel_inertia angles torque roll",
+    "design.bending": "peak z stations moments",
+    "design.bearings[0]": "z peak mean pressure angles force without_lobes",
+    "design.crankpins[0]": "cylinder z peak mean pressure angles force",
+    "design.strength": "factor place in_range tensile_strength places",
+    "design.strength.places[0]": "factor place in_range z stress fatigue_strength outside",
     "locomotive.locomotive": "hammer_blow tractive_variation swaying_couple lift_off_speed "
     "lift_off_road_speed road_speed max_factor",
     "design": "solution warnings assembly",
@@ -103,7 +116,7 @@ def paths(prefix, value):
     """Each key of a JSON value. The items of a list, and the orders, count as one."""
     if isinstance(value, dict):
         for key, item in value.items():
-            path = f"{prefix}.{'N' if key.isdecimal() else key}"
+            path = f"{prefix}.{'N' if key[0].isdecimal() else key}"
             yield from (path, *paths(path, item))
     elif isinstance(value, list):
         for item in value:
@@ -111,7 +124,7 @@ def paths(prefix, value):
 
 
 def records():
-    for name in ("locomotive", "rotor", "v8"):
+    for name in ("diesel", "locomotive", "rotor", "v8"):
         yield from paths("json solve", cb.solve(cb.load(EXAMPLES / f"{name}.toml")).to_dict())
     yield from paths("json inspect", cb.inspect(EXAMPLES / "trial-runs.toml").to_dict())
     with tempfile.TemporaryDirectory() as folder:
@@ -142,6 +155,7 @@ def results():
     return {
         "solution": solution,
         "locomotive": cb.solve(cb.load(EXAMPLES / "locomotive.toml")),
+        "fired": cb.solve(cb.load(EXAMPLES / "diesel.toml")),
         "design": design,
         "inspection": inspection,
         "correction": inspection.correct(),
@@ -157,14 +171,15 @@ def attributes():
 
 
 def columns():
-    """The headings of summary.csv, with NAME for that of a weight or a part."""
-    with tempfile.TemporaryDirectory() as folder:
-        sweep = ["--sweep", "mass.1.mass (g)=900", "--no-report", "-o", folder]
-        app(["batch", str(EXAMPLES / "rotor.toml"), *sweep], standalone_mode=False)
-        with Path(folder, "summary.csv").open(encoding="utf-8-sig") as file:
-            headings = next(csv.reader(file))
-    for heading in headings:
-        yield "column " + re.sub(r"^(weight|part)\.[^.]+", r"\1.NAME", heading)
+    """The headings of summary.csv, with NAME for that of a weight, a part or a main."""
+    for example, keys in SWEEPS.items():
+        with tempfile.TemporaryDirectory() as folder:
+            options = [*(f"--sweep={key}" for key in keys), "--no-report", "-o", folder]
+            app(["batch", str(EXAMPLES / example), *options], standalone_mode=False)
+            with Path(folder, "summary.csv").open(encoding="utf-8-sig") as file:
+                headings = next(csv.reader(file))
+        for heading in headings:
+            yield "column " + re.sub(r"^(weight|part|main)\.[^.]+", r"\1.NAME", heading)
 
 
 def current():

@@ -53,6 +53,9 @@ def random_machine(seed):
     if rng.random() < 0.85:
         document["crankshaft"] = _crankshaft(rng, stroke, ordinary)
         _as_in_production(rng, share, document, bore, throws)
+        document["crankshaft"]["aim"] = rng.choice(["bays", "bays", "bearings", "bending", "mass"])
+        if "bore" in engine and rng.random() < 0.5:
+            document["pressure"] = {"peak": share((40, 75), (30, 200)), "compression_ratio": 9}
     return document, ordinary
 
 
