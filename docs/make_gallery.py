@@ -6,6 +6,7 @@ from pathlib import Path
 import cadquery as cq
 
 import cq_balance as cb
+from cq_balance import plots
 from cq_balance.files.template import machine_text
 from cq_balance.geometry.assembly import ARROW
 from cq_balance.reports.pictures import SIDE, picture, picture_of_assembly, picture_of_part
@@ -100,4 +101,6 @@ if __name__ == "__main__":
         else:
             png = picture_of_part(design.parts[index], (900, 400) if name == "v8" else (640, 400))
         (IMAGES / f"{name}.png").write_bytes(png)
+    centre_main = cb.build(cb.solve(example("diesel"))).bearings[3]
+    plots.bearing_diagram(centre_main).savefig(IMAGES / "bearing-loads.png", dpi=100)
     (IMAGES / "corrected-rotor.png").write_bytes(corrected_rotor())
