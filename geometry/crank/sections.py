@@ -1,6 +1,6 @@
 """A web as the strength estimate sees it: its section between the fillets of its two journals."""
 
-import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,40 +11,40 @@ from .bare import BareCrank
 from .details import press_fit
 from .layout.journals import Journal, Web
 
-_ACROSS = (np.arange(24) + 0.5) / 24 - 0.5  # the middles of equal strips, in widths
-
 
 def web_section(crank: BareCrank, web: Web, pin: Journal) -> WebSection:
     """The section midway between the near sides of `pin` and the web's other journal.
 
-    Collars and lobes are left out. Where tapers thin it, it has the even thickness that is as
-    strong in bending. A pressed pin has only as much web as grips it.
+    Collars and lobes are left out. A tapered web is measured no nearer the axis than the foot of
+    the main's collar, since metal that only stands up there carries none of the pin's load. A
+    pressed pin has as much web as grips it.
     """
     table, layout = crank.spec.table, crank.layout
     other = web.after if pin is web.before else web.before
     distance = abs(pin.centre - other.centre)
-    along = (distance - pin.radius + other.radius) / 2  # from the other journal's centre
-    share = min(max(along / distance, 0.0), 1.0) if distance else 0.0
-    middle = (other.centre + share * (pin.centre - other.centre)) / web.turn
-    width = _width(crank.bare_webs[web.number - 1], share)
+    middle = (distance - pin.radius + other.radius) / 2  # from the other journal's centre
     thickness, pressed = web.thickness, table.style == "pressed"
     if pressed:
         thickness -= press_fit.floor(layout, web, pin)
     elif relief := crank.relief(web):
-        left = thickness - relief.depth(middle + 1j * width * _ACROSS)
-        thickness = math.sqrt(float(np.mean(left**2)))
+        thickness -= float(relief.depth(np.array(max(middle, 1.000001 * relief.land) + 0j)))
+    share = min(max(middle / distance, 0.0), 1.0) if distance else 0.0
     bore = crank.hollow(pin)
-    return WebSection(
+    section = WebSection(
         pin=2 * pin.radius,
         other=2 * other.radius,
         distance=distance,
         thickness=thickness,
-        width=width,
+        width=_width(crank.bare_webs[web.number - 1], share),
         fillet=layout.fillet,
         bore=2 * bore[1] if bore else 0.0,
         oil_hole=table.oil_diameter or 0.0,
         pressed=pressed,
     )
+    if web.flying or table.style == "overhung":  # here the moment need not grow towards the pin
+        return section
+    nearer_the_pin = (web.thickness - section.counted_thickness) / 2
+    return replace(section, leverage=1 + nearer_the_pin / abs(web.z - other.z))
 
 
 def _width(plate: BarePlate, share: float) -> float:

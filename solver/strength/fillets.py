@@ -20,7 +20,8 @@ class WebSection:
     """A web between a crankpin and an `other` journal, whose centres are `distance` apart.
 
     `thickness` and `width` are the rule's W and B. `pin`, `other`, `bore` and `oil_hole` are
-    diameters, and `fillet` is the radius at both journals.
+    diameters, and `fillet` is the radius at both journals. Where only the pin's side of a web
+    counts, `leverage` is the moment at the middle of that over the moment at the middle of the web.
     """
 
     pin: float
@@ -32,6 +33,7 @@ class WebSection:
     bore: float = 0.0
     oil_hole: float = 0.0
     pressed: bool = False
+    leverage: float = 1.0
 
     @property
     def overlap(self) -> float:
@@ -41,12 +43,12 @@ class WebSection:
     @property
     def area(self) -> float:
         """B·W, of as much of the web as the method counts."""
-        return min(self.width, _WIDTH[1] * self.pin) * self._counted_thickness
+        return min(self.width, _WIDTH[1] * self.pin) * self.counted_thickness
 
     @property
     def modulus(self) -> float:
         """B·W²/6, of as much of the web as the method counts."""
-        return self.area * self._counted_thickness / 6
+        return self.area * self.counted_thickness / 6
 
     @property
     def pin_modulus(self) -> float:
@@ -54,7 +56,7 @@ class WebSection:
         return math.pi * (self.pin**4 - self.bore**4) / (32 * self.pin)
 
     @property
-    def _counted_thickness(self) -> float:
+    def counted_thickness(self) -> float:
         return min(self.thickness, _THICKNESS[1] * self.pin)
 
 
@@ -156,7 +158,7 @@ def pin_stress(
     """The equivalent alternating stress in the pin's fillet. `moment` is that of the radial forces
     at the middle of the web, and `torque` is the pin's."""
     factors = concentrations(section)
-    bending = factors.pin_bending * abs(moment) / section.modulus
+    bending = factors.pin_bending * abs(moment) * section.leverage / section.modulus
     shear = factors.pin_torsion * torque / (2 * section.pin_modulus)
     return _von_mises(bending, shear, two_stroke, crosshead)
 
@@ -171,7 +173,7 @@ def main_stress(
 ) -> float:
     """The same in the main journal's fillet, with the `radial` force that the web carries."""
     factors = concentrations(section)
-    bending = factors.main_bending * abs(moment) / section.modulus
+    bending = factors.main_bending * abs(moment) * section.leverage / section.modulus
     bending += factors.main_radial * abs(radial) / section.area
     shear = factors.main_torsion * torque / (math.pi * section.other**3 / 16)
     return _von_mises(bending, shear, two_stroke, crosshead)
