@@ -47,12 +47,14 @@ class Line:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A header, the lines under it that are not blank, and a CSV file's delimiter."""
+    """A header, the lines under it that are not blank, a CSV file's delimiter, and the lines
+    `above` the header."""
 
     header: Line
     lines: list[Line]
     notices: Sequence[str] = ()
     delimiter: str = ""
+    above: Sequence[Line] = ()
 
 
 HeaderRank = Callable[[Line], int]  # how like a header a line is; 0 if it cannot be one

@@ -28,8 +28,11 @@ _DELIMITERS = ",;\t|；，"
 Record = tuple[int, int, list[str]]  # the numbers of its first and last lines, and its cells
 
 
-def csv_sheet(data: bytes, rank: HeaderRank) -> Sheet | None:
-    """The table, parted by the delimiter that gives the best header and then the widest."""
+def csv_sheet(data: bytes, rank: HeaderRank, spaces: bool = False) -> Sheet | None:
+    """The table, parted by the delimiter that gives the best header and then the widest.
+
+    With `spaces`, those part its cells if nothing else does.
+    """
     if (count := data.count(b"\n") or data.count(b"\r")) > _MAX_LINES:
         require_rows(count)
     text, notices = typed_text(data)
@@ -43,6 +46,9 @@ def csv_sheet(data: bytes, rank: HeaderRank) -> Sheet | None:
         return best, head[top].width if best else 0, top
 
     headers = {delimiter: header(delimiter) for delimiter in _DELIMITERS}
+    if spaces and not any(best for best, _, _ in headers.values()):
+        text = text.replace("\t", " ")
+        headers = {" ": header(" ")}
     delimiter = max(headers, key=lambda mark: headers[mark][:2])
     best, _, top = headers[delimiter]
     if not best:
@@ -55,8 +61,8 @@ def csv_sheet(data: bytes, rank: HeaderRank) -> Sheet | None:
         if first < last:
             _require_one_record(source[first - 1 : last], first, cells, delimiter)
         lines.append(_line(first, cells))
-    lines = [line for line in lines[top:] if line.cells]
-    return Sheet(lines[0], lines[1:], notices, delimiter)
+    above, lines = ([line for line in part if line.cells] for part in (lines[:top], lines[top:]))
+    return Sheet(lines[0], lines[1:], notices, delimiter, above)
 
 
 def _records(text: str, delimiter: str) -> Iterator[Record]:

@@ -12,8 +12,11 @@ from .delimited import csv_sheet
 MAX_MEGABYTES = 20
 
 
-def read_sheet(path: StrPath, rank: HeaderRank) -> Sheet | None:
-    """A file's table, if it has one. `rank` finds the header, and so the delimiter or the sheet."""
+def read_sheet(path: StrPath, rank: HeaderRank, spaces: bool = False) -> Sheet | None:
+    """A file's table, if it has one. `rank` finds the header, and so the delimiter or the sheet.
+
+    With `spaces`, a text file's cells may be parted by those alone.
+    """
     data = read_bytes(path, MAX_MEGABYTES)
     try:
         if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -25,6 +28,6 @@ def read_sheet(path: StrPath, rank: HeaderRank) -> Sheet | None:
             from .workbook import xlsx_sheet
 
             return xlsx_sheet(data, rank)
-        return csv_sheet(data, rank)
+        return csv_sheet(data, rank, spaces)
     except InputError as error:
         raise error.within(path) from None

@@ -93,7 +93,7 @@ def _sheet(book: Package, part: Part, header: Line, notices: list[str]) -> Sheet
     places = list(islice(part.filled_rows(), HEADER_WITHIN + MAX_ROWS + 1))
     require_rows(len(places) - HEADER_WITHIN)
     require_columns(part.values_in(max(places, key=lambda row: row.stop - row.start)))
-    head = _lines(book, part, places[:HEADER_WITHIN], [])
+    head = list(_lines(book, part, places[:HEADER_WITHIN], []))
     require_rows(len(places) - sum(line.number <= header.number for line in head))
     spans = [span for span in _merged(part) if span.rows[0] > header.number]
     lines = [line for line in _lines(book, part, places, spans) if line.number > header.number]
@@ -107,7 +107,9 @@ def _sheet(book: Package, part: Part, header: Line, notices: list[str]) -> Sheet
             for n, heading in header.cells.items()
             if n in columns and not str(heading).startswith("#")
         ]
-    return Sheet(header, [ln for ln in lines if ln.cells and ln.number not in titles], notices)
+    rows = [line for line in lines if line.cells and line.number not in titles]
+    above = [line for line in head if line.cells and line.number < header.number]
+    return Sheet(header, rows, notices, above=above)
 
 
 def _merged(part: Part) -> Iterator[_Span]:
