@@ -8,9 +8,11 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from cq_balance.files.spreadsheets.cells import MAX_ROWS
+from cq_balance.files.traces import TraceReader, trace_reader, with_trace
 from cq_balance.solver.errors import InputError, mistake, nearest, one_line, quoted
 from cq_balance.solver.model.machine import Machine, changed
 from cq_balance.solver.model.part_tables import Counterweight
@@ -122,7 +124,13 @@ def columns_of(headings: Sequence[str]) -> list[Column | None]:
     return columns
 
 
-def row_of(base: Mapping[str, Any], name: str, cells: Mapping[Column, object], family: bool) -> Row:
+def row_of(
+    base: Mapping[str, Any],
+    name: str,
+    cells: Mapping[Column, object],
+    family: bool,
+    traces: TraceReader,
+) -> Row:
     """The machine that `cells` make of `base`, or the reason that they make none."""
     inputs = {
         " ".join(filter(None, (c.key, c.unit and f"({c.unit})"))): v for c, v in cells.items()
@@ -132,7 +140,7 @@ def row_of(base: Mapping[str, Any], name: str, cells: Mapping[Column, object], f
         if family:
             base = {"speed": 1000, "balancer": [{"type": "counterweight"}]} | dict(base)
             changes = {_FAMILY.get(key, key): value for key, value in changes.items()}
-        machine = read_table(Machine, changed(base, changes | {"name": name}))
+        machine = read_table(Machine, with_trace(changed(base, changes | {"name": name}), traces))
     except InputError as error:
         return Row(name, None, "; ".join(error.args), inputs)
     if family:  # the table gives the weight's angle, and the mass lies opposite
@@ -151,8 +159,11 @@ def is_family(base: Mapping[str, Any], columns: Sequence[Column | None]) -> bool
     return family
 
 
-def sweep_rows(base: Mapping[str, Any], sweeps: Sequence[str]) -> list[Row]:
-    """Every combination of sweeps written as KEY=FROM:TO:COUNT or KEY=A,B,C."""
+def sweep_rows(base: Mapping[str, Any], sweeps: Sequence[str], home: Path = Path()) -> list[Row]:
+    """Every combination of sweeps written as KEY=FROM:TO:COUNT or KEY=A,B,C.
+
+    `home` is the machine file's folder.
+    """
     for sweep in sweeps:
         if not all(map(str.strip, sweep.partition("="))):
             raise InputError(mistake("--sweep", sweep, "write KEY=FROM:TO:COUNT or KEY=A,B,C"))
@@ -162,19 +173,19 @@ def sweep_rows(base: Mapping[str, Any], sweeps: Sequence[str]) -> list[Row]:
     combinations = list(itertools.islice(itertools.product(*ranges), MAX_ROWS + 1))
     if len(combinations) > MAX_ROWS:
         raise InputError(f"--sweep: more than the limit of {MAX_ROWS} rows")
-    rows = []
+    rows, traces = [], trace_reader(home, Path())
     for values in combinations:
         shown, read = ({c: v[n] for c, v in zip(columns, values, strict=True)} for n in (0, 1))
         name = "_".join(f"{column.key.split('.')[-1]}-{value}" for column, value in shown.items())
-        row = row_of(base, name.replace(" ", ""), read, family)
+        row = row_of(base, name.replace(" ", ""), read, family, traces)
         rows.append(replace(row, inputs=dict(zip(row.inputs, shown.values(), strict=True))))
     return rows
 
 
 def _values(sweep: str) -> list[tuple[str, str]]:
     """Each value as it is shown, and as it is read: only what was typed can be a misreading."""
-    text = sweep.partition("=")[2]
-    if ":" not in text:
+    key, _, text = sweep.partition("=")
+    if ":" not in text or key.strip().lower() == "pressure.trace":  # a path may have a drive
         return [(value.strip(), value.strip()) for value in text.split(",")]
     try:
         first, last, count = text.split(":")

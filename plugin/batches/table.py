@@ -5,11 +5,13 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from cq_balance.files.spreadsheets.cells import Cell, Formatted, Line, Sheet, Unreadable
 from cq_balance.files.spreadsheets.marks import Marks
 from cq_balance.files.spreadsheets.reading import read_sheet
+from cq_balance.files.traces import TraceReader, trace_reader
 from cq_balance.output.names import StrPath
 from cq_balance.solver.errors import InputError, mistake, one_line, quoted
 from cq_balance.solver.quantities.fields import noted
@@ -25,13 +27,16 @@ _TOTALS = re.compile(
 _SPLIT = "is a decimal comma splitting a cell?"
 
 
-def table_rows(base: Mapping[str, Any], path: StrPath) -> list[Row]:
-    """One row for each line of the table. A line's own mistakes cost only that row."""
+def table_rows(base: Mapping[str, Any], path: StrPath, home: Path = Path()) -> list[Row]:
+    """One row for each line of the table. A line's own mistakes cost only that row.
+
+    `home` is the machine file's folder.
+    """
     sheet = read_sheet(path, _rank)
     try:
         if not sheet:
             raise InputError('no header row has a column called "name"')
-        return list(_rows(base, sheet))
+        return list(_rows(base, sheet, trace_reader(home, Path(path).parent)))
     except InputError as error:
         raise error.within(path) from None
 
@@ -48,7 +53,7 @@ def _rank(line: Line) -> int:
     return 1 + any(map(_key_start().match, headings)) if "name" in headings else 0
 
 
-def _rows(base: Mapping[str, Any], sheet: Sheet) -> Iterator[Row]:
+def _rows(base: Mapping[str, Any], sheet: Sheet, traces: TraceReader) -> Iterator[Row]:
     headings = sheet.header.cells
     found = zip(headings, columns_of([str(cell) for cell in headings.values()]), strict=True)
     keyed = {n: column for n, column in found if column}
@@ -78,7 +83,7 @@ def _rows(base: Mapping[str, Any], sheet: Sheet) -> Iterator[Row]:
             row = Row(name, None, "; ".join(problems))
         else:
             typed = {keyed[n]: cell for n, cell in line.cells.items() if n in keyed}
-            row = row_of(noted(base, notices), name, cells, family)
+            row = row_of(noted(base, notices), name, cells, family, traces)
             shown = (_echoed(typed[column], cells[column], column, base) for column in cells)
             row = replace(row, inputs=dict(zip(row.inputs, shown, strict=True)))
         yield replace(row, problem=f"line {line.number}: {row.problem}") if row.problem else row

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cq_balance.files.toml import load_document
+from cq_balance.files.traces import trace_reader, with_trace
 from cq_balance.output.ownership import require_no_input
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.quantities.fields import read_table
@@ -61,7 +62,8 @@ def batch(
         raise InputError("give a machine file, and then either a table or --sweep")
     require_no_input(output, [SUMMARY, PLOT], files or ())
     base = load_document(paths[0]) if paths else {}
-    rows = table_rows(base, table) if table else sweep_rows(base, sweep or ())
+    home = paths[0].parent if paths else Path()
+    rows = table_rows(base, table, home) if table else sweep_rows(base, sweep or (), home)
     if paths and not any(row.machine for row in rows):
         _blame_the_file(paths[0], base, [row.problem for row in rows])
     kept = set((output / EARLIER).glob("*"))
@@ -96,7 +98,7 @@ def _blame_the_file(path: Path, base: dict[str, object], problems: list[str]) ->
     from cq_balance.solver.model.machine import Machine
 
     try:
-        read_table(Machine, base)
+        read_table(Machine, with_trace(base, trace_reader(path.parent)))
     except InputError as error:
         if shared := [line for line in error.args if all(line in problem for problem in problems)]:
             raise InputError(*shared).within(path) from None

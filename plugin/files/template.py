@@ -17,7 +17,7 @@ rod_length = {rod_length:<9}# between centres
 piston_mass = 0.45    # with pin, rings and clips
 rod_mass = {rod_mass:<11}# or weigh its ends: big_end_mass and small_end_mass
 rod_cg = 40           # from the big end
-bore = 80             # with the skirt, for clearances only
+bore = 80             # for clearances, with the skirt, and for gas force
 skirt = 20            # from the wrist pin down to the piston's lowest edge
 # boss_depth = 15     # a slipper piston: down to the edge under its pin bosses,
 # skirt_width = 45    # and the width of the two tongues that reach down to the skirt{extras}
@@ -38,6 +38,13 @@ material = "steel"
 # pin_diameter = 46
 # max_radius = 80     # how far anything on it may swing
 # slugs = true        # allow tungsten where steel is not enough
+
+# For gas force, torque and the flywheel. It changes no weight.
+# [pressure]
+# peak = "70 bar"
+# compression_ratio = 10
+# mep = "12 bar"      # or the indicated power; either fixes the mean torque
+# trace = "p.csv"     # in place of those three: crank angle and pressure, as measured
 """
 
 

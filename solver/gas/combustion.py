@@ -20,8 +20,8 @@ from cq_balance.solver.unbalance import Reals
 from .diagram import Sweep
 
 COMPRESSION, EXPANSION = 1.35, 1.28
-USUAL_BURN = 60.0  # degrees
-BURNS = (10.0, 120.0)
+USUAL_BURN, QUICK_BURN = 60.0, 50.0  # degrees
+BURNS = (10.0, 120.0)  # the shortest and longest that a fit may take
 _BACK_PRESSURE = 0.1  # bar: a four-stroke's exhaust, above its boost or the atmosphere
 _OVERLAP = 40.0  # degrees in which the exhaust's pressure gives way to the intake's
 
@@ -29,8 +29,8 @@ _OVERLAP = 40.0  # degrees in which the exhaust's pressure gives way to the inta
 @dataclass(frozen=True)
 class Timing:
     """Degrees after firing top dead centre: the cylinder `closes`, the fuel `ignites`, the exhaust
-    `opens`, and it is `blown_down`. `shape` is Wiebe's m. `full_load` is the most mean effective
-    pressure that such an engine gets from each bar at its intake."""
+    `opens`, and it is `blown_down`. `shape` is Wiebe's m. `full_load` is the mean effective
+    pressure that such an engine gets at full load from each bar at its intake."""
 
     closes: float
     ignites: float
@@ -41,10 +41,10 @@ class Timing:
 
 
 TIMINGS = {
-    ("petrol", 4): Timing(-180, -20, 125, 215, 2, 14.0),
-    ("diesel", 4): Timing(-180, -5, 125, 215, 1, 9.5),
+    ("petrol", 4): Timing(-180, -20, 125, 215, 2, 13.5),
+    ("diesel", 4): Timing(-180, -5, 125, 215, 1, 9.0),
     ("petrol", 2): Timing(-100, -20, 90, 150, 2, 10.0),
-    ("diesel", 2): Timing(-110, -5, 105, 160, 1, 7.0),
+    ("diesel", 2): Timing(-110, -5, 105, 160, 1, 6.5),
 }
 
 
@@ -80,8 +80,7 @@ class Chamber:
     @cached_property
     def _exhausting(self) -> Reals:
         """1 where an open cylinder is at the exhaust's pressure, and 0 where at the intake's."""
-        angles, half = self.sweep.angles, _OVERLAP / 2
-        return (angles > 0) - _eased(angles % 720, 360 - half, 360 + half) + (angles < 0)
+        return 1 - _eased(self.sweep.angles % 720, 360 - _OVERLAP / 2, 360 + _OVERLAP / 2)
 
     @property
     def compression(self) -> float:
@@ -108,16 +107,23 @@ class Chamber:
         return self.sweep.mep(self.pressures(intake, burn))
 
     def boost(self) -> float:
-        """The least intake pressure, from the atmosphere's up, with which the usual burn reaches
+        """The least intake pressure, from the atmosphere's up, with which a quick burn reaches
         the peak on no more fuel than the air can burn."""
 
         def spare(intake: float) -> float:
-            return self.timing.full_load * intake - self.mep(intake, USUAL_BURN)
+            return self.timing.full_load * intake - self.mep(intake, QUICK_BURN)
 
         most = self.peak / self.compression
         if most <= ATMOSPHERE or spare(ATMOSPHERE) >= 0:
             return ATMOSPHERE
         return _root(spare, ATMOSPHERE, most) if spare(most) > 0 else most
+
+    def likely_burn(self, intake: float) -> float:
+        """The usual burn, or a quicker one where that would take more fuel than there is air."""
+        most = self.timing.full_load * intake
+        if self.mep(intake, USUAL_BURN) <= most:
+            return USUAL_BURN
+        return QUICK_BURN if self.mep(intake, QUICK_BURN) >= most else self.burn_for(intake, most)
 
     def burn_for(self, intake: float, mep: float) -> float:
         """The burn's length that gives a mean effective pressure within the reach of `BURNS`."""

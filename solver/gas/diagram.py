@@ -10,17 +10,19 @@ from cq_balance.solver.engine.rod import Rod
 from cq_balance.solver.unbalance import Reals
 
 STEPS = 10  # to a degree
+MOST_MEP = 40.0  # bar: beyond any engine that is built to last
 
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
     """Absolute bar at rising degrees after firing top dead centre, and straight between them.
 
-    The last point is the first again, one cycle later.
+    The last point is the first again, one cycle later. `doubts` are warnings about it.
     """
 
     angles: Reals
     bar: Reals
+    doubts: tuple[str, ...] = ()
 
     def __call__(self, degrees: Reals) -> Reals:
         start, period = self.angles[0], self.angles[-1] - self.angles[0]

@@ -159,7 +159,8 @@ class Machine(Table):
         if problems := list(self._conflicts(bool(cylinders))):
             raise InputError(*problems)
         if self.pressure:
-            pressure_curves(self.pressure, cylinders, (self.engine or Engine()).cycle, self.speed)
+            cycle, two_term = (self.engine or Engine()).cycle, self.kinematics == "two-term"
+            pressure_curves(self.pressure, cylinders, cycle, self.speed, two_term)
         return self
 
     def _conflicts(self, has_cylinders: bool) -> Iterator[str]:

@@ -1,0 +1,148 @@
+"""A trace's diagram, once its span, unit and phase have been judged."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Self
+
+import numpy as np
+
+from cq_balance.solver.errors import InputError
+from cq_balance.solver.quantities.units import pressure_scale, unit_size
+
+from .cycles import one_cycle
+from .diagram import MOST_MEP, Diagram, Sweep
+from .pressure_table import COMMON_UNITS, Trace
+
+_FLAT = 0.02  # of its peak: a trace that varies less has no phase
+_CREST = 0.75  # of the way from the least pressure to the peak
+_LATEST = 25  # degrees after top dead centre, by which the crest has begun
+_PLATEAU = 40  # degrees: a longer crest is a compressor's delivery, or a steam engine's admission
+_COARSE = 10  # degrees: a step's length, times its share of the whole rise
+
+
+@dataclass(frozen=True)
+class _Crest:
+    """The angles at which the highest pressures `begin`, `peak` and `end`."""
+
+    begin: float
+    peak: float
+    end: float
+    period: float
+
+    @classmethod
+    def of(cls, diagram: Diagram, period: float) -> Self:
+        peak = float(diagram.angles[diagram.bar.argmax()])
+        offsets = np.arange(-180, 180.0)
+        high = diagram(peak + offsets) >= diagram.bar.min() + _CREST * np.ptp(diagram.bar)
+        high[180] = True
+        return cls(peak + offsets[high][0], peak, peak + offsets[high][-1], period)
+
+    def delay(self, tdc: float) -> float:
+        """The peak's degrees after the nearest such top dead centre."""
+        return (self.peak - tdc + self.period / 2) % self.period - self.period / 2
+
+    def fits(self, tdc: float) -> bool:
+        return (self.end + 1 - tdc) % self.period <= self.end + 1 - self.begin + _LATEST
+
+
+@lru_cache(maxsize=16)
+def measured_diagram(trace: Trace, tdc: float | None, sweep: Sweep, cycle: int) -> Diagram:
+    """`tdc` is the trace's angle at firing top dead centre, if known. Raises InputError."""
+    size, zero = pressure_scale(trace.unit)
+    try:
+        if max(map(abs, (*trace.angles, *trace.pressures))) > 1e12:
+            raise ValueError("it has a number that is too large to be an angle or a pressure")
+        diagram = one_cycle(np.array(trace.angles), np.array(trace.pressures) * size + zero, cycle)
+        doubts = [*trace.notices, *diagram.doubts, *_unit_doubts(diagram, trace.unit, cycle)]
+        if np.ptp(diagram.bar) > _FLAT * abs(diagram.bar.max()):
+            crest = _crest(diagram, cycle)
+            top = _top_dead_centre(crest, tdc, cycle)
+            if top and tdc is None:
+                doubts.append(
+                    f"its peak is at {crest.peak:.4g}°, so the firing top dead centre was taken to "
+                    "be at 360°; set pressure.tdc = 360 to confirm it"
+                )
+            doubts += _coarse(diagram)
+            diagram = Diagram(diagram.angles - top, diagram.bar)
+            doubts += _work_doubts(crest, top, sweep.mep(diagram(sweep.angles)), cycle)
+    except ValueError as error:
+        raise InputError(*map(trace.remark, (str(error), *trace.notices))) from None
+    return Diagram(diagram.angles, diagram.bar, tuple(map(trace.remark, doubts)))
+
+
+def _unit_doubts(diagram: Diagram, unit: str, cycle: int) -> Iterator[str]:
+    """Judged by the peak, and by the baseline under which a quarter of the cycle lies.
+
+    What only a booster compressor or a vacuum pump could show is a doubt, and not an error.
+    """
+    peak, least = float(diagram.bar.max()), float(diagram.bar.min())
+    base = float(np.quantile(diagram(np.arange(180.0 * cycle)), 0.25))
+    size, zero = pressure_scale(unit)
+    sizes = {other: unit_size(other, "pressure") / size for other in COMMON_UNITS}
+    likely = [
+        other
+        for other, ratio in sizes.items()
+        if ratio != 1 and (base - zero) * ratio < 5 and 3 < (peak - zero) * ratio < 300
+    ]
+    likely.sort(key=lambda other: abs((base - zero) * sizes[other] - 1.5) if base > 0.05 else 0)
+    fix = (
+        f'it looks like {likely[0]}, so head its column "pressure ({likely[0]})"' if likely else ""
+    )
+    why = f"read in {unit}, it peaks at {peak:.4g} bar from a baseline of {base:.3g} bar"
+    why += f"; {fix or 'check its unit and its column'}"
+    fired = peak > 15 * base or (cycle == 4 and peak > 2 * base)
+    high = peak > 5000 or (fired and (peak > 400 or base > 8))
+    low = 0.05 < base < 0.2 and 2 < peak < 15
+    if high or low or peak <= 0 or least < -2 - peak / 5 or (fired and cycle == 4 and peak < 2):
+        raise ValueError(why)
+    if (base > 12 and peak > 1.1 * base) or peak > 400 or (base < 0.45 and peak < 25 and fix):
+        yield why
+    if least < 0.05:
+        gauge = f'; if it is a gauge pressure, head its column "pressure ({unit} gauge)"'
+        yield f"it falls to {least:.2g} bar absolute" + ("; check its zero" if zero else gauge)
+
+
+def _crest(diagram: Diagram, cycle: int) -> _Crest:
+    crest = _Crest.of(diagram, 180 * cycle)
+    next_turn = diagram(np.array([crest.peak + 360]))[0] - diagram.bar.min()
+    if cycle == 4 and next_turn > np.ptp(diagram.bar) / 2:
+        raise ValueError(
+            "it peaks in every turn; for a two-stroke or a compressor set engine.cycle = 2, or if "
+            "it is only the high-pressure part, add points for the exhaust and the intake"
+        )
+    return crest
+
+
+def _top_dead_centre(crest: _Crest, tdc: float | None, cycle: int) -> float:
+    for top in (0, 360) if tdc is None else (tdc,):
+        if crest.fits(top):
+            return top
+    plateau = cycle == 2 and crest.end - crest.begin > _PLATEAU
+    guess = crest.end - 10 if plateau else crest.peak - 10
+    quarter = 90 * round(guess / 90)
+    likely = f"probably {quarter}" if crest.fits(quarter) else f"about {guess:.0f}"
+    raise ValueError(
+        f"its peak is at {crest.peak:.4g}°, too far from a firing top dead centre at "
+        f"{tdc or 0:g}°; set pressure.tdc to the angle at which that lies, {likely}"
+    )
+
+
+def _coarse(diagram: Diagram) -> Iterator[str]:
+    errors = np.diff(diagram.angles) * np.abs(np.diff(diagram.bar)) / np.ptp(diagram.bar)
+    if errors[worst := int(errors.argmax())] > _COARSE:
+        start, end = diagram.angles[worst : worst + 2]
+        yield f"a straight line joins {start:g}° to {end:g}°, so the torque is rough; add points"
+
+
+def _work_doubts(crest: _Crest, top: float, mep: float, cycle: int) -> Iterator[str]:
+    """A few degrees of phase hardly change the loads, but change the mean torque greatly."""
+    found = f"a mean effective pressure of {mep:.1f} bar"
+    narrow, delay = crest.end - crest.begin <= _PLATEAU, crest.delay(top)
+    if mep > MOST_MEP:
+        yield f"it gives {found}, more than engines do; check its unit and pressure.tdc"
+    elif (cycle == 4 or (narrow and mep > 0)) and (delay < 2 or mep < 0):
+        yield (
+            f"it peaks at {delay:.1f}° and gives {found}; a cylinder that fires peaks 5° to 20° "
+            "after top dead centre, so check pressure.tdc"
+        )
