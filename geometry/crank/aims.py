@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from cq_balance.solver.shaft.bearings import bearing_goal
-from cq_balance.solver.shaft.bending import bending_goal
+from cq_balance.solver.shaft.goals import bearing_goal, bending_goal
 from cq_balance.solver.shaft.programme import Goal
 from cq_balance.solver.shaft.turning import slices
 from cq_balance.solver.unbalance import Unbalance

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cq_balance.solver.balance.solution import Solution
-from cq_balance.solver.shaft.bearings import Bearing
 from cq_balance.solver.shaft.bending import Bending
 from cq_balance.solver.unbalance import Reals
 
@@ -14,6 +13,7 @@ from .display import TextTable, Units, degrees, number, percent
 
 if TYPE_CHECKING:
     from cq_balance.geometry.crank.study import CrankStudy
+    from cq_balance.solver.shaft.bearings import Bearing
 
 _LOAD_KEYS = ("peak", "mean", "pressure")
 _PLACES = 6  # of those whose strength is estimated; the manifest has them all
@@ -90,7 +90,7 @@ def instant(solution: Solution, angle: float, units: Units) -> Iterator[TextTabl
         yield TextTable(title, units.header("Piston", *columns), rows)
 
 
-def _cells(bearing: Bearing, units: Units) -> list[str]:
+def _cells(bearing: "Bearing", units: Units) -> list[str]:
     loads = (units.bare(load, "force", 4) for load in (bearing.peak, bearing.mean))
     return [*loads, units.bare(bearing.pressure, "stress", 3)]
 
@@ -116,7 +116,7 @@ def bearings(study: "CrankStudy", units: Units) -> Iterator[TextTable]:
     yield TextTable("Crankpins", units.header("Big end of cylinder", *loads), rows)
 
 
-def like_crankpins(crankpins: Sequence[Bearing]) -> list[list[Bearing]]:
+def like_crankpins(crankpins: "Sequence[Bearing]") -> "list[list[Bearing]]":
     """In groups that carry the same loads."""
     groups: list[list[Bearing]] = []
     for pin in crankpins:

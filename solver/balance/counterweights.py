@@ -1,6 +1,6 @@
 """Counterweights: solved for their planes, or of a given size and only aimed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +15,7 @@ from cq_balance.solver.model.part_tables import (
     Shaft,
 )
 from cq_balance.solver.quantities.fields import SAME_PLANE
-from cq_balance.solver.shaft.bending import least_bending
+from cq_balance.solver.shaft.turning import Turning
 from cq_balance.solver.unbalance import Unbalance, beyond, from_planes, total
 
 from .carried import spinning
@@ -48,11 +48,9 @@ def with_counterweights(balance: Balance, balancer: Counterweight, setup: Setup)
             vectors, slopes = need.in_planes(setup.planes), (-per_factor).in_planes(setup.planes)
             warnings += setup.shortfall(target, "the forward first order")
             if balancer.aim:
-                sign = -1 if balancer.remove else 1
                 carried = spinning(setup.machine, setup.mechanism, balance.weights, factor, axle)
-                eased = least_bending(carried, setup.planes, [sign * mr for mr in vectors])
-                vectors = [sign * mr for mr in eased] if eased else vectors
-                warnings += _aim_doubts(balancer, setup, found=bool(eased)) if axle == 1 else ()
+                vectors, doubts = _aimed(vectors, carried, balancer, setup)
+                warnings += doubts if axle == 1 else ()
         else:
             vectors = pointed(need, balancer.mr, setup.planes, setup.mechanism.middle)
             slopes = [0j] * len(vectors)
@@ -75,14 +73,20 @@ def with_counterweights(balance: Balance, balancer: Counterweight, setup: Setup)
     )
 
 
-def _aim_doubts(balancer: Counterweight, setup: Setup, found: bool) -> Iterator[str]:
-    key = f"balancer.{setup.number}.aim"
+def _aimed(
+    vectors: list[complex], carried: Turning, balancer: Counterweight, setup: Setup
+) -> tuple[list[complex], list[str]]:
+    """In place of the least weights, those that bend the shaft least; and any warning."""
+    from cq_balance.solver.shaft.goals import least_bending
+
+    key, sign = f"balancer.{setup.number}.aim", -1 if balancer.remove else 1
     if setup.machine.crankshaft and not balancer.planes:
-        yield f"{key} does not place a crankshaft's lobes; for that, give crankshaft.aim"
-    elif len(setup.planes) <= 2:
-        yield f"{key} has no effect: balance needs two planes, so give it three or more"
-    elif not found:
-        yield f"{key}: the least bending was not found, so these are the least weights instead"
+        return vectors, [f"{key} does not place a crank's lobes; for that, give crankshaft.aim"]
+    if len(setup.planes) <= 2:
+        return vectors, [f"{key} has no effect: balance needs two planes, so give three or more"]
+    if eased := least_bending(carried, setup.planes, [sign * mr for mr in vectors]):
+        return [sign * mr for mr in eased], []
+    return vectors, [f"{key}: the least bending was not found, so these are the least weights"]
 
 
 def _misfit(need: Unbalance, vectors: Sequence[complex], setup: Setup, axle: str) -> list[str]:

@@ -2,22 +2,25 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cq_balance.solver.dynamics.loads import Loads, Orbit
-from cq_balance.solver.dynamics.rod_forces import PistonForces
 from cq_balance.solver.engine.firing import Firing
 from cq_balance.solver.engine.kinematics import PistonMotion, SliderCrank
 from cq_balance.solver.model.part_tables import ORDERS
 from cq_balance.solver.shaft.bending import Bending
-from cq_balance.solver.shaft.cycle import WorkingCycle
-from cq_balance.solver.shaft.torque import TurningMoment
 from cq_balance.solver.unbalance import Reals, Unbalance, angle_of
 
 from .bobweight import ExistingBalance
 from .grades import Quality
 from .rotor import RotorState
 from .weights import Weight
+
+if TYPE_CHECKING:  # only gas forces and cranks need these, so a plain solve does not load them
+    from cq_balance.solver.dynamics.rod_forces import PistonForces
+    from cq_balance.solver.shaft.cycle import WorkingCycle
+    from cq_balance.solver.shaft.torque import TurningMoment
+
 
 Record = dict[str, Any]
 
@@ -129,7 +132,7 @@ def bending_record(bending: Bending) -> Record:
     return {"peak": bending.peak, "z": bending.z}
 
 
-def pressure_record(moment: TurningMoment, cycle: WorkingCycle) -> Record:
+def pressure_record(moment: "TurningMoment", cycle: "WorkingCycle") -> Record:
     def extremes(values: Reals) -> Record:
         return {"min": float(values.min()), "max": float(values.max())}
 
@@ -154,7 +157,7 @@ def instant_record(
     angle: float,
     unbalanced: Loads,
     residual: Loads,
-    pistons: Iterable[tuple[PistonMotion, PistonForces]],
+    pistons: "Iterable[tuple[PistonMotion, PistonForces]]",
 ) -> Record:
     """The loads, and each piston's motion and forces, at one shaft angle."""
 

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from cq_balance.solver.dynamics.loads import Loads, loads_of, newtons
 from cq_balance.solver.dynamics.mechanism import Mechanism, Shaking, mechanism_of, shaking_of
 from cq_balance.solver.dynamics.plausibility import doubts
-from cq_balance.solver.dynamics.rod_forces import PistonForces
 from cq_balance.solver.dynamics.spectrum import NOISE, of_weights
 from cq_balance.solver.dynamics.state_of_balance import (
     Finding,
@@ -29,8 +28,6 @@ from cq_balance.solver.model.machine import Machine, Rotor
 from cq_balance.solver.model.part_tables import ORDERS, Counterweight
 from cq_balance.solver.quantities.fields import FORMAT, checked
 from cq_balance.solver.shaft.bending import Bending, free_bending
-from cq_balance.solver.shaft.cycle import WorkingCycle
-from cq_balance.solver.shaft.torque import TurningMoment, turning_moment
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .balancers import apply_balancers
@@ -60,6 +57,11 @@ from .records import (
 )
 from .rotor import RotorState, rotor_state
 from .weights import Balance, Weight
+
+if TYPE_CHECKING:  # only gas forces and cranks need these, so a plain solve does not load them
+    from cq_balance.solver.dynamics.rod_forces import PistonForces
+    from cq_balance.solver.shaft.cycle import WorkingCycle
+    from cq_balance.solver.shaft.torque import TurningMoment
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +113,7 @@ class Solution:
                 self.firing, self.machine.engine, self.machine.cylinders, self.cylinders
             ),
             *existing_doubts(self.machine, self.cylinders),
-            *self.cycle.doubts(),
+            *(self.cycle.doubts() if self.machine.pressure else ()),
             *self.balance.warnings,
         ]
         if self.locomotive and self.machine.locomotive:
@@ -195,14 +197,19 @@ class Solution:
         return free_bending(turning, sorted(map(float, supports)), machine.speed)
 
     @cached_property
-    def cycle(self) -> WorkingCycle:
+    def cycle(self) -> "WorkingCycle":
+        from cq_balance.solver.shaft.cycle import WorkingCycle
+
         return WorkingCycle(self.machine, with_tails(self.mechanism, self.weights), self.firing)
 
     @cached_property
-    def turning_moment(self) -> TurningMoment | None:
+    def turning_moment(self) -> "TurningMoment | None":
         """The torque through a cycle, the power and the flywheel; None without `[pressure]`."""
-        table = self.machine.pressure
-        return turning_moment(self.cycle, table.fluctuation, self.residual) if table else None
+        if not (table := self.machine.pressure):
+            return None
+        from cq_balance.solver.shaft.torque import turning_moment
+
+        return turning_moment(self.cycle, table.fluctuation, self.residual)
 
     @cached_property
     def rotor(self) -> tuple[RotorState, RotorState] | None:
@@ -264,7 +271,7 @@ class Solution:
         two_term = self._two_term(kinematics)
         return piston_motion(self._cylinder(cylinder), angle, self.machine.speed, two_term)
 
-    def piston_forces(self, angle: ArrayLike, cylinder: int = 1) -> PistonForces:
+    def piston_forces(self, angle: ArrayLike, cylinder: int = 1) -> "PistonForces":
         """A piston's effort, rod force, side thrust and torque at shaft angles in degrees."""
         number = self._cylinder(cylinder).number
         return self.cycle.forces_at(np.asarray(angle, dtype=float))[number - 1]

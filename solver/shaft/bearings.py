@@ -11,7 +11,6 @@ from cq_balance.solver.unbalance import Reals, Vectors
 
 from . import beam
 from .cycle import WorkingCycle
-from .programme import Goal
 from .turning import Turning
 
 
@@ -73,9 +72,3 @@ def bearing(duty: Duty, z: float, force: Vectors, area: float) -> Bearing:
     """From its load, and its projected `area` in mm²."""
     peak, mean = float(np.abs(force).max()), float(np.abs(force).mean())
     return Bearing(z, peak, mean, peak / area, duty.cycle.angles, force)
-
-
-def bearing_goal(duty: Duty, metal: Turning, planes: Reals, supports: Sequence[float]) -> Goal:
-    """The loads on the supports, in kg·mm, once the crank has more weights in `planes`."""
-    rest = duty.on_mains(metal, supports) / newtons(duty.speed)
-    return Goal(beam.reactions(planes, supports), rest)

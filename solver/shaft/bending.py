@@ -10,7 +10,6 @@ from cq_balance.solver.dynamics.spectrum import NOISE
 from cq_balance.solver.unbalance import Reals, Vectors
 
 from . import beam
-from .programme import Goal, least
 from .turning import Turning
 
 _BALANCED = 1e-4  # of the summed m·r
@@ -41,18 +40,3 @@ def free_bending(turning: Turning, supports: Sequence[float], speed: float) -> B
     z = float(stations[np.argmax(np.abs(moments) >= peak * (1 - 1e-6))])
     free = np.abs(beam.reactions(turning.z, supports) @ turning.mr).max() <= _BALANCED * size
     return Bending(peak, z, stations, moments, () if free else tuple(supports))
-
-
-def bending_goal(turning: Turning, planes: Reals, supports: Sequence[float]) -> Goal:
-    """The free shaft's bending, in kg·mm², once it has more weights in `planes`."""
-    stations = np.unique(np.concatenate([turning.z, planes, supports]))
-    rest = beam.moments(turning.z, supports, stations) @ turning.mr
-    return Goal(beam.moments(planes, supports, stations), rest[:, None])
-
-
-def least_bending(
-    turning: Turning, planes: Sequence[float], weights: Sequence[complex]
-) -> list[complex] | None:
-    """In place of `weights` that balance a shaft, those that also bend it least."""
-    goal = bending_goal(turning, np.array(planes), sorted({min(planes), max(planes)}))
-    return least(goal, planes, weights)

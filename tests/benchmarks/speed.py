@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -91,6 +92,33 @@ def v8():
         )
     show("A V8 beside CadQuery's export at the same tolerance, s", ours, plain, "1.5")
     show("A V8 beside a bare build with our own graded mesh, s", ours, same, "1.5")
+
+
+def loads():
+    """All that a V8's build spends on bearing loads, bending and strength, and then the aims."""
+    from cq_balance.geometry.crank.sizing import size_crank
+    from cq_balance.geometry.crank.study import studied
+    from cq_balance.geometry.plan import plan_build
+    from cq_balance.output.manifest import study_record
+
+    fired = {"pressure": {"peak": 70, "compression_ratio": 10}}
+    machine = cb.load(EXAMPLES / "v8.toml").with_changes(fired)
+    sized = size_crank(plan_build(cb.solve(machine)).crank)
+
+    def study():
+        solution = cb.solve(machine)
+        solution.to_dict()
+        crank = replace(sized.crank, spec=plan_build(solution).crank)
+        study_record(studied(replace(sized, crank=crank), "bays"))
+
+    with tempfile.TemporaryDirectory() as folder:
+        alone, aims, whole = best(
+            study,
+            lambda: studied(sized, "bays").aims,
+            lambda: cb.build(cb.solve(machine)).export(folder, report=False),
+        )
+    show("A V8's loads and strength beside its whole build, s", alone, whole, "0.1")
+    show("Sizing it for the other three aims, s", aims, whole, "none")
 
 
 def v12():
@@ -230,7 +258,7 @@ def stl():
             print(f"Its peak memory: {megabytes:.0f} MB; target 1500", flush=True)
 
 
-JOBS = (counterweight, v8, v12, startup, editor, cylinders, batch, stl)
+JOBS = (counterweight, v8, loads, v12, startup, editor, cylinders, batch, stl)
 BENCHMARKS = {job.__name__: job for job in JOBS}
 
 if __name__ == "__main__":
