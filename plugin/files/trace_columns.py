@@ -10,6 +10,7 @@ from pathlib import Path
 
 from cq_balance.solver.errors import InputError, one_line, quoted
 from cq_balance.solver.gas.pressure_table import Trace
+from cq_balance.solver.quantities.numerals import plain
 from cq_balance.solver.quantities.units import pressure_scale, split_quantity, unit_sizes
 
 from . import trace_headings as says
@@ -64,7 +65,7 @@ def _is_number(cell: Cell | None) -> bool:
     cell = cell.value if isinstance(cell, Formatted) else cell
     if not isinstance(cell, str):
         return isinstance(cell, int | float) and not isinstance(cell, bool)
-    match = _NUMBER.fullmatch(cell[:200])
+    match = _NUMBER.fullmatch(cell[:200] if cell.isascii() else plain(cell[:200]))
     return bool(
         match
         and (not (unit := match["unit"]) or unit_sizes(unit) or says.pressure_unit(unit) == unit)
@@ -93,11 +94,21 @@ def _block(lines: Sequence[Line]) -> tuple[tuple[int, ...], int]:
     numeric = usual[0][0] if usual else ()
     for start, (columns, following) in enumerate(pairwise(found)):
         if numeric and {*numeric} <= {*columns} and {*numeric} & {*following}:
+            while start and _is_flawed_point(lines[start - 1], numeric):
+                start -= 1
             return numeric, start
     raise InputError(
         "a trace needs a column of crank angles and one of pressures, which begin within its "
         f"first {HEADER_WITHIN} lines"
     )
+
+
+def _is_flawed_point(line: Line, numeric: Sequence[int]) -> bool:
+    """Whether a line above the first sound point is one too, and not a label with its value."""
+    first = str(line.cells.get(numeric[0], ""))
+    label = re.search(r"[^\W\d_]", first) and first.lower() not in _MISSING
+    filled = numeric[0] in line.cells and len(line.cells) > 1
+    return bool({*_numeric(line)} & {*numeric}) and not label and (filled or len(numeric) == 2)
 
 
 def _titles(above: Sequence[Line], numeric: Sequence[int], delimiter: str) -> list[Line]:

@@ -16,7 +16,7 @@ def one_cycle(angles: Reals, bar: Reals, cycle: int) -> Diagram:
     period = 180.0 * cycle
     angles, bar = _in_order(angles, bar)
     span = float(angles[-1] - angles[0])
-    step = max(1.5 * float(np.diff(angles).max()), 2.0)  # that may be missing at the end
+    step = max(2.5 * float(np.diff(angles).max()), 5.0)  # that may be missing at the end
     count = math.floor((span + min(step, period / 3)) / period)
     if not count or count > _MAX_CYCLES:
         raise ValueError(_wrong_span(angles, cycle))

@@ -66,8 +66,10 @@ def loaded(folder, text, more=""):
         (table("", "{a} {p} 1.47"), "column 2 was taken"),
         (table("", "{a};{p}", commas=True), "no unit, so it was read in bar"),
         (table().replace("-300.0,1.0", "-300.0,"), "line 32 had no value"),
+        (table().replace("-360.0,1.0", "-360.0,NaN"), "line 2 had no value"),
+        (table().replace("-360.0", "－３６０．０"), ""),
     ],
-    ids=range(16),
+    ids=range(18),
 )
 def test_a_trace_is_found_in_its_table(tmp_path, text, words):
     curve, doubts = indicated(loaded(tmp_path, text))
@@ -89,9 +91,10 @@ def test_bare_pressures_are_in_the_files_own_unit(tmp_path):
         (table("angle,p (MPa)"), "looks like bar"),
         (table(commas=True), "decimal comma"),
         (table().replace("-300.0,1.0", "-300.0,1.o"), 'line 32: "1.o": not a number'),
+        (table().replace("-360.0", "(360.0)"), "line 2: .*not a number"),
         (table("p", "{p}"), "a column of crank angles"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_mistake_is_named_with_its_file(tmp_path, text, words):
     with pytest.raises(cb.InputError, match=rf"m\.toml: pressure\.trace.*p\.csv.*{words}"):
