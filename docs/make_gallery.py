@@ -6,9 +6,9 @@ from pathlib import Path
 import cadquery as cq
 
 import cq_balance as cb
-from cq_balance import plots
 from cq_balance.files.template import machine_text
 from cq_balance.geometry.assembly import ARROW
+from cq_balance.reports.load_plots import bearing_diagram
 from cq_balance.reports.pictures import SIDE, picture, picture_of_assembly, picture_of_part
 
 IMAGES = Path(__file__).parent / "images"
@@ -102,5 +102,5 @@ if __name__ == "__main__":
             png = picture_of_part(design.parts[index], (900, 400) if name == "v8" else (640, 400))
         (IMAGES / f"{name}.png").write_bytes(png)
     centre_main = cb.build(cb.solve(example("diesel"))).bearings[3]
-    plots.bearing_diagram(centre_main).savefig(IMAGES / "bearing-loads.png", dpi=100)
+    bearing_diagram(centre_main).savefig(IMAGES / "bearing-loads.png", dpi=100)
     (IMAGES / "corrected-rotor.png").write_bytes(corrected_rotor())

@@ -1,4 +1,4 @@
-"""The report's plots. Each returns a matplotlib Figure, without pyplot.
+"""The report's plots. Each takes a solution and returns a matplotlib Figure, without pyplot.
 
 `units` is "metric" or "inch", and `load` is "force", "couple" or, where it says so, "torque".
 """
@@ -13,7 +13,6 @@ from .reports.plot_style import default_settings
 __all__ = [
     "against_angle",
     "against_factor",
-    "bearing_diagram",
     "bending_diagram",
     "by_order",
     "end_view",
@@ -43,7 +42,6 @@ polar_diagram = _public(_plots.polar_diagram)
 polygon = _public(_plots.polygon)
 side_view = _public(_plots.side_view)
 
-bearing_diagram = _public(_load_plots.bearing_diagram)
 bending_diagram = _public(_load_plots.bending_diagram)
 piston_forces = _public(_load_plots.piston_forces)
 turning_moment = _public(_load_plots.turning_moment)

@@ -1,4 +1,6 @@
-"""Plots of what the shaft carries, which `cq_balance.plots` makes public."""
+"""Plots of what the shaft carries."""
+
+from typing import Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,6 +15,11 @@ from cq_balance.solver.unbalance import Reals
 
 from .display import units_named
 from .plot_style import AFTER, BEFORE, MARK, chart, legend
+
+
+class _Bent(Protocol):
+    @property
+    def bending(self) -> Bending: ...
 
 
 def bearing_diagram(bearing: Bearing, units: str = "metric") -> Figure:
@@ -34,9 +41,10 @@ def bearing_diagram(bearing: Bearing, units: str = "metric") -> Figure:
     return figure
 
 
-def bending_diagram(bending: Bending, units: str = "metric") -> Figure:
-    """The size of a solution's or a design's `bending`, along the shaft."""
-    shown, stations = units_named(units), bending.stations
+def bending_diagram(solution: _Bent, units: str = "metric") -> Figure:
+    """The size of the bending moment along the shaft. It takes a design too."""
+    shown, bending = units_named(units), solution.bending
+    stations = bending.stations
     figure, axes = chart(
         shown.heading("Bending, spinning free", "moment"), shown.heading("z", "length")
     )
@@ -52,16 +60,17 @@ def bending_diagram(bending: Bending, units: str = "metric") -> Figure:
 
 
 def turning_moment(solution: Solution, units: str = "metric") -> Figure:
-    """The torque that the pistons give the shaft through a cycle. It needs `[pressure]`."""
-    shown = units_named(units)
-    if not (found := solution.turning_moment):
-        raise InputError("the turning moment needs a [pressure] table")
+    """The torque that the pistons give the shaft through a cycle."""
+    shown, cycle = units_named(units), solution.cycle
+    if not solution.cylinders:
+        raise InputError("the turning moment needs cylinders, and this machine has none")
     figure, axes = chart(shown.heading("Turning moment", "moment"), "Crank angle θ")
-    torque, mean = found.torque / shown.size("moment"), found.mean_torque / shown.size("moment")
-    axes.plot(found.angles, torque, color=AFTER, lw=1.3, label="gas and inertia")
-    axes.fill_between(found.angles, torque, mean, color=AFTER, alpha=0.1, lw=0)
-    axes.axhline(mean, color=MARK, lw=1, label="mean")
-    _through_a_cycle(axes, found.angles)
+    torque = np.sum([forces.torque for forces in cycle.forces], axis=0) / shown.size("moment")
+    label = "gas and inertia" if solution.machine.pressure else "inertia alone"
+    axes.plot(cycle.angles, torque, color=AFTER, lw=1.3, label=label)
+    axes.fill_between(cycle.angles, torque, torque.mean(), color=AFTER, alpha=0.1, lw=0)
+    axes.axhline(torque.mean(), color=MARK, lw=1, label="mean")
+    _through_a_cycle(axes, cycle.angles)
     return figure
 
 

@@ -25,7 +25,7 @@ def of_solution(solution: Solution, units: Units, with_bending: bool) -> Iterato
         tables = list(load_tables.output(solution, units))
         yield Section("Gas force", images=list(map(svg, figures)), tables=tables)
     for table in load_tables.solved_bending(solution, units) if with_bending else ():
-        figure = load_plots.bending_diagram(solution.bending, units.system)
+        figure = load_plots.bending_diagram(solution, units.system)
         yield Section("Bending", images=[svg(figure)], tables=[table])
 
 
@@ -34,12 +34,12 @@ def of_crank(study: "CrankStudy", crank_mass: float, units: Units) -> Iterator[S
     groups = sorted(load_tables.like_crankpins(study.crankpins), key=lambda pins: -pins[0].peak)
     drawn = [*sorted(heaviest, key=lambda main: main.z), *(g[0] for g in groups[:_MOST_PINS])]
     figures = [load_plots.bearing_diagram(bearing, units.system) for bearing in drawn]
-    text = "Each polar diagram follows the load through a cycle."
+    text = "Each polar diagram follows the load through a cycle. On a main, 0° is +x."
     if len(drawn) < len(study.bearings) + len(groups):
         text += " Only the most heavily loaded are drawn."
     tables = list(load_tables.bearings(study, units))
     yield Section("Bearing loads", text, list(map(svg, figures)), tables)
-    figure = load_plots.bending_diagram(study.bending, units.system)
+    figure = load_plots.bending_diagram(study, units.system)
     tables = [load_tables.built_bending(study, units), *load_tables.aims(study, crank_mass, units)]
     yield Section("Bending, and the lobes' aim", images=[svg(figure)], tables=tables)
     strength = load_tables.strength(study, units)

@@ -9,7 +9,6 @@ from cq_balance.solver.engine.cylinders import slider_cranks
 from cq_balance.solver.engine.engine_tables import MAX_CYLINDERS, Cylinder, Engine
 from cq_balance.solver.engine.firing import firing_of
 from cq_balance.solver.errors import InputError, mistake
-from cq_balance.solver.gas.curves import pressure_curves
 from cq_balance.solver.gas.pressure_table import Pressure
 from cq_balance.solver.quantities.fields import (
     FORMAT,
@@ -159,6 +158,8 @@ class Machine(Table):
         if problems := list(self._conflicts(bool(cylinders))):
             raise InputError(*problems)
         if self.pressure:
+            from cq_balance.solver.gas.curves import pressure_curves
+
             cycle, two_term = (self.engine or Engine()).cycle, self.kinematics == "two-term"
             pressure_curves(self.pressure, cylinders, cycle, self.speed, two_term)
         return self

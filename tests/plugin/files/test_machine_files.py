@@ -184,3 +184,14 @@ def test_solving_and_its_report_load_no_cad(tmp_path):
     )
     command = [sys.executable, "-c", script, EXAMPLES / "rotor.toml", tmp_path / "r.html"]
     assert subprocess.run(command, capture_output=True, text=True, check=True).stdout == "[]\n"
+
+
+def test_a_solve_loads_neither_the_gas_model_nor_the_convex_solver_unless_it_uses_them():
+    script = (
+        "import sys; from cq_balance.cli import app;"
+        "app(['solve', sys.argv[1]], standalone_mode=False);"
+        "print([m for m in sys.modules if m.endswith(('daqp', '.curves', '.cycle', 'programme'))])"
+    )
+    command = [sys.executable, "-c", script, EXAMPLES / "v8.toml"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert done.stdout.endswith("\n[]\n")

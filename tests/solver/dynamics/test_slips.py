@@ -180,5 +180,6 @@ def test_every_number_in_a_machine_is_judged_unless_it_is_no_length_or_mass():
                     yield from unjudged(part)
 
     others = ("angle", "angles", "span", "inertia", "speed", "factor", "share", "balance", "grade")
-    others += ("material", "slugs", "load", "blow")
+    others += ("material", "slugs", "load", "blow", "strength")
+    others += ("peak", "ratio", "intake", "mep", "power", "tdc", "fluctuation", "trace")
     assert [name for name in unjudged(cb.Machine) if not name.endswith(others)] == []
