@@ -58,6 +58,9 @@ def read_trace(path: Path, name: str, bare: str) -> Trace:
         notices.append(f"{pressure} has no unit, so it was read in bar; {fix}")
         unit = "bar gauge" if says.says_gauge(pressure.heading) else "bar"
     angles, pressures, _ = zip(*points, strict=True)
+    if says.BACKWARDS.search(angle.heading):
+        notices.append(f"{angle} counts degrees before top dead centre, so its sign was reversed")
+        angles = tuple(-each for each in angles)
     return Trace(angles, pressures, unit, name, (*sheet.notices, *notices))
 
 

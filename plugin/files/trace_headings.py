@@ -14,7 +14,7 @@ def _words(pattern: str) -> re.Pattern[str]:
 
 ANGLE = _words(
     "angle|[aá]ngulo|angolo|winkel|угол|角|<(crank|cad?|kw|deg|degs|degrees?|grad|rad|radians?)>"
-    "|<(theta|phi|alpha|[θφα]|atdc|degca|crk)>|°"
+    "|<(theta|phi|alpha|[θφα]|[ab]tdc|degca|crk)>|°"
 )
 TIME = _words("time|zeit|temps>|<(ms|s|sec|seconds?|[uμ]s|samples?|index)>|^t$")
 PRESSURE = _words("pres|druck|давл|[压圧]|<p>|<p[cz]yl")
@@ -27,6 +27,7 @@ OTHER = _words(
     "temp(?!s>)|vol|heat|rohr|hrr|lift|torque|speed|<(v|k|rpm|mm|[cd]?m3)>|(°|deg) ?[cf]>"
 )
 RATE = _words("/ ?(°|deg|cad?>|m?s>|d[θt])")
+BACKWARDS = _words("<(btdc|v\\.? ?z?ot)>|before (tdc|top)")
 _GAUGE = _words("gauge|gage|<rel>|relativ|überdruck")
 _SIGNAL = _words("[(\\[] ?(m?v|volts?|pc|ma|counts?) ?[)\\]]")
 

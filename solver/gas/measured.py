@@ -18,6 +18,7 @@ _FLAT = 0.02  # of its peak: a trace that varies less has no phase
 _CREST = 0.75  # of the way from the least pressure to the peak
 _LATEST = 25  # degrees after top dead centre, by which the crest has begun
 _PLATEAU = 40  # degrees: a longer crest is a compressor's delivery, or a steam engine's admission
+_STRAY, _CLOSE = 0.25, 3  # of the whole rise, within that many degrees
 _COARSE = 10  # degrees: a step's length, times its share of the whole rise
 
 
@@ -54,7 +55,8 @@ def measured_diagram(trace: Trace, tdc: float | None, sweep: Sweep, cycle: int) 
         if max(map(abs, (*trace.angles, *trace.pressures))) > 1e12:
             raise ValueError("it has a number that is too large to be an angle or a pressure")
         diagram = one_cycle(np.array(trace.angles), np.array(trace.pressures) * size + zero, cycle)
-        doubts = [*trace.notices, *diagram.doubts, *_unit_doubts(diagram, trace.unit, cycle)]
+        doubts = [*trace.notices, *diagram.doubts]
+        doubts += [*_strays(diagram), *_unit_doubts(diagram, trace.unit, cycle)]
         if np.ptp(diagram.bar) > _FLAT * abs(diagram.bar.max()):
             crest = _crest(diagram, cycle)
             top = _top_dead_centre(crest, tdc, cycle)
@@ -69,6 +71,20 @@ def measured_diagram(trace: Trace, tdc: float | None, sweep: Sweep, cycle: int) 
     except ValueError as error:
         raise InputError(*map(trace.remark, (str(error), *trace.notices))) from None
     return Diagram(diagram.angles, diagram.bar, tuple(map(trace.remark, doubts)))
+
+
+def _strays(diagram: Diagram) -> Iterator[str]:
+    """A point far from both its close neighbours is a dropout, a spike, or a mark for no value."""
+    bar, close = diagram.bar, diagram.angles[2:] - diagram.angles[:-2] <= 2 * _CLOSE
+    smooth = np.median([bar[:-2], bar[1:-1], bar[2:]], axis=0)
+    jumps = np.abs(bar[1:-1] - smooth) * (close | (bar[1:-1] < -2 - bar.max() / 5))
+    rise = max(np.ptp(smooth), _FLAT * np.abs(smooth).max())
+    if jumps[worst := int(jumps.argmax())] > _STRAY * rise:
+        angle, found = diagram.angles[worst + 1], bar[worst + 1]
+        why = f"at {angle:g}° it jumps from {smooth[worst]:.4g} to {found:.4g} bar and back"
+        if jumps[worst] > 1.5 * rise:
+            raise ValueError(f"{why}; mend or delete that point")
+        yield f"{why}; check that point"
 
 
 def _unit_doubts(diagram: Diagram, unit: str, cycle: int) -> Iterator[str]:
@@ -98,7 +114,7 @@ def _unit_doubts(diagram: Diagram, unit: str, cycle: int) -> Iterator[str]:
         raise ValueError(why)
     if (base > 12 and peak > 1.1 * base) or peak > 400 or (base < 0.45 and peak < 25 and fix):
         yield why
-    if least < 0.05:
+    if np.count_nonzero(diagram.bar < 0.05) > 1:
         gauge = f'; if it is a gauge pressure, head its column "pressure ({unit} gauge)"'
         yield f"it falls to {least:.2g} bar absolute" + ("; check its zero" if zero else gauge)
 

@@ -128,3 +128,19 @@ def test_a_batch_takes_traces_by_name_and_notices_a_changed_one(tmp_path, cli):
         _, hot, lost = csv.DictReader(file)
     assert hot["pressure.trace"] == "hot.csv" and "no such file" in lost["error"]
     assert "2 solved" in cli(*command, "--sweep", "pressure.trace=p.csv,rows/hot.csv").out
+
+
+def test_degrees_before_top_dead_centre_are_reversed(tmp_path):
+    rows = "".join(f"{-a},{p}\n" for a, p in zip(ANGLES, fired(ANGLES), strict=True))
+    found = cb.solve(loaded(tmp_path, "Crank Angle (deg BTDC),Pressure (bar)\n" + rows))
+    right = cb.solve(loaded(tmp_path, table()))
+    assert found.turning_moment.power == approx(right.turning_moment.power)
+    assert "its sign was reversed" in found.warnings[0]
+
+
+def test_a_dropout_and_a_mark_for_no_value_are_named_with_their_angle(tmp_path):
+    sound = f"\n40.0,{fired(ANGLES)[200]}\n"
+    (warning,) = cb.solve(loaded(tmp_path, table().replace(sound, "\n40,0\n"))).warnings
+    assert "at 40° it jumps" in warning
+    with pytest.raises(cb.InputError, match=r"at 40° it jumps from .* to -999 bar"):
+        loaded(tmp_path, table().replace(sound, "\n40,-999\n"))
