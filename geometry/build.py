@@ -88,10 +88,12 @@ def _assumptions(around: Surroundings, parts: Sequence[Part]) -> Iterator[str]:
     rings = [ring for part in parts if not any(part.position) for ring in part.rings]
     for piston in around.pistons:
         c, sizes, keys = piston.cylinder, [], []
-        if c.bore is None or c.skirt is None:
+        if c.bore is None:
             sizes += [f"a bore of {piston.bore:g} mm"]
+            keys += ["`bore`"]
+        if c.skirt is None:
             sizes += [f"a skirt that ends {piston.skirt:g} mm below the wrist pin"]
-            keys += ["`bore`", "`skirt`"]
+            keys += ["`skirt`"]
         if c.skirt_width is None and piston.skirt > piston.boss_depth:
             sizes += [f"a skirt whose tongues are {piston.skirt_width:g} mm wide"]
             keys += ["`skirt_width`"]

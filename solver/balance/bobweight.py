@@ -102,7 +102,7 @@ def existing_doubts(machine: Machine, cylinders: Sequence[SliderCrank]) -> Itera
         )
     if runs_on_existing(machine) and machine.crankshaft:
         yield (
-            "the loads are those with the [existing] crank, but [crankshaft] draws one with no net "
+            "the shaking is that with the [existing] crank, but [crankshaft] draws one with no net "
             "unbalance; add a counterweight balancer to design a new crank"
         )
 

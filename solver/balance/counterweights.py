@@ -84,9 +84,12 @@ def _aimed(
         return vectors, [f"{key} does not place a crank's lobes; for that, give crankshaft.aim"]
     if len(setup.planes) <= 2:
         return vectors, [f"{key} has no effect: balance needs two planes, so give three or more"]
-    if eased := least_bending(carried, setup.planes, [sign * mr for mr in vectors]):
-        return [sign * mr for mr in eased], []
-    return vectors, [f"{key}: the least bending was not found, so these are the least weights"]
+    if not (eased := least_bending(carried, setup.planes, [sign * mr for mr in vectors])):
+        return vectors, [f"{key}: the least bending was not found, so these are the least weights"]
+    ratio = sum(map(abs, eased)) / max(setup.size, sum(map(abs, vectors)), NEGLIGIBLE)
+    text = f"close planes pull against each other, with weights {ratio:.0f} times the unbalance"
+    doubts = [f"{key}: {text}; move them apart, or leave some out"] if ratio > 3 else []
+    return [sign * mr for mr in eased], doubts
 
 
 def _misfit(need: Unbalance, vectors: Sequence[complex], setup: Setup, axle: str) -> list[str]:

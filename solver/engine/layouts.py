@@ -123,3 +123,4 @@ LAYOUTS = {
     "dummy-piston": Layout("Single between two dummy pistons", (180, 0, 180), outer_mass=0.5),
     "junkers": Layout("Junkers opposed-piston", (180, 0, 180), outer_mass=0.5, outer_rod=1.5),
 }
+WITHOUT_GAS = ("dummy-piston", "junkers")  # not every piston has a cylinder head of its own

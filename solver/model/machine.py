@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from cq_balance.solver.engine.cylinders import slider_cranks
 from cq_balance.solver.engine.engine_tables import MAX_CYLINDERS, Cylinder, Engine
 from cq_balance.solver.engine.firing import firing_of
+from cq_balance.solver.engine.layouts import WITHOUT_GAS
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.gas.pressure_table import Pressure
 from cq_balance.solver.quantities.fields import (
@@ -170,6 +171,9 @@ class Machine(Table):
         for key in ("crankshaft", "locomotive", "existing", "pressure"):
             if getattr(self, key) and not has_cylinders:
                 yield f"[{key}] needs cylinders, and this machine has none"
+        if self.pressure and (name := self.engine and self.engine.layout) in WITHOUT_GAS:
+            why = "[pressure] would fire above each piston, but this layout's outer two are unlike"
+            yield mistake("engine.layout", name, f"{why} the middle one; leave [pressure] out")
         tails = 0
         for number, balancer in enumerate(self.balancers, 1):
             key = f"balancer.{number}"

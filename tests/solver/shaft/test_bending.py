@@ -106,3 +106,9 @@ def test_an_aim_that_can_do_nothing_is_named():
     assert "give crankshaft.aim" in on_webs.warnings[0]
     with pytest.raises(ValueError, match="give mr or aim"):
         rotor([(30, 50)], planes=[0, 50, 100], aim="bending", mr=5)
+
+
+def test_weights_that_fight_each_other_in_close_planes_are_named():
+    solution = rotor([(120, 40), (380, -40)], planes=[0, 250, 251, 500], aim="bending")
+    assert max(weight.mr for weight in solution.weights) > 1000
+    assert "close planes pull against each other" in solution.warnings[0]

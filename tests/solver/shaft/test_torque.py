@@ -107,3 +107,9 @@ def test_without_an_order_the_firing_is_as_even_as_may_be_and_any_guess_is_named
     angles = sorted(c["fires_at"] for c in solution.to_dict()["pressure"]["cylinders"])
     assert sorted(np.diff([*angles, angles[0] + 720])) == approx(gaps)
     assert any("give engine.firing_order" in text for text in solution.warnings) == (len(gaps) > 2)
+
+
+@pytest.mark.parametrize("layout", ["dummy-piston", "junkers"])
+def test_a_layout_whose_pistons_do_not_each_fire_takes_no_pressure(layout):
+    with pytest.raises(ValueError, match=r"leave \[pressure\] out"):
+        solved(layout, tables=PETROL, **ROD)
