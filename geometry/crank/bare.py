@@ -21,13 +21,15 @@ from cq_balance.solver.model.part_tables import Crankshaft
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.shaft.bearings import Duty
-from cq_balance.solver.unbalance import Unbalance, Vectors
+from cq_balance.solver.unbalance import Unbalance, Vectors, total
 
 from .details import features, forging, press_fit
 from .details.features import Flange, Stub
 from .layout.journals import CrankLayout, Journal, Web, snapped
 from .layout.proportions import Proportions
 from .layout.spacing import lay_out
+
+Piece = tuple[Unbalance, float, float]  # with the two heights that it lies between
 
 
 @dataclass(frozen=True)
@@ -104,19 +106,24 @@ class BareCrank:
         ]
 
     def of_pin(self, pin: Journal) -> Unbalance:
-        """The unbalance of a crankpin with its fillets and collars, less its bore."""
+        return total(unbalance for unbalance, _, _ in self.pin_pieces(pin))
+
+    def pin_pieces(self, pin: Journal) -> list[Piece]:
+        """A crankpin, its fillets and collars, and its bore."""
         layout, pressed = self.layout, self.spec.table.style == "pressed"
         fillet, rise = fillet_ring(pin.radius, 0.0 if pressed else layout.fillet)
-        own, heights = _of_cylinder((pin.centre, pin.radius), pin.front, pin.back), [pin.back]
+        rounds, rings = [((pin.centre, pin.radius), 1, pin.front, pin.back)], []
         for web in (web for web in layout.webs if pin in web.pins):
-            own += _of_cylinder((pin.centre, layout.collar_radius(pin)), *web.collar(pin))
+            rounds.append(((pin.centre, layout.collar_radius(pin)), 1, *web.collar(pin)))
             z = pin.back - rise if pin is web.before else pin.front + rise
-            own += Unbalance.at(fillet * pin.centre, z)
-            heights += web.collar(pin)
+            rings.append((Unbalance.at(fillet * pin.centre * self.density, z), z - rise, z + rise))
         if bore := self.hollow(pin):
-            ends = press_fit.ends(layout, pin) if pressed else (min(heights), max(heights))
-            own -= _of_cylinder(bore, *ends)
-        return own * self.density
+            ends = min(front for *_, front, _ in rounds), max(back for *_, back in rounds)
+            rounds.append((bore, -1, *(press_fit.ends(layout, pin) if pressed else ends)))
+        return rings + [
+            (_of_cylinder(section, front, back) * (sign * self.density), front, back)
+            for section, sign, front, back in rounds
+        ]
 
     @property
     def ends(self) -> list[Stub | Flange]:

@@ -29,7 +29,7 @@ def compromises(sized: SizedCrank) -> Iterator[str]:
             f"{max(short[worst], 0):.0%} on web {worst}. The whole crank has the solved balance, "
             "and the main bearings carry the rest"
         )
-    if sized.aim != table.aim and len(lobed_webs(table, layout)) > 2:
+    if sized.aim == "bays" != table.aim and len(lobed_webs(table, layout)) > 2:
         yield (
             f'crankshaft: for aim = "{table.aim}", no lobes were found that fit and do better than '
             'those of "bays", so it has those'

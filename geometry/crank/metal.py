@@ -11,7 +11,7 @@ from cq_balance.solver.unbalance import Unbalance
 from .bare import BareCrank
 from .details import features
 from .details.features import Oilway
-from .layout.journals import CrankLayout, Journal, Web
+from .layout.journals import Web
 
 _STEPS = 32  # along an oilway
 
@@ -19,9 +19,9 @@ _STEPS = 32  # along an oilway
 def bare_metal(crank: BareCrank) -> Turning:
     """The crank without its lobes."""
     layout = crank.layout
-    pieces = [(crank.of_pin(pin), *_with_collars(layout, pin)) for pin in layout.pins]
+    pieces = [piece for pin in layout.pins for piece in crank.pin_pieces(pin)]
     pieces += [(crank.of_end(end), end.front, end.back) for end in crank.ends]
-    metal = joined(Turning.spread(*piece) for piece in pieces)
+    metal = joined(Turning.spread(*piece) for piece in pieces if piece[0].mr)
     metal += in_webs(zip(layout.webs, crank.of_webs, strict=True))
     if oilways := features.oilways(crank.spec.table, layout):
         # They were weighed all together: put each in its place, and share out what that misses.
@@ -33,11 +33,6 @@ def bare_metal(crank: BareCrank) -> Turning:
 
 def in_webs(unbalances: Iterable[tuple[Web, Unbalance]]) -> Turning:
     return joined(Turning.spread(unbalance, web.front, web.back) for web, unbalance in unbalances)
-
-
-def _with_collars(layout: CrankLayout, pin: Journal) -> tuple[float, float]:
-    heights = [pin.back, *(z for web in layout.webs if pin in web.pins for z in web.collar(pin))]
-    return min(heights), max(heights)
 
 
 def _drilled(crank: BareCrank, oilway: Oilway) -> Turning:

@@ -45,16 +45,17 @@ def refusal(tried: list[BareCrank]) -> DesignError:
     return no_fit("crankshaft", needed, most, _hindrance(best, worst), reached)
 
 
-def too_weak(weak: BareCrank, sturdy: BareCrank) -> DesignError:
-    """The lobes fit only a crank whose defaults have given way too far."""
-    before, after = (strength_of(crank).places[0] for crank in (sturdy, weak))
-    fewer = len(weak.layout.mains) < len(sturdy.layout.mains)
-    main, pin = (2 * journals[0].radius for journals in (weak.layout.mains, weak.layout.pins))
-    change = "fewer main bearings" if fewer else f"mains of {main:.4g} and pins of {pin:.4g} mm"
+def too_weak(crank: BareCrank) -> DesignError:
+    """The only crank that fits has defaults that gave way too far."""
+    weakest, layout = strength_of(crank).places[0], crank.layout
+    main, pin = (2 * journals[0].radius for journals in (layout.mains, layout.pins))
+    change = f"mains of {main:.4g} mm and pins of {pin:.4g} mm"
+    if not crank.proportions.close_bearings:
+        change = f"{len(layout.mains)} main bearings"
     return DesignError(
-        f"crankshaft does not fit: its lobes have room only with {change}, which would lower the "
-        f"estimated fatigue factor from {before.shown_factor} to {after.shown_factor}, at the "
-        f"{after.place}. It should be at least {LEAST_FACTOR}."
+        f"crankshaft does not fit: it has room only with {change}, which would lower the estimated "
+        f"fatigue factor to {weakest.shown_factor}, at the {weakest.place}. It should be at least "
+        f"{LEAST_FACTOR}."
     )
 
 

@@ -63,9 +63,8 @@ def size_crank(spec: CrankSpec) -> SizedCrank:
         """Whether slimmer journals or fewer bearings leave too low a fatigue factor."""
         if (sturdy := unweakened(proportions)) == proportions:
             return False
-        factor = strength_of(made[proportions]).factor
-        usual = strength_of(made[sturdy]).factor if utilised(sturdy) < math.inf else 0.0
-        return factor < min(LEAST_FACTOR, usual)
+        usual = strength_of(made[sturdy]).factor if utilised(sturdy) < math.inf else math.inf
+        return strength_of(made[proportions]).factor < min(LEAST_FACTOR, usual)
 
     weak: list[SizedCrank] = []
     for proportions in filter(fits, concessions(bool(spec.table.slugs))):
@@ -75,7 +74,7 @@ def size_crank(spec: CrankSpec) -> SizedCrank:
             weak += [sized] if sized else []
             failed.add(choice)
     if weak and (spec.duty.cycle.machine.pressure or spec.table.tensile_strength):
-        raise too_weak(weak[0].crank, made[unweakened(weak[0].crank.proportions)])
+        raise too_weak(weak[0].crank)
     if weak:  # a file that says nothing of strength still builds, and gets a warning
         return weak[0]
     raise refusal(list(made.values())) if made else errors[0]

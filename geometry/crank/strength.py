@@ -1,7 +1,7 @@
 """The estimate of a crank's fatigue strength, at each fillet and oil hole."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from .layout.journals import Journal, Web
 from .sections import web_section
 
 LEAST_FACTOR = 1.15
+_GRIP = 0.03  # pin diameters: a press fit's edge counts as the method's sharpest fillet
 
 
 @dataclass(frozen=True)
@@ -86,8 +87,8 @@ def weakness(strength: Strength) -> Iterator[str]:
         yield (
             f"crankshaft: the fatigue factor is estimated at {weakest.shown_factor}{loads}, and "
             f"should be at least {LEAST_FACTOR}. The weakest place is the {weakest.place}{scope}. "
-            "A larger fillet, thicker webs, larger journals or a tensile_strength above "
-            f"{strength.tensile_strength:.4g} MPa would raise it"
+            f"Try {'a larger fillet, ' * ('fillet' in weakest.place)}larger journals or a "
+            f"tensile_strength above {strength.tensile_strength:.4g} MPa"
         )
 
 
@@ -108,12 +109,14 @@ def _fillets(crank: BareCrank, web: Web, tensile: float) -> Iterator[Place]:
     for journal, z in ((web.before, web.before.back), (web.after, web.after.front)):
         section = web_section(crank, web, journal if journal.rods else web.pins[0])
         torque = _torque(crank, journal)
+        if gripped := bool(journal.rods) and section.pressed:
+            section = replace(section, fillet=_GRIP * section.pin)
         if journal.rods:
             name, stress = "pin", fillets.pin_stress(section, moment, torque, *kind)
         else:
             name, stress = "main", fillets.main_stress(section, moment, radial, torque, *kind)
-        limit = fillets.fatigue_strength(tensile, 2 * journal.radius, layout.fillet)
-        name = "pin's press fit" if journal.rods and section.pressed else f"{name} fillet"
+        limit = fillets.fatigue_strength(tensile, 2 * journal.radius, section.fillet)
+        name = "pin's press fit" if gripped else f"{name} fillet"
         outside = (*fillets.outside(section), *_unlike(crank, web))
         yield Place(f"{name} of web {web.number}", z, stress, limit, outside)
 

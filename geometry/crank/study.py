@@ -1,5 +1,6 @@
 """A sized crank at work: its bearing loads, bending and strength, and its aims compared."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -87,22 +88,27 @@ class CrankStudy:
     @cached_property
     def aims(self) -> dict[str, "CrankStudy"]:
         """The crank that each aim gives; none if it has only the two lobes that balance needs."""
-        own, spec = self.sized.crank.spec.table.aim, self.usual.crank.spec
-        if len(lobed_webs(spec.table, self.usual.crank.layout)) <= 2:
+        if len(lobed_webs(self.usual.crank.spec.table, self.usual.crank.layout)) <= 2:
             return {}
-        return {aim: self if aim == own else studied(self.usual, aim) for aim in AIMS}
+        plain, bare = CrankStudy(self.usual, self.usual), self.usual.crank
+        sized = (size_lobes(bare_crank(bare.spec, bare.proportions), aim) for aim in AIMS[1:])
+        tried = [CrankStudy(each, self.usual) for each in sized if each]
+        return {aim: _best(aim, plain, tried) for aim in AIMS}
 
 
 def studied(usual: SizedCrank, aim: str) -> CrankStudy:
     """A crank of the same proportions, with its lobes placed for an aim if that betters it."""
     plain = CrankStudy(usual, usual)
-    if aim == "bays":
-        return plain
-    if not (sized := size_lobes(bare_crank(usual.crank.spec, usual.crank.proportions), aim)):
-        return plain
-    study = CrankStudy(sized, usual)
-    was, now = (_measure(each, aim) for each in (plain, study))
-    return study if now < was - _GAIN * abs(was) else plain
+    return plain if aim == "bays" else plain.aims.get(aim, plain)
+
+
+def _best(aim: str, plain: CrankStudy, tried: Sequence[CrankStudy]) -> CrankStudy:
+    """Tapers and bolts come in steps, so the lobes that were placed for another aim may win."""
+    best = plain
+    for study in sorted(tried, key=lambda study: study.sized.aim != aim) if aim != "bays" else ():
+        was, now = (_measure(each, aim) for each in (best, study))
+        best = study if now < was - _GAIN * abs(was) else best
+    return best
 
 
 def _measure(study: CrankStudy, aim: str) -> float:

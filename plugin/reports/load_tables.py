@@ -173,7 +173,7 @@ def aims(study: "CrankStudy", crank_mass: float, units: Units) -> Iterator[TextT
         for aim, each in study.aims.items()
     ]
     notes = ["Each has the same net balance. Choose with crankshaft.aim."]
-    if same := [f'"{aim}"' for aim, each in study.aims.items() if each.sized.aim != aim]:
+    if same := [f'"{aim}"' for aim, each in study.aims.items() if each.sized.aim == "bays" != aim]:
         notes.append(f'For {" and ".join(same)}, no lobes were found that do better than "bays".')
     header = units.header("Aim", ("Peak on a main", "force"), ("Bending", "moment"), "Crank")
     if rows:

@@ -17,6 +17,7 @@ from support.scales import manifest_of
 
 ENGINES = {
     "inline four": lambda: crank("inline-4", nose_length=0, flange_diameter=0),
+    "bolted four": lambda: crank("inline-4", style="bolt-on"),
     "inline six": lambda: crank("inline-6"),
     "cross-plane V8": lambda: cb.solve(cb.load(EXAMPLES / "v8.toml")),
 }

@@ -51,15 +51,17 @@ def test_bearing_loads_are_those_of_the_solid_cut_at_its_mains(name):
 
 
 @pytest.mark.slow
-def test_bending_is_that_of_all_the_metal_in_front_of_its_peak():
-    solution = CRANKS["V8"]()
+@pytest.mark.parametrize("name", ["V8", "pressed"])
+def test_bending_is_that_of_all_the_metal_in_front_of_its_peak(name):
+    solution = CRANKS[name]()
     folder = proved(solution)
     found, (card,) = manifest_of(folder)["bending"], solution.bobweights
     static, moment = pieces(folder, [found["z"]])[0]
     moment = static * found["z"] - moment
+    bobweight, omega = card.mass / len(card.cylinders[0]), solution.machine.speed * math.pi / 30
     for c in solution.cylinders:
-        moment += vector(card.mass / 2 * c.crank_radius, c.crank_angle) * max(found["z"] - c.z, 0)
-    assert found["peak"] == approx(abs(moment) * (200 * math.pi) ** 2 / 1e6, rel=2e-3)
+        moment += vector(bobweight * c.crank_radius, c.crank_angle) * max(found["z"] - c.z, 0)
+    assert found["peak"] == approx(abs(moment) * omega**2 / 1e6, rel=2e-3)
 
 
 @pytest.mark.parametrize("layout", ["single", "v2-90"])

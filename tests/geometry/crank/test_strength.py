@@ -94,8 +94,24 @@ def test_journals_give_way_while_they_stay_strong_enough():
 
 @pytest.mark.slow
 def test_journals_that_would_be_too_weak_do_not_and_the_remedies_keep_them():
-    solution = fired(crank(**SLIM), peak=95)
-    with pytest.raises(cb.DesignError, match=r"factor from 1\.[2-9]\d to (0|1\.[01])") as refusal:
+    solution = fired(crank(**SLIM), peak=75)
+    with pytest.raises(cb.DesignError, match=r"fatigue factor to (0|1\.[01])") as refusal:
         cb.build(solution)
     mended = followed(solution.machine.document(), remedies(refusal.value)[0])
     assert cb.build(cb.solve(cb.Machine(**mended))).strength.factor >= 1.15
+
+
+def test_nor_do_they_to_bring_the_bare_webs_within_max_radius():
+    tight = crank(max_radius=62, lobe_webs="none")
+    assert size_crank(plan_build(tight).crank).crank.proportions.journals < 1
+    with pytest.raises(cb.DesignError, match="fatigue factor"):
+        size_crank(plan_build(fired(tight, peak=95)).crank)
+
+
+def test_a_pressed_pin_has_no_fillet_to_gain_by():
+    small, large = (
+        places(crank(style="pressed", **SIZES | {"fillet": r, "shoulder": 4 - r})) for r in (1, 3)
+    )
+    grip, main = "pin's press fit of web 1", "main fillet of web 1"
+    assert large[grip].factor == approx(small[grip].factor)
+    assert large[main].factor > 1.2 * small[main].factor
