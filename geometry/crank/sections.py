@@ -23,23 +23,23 @@ def web_section(crank: BareCrank, web: Web, pin: Journal) -> WebSection:
     other = web.after if pin is web.before else web.before
     distance = abs(pin.centre - other.centre)
     middle = (distance - pin.radius + other.radius) / 2  # from the other journal's centre
-    thickness, pressed = web.thickness, table.style == "pressed"
-    if pressed:
-        thickness -= press_fit.floor(layout, web, pin)
-    elif relief := crank.relief(web):
-        thickness -= float(relief.depth(np.array(max(middle, 1.000001 * relief.land) + 0j)))
+    pressed, taper = table.style == "pressed", 0.0
+    floor = press_fit.floor(layout, web, pin) if pressed else 0.0
+    if relief := crank.relief(web):
+        taper = float(relief.depth(np.array(max(middle, 1.000001 * relief.land) + 0j)))
     share = min(max(middle / distance, 0.0), 1.0) if distance else 0.0
     bore = crank.hollow(pin)
     section = WebSection(
         pin=2 * pin.radius,
         other=2 * other.radius,
         distance=distance,
-        thickness=thickness,
+        thickness=web.thickness - taper - floor,
         width=_width(crank.bare_webs[web.number - 1], share),
         fillet=layout.fillet,
         bore=2 * bore[1] if bore else 0.0,
         oil_hole=table.oil_diameter or 0.0,
         pressed=pressed,
+        taper=taper,
     )
     if web.flying or table.style == "overhung":  # here the moment need not grow towards the pin
         return section

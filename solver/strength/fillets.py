@@ -2,7 +2,7 @@
 
 In mm, N, N·mm and MPa. Each load is an amplitude: half its range over a cycle. The formulas are
 those of IACS UR M53, which fits them to measured cranks. Beyond their range, more metal earns
-nothing and less metal is paid for in full.
+nothing and less metal still costs.
 """
 
 import math
@@ -20,8 +20,9 @@ class WebSection:
     """A web between a crankpin and an `other` journal, whose centres are `distance` apart.
 
     `thickness` and `width` are the rule's W and B. `pin`, `other`, `bore` and `oil_hole` are
-    diameters, and `fillet` is the radius at both journals. Where only the pin's side of a web
-    counts, `leverage` is the moment at the middle of that over the moment at the middle of the web.
+    diameters, and `fillet` is the radius at both journals. `taper` is the thickness that a taper
+    has taken there. Where only the pin's side of a web counts, `leverage` is the moment at the
+    middle of that over the moment at the middle of the web.
     """
 
     pin: float
@@ -33,6 +34,7 @@ class WebSection:
     bore: float = 0.0
     oil_hole: float = 0.0
     pressed: bool = False
+    taper: float = 0.0
     leverage: float = 1.0
 
     @property
@@ -132,9 +134,15 @@ def concentrations(section: WebSection) -> Concentrations:
 
 
 def outside(section: WebSection) -> tuple[str, ...]:
-    """A phrase for each proportion that the method does not cover."""
+    """A phrase for each proportion that the method does not cover, or covers badly.
+
+    A web is too thin by what its taper leaves, and too thick by its whole plate.
+    """
+    thick = ("the web is {} pin diameters thick", section.thickness + section.taper)
+    if section.taper and section.thickness < _THICKNESS[0] * section.pin:
+        thick = ("the web is {} pin diameters thick under its taper", section.thickness)
     proportions = (
-        ("the web is {} pin diameters thick", section.thickness, *_THICKNESS),
+        (*thick, *_THICKNESS),
         ("the web is {} pin diameters wide", section.width, *_WIDTH),
         ("the fillet is {} pin diameters", section.fillet, *_FILLET),
         ("the journals overlap by {} pin diameters", section.overlap, -math.inf, _OVERLAP[1]),
@@ -147,6 +155,9 @@ def outside(section: WebSection) -> tuple[str, ...]:
         if not least <= share <= most:
             covered = f"{least:g} to {most:g}" if least > 0 else f"up to {most:g}"
             phrases.append(f"{words.format(f'{share:g}')}, and the method covers {covered}")
+    if (gap := round(-section.overlap / section.pin, 2)) > -_OVERLAP[0]:
+        apart = f"the journals stand {gap:g} pin diameters apart"
+        phrases.append(f"{apart}, and beyond {-_OVERLAP[0]:g} the method's stresses can be low")
     if section.pressed:
         phrases.append("the pin is pressed in, and the method covers pins that have fillets")
     return tuple(phrases)
