@@ -17,7 +17,7 @@ from .details.bolt_loads import bolt_report
 from .details.features import Flange, Stub
 from .doubts import doubts
 from .sizing import SizedCrank, size_crank, size_lobes
-from .strength import weakness
+from .strength import SQUARE_CORNERS, has_collars, weakness
 from .study import CrankStudy, studied
 from .webs import SizedWeb
 
@@ -57,7 +57,12 @@ def _part(study: CrankStudy) -> Part:
         lobes=tuple(_lobe(each, crank.spec.duty.speed) for each in sized.webs),
         rings=tuple(rings),
         heavy_sides=tuple((each.web.z, each.unbalance.static) for each in sized.webs),
-        warnings=(*doubts(crank), *compromises(sized), *bolts.warnings, *weakness(study.strength)),
+        warnings=(
+            *doubts(crank),
+            *compromises(sized),
+            *bolts.warnings,
+            *weakness(study.strength, crank),
+        ),
     )
 
 
@@ -106,6 +111,8 @@ def _notes(sized: SizedCrank) -> Iterator[str]:
             "It has little or no lobe, so its errors are shares of a quarter of the m·r of its "
             "pins and webs."
         )
+    if has_collars(sized.crank):
+        yield SQUARE_CORNERS
     if table.style == "pressed":
         yield press_fit.note(table, sized.crank.layout)
 

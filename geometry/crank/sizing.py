@@ -73,9 +73,9 @@ def size_crank(spec: CrankSpec) -> SizedCrank:
                 return sized
             weak += [sized] if sized else []
             failed.add(choice)
-    if weak and (spec.duty.cycle.machine.pressure or spec.table.tensile_strength):
+    if weak and spec.duty.cycle.machine.pressure:
         raise too_weak(weak[0].crank)
-    if weak:  # a file that says nothing of strength still builds, and gets a warning
+    if weak:  # a file with no [pressure] must go on building, and gets a warning
         return weak[0]
     raise refusal(list(made.values())) if made else errors[0]
 

@@ -16,6 +16,10 @@ from .layout.journals import Journal, Web
 from .sections import web_section
 
 LEAST_FACTOR = 1.15
+SQUARE_CORNERS = (
+    "Its collars are drawn with square feet. Blend them to the fillets' radius before cutting "
+    "metal: the estimate of its strength takes them to be so."
+)
 _GRIP = 0.03  # pin diameters: a press fit's edge counts as the method's sharpest fillet
 
 
@@ -78,18 +82,26 @@ def strength_of(crank: BareCrank) -> Strength:
     return Strength(tuple(places), tensile, bool(duty.cycle.machine.pressure), _crosshead(duty))
 
 
-def weakness(strength: Strength) -> Iterator[str]:
+def weakness(strength: Strength, crank: BareCrank) -> Iterator[str]:
     """The warning for a crank that may not last."""
     weakest = strength.places[0]
     if weakest.factor < LEAST_FACTOR:
         loads = "" if strength.gas else " from inertia alone"
         scope = "" if weakest.in_range else ", which is outside the method's range"
+        shape = "a larger fillet, " + "less bevel, " * any(crank.reliefs)
         yield (
             f"crankshaft: the fatigue factor is estimated at {weakest.shown_factor}{loads}, and "
             f"should be at least {LEAST_FACTOR}. The weakest place is the {weakest.place}{scope}. "
-            f"Try {'a larger fillet, ' * ('fillet' in weakest.place)}larger journals or a "
-            f"tensile_strength above {strength.tensile_strength:.4g} MPa"
+            f"Try {shape * ('fillet' in weakest.place)}larger journals or a tensile_strength above "
+            f"{strength.tensile_strength:.4g} MPa"
         )
+
+
+def has_collars(crank: BareCrank) -> bool:
+    """Whether any fillet stands on a shoulder above its web."""
+    webs = crank.layout.webs
+    collars = (web.collar(journal) for web in webs for journal in (web.before, web.after))
+    return any(crank.reliefs) or any(back > front for front, back in collars)
 
 
 def _crosshead(duty: Duty) -> bool:

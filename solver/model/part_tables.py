@@ -37,7 +37,7 @@ from cq_balance.solver.quantities.fields import (
     named,
     whole,
 )
-from cq_balance.solver.quantities.materials import STEEL
+from cq_balance.solver.quantities.materials import STEEL, strength_of_grade
 from cq_balance.solver.quantities.proportions import MAIN_LENGTH
 from cq_balance.solver.quantities.units import quantity
 
@@ -259,6 +259,15 @@ class Crankshaft(LobedPart):
 
     pin_bore: LengthOrZero = 0
     oil_diameter: DetailOrZero = 0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _weak_grades_keep_their_strength(cls, data: object) -> object:
+        """A material is kept as its density alone, which would make mild steel a crank steel."""
+        if not isinstance(data, dict) or data.get("tensile_strength") is not None:
+            return data
+        strength = strength_of_grade(data.get("material"))
+        return data | {"tensile_strength": f"{strength:g} MPa"} if strength else data
 
     @model_validator(mode="after")
     def _overhung_has_no_tail(self) -> Self:

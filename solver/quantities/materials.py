@@ -44,6 +44,9 @@ ALLOYS = (
     | dict.fromkeys(("2024", "6061", "6063", "6082", "7075"), "aluminium")
 )
 
+# Grades that are far weaker than their metal's typical one, in MPa.
+_WEAK_GRADES = {"mild": 400.0, "1018": 440.0, "1045": 620.0, "8620": 630.0, "6063": 190.0}
+
 STEEL = MATERIALS["steel"]
 PER_MM3 = 1e-9  # turns kg/m³ into kg/mm³
 
@@ -84,6 +87,12 @@ def typical_strength(density: float) -> float:
     if name := _likely(density):
         return _TYPICAL[name][1]
     return 40.0 if density < 1700 else 150.0
+
+
+def strength_of_grade(material: object) -> float | None:
+    """The tensile strength in MPa of a weak grade that a material's name gives away."""
+    words = re.split(r"[\s_-]+", material.lower()) if isinstance(material, str) else []
+    return next((_WEAK_GRADES[word] for word in words if word in _WEAK_GRADES and words[1:]), None)
 
 
 def is_steel(density: float) -> bool:

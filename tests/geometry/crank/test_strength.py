@@ -76,6 +76,7 @@ def test_a_crank_unlike_the_methods_is_out_of_range(table, why):
 def test_without_pressure_the_estimate_says_that_it_counts_inertia_alone():
     design = built(crank("single"))
     assert "It counts inertia alone" in design.table()
+    assert any("square feet" in note for note in design.parts[0].notes)
     assert not any("fatigue" in text for text in design.warnings)
 
 
@@ -115,3 +116,18 @@ def test_a_pressed_pin_has_no_fillet_to_gain_by():
     grip, main = "pin's press fit of web 1", "main fillet of web 1"
     assert large[grip].factor == approx(small[grip].factor)
     assert large[main].factor > 1.2 * small[main].factor
+
+
+@pytest.mark.parametrize(
+    ("table", "tensile"),
+    [
+        ({"material": "Mild steel"}, 400),
+        ({"material": "steel 1018"}, 440),
+        ({"material": "4340 steel"}, 800),
+        ({"material": "mild-steel", "tensile_strength": "65 ksi"}, 448.16),
+    ],
+)
+def test_a_weak_grade_is_not_taken_for_a_crank_steel_even_in_a_copy(table, tensile):
+    copy = cb.solve(crank(**table).machine.with_changes({"speed": 2000}))
+    found = strength_of(bare_crank(plan_build(copy).crank, USUAL))
+    assert found.tensile_strength == approx(tensile, abs=0.01)
