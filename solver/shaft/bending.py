@@ -32,7 +32,7 @@ class Bending:
 
 def free_bending(turning: Turning, supports: Sequence[float], speed: float) -> Bending:
     """The `supports` carry nothing unless the shaft is out of balance."""
-    stations = np.unique(np.concatenate([turning.z, supports]))
+    stations = np.array(sorted({*turning.z, *supports}))  # np.unique would import numpy.ma
     size, length = np.abs(turning.mr).sum(), stations[-1] - stations[0]
     mrz = beam.moments(turning.z, supports, stations) @ turning.mr
     moments = np.where(np.abs(mrz) > NOISE * size * length, mrz * newtons(speed) / 1000, 0j)

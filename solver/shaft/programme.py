@@ -89,6 +89,7 @@ def least(
             rows.append(np.concatenate([slope.real, slope.imag, np.zeros(bounds)])[None])
             upper.append(np.array([limit.most - (start[limit.plane] / limit.normal).real]) / size)
         problem = np.eye(len(cost)), cost / _TIE_BREAK, np.vstack(rows), np.concatenate(upper)
+        # Tangents grow nearly parallel, and daqp's usual sing_tol then has it go round in circles.
         found, _, status, _ = daqp.solve(*problem, primal_tol=0.1 * _TOLERANCE, sing_tol=1e-13)
         if status != 1:
             break
