@@ -34,6 +34,7 @@ from cq_balance.solver.quantities.fields import (
     named,
     noted,
     read_table,
+    seldom,
     tables,
 )
 from cq_balance.solver.quantities.proportions import ADDED_MASS, RADIUS, WHOLE_MASS
@@ -147,10 +148,10 @@ class Machine(Table):
     masses: tuple[Mass, ...] = tables("mass", 2000)
     balancers: tuple[AnyBalancer, ...] = tables("balancer", 32)
     crankshaft: Crankshaft | None = None
-    rotor: Rotor | None = None
-    locomotive: Locomotive | None = None
-    existing: Existing | None = None
-    pressure: Pressure | None = None
+    rotor: Annotated[Rotor | None, seldom(Rotor)] = None
+    locomotive: Annotated[Locomotive | None, seldom(Locomotive)] = None
+    existing: Annotated[Existing | None, seldom(Existing)] = None
+    pressure: Annotated[Pressure | None, seldom(Pressure)] = None
 
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:

@@ -12,6 +12,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetPydanticSchema,
     ModelWrapValidatorHandler,
     PrivateAttr,
     ValidationError,
@@ -19,6 +20,7 @@ from pydantic import (
     model_validator,
 )
 from pydantic.fields import FieldInfo
+from pydantic_core import core_schema
 
 from cq_balance.solver.errors import InputError, choose, mistake, one_line
 
@@ -113,6 +115,24 @@ def _is_list(annotation: object) -> bool:
 def tables(key: str, most: int) -> Any:
     """A list that a file writes as `[[key]]` tables."""
     return Field(default=(), validation_alias=key, serialization_alias=key, max_length=most)
+
+
+def seldom(table: type[Table]) -> GetPydanticSchema:
+    """Marks an optional table that few files have. Its validator is then built only for those,
+    since building it takes some milliseconds of every start-up."""
+
+    def read(value: object, info: ValidationInfo) -> Table | None:
+        return None if value is None else table.model_validate(value, context=info.context)
+
+    def written(value: Table) -> Table:
+        type(value).model_rebuild()  # a table that was unpickled has no serializer yet
+        return value
+
+    writer = core_schema.plain_serializer_function_ser_schema(written, when_used="unless-none")
+    anything = core_schema.any_schema(serialization=writer)
+    return GetPydanticSchema(
+        lambda *_: core_schema.with_info_before_validator_function(read, anything)
+    )
 
 
 def bare_size(info: ValidationInfo, kind: str) -> float:

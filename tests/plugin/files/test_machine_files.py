@@ -1,4 +1,5 @@
 import json
+import pickle
 import subprocess
 import sys
 
@@ -195,3 +196,16 @@ def test_a_solve_loads_neither_the_gas_model_nor_the_convex_solver_unless_it_use
     command = [sys.executable, "-c", script, EXAMPLES / "v8.toml"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert done.stdout.endswith("\n[]\n")
+
+
+def test_a_machine_with_seldom_used_tables_is_whole_in_a_new_process():
+    trace = cb.Pressure(trace=[(angle, 11) for angle in range(0, 721, 90)])
+    machine = cb.load(EXAMPLES / "v8.toml").with_changes({"pressure": trace, "rotor.mass": 25})
+    script = (
+        "import pickle, sys; machine = pickle.load(sys.stdin.buffer).with_changes({'speed': 1});"
+        "print(machine.rotor.mass, machine.pressure.trace.pressures[0], machine.speed)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script], input=pickle.dumps(machine), capture_output=True
+    )
+    assert done.stdout == b"25.0 11.0 1.0\n", done.stderr
