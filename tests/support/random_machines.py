@@ -4,7 +4,7 @@ import math
 import random
 
 import cq_balance as cb
-from cq_balance.solver.engine.layouts import LAYOUTS
+from cq_balance.solver.engine.layouts import LAYOUTS, WITHOUT_GAS
 
 
 def random_machine(seed):
@@ -54,7 +54,7 @@ def random_machine(seed):
         document["crankshaft"] = _crankshaft(rng, stroke, ordinary)
         _as_in_production(rng, share, document, bore, throws)
         document["crankshaft"]["aim"] = rng.choice(["bays", "bays", "bearings", "bending", "mass"])
-        if "bore" in engine and rng.random() < 0.5:
+        if "bore" in engine and rng.random() < 0.5 and engine.get("layout") not in WITHOUT_GAS:
             document["pressure"] = {"peak": share((40, 75), (30, 200)), "compression_ratio": 9}
     return document, ordinary
 
