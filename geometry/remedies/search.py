@@ -126,7 +126,7 @@ class Search:
             over, under = at(low).overload, at(high).overload
             if high - low < 2 or under > _NEAR * aim or self.trials <= 0:
                 break
-            share = (over - aim) / (over - under) if over < 4 else 0.5
+            share = (over - aim) / (over - under) if under < over < 4 else 0.5
             index = min(low + math.ceil(share * (high - low)), high - 1)
             low, high = (low, index) if at(index).overload <= aim else (index, high)
         return lever.steps[high]

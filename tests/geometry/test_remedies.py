@@ -8,6 +8,7 @@ from pytest import approx
 import cq_balance as cb
 from cq_balance.solver.quantities.fields import read_table
 from support.advice import followed, remedies
+from support.random_machines import random_machine
 
 ENGINE = {"stroke": 80, "rod_length": 145, "bore": 80, "skirt": 20, "piston_mass": 0.5}
 ENGINE |= {"rod_mass": 0.55, "rod_cg": 40}
@@ -121,3 +122,11 @@ def test_a_change_that_leaves_another_part_refused_is_not_said_to_make_it_fit():
     text = refused(machine({"pin_length": 20}, WEIGHT, shaft, rod_width=24))
     assert not remedies(text)
     assert re.search(r"can be made if you set crankshaft.pin_length .* but then shaft", text)
+
+
+@pytest.mark.slow
+def test_a_search_among_cranks_with_no_lobes_to_overload_ends_in_a_refusal():
+    document, _ = random_machine(211)
+    assert document["crankshaft"]["lobe_webs"] == "none"
+    with pytest.raises(cb.DesignError, match="skirt comes"):
+        cb.build(cb.solve(cb.Machine(**document)))
