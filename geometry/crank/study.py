@@ -19,10 +19,16 @@ _GAIN = 5e-4  # an aim that betters the usual lobes by less than this share keep
 
 @dataclass(frozen=True, eq=False)
 class CrankStudy:
-    """The loads on a crank as it is `sized`. `usual` is the same crank with the default aim."""
+    """The loads on a crank as it is `sized`. One that is aimed has the `plain` study, of the
+    same crank with the default aim."""
 
     sized: SizedCrank
-    usual: SizedCrank
+    plain: "CrankStudy | None" = None
+
+    @property
+    def usual(self) -> SizedCrank:
+        """The crank with the default aim."""
+        return (self.plain or self).sized
 
     @cached_property
     def _bare(self) -> Turning:
@@ -88,17 +94,19 @@ class CrankStudy:
     @cached_property
     def aims(self) -> dict[str, "CrankStudy"]:
         """The crank that each aim gives; none if it has only the two lobes that balance needs."""
-        if len(lobed_webs(self.usual.crank.spec.table, self.usual.crank.layout)) <= 2:
+        if self.plain:
+            return self.plain.aims
+        bare = self.sized.crank
+        if len(lobed_webs(bare.spec.table, bare.layout)) <= 2:
             return {}
-        plain, bare = CrankStudy(self.usual, self.usual), self.usual.crank
         sized = (size_lobes(bare_crank(bare.spec, bare.proportions), aim) for aim in AIMS[1:])
-        tried = [CrankStudy(each, self.usual) for each in sized if each]
-        return {aim: _best(aim, plain, tried) for aim in AIMS}
+        tried = [CrankStudy(each, self) for each in sized if each]
+        return {aim: _best(aim, self, tried) for aim in AIMS}
 
 
 def studied(usual: SizedCrank, aim: str) -> CrankStudy:
     """A crank of the same proportions, with its lobes placed for an aim if that betters it."""
-    plain = CrankStudy(usual, usual)
+    plain = CrankStudy(usual)
     return plain if aim == "bays" else plain.aims.get(aim, plain)
 
 
