@@ -9,7 +9,7 @@ from cq_balance.solver.quantities.materials import is_steel, typical_strength
 from cq_balance.solver.shaft import beam
 from cq_balance.solver.shaft.bearings import Duty
 from cq_balance.solver.strength import fillets
-from cq_balance.solver.unbalance import Reals, Vectors
+from cq_balance.solver.unbalance import Reals
 
 from .bare import BareCrank
 from .layout.journals import Journal, Web
@@ -170,5 +170,5 @@ def _torque(crank: BareCrank, journal: Journal) -> float:
     return max(_amplitude(torques[rods].sum(axis=0)) for rods in (ahead & ~own, ahead | own))
 
 
-def _amplitude(load: Reals | Vectors) -> float:
-    return float(np.ptp(load.real)) / 2
+def _amplitude(load: Reals) -> float:
+    return float(np.ptp(load)) / 2

@@ -11,6 +11,7 @@ from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.shaft.bearings import Bearing
 from cq_balance.solver.shaft.bending import Bending
+from cq_balance.solver.shaft.torque import shaft_torque
 from cq_balance.solver.unbalance import Reals
 
 from .display import units_named
@@ -65,7 +66,7 @@ def turning_moment(solution: Solution, units: str = "metric") -> Figure:
     if not solution.cylinders:
         raise InputError("the turning moment needs cylinders, and this machine has none")
     figure, axes = chart(shown.heading("Turning moment", "moment"), "Crank angle θ")
-    torque = np.sum([forces.torque for forces in cycle.forces], axis=0) / shown.size("moment")
+    torque = shaft_torque(cycle.forces) / shown.size("moment")
     label = "gas and inertia" if solution.machine.pressure else "inertia alone"
     axes.plot(cycle.angles, torque, color=AFTER, lw=1.3, label=label)
     axes.fill_between(cycle.angles, torque, torque.mean(), color=AFTER, alpha=0.1, lw=0)

@@ -2,17 +2,16 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.quantities.units import ATMOSPHERE
 from cq_balance.solver.unbalance import Reals
 
+from .diagram import Diagram, sweep_of
+from .measured import measured_diagram
+from .modelled import modelled_diagram
 from .pressure_table import Pressure
-
-if TYPE_CHECKING:
-    from .diagram import Diagram
 
 CRANKCASE = ATMOSPHERE  # bar, under every piston
 
@@ -45,11 +44,7 @@ def pressure_doubts(
 
 def _diagrams(
     table: Pressure, cylinders: Sequence[SliderCrank], cycle: int, speed: float, two_term: bool
-) -> "list[Diagram]":
-    from .diagram import sweep_of  # these only for a machine that has [pressure]
-    from .measured import measured_diagram
-    from .modelled import modelled_diagram
-
+) -> list[Diagram]:
     if lacking := [c.number for c in cylinders if not c.bore]:
         key = "engine" if len(lacking) == len(cylinders) else f"cylinder.{lacking[0]}"
         raise InputError(f"{key}.bore is missing; [pressure] needs it")

@@ -59,8 +59,8 @@ def flywheel_inertia(swing: float, speed: float, fluctuation: float) -> float:
 def turning_moment(cycle: WorkingCycle, fluctuation: float, shaking: Loads) -> TurningMoment:
     """`shaking` has the frame's roll torque without gas."""
     angles, speed, cylinders = cycle.angles, cycle.machine.speed, cycle.mechanism.cylinders
-    torque = _summed(cycle.forces)
-    of_gas = torque - _summed(cycle.forces_at(angles, fired=False))
+    torque = shaft_torque(cycle.forces)
+    of_gas = torque - shaft_torque(cycle.forces_at(angles, fired=False))
     mean, swing = float(of_gas.mean()), energy_swing(torque, angles[1])
     swept = sum(math.pi / 2 * (c.bore or 0) ** 2 * c.crank_radius for c in cylinders)
     return TurningMoment(
@@ -79,5 +79,6 @@ def turning_moment(cycle: WorkingCycle, fluctuation: float, shaking: Loads) -> T
     )
 
 
-def _summed(forces: tuple[PistonForces, ...]) -> Reals:
+def shaft_torque(forces: tuple[PistonForces, ...]) -> Reals:
+    """Of all the cylinders together, N·m."""
     return np.asarray(np.sum([each.torque for each in forces], axis=0))
