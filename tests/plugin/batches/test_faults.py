@@ -34,6 +34,11 @@ def rows_in(folder):
     )
 
 
+def heed_ctrl_c():
+    """A test run started with a shell's `&` ignores Ctrl-C, and its children would inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def wait_until(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while not condition():
@@ -73,7 +78,11 @@ def test_a_family_of_counterweights_carries_on_after_ctrl_c_and_kill_9(tmp_path)
     for stop, status in ((signal.SIGINT, 130), (signal.SIGKILL, -9)):
         enough = len(rows_in(out)) + 3
         process = subprocess.Popen(
-            command, stderr=subprocess.PIPE, start_new_session=True, text=True
+            command,
+            stderr=subprocess.PIPE,
+            start_new_session=True,
+            text=True,
+            preexec_fn=heed_ctrl_c,
         )
         wait_until(lambda enough=enough: len(rows_in(out)) >= enough)
         os.killpg(process.pid, stop) if stop == signal.SIGINT else process.kill()
