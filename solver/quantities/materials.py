@@ -62,9 +62,13 @@ def density_of(material: object, bare: float = 1.0) -> float:
     return density
 
 
+def _words(name: str) -> list[str]:
+    return re.split(r"[\s_-]+", name.lower())
+
+
 def _without_alloy(text: str) -> str:
     """The metal in "4340 steel" or "aluminium 6061"; other text as it is."""
-    words = re.split(r"[\s_-]+", text.lower())
+    words = _words(text)
     name = "-".join(word for word in words if word not in ALLOYS)
     metals = {ALLOYS[word] for word in words if word in ALLOYS}
     return name if metals == {_ALIASES.get(name, name)} else text
@@ -91,7 +95,7 @@ def typical_strength(density: float) -> float:
 
 def strength_of_grade(material: object) -> float | None:
     """The tensile strength in MPa of a weak grade that a material's name gives away."""
-    words = re.split(r"[\s_-]+", material.lower()) if isinstance(material, str) else []
+    words = _words(material) if isinstance(material, str) else []
     return next((_WEAK_GRADES[word] for word in words if word in _WEAK_GRADES and words[1:]), None)
 
 
