@@ -131,6 +131,8 @@ def like_crankpins(crankpins: "Sequence[Bearing]") -> "list[list[Bearing]]":
 
 
 def strength(study: "CrankStudy", units: Units) -> TextTable:
+    from cq_balance.geometry.crank.strength import LEAST_FACTOR  # a plain solve loads no geometry
+
     found = study.strength
     rows = [
         [
@@ -144,7 +146,8 @@ def strength(study: "CrankStudy", units: Units) -> TextTable:
     tensile = units.full(found.tensile_strength, "stress", 4)
     given = "" if study.sized.crank.spec.table.tensile_strength else "typical "
     notes = [
-        f"For a {given}tensile strength of {tensile}. The factor should be at least 1.15.",
+        f"For a {given}tensile strength of {tensile}. "
+        f"The factor should be at least {LEAST_FACTOR}.",
         "An estimate after IACS UR M53, not compliance with it. It leaves out torsional resonance, "
         "and gives no credit for rolled or nitrided fillets.",
     ]
