@@ -191,7 +191,8 @@ def test_a_solve_loads_neither_the_gas_model_nor_the_convex_solver_unless_it_use
     script = (
         "import sys; from cq_balance.cli import app;"
         "app(['solve', sys.argv[1]], standalone_mode=False);"
-        "print([m for m in sys.modules if m.endswith(('daqp', '.curves', '.cycle', '.ma'))])"
+        "heavy = 'daqp', '.curves', '.cycle', 'programme', '.ma';"
+        "print([m for m in sys.modules if m.endswith(heavy)])"
     )
     command = [sys.executable, "-c", script, EXAMPLES / "v8.toml"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
