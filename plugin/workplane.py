@@ -15,18 +15,10 @@ from .geometry.survey.soundness import confirmed
 from .geometry.weights.discs import lone_disc
 from .geometry.weights.plates import HUB, Hub, keyed_hub, natural_size
 from .solver.errors import DesignError
-from .solver.quantities.fields import (
-    Angle,
-    Length,
-    Material,
-    Table,
-    Value,
-    checked,
-    measured,
-    read_table,
-)
+from .solver.quantities.fields import Angle, Length, Material, Value, checked, measured
 from .solver.quantities.materials import density_of
 from .solver.quantities.standard_sizes import key_for, round_size
+from .solver.quantities.table import Table, read_table
 from .solver.unbalance import Unbalance, polar
 
 Solids = cq.Shape | cq.Workplane | cq.Assembly

@@ -15,8 +15,8 @@ from cq_balance.solver.correction.method import (
     holes_in_a_round_part,
 )
 from cq_balance.solver.errors import InputError, mistake
-from cq_balance.solver.quantities.fields import read_table
 from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.quantities.table import read_table
 from cq_balance.solver.unbalance import Unbalance, beyond, from_planes
 
 from .cutting import EXACT, drill

@@ -17,7 +17,7 @@ from cq_balance.geometry.plan import plan_build
 from cq_balance.solver.balance.solution import Solution, solve
 from cq_balance.solver.errors import BalanceError
 from cq_balance.solver.model.machine import Machine
-from cq_balance.solver.quantities.fields import read_table
+from cq_balance.solver.quantities.table import read_table
 
 from .change import Document
 

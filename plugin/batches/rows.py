@@ -16,8 +16,8 @@ from cq_balance.files.traces import TraceReader, trace_reader, with_trace
 from cq_balance.solver.errors import InputError, mistake, nearest, one_line, quoted
 from cq_balance.solver.model.machine import Machine, changed
 from cq_balance.solver.model.part_tables import Counterweight
-from cq_balance.solver.quantities.fields import Table, read_table
 from cq_balance.solver.quantities.numerals import settled
+from cq_balance.solver.quantities.table import Table, read_table
 from cq_balance.solver.quantities.units import is_unit, quantity, split_quantity
 
 _COMMENTS = ("note", "notes", "comment", "comments", "remark", "remarks")

@@ -13,7 +13,8 @@ from cq_balance.output.names import StrPath
 from cq_balance.output.scratch import clear_temporary
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.model.machine import Machine
-from cq_balance.solver.quantities.fields import Table, measured, noted, read_table, whole
+from cq_balance.solver.quantities.fields import measured, whole
+from cq_balance.solver.quantities.table import Table, noted, read_table
 
 from . import pools
 from .batch_folder import BatchFolder, opened

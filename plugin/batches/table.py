@@ -14,9 +14,9 @@ from cq_balance.files.spreadsheets.reading import read_sheet
 from cq_balance.files.traces import TraceReader, trace_reader
 from cq_balance.output.names import StrPath
 from cq_balance.solver.errors import InputError, mistake, one_line, quoted
-from cq_balance.solver.quantities.fields import noted
 from cq_balance.solver.quantities.misreadings import NO_NUMBERS
 from cq_balance.solver.quantities.numerals import plain
+from cq_balance.solver.quantities.table import noted
 from cq_balance.solver.quantities.units import is_rpm, split_quantity, unit_sizes
 
 from .rows import Column, Row, columns_of, is_family, known_keys, row_of

@@ -13,7 +13,7 @@ from cq_balance.solver.balance.as_built import unbuilt_doubts
 from cq_balance.solver.balance.solution import solve
 from cq_balance.solver.errors import BalanceError
 from cq_balance.solver.model.machine import Machine
-from cq_balance.solver.quantities.fields import read_table
+from cq_balance.solver.quantities.table import read_table
 
 Figures = dict[str, float | str | None]
 

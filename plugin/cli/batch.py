@@ -9,7 +9,7 @@ from cq_balance.files.toml import load_document
 from cq_balance.files.traces import trace_reader, with_trace
 from cq_balance.output.ownership import require_no_input
 from cq_balance.solver.errors import InputError
-from cq_balance.solver.quantities.fields import read_table
+from cq_balance.solver.quantities.table import read_table
 
 from .options import Output, Report, say
 

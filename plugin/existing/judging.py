@@ -9,14 +9,8 @@ from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.correction.method import factor_now
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.model.machine import Rotor
-from cq_balance.solver.quantities.fields import (
-    Coordinate,
-    Grade,
-    SomeKilograms,
-    Speed,
-    Table,
-    TwoPlanes,
-)
+from cq_balance.solver.quantities.fields import Coordinate, Grade, SomeKilograms, Speed, TwoPlanes
+from cq_balance.solver.quantities.table import Table
 from cq_balance.solver.unbalance import Unbalance
 
 from .inspection import Inspection

@@ -22,15 +22,10 @@ from cq_balance.solver.balance.solution import Solution, solve
 from cq_balance.solver.correction.readings import Readings, solve_trial
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.model.machine import Machine
-from cq_balance.solver.quantities.fields import (
-    Angle,
-    Planes,
-    Value,
-    checked,
-    read_table,
-)
+from cq_balance.solver.quantities.fields import Angle, Planes, Value, checked
 from cq_balance.solver.quantities.materials import density_of
 from cq_balance.solver.quantities.misreadings import misreadings
+from cq_balance.solver.quantities.table import read_table
 from cq_balance.solver.quantities.units import unit_size
 from cq_balance.solver.unbalance import from_planes
 

@@ -9,15 +9,8 @@ from typing import Any
 from cq_balance.output.names import StrPath
 from cq_balance.solver.errors import InputError, one_line, quoted
 from cq_balance.solver.model.machine import Machine
-from cq_balance.solver.quantities.fields import (
-    NOTICES,
-    Table,
-    TableT,
-    list_keys,
-    noted,
-    read_table,
-)
 from cq_balance.solver.quantities.misreadings import misreadings
+from cq_balance.solver.quantities.table import NOTICES, Table, TableT, list_keys, noted, read_table
 
 from .encoding import typed_text
 from .slips import Slip, mended, mended_entries

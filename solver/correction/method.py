@@ -7,9 +7,10 @@ from typing import Annotated
 
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.errors import InputError, mistake
-from cq_balance.solver.quantities.fields import Angle, Length, Material, Table, named, whole
+from cq_balance.solver.quantities.fields import Angle, Length, Material, named, whole
 from cq_balance.solver.quantities.materials import MATERIALS, PER_MM3
 from cq_balance.solver.quantities.standard_sizes import round_size
+from cq_balance.solver.quantities.table import Table
 from cq_balance.solver.unbalance import Unbalance, angle_of, components, polar, wrapped
 
 from .drilling import Hole, Site, Tool, plan_holes

@@ -22,10 +22,9 @@ from cq_balance.solver.quantities.fields import (
     Listed,
     Name,
     SomeKilograms,
-    Table,
     named,
-    tables,
 )
+from cq_balance.solver.quantities.table import Table, tables
 from cq_balance.solver.quantities.units import quantity, split_quantity
 from cq_balance.solver.quantities.vibration import Scale, one_sensor, scale_of, to_first_of_kind
 from cq_balance.solver.unbalance import Vectors, polar

@@ -17,11 +17,11 @@ from cq_balance.solver.quantities.fields import (
     MainLength,
     Radius,
     SmallMass,
-    Table,
     named,
     whole,
 )
 from cq_balance.solver.quantities.proportions import DETAIL, LENGTH, PIN_MASS, PITCH
+from cq_balance.solver.quantities.table import Table
 
 from .layouts import LAYOUTS, NUMBERINGS
 

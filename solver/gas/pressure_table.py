@@ -9,7 +9,8 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_validator
 
 from cq_balance.solver.errors import InputError, choose, mistake, quoted
-from cq_balance.solver.quantities.fields import Angle, Power, Table, bare_size, measured
+from cq_balance.solver.quantities.fields import Angle, Power, measured
+from cq_balance.solver.quantities.table import Table, bare_size
 from cq_balance.solver.quantities.units import (
     absolute_pressure,
     pressure_scale,

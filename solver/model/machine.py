@@ -29,15 +29,11 @@ from cq_balance.solver.quantities.fields import (
     Share,
     SomeKilograms,
     Speed,
-    Table,
     TwoPlanes,
     named,
-    noted,
-    read_table,
-    seldom,
-    tables,
 )
 from cq_balance.solver.quantities.proportions import ADDED_MASS, RADIUS, WHOLE_MASS
+from cq_balance.solver.quantities.table import Table, noted, read_table, seldom, tables
 from cq_balance.solver.unbalance import Unbalance, polar
 
 from .part_tables import AnyBalancer, Counterweight, Crankshaft, Reciprocating, RodCounterweight

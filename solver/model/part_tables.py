@@ -31,7 +31,6 @@ from cq_balance.solver.quantities.fields import (
     Share,
     SlugMaterial,
     Stress,
-    Table,
     listed,
     measured,
     named,
@@ -39,6 +38,7 @@ from cq_balance.solver.quantities.fields import (
 )
 from cq_balance.solver.quantities.materials import STEEL, strength_of_grade
 from cq_balance.solver.quantities.proportions import MAIN_LENGTH
+from cq_balance.solver.quantities.table import Table
 from cq_balance.solver.quantities.units import quantity
 
 ORDERS = range(1, 9)

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.solver.quantities.fields import read_table
+from cq_balance.solver.quantities.table import read_table
 from support.advice import followed, remedies
 from support.random_machines import random_machine
 
