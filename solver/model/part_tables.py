@@ -41,7 +41,10 @@ from cq_balance.solver.quantities.proportions import MAIN_LENGTH
 from cq_balance.solver.quantities.table import Table
 from cq_balance.solver.quantities.units import quantity
 
+from .contour import Contour
+
 ORDERS = range(1, 9)
+_LOBES = ("sector", "segment", "full-circle", "cam", "least-inertia")
 
 # A named balance factor is a + b·λ.
 FACTORS = {
@@ -117,6 +120,8 @@ class Counterweight(TurningBalancer):
     factor: Annotated[float | str, BeforeValidator(_factor)] = 0.5
     remove: bool = False
     style: Annotated[str, named(("hub", "bolt-on", "crescent"), "style")] | None = None
+    lobe: Annotated[str, named(_LOBES, "lobe shape")] | None = None
+    outline: Contour | None = None
     drill: Detail | None = None
     mr: MassRadius | None = None
     aim: Annotated[str, named(("bending",), "aim")] | None = None
@@ -206,7 +211,6 @@ AnyBalancer = Annotated[Balancer, Field(discriminator="type"), BeforeValidator(_
 
 _CRANK_STYLES = ("one-piece", "pressed", "overhung", "bolt-on")
 AIMS = ("bays", "bearings", "bending", "mass")
-_LOBES = ("sector", "segment", "full-circle", "cam")
 _LATER = ConfigDict(defer_build=True)
 _LENGTH: TypeAdapter[float] = TypeAdapter(Length, config=_LATER)
 _LENGTHS: TypeAdapter[tuple[float, ...]] = TypeAdapter(
@@ -240,6 +244,7 @@ class Crankshaft(LobedPart):
     flying_webs: Annotated[tuple[Annotated[int, whole(1, 256)], ...], Listed] = ()
 
     lobe: Annotated[str, named(_LOBES, "lobe shape")] = "sector"
+    outline: Contour | None = None
     lobe_span: Annotated[float, measured("angle", 30, 180, "degrees")] | None = None
     lobe_webs: Annotated[str | tuple[int, ...], BeforeValidator(_webs)] = "all"
     bay_balance: Share = 1
