@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cq_balance.solver.dynamics.mechanism import Mechanism
-from cq_balance.solver.engine.kinematics import SliderCrank, pose, turn
+from cq_balance.solver.engine.kinematics import SliderCrank, poses, turn
 from cq_balance.solver.engine.rod import Rod
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.shaft.turning import Turning
@@ -40,11 +40,12 @@ def fixed_to_shaft(mechanism: Mechanism, weights: Sequence[Weight], axle: int = 
 def bobweights_on(mechanism: Mechanism, factor: float) -> Turning:
     """In each rod's plane, the forward first order that counterweights of this factor cancel."""
     theta, points = turn(mechanism.samples), []
-    for c in mechanism.cylinders:
-        at = pose(c, theta, mechanism.two_term)
-        path = c.rod.big_end * at.big_end + 2 * factor * c.reciprocating_mass * at.small_end
+    at, forward = poses(mechanism.cylinders, theta, mechanism.two_term), np.exp(-1j * theta)
+    ends = ((path * forward).mean(axis=1).tolist() for path in (at.big_end, at.small_end))
+    for c, big_end, small_end in zip(mechanism.cylinders, *ends, strict=True):
         on_pin = (c.rotating_mass - c.rod.big_end) * c.crankpin
-        points.append((c.z, on_pin + complex(np.mean(path * np.exp(-1j * theta)))))
+        on_rod = c.rod.big_end * big_end + 2 * factor * c.reciprocating_mass * small_end
+        points.append((c.z, on_pin + on_rod))
     return Turning.of(points)
 
 

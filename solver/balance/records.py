@@ -1,10 +1,10 @@
 """Results as plain JSON values. The keys are a released format: add to them, never change them."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any
 
-from cq_balance.solver.dynamics.loads import Loads, Orbit
+from cq_balance.solver.dynamics.loads import Loads, Orbit, OrderLoads
 from cq_balance.solver.engine.firing import Firing
 from cq_balance.solver.engine.kinematics import PistonMotion, SliderCrank
 from cq_balance.solver.model.part_tables import ORDERS
@@ -29,12 +29,12 @@ _FORCES = {"effort": "piston_effort", "rod": "rod_force", "side": "side_thrust",
 
 
 def fields_record(result: Any) -> Record:
-    """A dataclass's fields, with lists for its tuples."""
+    """The fields of a dataclass that holds no other, with lists for its tuples."""
 
     def listed(value: object) -> object:
         return list(map(listed, value)) if isinstance(value, tuple) else value
 
-    return {key: listed(value) for key, value in asdict(result).items()}
+    return {field.name: listed(getattr(result, field.name)) for field in fields(result)}
 
 
 def vector_record(vector: complex, size: str = "mr") -> Record:
@@ -69,14 +69,11 @@ def loads_record(loads: Loads) -> Record:
             "backward": vector_record(load.backward, "amplitude"),
         }
 
-    return {
-        str(n): {
-            "force": orbit(loads[n].force),
-            "couple": orbit(loads[n].couple),
-            "torque": vector_record(loads[n].torque, "peak"),
-        }
-        for n in ORDERS
-    }
+    def order(load: OrderLoads) -> Record:
+        torque = vector_record(load.torque, "peak")
+        return {"force": orbit(load.force), "couple": orbit(load.couple), "torque": torque}
+
+    return {str(n): order(loads[n]) for n in ORDERS}
 
 
 def residual_record(residual: Loads) -> Record:

@@ -1,6 +1,6 @@
 """Solve a machine, and everything that can be asked of the answer."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -280,7 +280,8 @@ class Solution:
         self, cylinder: int = 1, kinematics: str | None = None
     ) -> dict[int, float]:
         """A1 to A8 of a piston's acceleration, rω² Σ An cos nθ."""
-        return piston_coefficients(self._cylinder(cylinder), ORDERS, self._two_term(kinematics))
+        two_term = self._two_term(kinematics)
+        return piston_coefficients([self._cylinder(cylinder)], ORDERS, two_term)[0]
 
     def to_dict(self) -> dict[str, Any]:
         """What `cq-balance solve --json` prints."""
@@ -293,7 +294,7 @@ class Solution:
             "reference_plane": self.reference_plane,
             "weights": list(map(weight_record, self.weights)),
             **{when: loads_record(source) for when, source in loads.items()},
-            "peaks": {when: asdict(source.peaks) for when, source in loads.items()},
+            "peaks": {when: fields_record(source.peaks) for when, source in loads.items()},
             "state": list(map(fields_record, self.state)),
             "bending": bending_record(self.bending),
             "warnings": list(self.warnings),
@@ -301,9 +302,8 @@ class Solution:
         if self.cylinders:
             record["index_of_unbalance"] = self.index_of_unbalance
             record["factor"] = self.factor
-            record["cylinders"] = [
-                cylinder_record(c, self.piston_coefficients(c.number)) for c in self.cylinders
-            ]
+            terms = piston_coefficients(self.cylinders, ORDERS, self.mechanism.two_term)
+            record["cylinders"] = list(map(cylinder_record, self.cylinders, terms))
             record["rod_moment"] = {str(n): peak for n, peak in self.rod_moment.items()}
         if firing := self.firing:
             record["firing"] = firing_record(firing)

@@ -1,5 +1,6 @@
 """A spectrum at a speed: the forces in N, and couples and torques in N·m, that the frame feels."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from cq_balance.solver.unbalance import Reals, Vectors
 
 from .spectrum import NOISE, Spectrum
 
-_PEAK_SAMPLES = 1 << 13
+_PEAK_SAMPLES = 1 << 10  # at least
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,18 @@ def newtons(speed: float) -> float:
 
 
 def peak_of(terms: Vectors) -> float:
-    """The largest magnitude of a Fourier series over a turn."""
-    half, samples = len(terms) // 2, max(_PEAK_SAMPLES, len(terms))
+    """The largest magnitude of a Fourier series over a turn.
+
+    Each crest of its square is taken as the parabola through three samples.
+    """
+    if not terms.any():
+        return 0.0
+    half, samples = len(terms) // 2, max(_PEAK_SAMPLES, 4 * len(terms))
     padded = np.concatenate([terms[:half], np.zeros(samples - len(terms)), terms[half:]])
-    return float(np.abs(np.fft.ifft(padded)).max()) * samples
+    values = np.fft.ifft(padded, norm="forward")
+    square = values.real**2 + values.imag**2
+    steps = np.diff(square, prepend=square[-1], append=square[0])
+    crests = (steps[:-1] > 0) & (steps[1:] <= 0)
+    rise, fall = steps[:-1][crests], -steps[1:][crests]
+    tops = square[crests] + (rise - fall) ** 2 / (8 * (rise + fall))
+    return math.sqrt(tops.max(initial=square[0]))

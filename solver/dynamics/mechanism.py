@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cq_balance.solver.engine.cylinders import slider_cranks
-from cq_balance.solver.engine.kinematics import SliderCrank, pose, samples_needed, turn
+from cq_balance.solver.engine.kinematics import SliderCrank, poses, samples_needed, turn
 from cq_balance.solver.model.machine import Locomotive, Machine
 from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.unbalance import Unbalance, Vectors, polar
@@ -113,15 +113,16 @@ def _coupling_pins(
 def shaking_of(mechanism: Mechanism) -> Shaking:
     """The loads of the bare machine, each rod taken as two masses and the inertia they miss."""
     samples, theta = mechanism.samples, turn(mechanism.samples)
-    moving = [(c, pose(c, theta, mechanism.two_term)) for c in mechanism.cylinders]
-    big_ends = [Particle(c.rod.big_end, c.z, at.big_end) for c, at in moving if c.link]
-    small_ends = [Particle(c.reciprocating_mass, c.z, at.small_end) for c, at in moving]
+    at = poses(mechanism.cylinders, theta, mechanism.two_term)
+    moving = list(enumerate(mechanism.cylinders))
+    big_ends = [Particle(c.rod.big_end, c.z, at.big_end[n]) for n, c in moving if c.link]
+    small_ends = [Particle(c.reciprocating_mass, c.z, at.small_end[n]) for n, c in moving]
     on_pins = [
         Unbalance.at(c.crankpin * (c.rotating_mass - (c.rod.big_end if c.link else 0)), c.z)
         for c in mechanism.cylinders
     ]
     rods, rod_moment = spectrum.of_rod_inertia(
-        [c.rod.excess_inertia for c, _ in moving], [at.lean for _, at in moving], samples
+        [c.rod.excess_inertia for c in mechanism.cylinders], at.lean, samples
     )
     masses = [*on_pins, *(mass for shaft in mechanism.shafts for mass in shaft.masses)]
     return Shaking(

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cq_balance.solver.engine.kinematics import coefficients, harmonics
-from cq_balance.solver.unbalance import Reals, Unbalance, Vectors, total
+from cq_balance.solver.unbalance import Unbalance, Vectors, total
 
 # Loads smaller than this share of the sum that they came from are rounding error.
 NOISE = 1e-10
@@ -76,7 +77,7 @@ def of_particles(particles: Sequence[Particle], samples: int) -> Spectrum:
 
 
 def of_rod_inertia(
-    inertias: Sequence[float], leans: Sequence[Reals], samples: int
+    inertias: Sequence[float], leans: ArrayLike, samples: int
 ) -> tuple[Spectrum, Vectors]:
     """The roll torque of the inertia that two-mass rods leave out, given each rod's lean.
 

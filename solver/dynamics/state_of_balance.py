@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from statistics import fmean
+from typing import Any
 
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.engine.rod import Rod
@@ -44,7 +45,7 @@ def index_of_unbalance(mechanism: Mechanism) -> int:
     throws = {c.throw for c in mechanism.cylinders}
     z = {throw: fmean(c.z for c in mechanism.cylinders if c.throw == throw) for throw in throws}
     cylinders = tuple(
-        replace(_nominal(c, c.crank_radius / c.rod_ratio), z=z[c.throw], offset=0.0, link=None)
+        _nominal(c, c.crank_radius / c.rod_ratio, z=z[c.throw], offset=0.0, link=None)
         for c in mechanism.cylinders
     )
     bare = replace(
@@ -56,7 +57,7 @@ def index_of_unbalance(mechanism: Mechanism) -> int:
     return sum(finding.points for finding in _findings(bare))
 
 
-def _nominal(cylinder: SliderCrank, length: float | None = None) -> SliderCrank:
+def _nominal(cylinder: SliderCrank, length: float | None = None, **changes: Any) -> SliderCrank:
     mass, length = cylinder.reciprocating_mass, length or cylinder.rod.length
     pin = mass if cylinder.rotating_mass == 0 else cylinder.rotating_mass
     return replace(
@@ -64,6 +65,7 @@ def _nominal(cylinder: SliderCrank, length: float | None = None) -> SliderCrank:
         rod=Rod(length, inertia=mass * length**2),
         piston_parts=(("piston", mass),),
         pin_parts=(("rotating", pin),),
+        **changes,
     )
 
 

@@ -1,7 +1,7 @@
 """How a crank, a rod and a piston move."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -96,27 +96,38 @@ class Pose:
         """The rod's angle from the cylinder's axis, anticlockwise, in radians."""
         return np.arcsin(self.sine)
 
+    def __getitem__(self, row: int) -> "Pose":
+        return Pose(self.big_end[row], self.small_end[row], self.sine[row])
+
 
 def pose(cylinder: SliderCrank, theta: Reals, two_term: bool = False) -> Pose:
-    """Where the rod is at each shaft angle `theta`, in radians.
+    """Where the rod is at each shaft angle `theta`, in radians."""
+    return poses([cylinder], theta, two_term)[0]
+
+
+def poses(cylinders: Sequence[SliderCrank], theta: Reals, two_term: bool = False) -> Pose:
+    """The same, with a row for each cylinder.
 
     Two-term kinematics take the rod's reach along the axis as l(1 − sin²β/2), which gives the
     textbook's acceleration rω²(cos θ + λ cos 2θ).
     """
-    big_end: Vectors = cylinder.crankpin * np.exp(1j * theta)
-    if link := cylinder.link:
-        swing = np.exp(1j * pose(link.master, theta).lean)
-        big_end = big_end + polar(link.radius, link.master.bank_angle + link.angle) * swing
-    local = big_end / cylinder.axis
-    sine = np.clip((cylinder.offset - local.imag) / cylinder.rod.length, -1, 1)
+    sizes = np.array([(c.crankpin, c.axis, c.offset, c.rod.length) for c in cylinders], complex)
+    crankpin, axis, offset, length = sizes.T.reshape(4, len(cylinders), *[1] * np.ndim(theta))
+    big_end: Vectors = crankpin * np.exp(1j * theta)
+    for row, cylinder in enumerate(cylinders):
+        if link := cylinder.link:
+            swing = np.exp(1j * pose(link.master, theta).lean)
+            big_end[row] += polar(link.radius, link.master.bank_angle + link.angle) * swing
+    local = big_end * axis.conj()
+    sine = ((offset.real - local.imag) / length.real).clip(-1, 1)
     cosine = 1 - sine**2 / 2 if two_term else np.sqrt(1 - sine**2)
-    travel = local.real + cylinder.rod.length * cosine
-    return Pose(big_end, (travel + 1j * cylinder.offset) * cylinder.axis, sine)
+    travel = local.real + length.real * cosine
+    return Pose(big_end, (travel + 1j * offset) * axis, sine)
 
 
 def turn(samples: int) -> Reals:
     """Evenly spaced shaft angles over one turn, in radians."""
-    return np.linspace(0, 2 * math.pi, samples, endpoint=False)
+    return np.arange(samples) * (2 * math.pi / samples)
 
 
 def harmonics(samples: int) -> Reals:
@@ -169,10 +180,10 @@ class PistonMotion:
     acceleration: Reals
 
 
-def _travel(cylinder: SliderCrank, two_term: bool) -> Vectors:
-    """The Fourier coefficients of the piston's distance along its axis."""
-    theta = turn(samples_needed([cylinder]))
-    return coefficients((pose(cylinder, theta, two_term).small_end / cylinder.axis).real)
+def _travels(cylinders: Sequence[SliderCrank], two_term: bool) -> Vectors:
+    """The Fourier coefficients of each piston's distance along its axis, a row for each."""
+    small_ends = poses(cylinders, turn(samples_needed(cylinders)), two_term).small_end
+    return coefficients((small_ends / np.array([[c.axis] for c in cylinders])).real)
 
 
 def _top(travel: Vectors) -> float:
@@ -188,7 +199,7 @@ def _top(travel: Vectors) -> float:
 def top_dead_centre(cylinder: SliderCrank) -> float:
     """The shaft angle in degrees at which the piston is highest, by exact kinematics."""
     if cylinder.link:
-        return _top(_travel(cylinder, two_term=False))
+        return _top(_travels([cylinder], two_term=False)[0])
     lean = math.asin(cylinder.offset / (cylinder.rod.length + cylinder.crank_radius))
     return cylinder.bank_angle + math.degrees(lean) - cylinder.crank_angle
 
@@ -197,7 +208,7 @@ def piston_motion(
     cylinder: SliderCrank, degrees: ArrayLike, speed: float, two_term: bool
 ) -> PistonMotion:
     """The piston's motion at the given shaft angles and a steady `speed` in rpm."""
-    travel = _travel(cylinder, two_term)
+    (travel,) = _travels([cylinder], two_term)
     rate, top, omega = 1j * harmonics(len(travel)), _top(travel), speed * RPM
     return PistonMotion(
         displacement=evaluate(travel, top).real - evaluate(travel, degrees).real,
@@ -206,16 +217,16 @@ def piston_motion(
     )
 
 
-def piston_coefficients(cylinder: SliderCrank, orders: range, two_term: bool) -> dict[int, float]:
-    """A1, A2, … of the acceleration rω² Σ An cos nψ, with ψ measured from the cylinder's axis.
+def piston_coefficients(
+    cylinders: Sequence[SliderCrank], orders: range, two_term: bool
+) -> list[dict[int, float]]:
+    """Each piston's A1, A2, … of the acceleration rω² Σ An cos nψ, with ψ from its own axis.
 
     An offset or a link rod shifts the phases; each An is then that order's amplitude.
     """
-    travel = _travel(cylinder, two_term)
-    start = cylinder.crank_angle - cylinder.bank_angle
-    terms = {n: 2 * n * n * travel[n] * polar(1, -n * start) for n in orders}
-    shifted = cylinder.offset or cylinder.link
-    return {
-        n: float(abs(term) if shifted else term.real) / cylinder.crank_radius + 0.0
-        for n, term in terms.items()
-    }
+    n = np.array(orders)
+    starts = np.radians([[c.crank_angle - c.bank_angle] for c in cylinders])
+    terms = 2 * n**2 * _travels(cylinders, two_term)[:, n] * np.exp(-1j * n * starts)
+    shifted = [[bool(c.offset or c.link)] for c in cylinders]
+    sizes = np.where(shifted, np.abs(terms), terms.real) / [[c.crank_radius] for c in cylinders]
+    return [dict(zip(orders, row, strict=True)) for row in (sizes + 0.0).tolist()]
