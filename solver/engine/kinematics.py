@@ -127,7 +127,7 @@ def poses(cylinders: Sequence[SliderCrank], theta: Reals, two_term: bool = False
 
 def turn(samples: int) -> Reals:
     """Evenly spaced shaft angles over one turn, in radians."""
-    return np.arange(samples) * (2 * math.pi / samples)
+    return np.arange(samples, dtype=np.float64) * (2 * math.pi / samples)
 
 
 def harmonics(samples: int) -> Reals:
