@@ -8,6 +8,7 @@ from cq_balance.geometry.parts.part import Body, Part, Requirement
 from cq_balance.geometry.survey.bodies import InspectedBody
 from cq_balance.solver.balance.records import vector_record
 from cq_balance.solver.correction.drilling import Hole
+from cq_balance.solver.correction.lathe import TurnedLobe
 from cq_balance.solver.correction.method import (
     AddedWeight,
     CorrectionMethod,
@@ -40,6 +41,8 @@ class CorrectionPlan:
     bodies: tuple[InspectedBody, ...] = field(default=(), repr=False)
     # Why there is nothing to do, though something is left.
     needless: str = ""
+    # The lobes that are turned down before any holes are drilled.
+    turned: tuple[TurnedLobe, ...] = ()
 
     @property
     def complete(self) -> bool:
