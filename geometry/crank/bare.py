@@ -84,6 +84,14 @@ class BareCrank:
     def hollow(self, pin: Journal) -> Circle | None:
         return features.pin_bore(self.spec.table, self.layout, pin)
 
+    def fillets(self, journal: Journal) -> tuple[float, float]:
+        """The radii at a journal's front and back. It has none where nothing stands above it."""
+        journals, fillet = self.layout.journals, self.layout.fillet
+        free = journal is journals[-1] and not isinstance(self.tail, Flange)
+        if journal.rods and self.spec.table.style == "pressed":
+            return 0.0, 0.0
+        return 0.0 if journal is journals[0] else fillet, 0.0 if free else fillet
+
     def offcut(self, web: Web, profile: Profile) -> tuple[float, Unbalance]:
         """The mass and the unbalance that a web's relief takes from it, if it has this profile."""
         if not (relief := self.relief(web)):

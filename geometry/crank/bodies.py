@@ -105,14 +105,7 @@ def _disc(outer: Circle, bore: Circle | None, front: float, back: float) -> cq.S
 
 
 def _journal(crank: BareCrank, journal: Journal) -> cq.Solid:
-    layout = crank.layout
-    before = 0 if journal is layout.journals[0] else layout.fillet
-    after = (
-        0
-        if journal is layout.journals[-1] and not isinstance(crank.tail, Flange)
-        else layout.fillet
-    )
-    section = shaft_section(journal.radius, journal.front, journal.back, (before, after))
+    section = shaft_section(journal.radius, journal.front, journal.back, crank.fillets(journal))
     solid = revolved(section, journal.centre)
     if journal.rods and (bore := crank.hollow(journal)):
         solid = one_solid(solid.cut(_disc(bore, None, journal.front - 1, journal.back + 1)), NAME)
@@ -122,8 +115,7 @@ def _journal(crank: BareCrank, journal: Journal) -> cq.Solid:
 def _end(end: Stub | Flange | None, side: int) -> list[cq.Solid]:
     if not isinstance(end, Stub):
         return [extrude(end.profile, end.front, end.back)] if end else []
-    chamfer = -min(0.08 * end.radius, 0.2 * (end.back - end.front))
-    ends = (chamfer, 0) if side < 0 else (0, chamfer)
+    ends = (-end.chamfer, 0) if side < 0 else (0, -end.chamfer)
     solid = revolved(shaft_section(end.radius, end.front, end.back, ends))
     return [one_solid(solid.cut(end.keyseat.cutter()), NAME) if end.keyseat else solid]
 

@@ -16,6 +16,7 @@ from .details import press_fit
 from .details.bolt_loads import bolt_report
 from .details.features import Flange, Stub
 from .doubts import doubts
+from .listing import features_of
 from .sizing import SizedCrank, size_crank, size_lobes
 from .strength import SQUARE_CORNERS, has_collars, weakness
 from .study import CrankStudy, studied
@@ -57,6 +58,7 @@ def _part(study: CrankStudy) -> Part:
         lobes=tuple(_lobe(each, crank.spec.duty.speed) for each in sized.webs),
         rings=tuple(rings),
         heavy_sides=tuple((each.web.z, each.unbalance.static) for each in sized.webs),
+        features=features_of(sized),
         warnings=(
             *doubts(crank),
             *compromises(sized),

@@ -10,6 +10,7 @@ from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.solver.unbalance import Unbalance
 
 from .envelope import Ring
+from .features import Features
 
 if TYPE_CHECKING:
     import cadquery as cq
@@ -115,6 +116,7 @@ class Part:
     rings: tuple[Ring, ...] = field(default=(), repr=False)
     heavy_sides: tuple[tuple[float, complex], ...] = field(default=(), repr=False)  # z, m·r
     warnings: tuple[str, ...] = field(default=(), repr=False)
+    features: Features | None = field(default=None, repr=False)
 
     @cached_property
     def check(self) -> Check:

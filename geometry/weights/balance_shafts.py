@@ -14,6 +14,7 @@ from cq_balance.geometry.kernel.solids import (
 )
 from cq_balance.geometry.outlines.slugs import slug_rule
 from cq_balance.geometry.parts.envelope import Ring, swept_by
+from cq_balance.geometry.parts.features import Features, Round, Slab
 from cq_balance.geometry.parts.no_fit import no_fit, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.geometry.parts.slug_bodies import slug_bodies, slug_sizes
@@ -70,8 +71,11 @@ def balance_shaft(
     stations = [front, *faces, back]
     fillet, chamfer = min(round_size(0.08 * diameter), 0.02 * room), -0.04 * diameter
     pieces, slugs, rings = [], [], [Ring(front, back, diameter / 2 + fillet)]
+    rounds: list[Round] = []
+    slabs, zero = [], keyseats[0].direction
     for a, b in zip(stations[::2], stations[1::2], strict=True):
         ends = (chamfer if a == front else fillet, chamfer if b == back else fillet)
+        rounds.append(Round(f"Journal {len(rounds) + 1}", 0j, diameter / 2, a, b, ends))
         bar = revolved(shaft_section(diameter / 2, a, b, ends))
         cutters = [keyseat.cutter() for keyseat in keyseats if a < keyseat.front < b]
         pieces.append(one_solid(bar.cut(*cutters), name) if cutters else bar)
@@ -79,6 +83,8 @@ def balance_shaft(
         pieces.append(extrude(plate.profile, a, b))
         slugs += slug_bodies(plate, table.slugs, a, b, f"lobe-{n}")
         rings.append(swept_by(plate.profile.outer, a, b))
+        own = plate.turned(1 / zero)
+        slabs.append(Slab(f"Lobe {n}", own.profile, a, b, table.material, zero, own.mr, own.slugs))
     sizes = {
         "length": back - front,
         "swing_radius": max(ring.outer for ring in rings),
@@ -101,6 +107,7 @@ def balance_shaft(
         rings=tuple(rings),
         heavy_sides=tuple((weight.z, weight.unbalance.static) for weight in weights),
         warnings=hub.warnings(name, plates),
+        features=Features(zero, "the keyseat", tuple(rounds), tuple(slabs), tuple(keyseats)),
     )
     if largest < 0.01 * filled and not part.check.ok:  # it is lost in the keyseat's rounding error
         raise too_small(name, largest, hub.radius, f"Lower its bore from {diameter:g} mm")

@@ -8,6 +8,7 @@ from cq_balance.geometry.kernel.solids import along_x, extrude, one_solid, rotat
 from cq_balance.geometry.motion.running_gear import PistonAndRod
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import Profile, rounded
+from cq_balance.geometry.parts.features import Features
 from cq_balance.geometry.parts.part import Body, Part, Requirement
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.engine.kinematics import SliderCrank
@@ -53,6 +54,7 @@ def dummy_piston(
             "stroke": 2 * crank.crank_radius,
         },
         notes=("It has the whole solved mass: lighten it by its pin and its rod's small end.",),
+        features=Features(crank.axis, "the crown"),
     )
     pin_radius = min(0.15 * bore, 0.4 * crank.crank_radius)
     return part, PistonAndRod(

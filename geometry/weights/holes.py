@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from cq_balance.geometry.kernel.solids import drill_solid
 from cq_balance.geometry.outlines.roots import root
 from cq_balance.geometry.parts.envelope import Ring
+from cq_balance.geometry.parts.features import Features
 from cq_balance.geometry.parts.no_fit import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
 from cq_balance.solver.balance.weights import Weight
@@ -117,6 +118,7 @@ def drilling(weight: Weight, table: Counterweight, usual: float) -> Part:
             "hole_radius": abs(centres[0]),
         },
         notes=(note,),
+        features=Features(holes=tuple(drilled)),
     )
 
 

@@ -72,7 +72,7 @@ class BoltedLobe:
     def load(self, rpm: float) -> float:
         """The pull of the lobe and its bolts on each bolt's thread, N."""
         count = len(self.bolting.offsets)
-        metal = self._milled.moment.real * (self.back - self.front) - count * self.joint.drilled[1]
+        metal = self.milled.moment.real * (self.back - self.front) - count * self.joint.drilled[1]
         mr = PER_MM3 * (self.density * metal + STEEL * count * self.joint.steel[1])
         return mr / 1000 * (rpm * math.pi / 30) ** 2 / count
 
@@ -85,7 +85,7 @@ class BoltedLobe:
 
     def bodies(self, label: str) -> list[Body]:
         """The lobe, then its bolts."""
-        plate = extrude(Profile(self._milled), self.front, self.back)
+        plate = extrude(Profile(self.milled), self.front, self.back)
         lobe = one_solid(plate.cut(*self._at_each(self.joint.drill())), f"{label}-weight")
         return [
             Body(rotated(lobe, self.direction), self.density, f"{label}-weight"),
@@ -118,7 +118,7 @@ class BoltedLobe:
         return complex(math.sqrt(max(0.0, self.rim.radius**2 - y**2)), y)
 
     @cached_property
-    def _milled(self) -> Outline:
+    def milled(self) -> Outline:
         rim, (inner, outer) = self.rim, map(self._on_rim, self.flat)
         crown, run_out, end = map(cmath.phase, (inner, outer, rim.end))
         cut = [Edge(outer.conjugate(), outer)]
@@ -139,8 +139,8 @@ class BoltedLobe:
         """In mass, and in m·r along the lobe."""
         joint, count, thickness = self.joint, len(self.bolting.offsets), self.back - self.front
         flats = (
-            self.blank.area - self._milled.area,
-            (self.blank.moment - self._milled.moment).real,
+            self.blank.area - self.milled.area,
+            (self.blank.moment - self.milled.moment).real,
         )
         mass, mr = (
             count * (STEEL * steel - self.density * (tapped + drilled))

@@ -29,6 +29,10 @@ class Stub:
     key: Key | None
     keyseat: Keyseat | None
 
+    @property
+    def chamfer(self) -> float:
+        return min(0.08 * self.radius, 0.2 * (self.back - self.front))
+
 
 @dataclass(frozen=True)
 class Flange:
