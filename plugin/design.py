@@ -101,14 +101,22 @@ class Design:
         return as_text(tables(self, None, units_named(units)))
 
     def export(
-        self, folder: StrPath, *, angle: Value = 0, report: bool = True, units: str = "metric"
+        self,
+        folder: StrPath,
+        *,
+        angle: Value = 0,
+        report: bool = True,
+        units: str = "metric",
+        drawings: bool = False,
     ) -> dict[str, Any]:
         """Write STEP, STL and DXF files, weigh them, and return the manifest that is written too.
 
-        `angle` poses the assembly. If a part misses, DesignError is raised and nothing changes.
-        Nor does it if a file of the user's is in the way, which raises InputError.
+        `angle` poses the assembly, and `drawings` adds each part's drawing as a PDF and a DXF.
+        If a part misses, DesignError is raised and nothing changes. Nor does it if a file of the
+        user's is in the way, which raises InputError.
         """
-        return export(self, folder, read_angle("angle", angle), report, units_named(units))[0]
+        at = read_angle("angle", angle)
+        return export(self, folder, at, report, units_named(units), drawings)[0]
 
 
 def build(solution: Solution) -> Design:
@@ -126,12 +134,17 @@ def build(solution: Solution) -> Design:
 
 
 def export(
-    design: Design, folder: StrPath, angle: float, report: bool, units: Units
+    design: Design,
+    folder: StrPath,
+    angle: float,
+    report: bool,
+    units: Units,
+    drawings: bool = False,
 ) -> tuple[dict[str, Any], list[Proof]]:
     """`Design.export`, which also hands back the proofs for a table."""
     with drafting(folder) as draft, kernel_guard():
         proofs = export_parts(design.parts, draft.new)
-        record = design.solution.to_dict() | {
+        record: dict[str, Any] = design.solution.to_dict() | {
             "warnings": list(design.warnings),
             "clearance": design._built.margin,
             "parts": [part_record(proof) for proof in proofs],
@@ -145,6 +158,11 @@ def export(
             whole = assembly.assemble(design.solution.machine.name or ASSEMBLY, posed)
             write_step(whole, draft.new / f"{ASSEMBLY}.step")
             record["assembly"] = {"step": f"{ASSEMBLY}.step", "angle": angle}
+        if drawings:
+            from .drawings.files import draw_part
+
+            for part, entry in zip(design.parts, record["parts"], strict=True):
+                entry["drawing"] = draw_part(part, design._running, units, draft.new)
         if report:
             (draft.new / "report.html").write_bytes(_report(design, proofs, angle, units))
         return draft.publish(record), proofs

@@ -100,6 +100,8 @@ class BatchFolder:
             return None
         listed, ours = plain_names(record.get("files")), _unchanged(target, record)
         require_free(target, listed, ours, listed)
+        if job.drawings and not record.get("drawings"):
+            return None
         wanted = [] if job.solve_only else [MANIFEST, *["report.html"] * job.report]
         return dict(record.get("figures", {})) if ours and ours >= {*listed, *wanted} else None
 
@@ -120,6 +122,7 @@ class BatchFolder:
             "files": {name: len(data) for name, data in outcome.files.items()},
             "hashes": {name: hash_of(data) for name, data in outcome.files.items()},
             "figures": outcome.figures,
+            "drawings": job.drawings,
         }
         with naming(target, instead_of=work):
             work.mkdir()

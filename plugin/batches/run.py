@@ -6,7 +6,9 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Self
+
+from pydantic import model_validator
 
 from cq_balance.output.disk import describe
 from cq_balance.output.names import StrPath
@@ -38,8 +40,15 @@ class Options(Table):
     jobs: Annotated[int, whole(1, 1024)] | None = None
     solve_only: bool = False
     report: bool = True
+    drawings: bool = False
     time_limit: Annotated[float, measured("ratio", 1e-3, 1e6, "seconds")] = 300
     scheduler: str | None = None
+
+    @model_validator(mode="after")
+    def _drawings_need_parts(self) -> Self:
+        if self.drawings and self.solve_only:
+            raise InputError("drawings need the parts; leave out either drawings or solve-only")
+        return self
 
 
 def batch(
@@ -49,6 +58,7 @@ def batch(
     jobs: int | None = None,
     solve_only: bool = False,
     report: bool = True,
+    drawings: bool = False,
     time_limit: float = 300,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -59,7 +69,7 @@ def batch(
     Workers are spawned, so a script must call this under `if __name__ == "__main__":`.
     """
     given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
-    options = read_table(Options, given | {"scheduler": scheduler})
+    options = read_table(Options, given | {"scheduler": scheduler, "drawings": drawings})
     return run_rows([Row(machine.name, machine) for machine in machines], folder, options, progress)
 
 
@@ -99,7 +109,7 @@ def run_rows(
                 finish(name, Outcome(problem=row.problem))
                 continue
             document = noted(row.machine.document(), row.machine.notices)
-            job = Job(name, document, options.solve_only, options.report)
+            job = Job(name, document, options.solve_only, options.report, options.drawings)
             if earlier := _earlier(output, job):
                 finish(name, earlier, reused=not earlier.problem)
             else:

@@ -26,6 +26,7 @@ class Job:
     document: dict[str, Any]
     solve_only: bool
     report: bool
+    drawings: bool = False
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ def run_job(job: Job) -> Outcome:
         from cq_balance.design import build
 
         with temporary() as folder:
-            record = build(solution).export(folder, report=job.report)
+            record = build(solution).export(folder, report=job.report, drawings=job.drawings)
             files = {name: (folder / name).read_bytes() for name in record["files"]}
         return Outcome(files, _figures(record))
     except BalanceError as error:

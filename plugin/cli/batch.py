@@ -11,7 +11,7 @@ from cq_balance.output.ownership import require_no_input
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.quantities.table import read_table
 
-from .options import Output, Report, say
+from .options import Drawings, Output, Report, say
 
 _SHOWN = 20  # failures and warnings; the summary has them all
 
@@ -41,6 +41,7 @@ def batch(
     ] = None,
     solve_only: Annotated[bool, typer.Option("--solve-only", help="Skip the CAD.")] = False,
     report: Report = True,
+    drawings: Drawings = False,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For one row.")] = 300,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
@@ -56,6 +57,7 @@ def batch(
     from cq_balance.batches.table import table_rows
 
     given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
+    given |= {"drawings": drawings}
     options, paths = read_table(Options, given | {"scheduler": scheduler}), list(files or ())
     table = paths.pop() if paths and not sweep else None
     if len(paths) > 1 or not (sweep or table) or (table and table.suffix.lower() == ".toml"):

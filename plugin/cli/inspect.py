@@ -10,7 +10,7 @@ from cq_balance.output.folder import json_text
 from cq_balance.reports.display import print_tables, units_named
 from cq_balance.solver.errors import InputError, mistake
 
-from .options import Json, UnitsName, warn
+from .options import Drawings, Json, UnitsName, warn
 
 
 def _option(metavar: str, text: str) -> Any:
@@ -81,6 +81,7 @@ def inspect(
             "--output", "-o", metavar="DIR", help="Write the corrected part, and weigh it again."
         ),
     ] = None,
+    drawings: Drawings = False,
     as_json: Json = False,
     units: UnitsName = "metric",
 ) -> None:
@@ -89,6 +90,8 @@ def inspect(
     from cq_balance.reports import inspection_tables
 
     shown = units_named(units)
+    if drawings and not output:
+        raise InputError("--drawings needs a folder for the drilling sheet; give -o DIR")
     for pair in body or ():
         if "=" not in pair:
             raise InputError(mistake("--body", pair, "write NAME=DENSITY, such as 2=tungsten"))
@@ -130,9 +133,9 @@ def inspect(
     if fix and output and fix.complete:
         from cq_balance.reports.design_tables import checks
 
-        record, proof = correction.export(fix, output)
+        record, proofs = correction.export(fix, output, drawings, shown)
         warn(f"{output}: {text}" for text in record["warnings"][len(found.warnings) :])
-        tables.append(checks([(proof.part, [("STEP", proof.step), ("STL", proof.stl)])], shown))
+        tables += [checks([(p.part, [("STEP", p.step), ("STL", p.stl)])], shown) for p in proofs]
     if as_json:
         print(json_text(record), end="")
     else:

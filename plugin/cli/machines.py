@@ -21,7 +21,7 @@ from cq_balance.solver.engine.layouts import LAYOUTS
 from cq_balance.solver.errors import DesignError, InputError
 from cq_balance.solver.quantities.fields import FORMAT, read_angle
 
-from .options import Json, MachineFile, Output, Report, UnitsName, warn
+from .options import Drawings, Json, MachineFile, Output, Report, UnitsName, warn
 
 
 def new(
@@ -104,6 +104,7 @@ def build(
         str, typer.Option(metavar="DEG", help="The crank angle of the assembly.")
     ] = "0",
     report: Report = True,
+    drawings: Drawings = False,
 ) -> None:
     """Solve, draw the parts, export them, and weigh the files."""
     shown, at, solution = units_named(units), read_angle("--angle", angle), solver.solve(load(file))
@@ -116,7 +117,7 @@ def build(
     except (InputError, DesignError) as error:
         raise error.within(file) from None
     warn(f"{file}: {text}" for text in built.warnings[len(solution.warnings) :])
-    manifest, proofs = design.export(built, output, at, report, shown)
+    manifest, proofs = design.export(built, output, at, report, shown, drawings)
     warn(f"{output}: {text}" for text in manifest["warnings"][len(built.warnings) :])
     if as_json:
         print(json_text(manifest), end="")

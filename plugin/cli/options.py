@@ -13,9 +13,10 @@ MachineFile = Annotated[
     Path, typer.Argument(metavar="FILE", help="A machine file.", readable=False)
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON, always in mm, kg and degrees.")]
-UnitsName = Annotated[str, typer.Option("--units", metavar="metric|inch", help="Units for tables.")]
+UnitsName = Annotated[str, typer.Option("--units", metavar="metric|inch", help="Units to show.")]
 Output = Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write.")]
 Report = Annotated[bool, typer.Option("--report/--no-report", help="Write report.html.")]
+Drawings = Annotated[bool, typer.Option("--drawings", help="Write drawings, as PDF and DXF.")]
 
 
 def say(kind: str, text: str) -> None:

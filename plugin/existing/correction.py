@@ -8,7 +8,7 @@ from cq_balance.geometry.existing.correction_plan import CorrectionPlan, plan_co
 from cq_balance.geometry.existing.measurement import Measurement
 from cq_balance.output.folder import drafting
 from cq_balance.output.names import StrPath
-from cq_balance.reports.display import as_text, units_named
+from cq_balance.reports.display import Units, as_text, units_named
 from cq_balance.reports.inspection_tables import instruction
 from cq_balance.solver.errors import DesignError
 
@@ -33,9 +33,14 @@ class Correction(CorrectionPlan):
         )
         return assemble("corrected", contents)
 
-    def export(self, folder: StrPath) -> dict[str, Any]:
-        """Write the corrected part as STEP and STL, weigh the files, and return the manifest."""
-        return export(self, folder)[0]
+    def export(
+        self, folder: StrPath, *, drawings: bool = False, units: str = "metric"
+    ) -> dict[str, Any]:
+        """Write the corrected part as STEP and STL, weigh the files, and return the manifest.
+
+        `drawings` adds a drilling sheet, which is all that is written if no solid was cut.
+        """
+        return export(self, folder, drawings, units_named(units))[0]
 
     def table(self, units: str = "metric") -> str:
         """The instruction as text."""
@@ -46,18 +51,25 @@ def correct(found: Measurement, options: Mapping[str, object]) -> Correction:
     return Correction(**vars(plan_correction(found, options)))
 
 
-def export(correction: Correction, folder: StrPath) -> tuple[dict[str, Any], "Proof"]:
-    """`Correction.export`, which also hands back the proof for a table."""
+def export(
+    correction: Correction, folder: StrPath, drawings: bool, units: Units
+) -> tuple[dict[str, Any], list["Proof"]]:
+    """`Correction.export`, which also hands back the proofs for a table."""
     from cq_balance.geometry.kernel.exchange import kernel_guard
     from cq_balance.output.manifest import export_parts, part_record
 
     require_complete(correction)
-    part = correction.part()
+    cut = any(body.solid for body in correction.bodies)
+    parts = [correction.part()] if cut or not drawings else []
     with drafting(folder) as draft, kernel_guard():
-        (proof,) = export_parts([part], draft.new)
+        proofs = export_parts(parts, draft.new)
         record = correction.inspection.to_dict() | {"correction": correction.to_dict()}
-        record["parts"] = [part_record(proof)]
-        return draft.publish(record, correction.inspection.sources), proof
+        record["parts"] = list(map(part_record, proofs))
+        if drawings:
+            from cq_balance.drawings.files import draw_correction
+
+            record["drawing"] = draw_correction(correction, units, draft.new)
+        return draft.publish(record, correction.inspection.sources), proofs
 
 
 def require_complete(correction: Correction) -> None:

@@ -1,0 +1,1 @@
+"""Drawings for the shop: what goes on the sheets of each kind of part, and their files."""
