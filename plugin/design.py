@@ -98,7 +98,7 @@ class Design:
 
     def table(self, units: str = "metric") -> str:
         """The checks, lobes, loads, strength and clearances as text."""
-        return as_text(tables(self, None, units_named(units)))
+        return as_text(tables(self, None, units_named(units).keeping(self.solution.machine)))
 
     def export(
         self,
@@ -142,6 +142,7 @@ def export(
     drawings: bool = False,
 ) -> tuple[dict[str, Any], list[Proof]]:
     """`Design.export`, which also hands back the proofs for a table."""
+    units = units.keeping(design.solution.machine)
     with drafting(folder) as draft, kernel_guard():
         proofs = export_parts(design.parts, draft.new)
         record: dict[str, Any] = design.solution.to_dict() | {

@@ -8,7 +8,7 @@ import typer
 
 from cq_balance.output.folder import json_text
 from cq_balance.reports.display import print_tables, units_named
-from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.errors import DesignError, InputError, mistake
 
 from .options import Drawings, Json, UnitsName, warn
 
@@ -111,7 +111,8 @@ def inspect(
         bearings=_listed(bearings),
         centre_of_mass=centre_of_mass,
     )
-    warn(found.warnings)
+    shown = shown.keeping(parts, target, found.name, [each.name for each in found.bodies])
+    warn(map(shown.prose, found.warnings))
     method: dict[str, object] = {
         "radius": radius,
         "diameter": diameter,
@@ -141,4 +142,7 @@ def inspect(
     else:
         print_tables(tables, sys.stdout)
     if fix:
-        correction.require_complete(fix)
+        try:
+            correction.require_complete(fix)
+        except DesignError as refusal:
+            raise DesignError(*map(shown.prose, refusal.args)) from None

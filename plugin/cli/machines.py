@@ -62,7 +62,8 @@ def solve(
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--report = {report}: give a name that ends in .html")
     solution = solver.solve(load(file))
-    warn(f"{file}: {text}" for text in solution.warnings)
+    shown = shown.keeping(solution.machine)
+    warn(f"{file}: {shown.prose(text)}" for text in solution.warnings)
     if report:
         from cq_balance.reports.page import save
 
@@ -109,14 +110,15 @@ def build(
     """Solve, draw the parts, export them, and weigh the files."""
     shown, at, solution = units_named(units), read_angle("--angle", angle), solver.solve(load(file))
     require_folder(output)
-    warn(f"{file}: {text}" for text in solution.warnings)
+    shown = shown.keeping(solution.machine)
+    warn(f"{file}: {shown.prose(text)}" for text in solution.warnings)
     from cq_balance import design
 
     try:
         built = design.build(solution)
     except (InputError, DesignError) as error:
-        raise error.within(file) from None
-    warn(f"{file}: {text}" for text in built.warnings[len(solution.warnings) :])
+        raise type(error)(*map(shown.prose, error.args)).within(file) from None
+    warn(f"{file}: {shown.prose(text)}" for text in built.warnings[len(solution.warnings) :])
     manifest, proofs = design.export(built, output, at, report, shown, drawings)
     warn(f"{output}: {text}" for text in manifest["warnings"][len(built.warnings) :])
     if as_json:
@@ -150,7 +152,8 @@ def compare(
         raise InputError(*problems)
     solutions = [solver.solve(m.with_changes({"speed": speed}) if speed else m) for m in machines]
     for file, solution in zip(files, solutions, strict=True):
-        warn(f"{file}: {text}" for text in (*solution.warnings, *unbuilt_doubts(solution)))
+        doubts = (*solution.warnings, *unbuilt_doubts(solution))
+        warn(f"{file}: {shown.keeping(solution.machine).prose(text)}" for text in doubts)
     if as_json:
         print(json_text({"format": FORMAT, "machines": [s.to_dict() for s in solutions]}), end="")
     else:

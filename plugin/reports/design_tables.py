@@ -73,7 +73,7 @@ def fit(parts: Sequence[Part], margin: float, units: Units) -> Iterator[TextTabl
         axis = ", ".join(units.bare(x, "length", 4) for x in part.position)
         rows.append([part.name, axis, clearance(part, units)])
         for note in part.notes:
-            owners.setdefault(note, []).append(part.name)
+            owners.setdefault(units.prose(note), []).append(part.name)
     notes = [
         f"{names[0]}{' and others' if names[1:] else ''}: {note}" for note, names in owners.items()
     ]
@@ -92,4 +92,4 @@ def dimensions(part: Part, units: Units) -> TextTable:
     half = (len(rows) + 1) // 2
     if half > 4:  # a long list goes in two columns
         rows = [a + b for a, b in zip_longest(rows[:half], rows[half:], fillvalue=["", ""])]
-    return TextTable("Dimensions", ["", ""], rows, part.notes, words=(0, 2))
+    return TextTable("Dimensions", ["", ""], rows, list(map(units.prose, part.notes)), words=(0, 2))

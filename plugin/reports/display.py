@@ -2,9 +2,12 @@
 
 import io
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
 from typing import TextIO
+
+from pydantic import BaseModel
 
 from cq_balance.solver.errors import choose
 from cq_balance.solver.quantities.fields import checked
@@ -30,6 +33,10 @@ _SYSTEMS = {
         "flywheel": ("kg·m²", 1.0),
         "velocity": ("m/s", 1.0),
         "acceleration": ("m/s²", 1.0),
+        "road speed": ("km/h", 1.0),
+        "area": ("mm²", 1.0),
+        "volume": ("mm³", 1.0),
+        "density": ("kg/m³", 1.0),
     },
     "inch": {
         "length": ("in", INCH),
@@ -48,8 +55,16 @@ _SYSTEMS = {
         "flywheel": ("lb·ft²", POUND * 0.3048**2),
         "velocity": ("ft/s", 0.3048),
         "acceleration": ("ft/s²", 0.3048),
+        "road speed": ("mph", 1.609344),
+        "area": ("in²", INCH**2),
+        "volume": ("in³", INCH**3),
+        "density": ("lb/in³", unit_size("lb/in3", "density")),
     },
 }
+# The units that messages are written in: the kind of each, and its size in the solver's units.
+_WRITTEN = {
+    name: (kind, size) for kind, (name, size) in _SYSTEMS["metric"].items() if kind != "bobweight"
+} | {"kN": ("force", 1e3), "µm": ("length", 1e-3), "μm": ("length", 1e-3)}
 _NAMES = {"metric": "metric", "mm": "metric", "inch": "inch", "in": "inch", "imperial": "inch"}
 
 
@@ -80,6 +95,7 @@ class Units:
     """A system of units for showing values. Inside, and in JSON, nothing changes."""
 
     system: str = "metric"
+    names: tuple[str, ...] = ()  # the user's own words, which `prose` leaves alone
 
     def name(self, kind: str) -> str:
         return _SYSTEMS[self.system][kind][0]
@@ -109,6 +125,44 @@ class Units:
 
     def mass(self, value: float | None) -> str:
         return self.full(value, "small mass" if abs(value or 0) < 1 else "mass")
+
+    def keeping(self, *sources: object) -> "Units":
+        """The same units, with more for `prose` to leave alone: names, paths, a machine's texts."""
+        return replace(self, names=(*self.names, *_texts(sources)))
+
+    def prose(self, text: str) -> str:
+        """A warning, note or refusal, which is written in metric, in these units.
+
+        Call it once, where the text is shown: `units.keeping(part.name).prose(note)`. The units
+        that `Design.export` hands on already keep every name in the machine. The module `prose`
+        says what is converted.
+        """
+        if self.system == "metric":
+            return text
+        from .prose import retold
+
+        return retold(text, _WRITTEN, self._converted, self.names)
+
+    def _converted(self, unit: str, written: Sequence[str]) -> tuple[str, list[str]]:
+        """To as many figures as were written, and at least three; a length to at least four."""
+        kind, size = _WRITTEN[unit]
+        values = [float(text) * size for text in written]
+        if kind in ("mass", "small mass"):
+            kind = "small mass" if max(map(abs, values)) < 1 else "mass"
+        given = max(len(text.partition("e")[0].replace(".", "").strip("-0")) for text in written)
+        digits = min(max(given, 4 if kind == "length" else 3), 5)
+        rounded = (float(f"{value / self.size(kind):.{digits}g}") for value in values)
+        return self.name(kind), [number(value, digits) for value in rounded]
+
+
+def _texts(source: object) -> Iterator[str]:
+    if isinstance(source, BaseModel):
+        yield from _texts(list(vars(source).values()))
+    elif isinstance(source, list | tuple):
+        for item in source:
+            yield from _texts(item)
+    elif isinstance(source, str | PurePath):
+        yield str(source)
 
 
 def units_named(name: str) -> Units:

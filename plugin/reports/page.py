@@ -62,7 +62,7 @@ def page(
         as_built=list(solution_tables.as_built(solution, units)),
         why=solution_tables.why_as_built(solution) if any(built_doubts(solution)) else "",
         left=list(_left(solution, units)),
-        warnings=warnings,
+        warnings=list(map(units.keeping(solution.machine).prose, warnings)),
         sections=[*_sections(solution, units, crank), *filter(None, [parts])],
     )
     return sealed(html.encode())

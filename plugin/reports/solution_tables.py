@@ -281,11 +281,13 @@ def locomotive(solution: Solution, units: Units) -> Iterator[TextTable]:
         ["Swaying couple", "± " + units.full(figures.swaying_couple, "moment")],
     ]
     if figures.lift_off_speed:
-        wheel, road = number(figures.lift_off_speed, 4), number(figures.lift_off_road_speed, 4)
-        rows.append(["A wheel lifts at", f"{wheel} rpm, {road} km/h"])
+        road = units.full(figures.lift_off_road_speed, "road speed", 4)
+        rows.append(["A wheel lifts at", f"{number(figures.lift_off_speed, 4)} rpm, {road}"])
     if figures.max_factor:
         rows.append(["Largest factor within max_hammer_blow", number(figures.max_factor, 4)])
-    yield TextTable(f"Locomotive at {number(figures.road_speed, 4)} km/h", ["", ""], rows)
+    yield TextTable(
+        f"Locomotive at {units.full(figures.road_speed, 'road speed', 4)}", ["", ""], rows
+    )
 
 
 def instant(solution: Solution, angle: float, units: Units) -> Iterator[TextTable]:
