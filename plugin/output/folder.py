@@ -8,10 +8,13 @@ DIR/.cq-balance-build-ID/incoming.json   there only while the two are changing p
 import contextlib
 import json
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from pydantic_core import to_json
 
 from cq_balance.solver.errors import InputError
 
@@ -34,9 +37,15 @@ from .scratch import require_idle, sole_scratch, temporary
 
 MANIFEST = "manifest.json"
 _ARCHIVE, _JOURNAL = "earlier-build.zip", "incoming.json"
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7e]+")
 
 
 def json_text(record: object) -> str:
+    """Indented JSON, in ASCII. Raises ValueError for a number that JSON does not have."""
+    with contextlib.suppress(ValueError):  # pydantic's writer is ten times as quick
+        text = to_json(record, indent=2).decode()
+        if "NaN" not in text and "Infinity" not in text:
+            return _BEYOND_ASCII.sub(lambda found: json.dumps(found[0])[1:-1], text) + "\n"
     return json.dumps(record, indent=2, allow_nan=False) + "\n"
 
 

@@ -13,7 +13,7 @@ import pytest
 
 from cq_balance import InputError
 from cq_balance.output import disk, scratch
-from cq_balance.output.folder import drafting
+from cq_balance.output.folder import drafting, json_text
 from support.faults import hold_open, killed_at, tree
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs links and fork")
@@ -225,3 +225,15 @@ def test_on_windows_a_reserved_name_is_refused(name, tmp_path, monkeypatch):
     with pytest.raises(InputError, match="Windows does not allow"):
         publish(tmp_path / name)
     publish(tmp_path / "console" / "com10", a="1")
+
+
+@pytest.mark.parametrize("name", ["plain", "Größe 单缸 🛠", "NaN", "a\udcffb", '"\\\n\x7f'])
+def test_json_is_written_as_the_standard_library_writes_it(name):
+    record = {name: [name, 0.1, -3, None, True, {}, ()], "inner": {"mr": 1 / 3}}
+    assert json_text(record) == json.dumps(record, indent=2) + "\n"
+
+
+@pytest.mark.parametrize("number", ["nan", "inf", "-inf"])
+def test_json_refuses_a_number_that_it_does_not_have(number):
+    with pytest.raises(ValueError, match="JSON"):
+        json_text({"mr": [float(number)]})
