@@ -14,7 +14,6 @@ import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -42,6 +41,7 @@ from cq_balance.output.scratch import PATIENCE, Lock
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.quantities.fields import FORMAT
 
+from . import versions
 from .worker import Figures, Job, Outcome
 
 HIDDEN = ".cq-balance"
@@ -50,8 +50,7 @@ EARLIER = Path(HIDDEN, "earlier")
 
 def fingerprint(job: Job) -> str:
     """Changes when the machine or the program does."""
-    text = json.dumps([job.document, metadata.version("cq-balance")], sort_keys=True)
-    return hash_of(text.encode())
+    return hash_of(f"[{job.document}, {json.dumps(versions.VERSION)}]".encode())
 
 
 def _unchanged(folder: Path, record: dict[str, Any]) -> set[str]:

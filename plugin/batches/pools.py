@@ -3,9 +3,9 @@
 import itertools
 import multiprocessing
 import threading
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
-from typing import Any
+from typing import Any, TypeVar
 
 import pebble
 
@@ -17,17 +17,21 @@ from .worker import Job, Outcome, start_worker
 
 Work = Callable[[Job], Outcome]
 Results = Generator[tuple[Job, Outcome], None, None]
+Task = TypeVar("Task")
+Done = TypeVar("Done")
+_SOLVES_AT_ONCE = 25  # sending one by itself takes a third as long as solving it
 _WORKER_PATIENCE = 120  # seconds without any Dask worker before giving up
 _own = threading.local()
 
 
-def _pool(workers: int) -> pebble.ProcessPool:
+def _pool(workers: int, builds: bool = True) -> pebble.ProcessPool:
     """Spawned, because forked workers hang in the CAD kernel's thread pool."""
     spawn: Any = multiprocessing.get_context("spawn")
-    return pebble.ProcessPool(workers, initializer=start_worker, context=spawn)
+    return pebble.ProcessPool(workers, initializer=start_worker, initargs=[builds], context=spawn)
 
 
-def _outcome(future: Future[Outcome], time_limit: float) -> Outcome:
+def _result(future: Future[Done], time_limit: float) -> Done | Outcome:
+    """What the work gave, or else why it gave nothing."""
     try:
         return future.result()
     except TimeoutError:
@@ -41,26 +45,34 @@ def _outcome(future: Future[Outcome], time_limit: float) -> Outcome:
 
 
 def _keep_busy(
-    jobs: Iterable[Job],
-    submit: Callable[[Job], Future[Outcome]],
+    tasks: Iterable[Task],
+    submit: Callable[[Task], Future[Done]],
     workers: Callable[[], int],
     time_limit: float,
-) -> Results:
-    """Keep two jobs in flight for each worker. `workers` raises if there are none to be had."""
-    waiting = iter(jobs)
-    flying: dict[Future[Outcome], Job] = {}
+) -> Iterator[tuple[Task, Done | Outcome]]:
+    """Keep two tasks in flight for each worker. `workers` raises if there are none to be had."""
+    waiting = iter(tasks)
+    flying: dict[Future[Done], Task] = {}
     while True:
-        for job in itertools.islice(waiting, max(0, 2 * workers() - len(flying))):
-            flying[submit(job)] = job
+        for task in itertools.islice(waiting, max(0, 2 * workers() - len(flying))):
+            flying[submit(task)] = task
         if not flying:
             return
         for future in wait(flying, 1, FIRST_COMPLETED).done:
-            yield flying.pop(future), _outcome(future, time_limit)
+            yield flying.pop(future), _result(future, time_limit)
 
 
-def run_locally(jobs: Iterable[Job], count: int, time_limit: float, work: Work) -> Results:
+def _each(work: Work, jobs: Sequence[Job]) -> list[Outcome]:
+    return [work(job) for job in jobs]
+
+
+def run_locally(jobs: Sequence[Job], count: int, time_limit: float, work: Work) -> Results:
     """A crash or a hang ends one process, and the pool starts another."""
-    pool = _pool(count)
+    builds = not jobs[0].solve_only
+    pool, size = _pool(count, builds), 1 if builds else _SOLVES_AT_ONCE
+
+    def submit(lot: Sequence[Job]) -> Future[list[Outcome]]:
+        return pool.schedule(_each, [work, lot], timeout=time_limit * len(lot))
 
     def workers() -> int:
         if not pool.active:
@@ -70,9 +82,9 @@ def run_locally(jobs: Iterable[Job], count: int, time_limit: float, work: Work) 
     try:
         with sheltered():
             workers()  # asking starts them
-        yield from _keep_busy(
-            jobs, lambda job: pool.schedule(work, [job], timeout=time_limit), workers, time_limit
-        )
+        lots = (jobs[n : n + size] for n in range(0, len(jobs), size))
+        for lot, done in _keep_busy(lots, submit, workers, time_limit):
+            yield from zip(lot, done if isinstance(done, list) else [done] * len(lot), strict=True)
     except BrokenExecutor:
         raise DesignError(
             "the worker processes could not start, or were stopped. In a script, call batch under "
@@ -92,7 +104,7 @@ def _guarded(job: Job, time_limit: float, work: Work, version: str) -> Outcome:
     if not hasattr(_own, "pool") or not _own.pool.active:
         multiprocessing.current_process().daemon = False  # a daemon may not have children
         _own.pool = _pool(1)
-    return _outcome(_own.pool.schedule(work, [job], timeout=time_limit), time_limit)
+    return _result(_own.pool.schedule(work, [job], timeout=time_limit), time_limit)
 
 
 def run_on_cluster(jobs: Iterable[Job], address: str, time_limit: float, work: Work) -> Results:

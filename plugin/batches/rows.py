@@ -20,6 +20,8 @@ from cq_balance.solver.quantities.numerals import settled
 from cq_balance.solver.quantities.table import Table, read_table
 from cq_balance.solver.quantities.units import is_unit, quantity, split_quantity
 
+from .worker import packed
+
 _COMMENTS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _HEADING = re.compile(r"(?P<key>.+?)(?:\s*[(\[](?P<inside>[^)\]]*)[)\]]|\s*[,/]\s*(?P<after>.+))?")
 # A family of counterweights is one rotor mass for each row, and the weight that cancels it.
@@ -32,10 +34,13 @@ _FAMILY = {key: f"mass.1.{key}" for key in ("mr", "angle", "z")} | {
 
 @dataclass(frozen=True)
 class Row:
-    """A machine to build, or the `problem` that stands in its place. `inputs` are its cells."""
+    """A machine to build, or the `problem` that stands in its place. `inputs` are its cells.
+
+    The machine is held as the JSON of its `document`, which takes a tenth of the memory.
+    """
 
     name: str
-    machine: Machine | None
+    document: str | None
     problem: str = ""
     inputs: Mapping[str, object] = field(default_factory=dict)
 
@@ -146,7 +151,7 @@ def row_of(
     if family:  # the table gives the weight's angle, and the mass lies opposite
         opposite = machine.masses[0].model_copy(update={"angle": machine.masses[0].angle + 180})
         machine = machine.model_copy(update={"masses": (opposite, *machine.masses[1:])})
-    return Row(name, machine, "", inputs)
+    return Row(name, packed(machine), "", inputs)
 
 
 def is_family(base: Mapping[str, Any], columns: Sequence[Column | None]) -> bool:

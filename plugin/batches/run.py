@@ -3,6 +3,7 @@
 import contextlib
 import errno
 import os
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -16,7 +17,7 @@ from cq_balance.output.scratch import clear_temporary
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.quantities.fields import measured, whole
-from cq_balance.solver.quantities.table import Table, noted, read_table
+from cq_balance.solver.quantities.table import Table, read_table
 
 from . import pools
 from .batch_folder import BatchFolder, opened
@@ -24,7 +25,7 @@ from .folder_names import folder_names
 from .rows import Row
 from .summary import RowResult, summary_csv
 from .sweep_plot import sweep_png
-from .worker import Job, Outcome, run_job
+from .worker import Job, Outcome, packed, run_job
 
 SUMMARY, PLOT = "summary.csv", "sweep.png"
 _DISK_FAULTS = (
@@ -33,6 +34,7 @@ _DISK_FAULTS = (
     errno.EROFS,
     errno.EIO,
 )  # no later row would fare better
+_MANY = 500  # solves; fewer take less time than starting workers for them
 Progress = Callable[[RowResult], object]
 
 
@@ -70,7 +72,8 @@ def batch(
     """
     given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
     options = read_table(Options, given | {"scheduler": scheduler, "drawings": drawings})
-    return run_rows([Row(machine.name, machine) for machine in machines], folder, options, progress)
+    rows = [Row(machine.name, packed(machine)) for machine in machines]
+    return run_rows(rows, folder, options, progress)
 
 
 def run_rows(
@@ -93,8 +96,9 @@ def run_rows(
         if problem and (Path(folder) / name).is_dir():
             problem += " (its folder is from an earlier run)"
         status = "failed" if problem else "ok"
+        figures = {sys.intern(key): value for key, value in outcome.figures.items()}
         results[name] = replace(
-            results[name], status=status, error=problem, figures=outcome.figures, reused=reused
+            results[name], status=status, error=problem, figures=figures, reused=reused
         )
         if progress:
             progress(results[name])
@@ -105,11 +109,10 @@ def run_rows(
                 output.require_free(name)
         due = []
         for row, name in zip(rows, folders, strict=True):
-            if row.machine is None:
+            if row.document is None:
                 finish(name, Outcome(problem=row.problem))
                 continue
-            document = noted(row.machine.document(), row.machine.notices)
-            job = Job(name, document, options.solve_only, options.report, options.drawings)
+            job = Job(name, row.document, options.solve_only, options.report, options.drawings)
             if earlier := _earlier(output, job):
                 finish(name, earlier, reused=not earlier.problem)
             else:
@@ -136,7 +139,7 @@ def run_rows(
 def _results(jobs: Sequence[Job], options: Options, work: pools.Work) -> pools.Results:
     if jobs and options.scheduler:
         yield from pools.run_on_cluster(jobs, options.scheduler, options.time_limit, work)
-    elif options.solve_only or not jobs:  # a solve takes less time than sending it anywhere
+    elif not jobs or (options.solve_only and (len(jobs) < _MANY or (options.jobs or 1) == 1)):
         yield from ((job, work(job)) for job in jobs)
     else:
         workers = min(options.jobs or os.cpu_count() or 1, len(jobs))

@@ -1,6 +1,7 @@
 """The work of one row, wherever it runs. A machine goes in and files come back as bytes, so a
 worker needs no shared disk and never writes to the output folder."""
 
+import json
 import multiprocessing
 import os
 import threading
@@ -13,17 +14,17 @@ from cq_balance.solver.balance.as_built import unbuilt_doubts
 from cq_balance.solver.balance.solution import solve
 from cq_balance.solver.errors import BalanceError
 from cq_balance.solver.model.machine import Machine
-from cq_balance.solver.quantities.table import read_table
+from cq_balance.solver.quantities.table import noted, read_table
 
 Figures = dict[str, float | str | None]
 
 
 @dataclass(frozen=True)
 class Job:
-    """`document` is the machine, as `Machine.document` gives it."""
+    """`document` is the machine, packed."""
 
     folder: str
-    document: dict[str, Any]
+    document: str
     solve_only: bool
     report: bool
     drawings: bool = False
@@ -38,10 +39,19 @@ class Outcome:
     problem: str = ""
 
 
+def packed(machine: Machine) -> str:
+    """A machine and its notices as JSON: small, and the same text for the same machine."""
+    return json.dumps(noted(machine.document(), machine.notices), sort_keys=True)
+
+
+def unpacked(document: str) -> Machine:
+    return read_table(Machine, json.loads(document))
+
+
 def run_job(job: Job) -> Outcome:
     """Solve, and unless told not to, build and export."""
     try:
-        solution = solve(read_table(Machine, job.document))
+        solution = solve(unpacked(job.document))
         if job.solve_only:
             record = solution.to_dict()
             figures = _figures(
@@ -95,8 +105,8 @@ def _load_figures(record: dict[str, Any]) -> Figures:
     return figures
 
 
-def start_worker() -> None:
-    """Import CadQuery once, outside any row's time limit, and end when the parent does."""
+def start_worker(builds: bool) -> None:
+    """End when the parent does. Import CadQuery once, outside any row's time limit."""
     if parent := multiprocessing.parent_process():
 
         def follow_parent() -> None:
@@ -104,6 +114,8 @@ def start_worker() -> None:
             os._exit(1)
 
         threading.Thread(target=follow_parent, daemon=True).start()
+    if not builds:
+        return
     import trimesh  # noqa: F401
     from OCP.OSD import OSD_ThreadPool
 

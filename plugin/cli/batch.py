@@ -1,5 +1,6 @@
 """The batch command."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -56,6 +57,7 @@ def batch(
     from cq_balance.batches.run import PLOT, SUMMARY, Options, run_rows
     from cq_balance.batches.table import table_rows
 
+    jobs = os.cpu_count() if jobs is None else jobs
     given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
     given |= {"drawings": drawings}
     options, paths = read_table(Options, given | {"scheduler": scheduler}), list(files or ())
@@ -66,7 +68,7 @@ def batch(
     base = load_document(paths[0]) if paths else {}
     home = paths[0].parent if paths else Path()
     rows = table_rows(base, table, home) if table else sweep_rows(base, sweep or (), home)
-    if paths and not any(row.machine for row in rows):
+    if paths and not any(row.document for row in rows):
         _blame_the_file(paths[0], base, [row.problem for row in rows])
     kept = set((output / EARLIER).glob("*"))
     console = Console(stderr=True)

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.batches.worker import Job, run_job
+from cq_balance.batches.worker import Job, packed, run_job
 from support.built import built, proved
 from support.machines import COUNTERWEIGHT, OMEGA, crank, vector
 from support.scales import manifest_of, weigh_part, worst_miss
@@ -87,7 +87,7 @@ def test_the_scales_do_not_take_a_wrong_as_built_on_trust(tmp_path):
 
 def test_a_batch_row_has_the_loads_as_built_or_says_that_it_has_not():
     def figures(solve_only):
-        return run_job(Job("row", LOBELESS.machine.document(), solve_only, report=False)).figures
+        return run_job(Job("row", packed(LOBELESS.machine), solve_only, report=False)).figures
 
     _, force, _ = weighed(LOBELESS)
     first = abs(force) + 40 * (TURNING + SLIDING) * NEWTONS

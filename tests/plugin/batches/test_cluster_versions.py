@@ -11,7 +11,7 @@ import pytest
 
 import cq_balance as cb
 from cq_balance.batches import pools
-from cq_balance.batches.worker import Job, run_job
+from cq_balance.batches.worker import Job, packed, run_job
 from support.machines import COUNTERWEIGHT
 
 distributed = pytest.importorskip("distributed")
@@ -137,7 +137,7 @@ def test_a_worker_with_another_dask_may_serve_but_is_not_waited_for_if_it_dies(c
 
 
 def test_a_worker_that_has_not_yet_been_asked_does_no_row_for_another_version():
-    job = Job("a", ROTORS[0].document(), solve_only=True, report=False)
+    job = Job("a", packed(ROTORS[0]), solve_only=True, report=False)
     refused, done = (pools._guarded(job, 60, run_job, version) for version in ("0.0.7", OURS))
     assert (refused.files, list(done.files)) == ({}, ["solution.json"])
     assert f"has cq-balance {OURS}; install version 0.0.7" in refused.problem

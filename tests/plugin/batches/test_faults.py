@@ -16,6 +16,7 @@ from pytest import approx
 import cq_balance as cb
 from cq_balance.batches.rows import Row
 from cq_balance.batches.run import Options, run_rows
+from cq_balance.batches.worker import packed
 from support import ROOT
 from support.faults import faulty_job
 from support.machines import COUNTERWEIGHT, vector
@@ -49,7 +50,7 @@ def wait_until(condition, seconds=120):
 @pytest.mark.slow
 @posix
 def test_a_crash_or_a_hang_costs_only_its_row(tmp_path):
-    rows = [Row(name, rotor(name)) for name in ("hang", "a", "crash", "b")]
+    rows = [Row(name, packed(rotor(name))) for name in ("hang", "a", "crash", "b")]
     results = run_rows(rows, tmp_path, Options(jobs=2, report=False, time_limit=8), work=faulty_job)
     assert [result.status for result in results] == ["failed", "ok", "failed", "ok"]
     assert "time limit" in results[0].error and "crashed" in results[2].error
@@ -164,7 +165,8 @@ def test_a_dask_cluster_finishes_every_row_though_a_worker_is_killed(tmp_path):
                 workers[0].kill()
 
         rows = [
-            Row(name, rotor(name, mr)) for mr, name in enumerate([*"abcdefghijklmno", "crash"], 1)
+            Row(name, packed(rotor(name, mr)))
+            for mr, name in enumerate([*"abcdefghijklmno", "crash"], 1)
         ]
         settings = Options(scheduler=address, report=False)
         results = run_rows(rows, tmp_path / "out", settings, kill_one_midway, work=faulty_job)

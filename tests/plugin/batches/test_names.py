@@ -10,6 +10,7 @@ from pytest import approx
 from cq_balance import InputError
 from cq_balance.batches.folder_names import folder_names
 from cq_balance.batches.rows import sweep_rows
+from cq_balance.batches.worker import unpacked
 from cq_balance.files.toml import load_document
 from support import CASES
 
@@ -76,7 +77,7 @@ def test_in_a_range_only_the_ends_can_be_misread_as_thousands():
     base = load_document(CASES / "disc-three-masses.toml")
     rows = sweep_rows(base, ["speed=100:100.25 rpm:3"])
     assert (rows[1].name, rows[1].inputs) == ("speed-100.125rpm", {"speed": "100.125 rpm"})
-    assert [(row.machine.speed, row.machine.notices) for row in rows] == [
+    assert [(unpacked(row.document).speed, unpacked(row.document).notices) for row in rows] == [
         (speed, ()) for speed in (100, 100.125, 100.25)
     ]
-    assert "6000" in sweep_rows(base, ["speed=6.000:9.000:4"])[0].machine.notices[0]
+    assert "6000" in unpacked(sweep_rows(base, ["speed=6.000:9.000:4"])[0].document).notices[0]

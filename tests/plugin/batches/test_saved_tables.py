@@ -8,6 +8,7 @@ from pytest import approx
 
 from cq_balance import InputError
 from cq_balance.batches.table import table_rows
+from cq_balance.batches.worker import unpacked
 
 BASE = {"speed": 1000, "mass": [{"mass": 7, "radius": 50}]}
 HEADER = ["name", "mass.1.mass", "speed"]
@@ -19,7 +20,11 @@ def rows_of(tmp_path, text, encoding="utf-8"):
 
 
 def seen(rows):
-    return {r.name: r.problem or approx((r.machine.masses[0].mass, r.machine.speed)) for r in rows}
+    return {
+        r.name: r.problem
+        or approx((unpacked(r.document).masses[0].mass, unpacked(r.document).speed))
+        for r in rows
+    }
 
 
 def workbook(tmp_path, *lines, merged=(), formats=None, edit=None):
@@ -64,7 +69,7 @@ def rewritten(path, *changes):
 def test_a_copy_with_one_meaning_gives_the_clean_rows(text, tmp_path):
     rows = rows_of(tmp_path, text)
     assert seen(rows) == {"a": (1.5, 8000), "b": (1250.5, 9000)}
-    assert [row.machine.notices for row in rows] == [(), ()]
+    assert [unpacked(row.document).notices for row in rows] == [(), ()]
 
 
 @pytest.mark.parametrize(
@@ -87,14 +92,17 @@ def test_a_lone_quote_is_refused_with_its_line(lines, number, tmp_path):
 
 def test_doubts_about_a_csv_file_reach_its_rows(tmp_path):
     (row,) = rows_of(tmp_path, "name,speed\n单缸发动机,5", "gbk")
-    assert (row.name, "not UTF-8" in row.machine.notices[0]) == ("单缸发动机", True)
+    assert (row.name, "not UTF-8" in unpacked(row.document).notices[0]) == ("单缸发动机", True)
     _, split = rows_of(tmp_path, "name,mass.1.mass,mass.1.z\na,1,\nb,1,5,")
-    assert "decimal comma" in split.machine.notices[0]
+    assert "decimal comma" in unpacked(split.document).notices[0]
 
 
 def test_the_comma_in_a_name_is_no_decimal_comma(tmp_path):
     (row,) = rows_of(tmp_path, 'name,mass.1.name,mass.1.mass\na,"1,2",1.250')
-    assert (row.machine.masses[0].name, row.machine.masses[0].mass) == ("1,2", 1.25)
+    assert (unpacked(row.document).masses[0].name, unpacked(row.document).masses[0].mass) == (
+        "1,2",
+        1.25,
+    )
 
 
 def test_a_tables_own_decimals_are_not_doubted_beside_a_machines_decimal_commas(tmp_path):
@@ -103,7 +111,10 @@ def test_a_tables_own_decimals_are_not_doubted_beside_a_machines_decimal_commas(
     lines = ["name", "mass.1.mass (g)"], ["a", 1.125], ["b", 1.125]
     for path in (tmp_path / "t.csv", workbook(tmp_path, *lines, formats={"B3": '0 "g"'})):
         for row in table_rows(base, path):
-            assert (row.machine.masses[0].mass, row.machine.notices) == (approx(0.001125), ())
+            assert (unpacked(row.document).masses[0].mass, unpacked(row.document).notices) == (
+                approx(0.001125),
+                (),
+            )
 
 
 def test_two_units_for_one_column_are_refused(tmp_path):
@@ -138,7 +149,7 @@ def test_a_unit_in_a_number_format_counts(number, code, kilograms, tmp_path):
 def test_a_percentage_is_the_one_that_shows(number, code, tmp_path):
     path = workbook(tmp_path, ["name", "rotor.grade"], ["a", number], formats={"B2": code})
     (row,) = table_rows(BASE | {"rotor": {"mass": 1}}, path)
-    assert row.machine.rotor.grade == approx(0.55)
+    assert unpacked(row.document).rotor.grade == approx(0.55)
 
 
 def test_an_unknown_unit_in_a_format_is_not_passed_over(tmp_path):
@@ -178,7 +189,7 @@ def test_a_hidden_column_and_a_second_table_get_notices(tmp_path):
         book.create_sheet("About", 0).append(["Name", "J. Smith"])
 
     (row,) = table_rows(BASE, workbook(tmp_path, HEADER, ["a", 1, 2], edit=edit))
-    other, hidden = row.machine.notices
+    other, hidden = unpacked(row.document).notices
     assert ('"Old"' in other, '"speed" is hidden' in hidden) == (True, True)
 
 

@@ -161,3 +161,16 @@ def test_a_users_file_in_the_way_is_never_replaced(cli, tmp_path):
     assert run(cli, tmp_path, "name,speed\na,1\nb,2").status == 1
     assert (tmp_path / "out/a/solution.json").read_text() == "mine"
     assert summary(tmp_path / "out")["b"]["status"] == "ok"
+
+
+@pytest.mark.slow
+def test_a_long_sweep_shared_between_workers_gives_each_row_its_own_answer(
+    cli, tmp_path, monkeypatch
+):
+    monkeypatch.setattr("cq_balance.batches.run._MANY", 60)
+    sweep = ("--sweep", "balancer.1.factor=0.3:0.9:61", "--solve-only", "--jobs", "2")
+    assert cli("batch", BASE, *sweep, "-o", tmp_path).out.startswith("61 solved")
+    for row in summary(tmp_path).values():
+        weight = json.loads((tmp_path / row["folder"] / "solution.json").read_text())["weights"][0]
+        right = 25 * (0.21 + float(row["balancer.1.factor"]) * 0.32)
+        assert (weight["mr"], float(row[f"weight.{weight['name']}.mr"])) == approx((right, right))
