@@ -174,17 +174,17 @@ def editor():
     show("The second render of the V8, s", second["seconds"], min(imports), "1")
 
 
-def batch_run(rows, jobs):
+def batch_run(
+    rows, jobs, sweep="engine.piston_mass=0.15:0.2", file="motorcycle", how="--no-report"
+):
     """Seconds, and the peak of the summed memory of all its processes in MB."""
     import psutil
 
     with tempfile.TemporaryDirectory() as folder:
-        options = ["--sweep", f"engine.piston_mass=0.15:0.2:{rows}", "--jobs", str(jobs)]
-        command = [sys.executable, "-m", "cq_balance", "batch", EXAMPLES / "motorcycle.toml"]
+        options = ["--sweep", f"{sweep}:{rows}", "--jobs", str(jobs)]
+        command = [sys.executable, "-m", "cq_balance", "batch", EXAMPLES / f"{file}.toml"]
         start, peak = time.perf_counter(), 0
-        process = psutil.Popen(
-            [*command, *options, "--no-report", "-o", folder], stdout=subprocess.DEVNULL
-        )
+        process = psutil.Popen([*command, *options, how, "-o", folder], stdout=subprocess.DEVNULL)
         while process.poll() is None:
             try:
                 peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
@@ -200,6 +200,15 @@ def batch():
     show("200 rows beside 20, s", many, few, "11")
     show("200 rows beside 20, MB", many_memory, few_memory, "1.2")
     show("200 rows on two workers beside one, s", many, batch_run(200, 1)[0], "1/1.7")
+
+
+def sweep():
+    """The stroke is swept, so that no row has anything in common with another."""
+    options = (2, "engine.stroke=80:90", "v8", "--solve-only")
+    (_, few_memory), (many, many_memory) = batch_run(1000, *options), batch_run(10_000, *options)
+    (one,) = best(partial(run, "-m", "cq_balance", "solve", EXAMPLES / "v8.toml"), repeats=10)
+    show("A solve-only sweep of 10,000 rows beside one solve, s", many, one, "100")
+    show("10,000 rows beside 1,000, MB", many_memory, few_memory, "1.2")
 
 
 def cylinders():
@@ -258,7 +267,7 @@ def stl():
             print(f"Its peak memory: {megabytes:.0f} MB; target 1500", flush=True)
 
 
-JOBS = (counterweight, v8, loads, v12, startup, editor, cylinders, batch, stl)
+JOBS = (counterweight, v8, loads, v12, startup, editor, cylinders, batch, sweep, stl)
 BENCHMARKS = {job.__name__: job for job in JOBS}
 
 if __name__ == "__main__":
