@@ -35,6 +35,7 @@ _ROUND = tuple(
     getattr(GeomAbs_SurfaceType, f"GeomAbs_{kind}")
     for kind in ("Cylinder", "Cone", "Sphere", "Torus")
 )
+_OVAL = (GeomAbs_CurveType.GeomAbs_Circle, GeomAbs_CurveType.GeomAbs_Ellipse)
 # The integrals are those of p ⊗ p, for p = (1, x, y, z). A cone's are its face's over these.
 _PAIRS = np.triu_indices(4)
 _CONE = 3 + np.sign(_PAIRS[0]) + np.sign(_PAIRS[1])
@@ -74,10 +75,10 @@ def _edges(face: cq.Face) -> Iterator[tuple[BRepAdaptor_Curve2d, int]]:
 
 
 def _is_plain(surface: BRepAdaptor_Surface, edge: BRepAdaptor_Curve2d) -> bool:
-    """Lines and arcs in a plane; or on a round face, circles round its axis and meridians."""
+    """Lines, circles and ellipses in a plane; or on a round face, its parallels and meridians."""
     straight = edge.GetType() == GeomAbs_CurveType.GeomAbs_Line
     if surface.GetType() == GeomAbs_SurfaceType.GeomAbs_Plane:
-        return bool(straight or edge.GetType() == GeomAbs_CurveType.GeomAbs_Circle)
+        return bool(straight or edge.GetType() in _OVAL)
     if not straight or surface.GetType() not in _ROUND:
         return False
     return abs(math.prod(edge.Line().Direction().Coord())) < 1e-9
@@ -114,6 +115,8 @@ class _Path:
 
     def cut_by(self, grid: list[Spans]) -> Spans:
         """Its spans, cut again wherever it crosses a knot of the surface."""
+        if all(len(spans.breaks) == 2 for spans in grid):
+            return self.spans
         samples = np.unique(self.spans.points(np.linspace(-1, 1, 2 * self.series.shape[1])))
         for _ in range(3):  # the rule of false position
             cuts = []
@@ -170,7 +173,13 @@ def _steps(edge: BRepAdaptor_Curve2d, way: int, grid: list[Spans], order: int) -
     if len(knots) < 2:
         return np.zeros((3, 0))
     noise = np.array([_TOLERANCE * np.ptp(s.breaks) + 1e-14 * abs(s.breaks[0]) for s in grid])
-    (spans,), series = fit(lambda t: edge.Value(t).Coord(), [knots], noise)
+    if edge.GetType() == GeomAbs_CurveType.GeomAbs_Line:
+        start, end = (np.array(edge.Value(t).Coord()) for t in knots)
+        if abs(end[1] - start[1]) <= 1e-6 * noise[1]:
+            return np.zeros((3, 0))
+        spans, series = Spans(knots), np.array([[end + start, end - start]]) / 2
+    else:
+        (spans,), series = fit(lambda t: edge.Value(t).Coord(), [knots], noise)
     path = _Path(spans, series)
     pieces, (nodes, weights) = path.cut_by(grid), _gauss(order + 2 * series.shape[1])
     (u, v), slope = path.at(pieces.points(nodes).ravel())
