@@ -8,6 +8,7 @@ import threading
 from dataclasses import dataclass, field
 from typing import Any
 
+from cq_balance.loading import load_cad
 from cq_balance.output.folder import json_text
 from cq_balance.output.scratch import temporary
 from cq_balance.solver.balance.as_built import unbuilt_doubts
@@ -116,7 +117,7 @@ def start_worker(builds: bool) -> None:
         threading.Thread(target=follow_parent, daemon=True).start()
     if not builds:
         return
-    import trimesh  # noqa: F401
+    load_cad()
     from OCP.OSD import OSD_ThreadPool
 
     from cq_balance import design  # noqa: F401

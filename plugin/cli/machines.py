@@ -9,6 +9,7 @@ import typer
 
 from cq_balance.files.template import machine_text
 from cq_balance.files.toml import load
+from cq_balance.loading import load_cad
 from cq_balance.output.disk import require_folder
 from cq_balance.output.folder import json_text, write_file
 from cq_balance.reports import load_tables, solution_tables
@@ -112,6 +113,7 @@ def build(
     require_folder(output)
     shown = shown.keeping(solution.machine)
     warn(f"{file}: {shown.prose(text)}" for text in solution.warnings)
+    load_cad()
     from cq_balance import design
 
     try:
