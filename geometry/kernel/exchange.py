@@ -16,7 +16,8 @@ from cq_balance.solver.errors import DesignError
 from cq_balance.solver.unbalance import Reals
 
 from .meshing import Facets
-from .shells import shared_corners
+from .raster import normals
+from .shells import SAME_POINT, corners_of, is_closed, shared_corners
 from .step_names import with_names, with_stand_ins
 
 
@@ -85,12 +86,11 @@ def read_closed_stl(path: Path) -> Reals:
 
     with path.open("rb") as file:
         corners = np.asarray(trimesh.exchange.stl.load_stl(file).get("vertices", ()), float)
-    mesh = trimesh.Trimesh(
-        *shared_corners(corners.reshape(-1, 3, 3), trimesh.tol.merge), process=False
-    )
-    if not mesh.is_volume:
+    vertices, faces = shared_corners(corners.reshape(-1, 3, 3), SAME_POINT)
+    triangles = corners_of(vertices, faces)
+    if not (is_closed(faces) and (triangles[:, 0] * normals(triangles)).sum() > 0):
         raise DesignError(f"{path.name} is not a closed volume, so it cannot be weighed")
-    return np.asarray(mesh.triangles)
+    return triangles
 
 
 def write_dxf(profile: Profile, path: Path, pitch_diameter: float | None = None) -> None:

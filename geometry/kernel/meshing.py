@@ -10,11 +10,12 @@ import cadquery as cq
 import numpy as np
 from numpy.typing import NDArray
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.IMeshTools import IMeshTools_MeshAlgoType, IMeshTools_Parameters
 from OCP.StlAPI import StlAPI_Writer
 
 from cq_balance.solver.unbalance import Reals
 
-from .shells import STL_FACET
+from .shells import SAME_POINT, STL_FACET, is_closed, shared_corners
 from .solids import rough_box
 
 Facets = NDArray[np.void]
@@ -49,11 +50,21 @@ def curved_faces(solid: cq.Shape) -> Iterator[tuple[cq.Face, float, float]]:
 
 
 def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
-    """Facets within `tolerance` of the faces that count, or of the faces `everywhere`.
+    """Facets within `tolerance` of the faces that count, or of the faces `everywhere`."""
+    if not everywhere:
+        facets = graded_mesh(solid, tolerance, quick=True)
+        if is_closed(shared_corners(facets["corners"].astype(float), SAME_POINT)[1]):
+            return facets
+    return graded_mesh(solid, tolerance, everywhere)
 
-    A face that is round about the axis adds no m·r however coarse its facets are. Those are
-    meshed last. Each pass includes the faces before it, so the kernel keeps their facets and
-    joins the new ones to them. A copy is meshed, since a shape would keep and reuse its mesh.
+
+def graded_mesh(
+    solid: cq.Shape, tolerance: float, everywhere: bool = False, quick: bool = False
+) -> Facets:
+    """A face that is round about the axis adds no m·r however coarse its facets are.
+
+    Those are meshed last. Each pass includes the faces before it, so the kernel keeps their facets
+    and joins the new ones to them. A copy is meshed, since a shape would keep and reuse its mesh.
     """
     copy, width = solid.copy(), _width(solid)
     coarse = _COARSE * width
@@ -61,33 +72,45 @@ def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
     counted = [f for f, _, offset in curved_faces(copy) if everywhere or offset > 1e-3 * fine]
     for slack in (1, _FILLETS):
         faces = cq.Compound.makeCompound([face for face in counted if slack_of(face) <= slack])
-        BRepMesh_IncrementalMesh(faces.wrapped, min(slack * fine, coarse), False, _ANGLE, True)
-    return _facets(copy, coarse, _ANGLE)
+        triangulate(faces, min(slack * fine, coarse), _ANGLE, quick)
+    triangulate(copy, coarse, _ANGLE, quick)
+    return _facets(copy)
+
+
+def triangulate(shape: cq.Shape, tolerance: float, angle: float, quick: bool = False) -> None:
+    """Leave a mesh on a shape. The kernel's `quick` method takes a tenth as long over a flat face
+    with a fine rim, and a third as long over a fillet, but now and then leaves a face bare."""
+    settings = IMeshTools_Parameters()
+    settings.Deflection, settings.Angle, settings.InParallel = tolerance, angle, True
+    if quick:
+        settings.MeshAlgo = IMeshTools_MeshAlgoType.IMeshTools_MeshAlgoType_Delabella
+    BRepMesh_IncrementalMesh(shape.wrapped, settings)
 
 
 def for_viewing(solid: cq.Shape) -> cq.Shape:
     """A solid with fillets as a copy that already has a mesh, which a viewer then reuses.
 
-    CQ-editor's own meshing of a crank's fillets takes longer than building the crank.
+    CQ-editor's own meshing of a crank's fillets takes longer than building the crank. It
+    meshes any face that is left bare.
     """
     if not any(face.geomType() == "TORUS" for face in solid.Faces()):
         return solid
     copy, box = solid.copy(), rough_box(solid)
-    BRepMesh_IncrementalMesh(copy.wrapped, _VIEWING * max(box.xlen, box.zlen), False, _ANGLE, True)
+    triangulate(copy, _VIEWING * max(box.xlen, box.zlen), _ANGLE, quick=True)
     return copy
 
 
 def triangles_of(shape: cq.Shape, tolerance: float, angle: float = 0.25) -> Reals:
     """A plain mesh of a shape, shaped (n, 3, 3)."""
-    return _facets(shape.copy(), tolerance, angle)["corners"].astype(float)
+    triangulate(copy := shape.copy(), tolerance, angle)
+    return _facets(copy)["corners"].astype(float)
 
 
-def _facets(shape: cq.Shape, tolerance: float, angle: float) -> Facets:
+def _facets(shape: cq.Shape) -> Facets:
     """A file is far quicker than a loop over the kernel's nodes.
 
     The kernel puts a facet with no area at the tip of a cone, which would leave the mesh open.
     """
-    BRepMesh_IncrementalMesh(shape.wrapped, tolerance, False, angle, True)
     writer = StlAPI_Writer()
     writer.ASCIIMode = False
     with tempfile.TemporaryDirectory() as folder:

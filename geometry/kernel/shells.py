@@ -11,6 +11,7 @@ from cq_balance.solver.unbalance import Reals
 from .raster import Indices, normals
 
 STL_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+SAME_POINT = 1e-8  # mm between corners that trimesh would make one
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -62,6 +63,14 @@ def unmatched(faces: Indices) -> tuple[int, int]:
     _, edge, uses = np.unique(key, return_inverse=True, return_counts=True)
     wrong = np.bincount(edge, np.sign(end - start)) != 0
     return int(wrong.sum()), int((wrong & (uses % 2 == 0)).sum())
+
+
+def is_closed(faces: Indices) -> bool:
+    """Whether every edge has just two faces, which run along it opposite ways."""
+    start, end, count = faces.T.ravel(), faces.T[[1, 2, 0]].ravel(), faces.max(initial=0) + 1
+    there, back = np.sort(start * count + end), np.sort(end * count + start)
+    paired = np.array_equal(there, back) and np.diff(there).all() and (start != end).all()
+    return bool(len(faces) and paired)
 
 
 def groups(count: int, these: Indices, those: Indices) -> Indices:

@@ -5,8 +5,10 @@ from dataclasses import replace
 import pytest
 import trimesh
 from benchmarks.stability import attempt
+from OCP.BRepTools import BRepTools
 
 import cq_balance as cb
+from cq_balance.geometry.kernel import meshing
 from cq_balance.geometry.parts import proof
 from support import EXAMPLES
 from support.built import built
@@ -46,7 +48,14 @@ def test_the_check_fails_for_a_part_out_of_place(part, move, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "spoil", [lambda faces: faces[1:], lambda faces: faces[:, ::-1]], ids=["hole", "inverted"]
+    "spoil",
+    [
+        lambda faces: faces[1:],
+        lambda faces: faces[:, ::-1],
+        lambda faces: [faces[0, ::-1], *faces[1:]],
+        lambda faces: [*faces, *faces],
+    ],
+    ids=["hole", "inverted", "one-flipped", "doubled"],
 )
 def test_the_check_fails_for_a_mesh_that_is_not_a_volume(part, spoil, tmp_path):
     files = proof.export_part(part, tmp_path, ["crank"]).bodies
@@ -54,6 +63,19 @@ def test_the_check_fails_for_a_mesh_that_is_not_a_volume(part, spoil, tmp_path):
     trimesh.Trimesh(mesh.vertices, spoil(mesh.faces)).export(tmp_path / "crank.stl")
     with pytest.raises(cb.DesignError, match="not a closed volume"):
         proof.weigh_files(tmp_path, files, part.required)
+
+
+def test_a_face_that_the_quick_mesher_leaves_bare_is_meshed_again(part, tmp_path, monkeypatch):
+    triangulate = meshing.triangulate
+
+    def careless(shape, tolerance, angle, quick=False):
+        triangulate(shape, tolerance, angle, quick)
+        if quick:
+            BRepTools.Clean_s(shape.Faces()[0].wrapped)
+
+    monkeypatch.setattr(meshing, "triangulate", careless)
+    assert proof.export_part(part, tmp_path, ["crank"]).ok
+    assert trimesh.load_mesh(tmp_path / "crank.stl").is_volume
 
 
 def test_a_part_that_misses_fails_the_build_and_leaves_the_earlier_folder(
