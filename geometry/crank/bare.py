@@ -6,7 +6,6 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from cq_balance.geometry.kernel.solids import fillet_ring
 from cq_balance.geometry.motion.running_gear import SHAFT_ANGLES, swing_limit, swing_limits
 from cq_balance.geometry.outlines import lobes, primitives
 from cq_balance.geometry.outlines.cams import cam_within
@@ -14,6 +13,7 @@ from cq_balance.geometry.outlines.lobes import BarePlate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.geometry.outlines.relief import Offcut, Relief
+from cq_balance.geometry.outlines.shaft_details import fillet_ring
 from cq_balance.geometry.outlines.slugs import slug_rule
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, InputError, mistake

@@ -7,6 +7,7 @@ import cadquery as cq
 from cq_balance.geometry.kernel.solids import (
     extrude,
     glued,
+    keyseat_cutter,
     one_solid,
     revolved,
     rotated,
@@ -21,6 +22,7 @@ from cq_balance.geometry.parts.slug_bodies import slug_bodies
 
 from .bare import BareCrank
 from .details import features, press_fit
+from .details.bolted_bodies import bolted_bodies, tapped_holes
 from .details.features import Flange, Oilway, Stub
 from .layout.journals import Journal, Web
 from .sizing import SizedCrank
@@ -40,7 +42,7 @@ def bodies(sized: SizedCrank) -> list[Body]:
     for each in sized.webs:
         web, label = each.web, f"web-{each.web.number}"
         found += slug_bodies(each.plate.turned(web.turn), table.slugs, web.front, web.back, label)
-        for body in each.bolts.bodies(label) if each.bolts else ():
+        for body in bolted_bodies(each.bolts, label) if each.bolts else ():
             found.append(Body(rotated(body.solid, web.turn), body.density, body.label))
     return found
 
@@ -85,7 +87,7 @@ def _web(crank: BareCrank, sized: SizedWeb) -> list[cq.Solid]:
                 _disc((journal.centre, outer), bore if journal.rods else None, front, back)
             )
     if sized.bolts:
-        solid = one_solid(solid.cut(*sized.bolts.tapped_holes()), NAME)
+        solid = one_solid(solid.cut(*tapped_holes(sized.bolts)), NAME)
     return [rotated(solid, web.turn), *collars]
 
 
@@ -117,7 +119,7 @@ def _end(end: Stub | Flange | None, side: int) -> list[cq.Solid]:
         return [extrude(end.profile, end.front, end.back)] if end else []
     ends = (-end.chamfer, 0) if side < 0 else (0, -end.chamfer)
     solid = revolved(shaft_section(end.radius, end.front, end.back, ends))
-    return [one_solid(solid.cut(end.keyseat.cutter()), NAME) if end.keyseat else solid]
+    return [one_solid(solid.cut(keyseat_cutter(end.keyseat)), NAME) if end.keyseat else solid]
 
 
 def _drill(oilway: Oilway) -> cq.Solid:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import cadquery as cq
 import numpy as np
@@ -19,9 +19,10 @@ from OCP.IntCurvesFace import IntCurvesFace_ShapeIntersector
 from cq_balance.geometry.outlines.edge import TAU, Edge, arc
 from cq_balance.geometry.outlines.outline import Outline, Profile
 from cq_balance.geometry.outlines.relief import Relief
+from cq_balance.geometry.outlines.shaft_details import Keyseat
 from cq_balance.solver.correction.drilling import Hole
 from cq_balance.solver.errors import DesignError
-from cq_balance.solver.unbalance import Unbalance, angle_of
+from cq_balance.solver.unbalance import angle_of
 
 ORIGIN, Z_AXIS = cq.Vector(0, 0, 0), cq.Vector(0, 0, 1)
 
@@ -102,15 +103,6 @@ def shaft_section(
     return edges
 
 
-def fillet_ring(radius: float, fillet: float) -> tuple[float, float]:
-    """The volume of the fillet at one end of a journal, and how far from the shoulder its
-    centre of mass is. These are the moments of a square less a quarter circle, revolved."""
-    area = (1 - math.pi / 4) * fillet**2
-    first, product = (5 / 6 - math.pi / 4) * fillet**3, (19 / 24 - math.pi / 4) * fillet**4
-    swept = radius * area + first
-    return TAU * swept, (radius * first + product) / swept if fillet else 0.0
-
-
 def rough_box(shape: cq.Shape) -> cq.BoundBox:
     """A box that is large enough. CadQuery's tight one takes as long as building a crank."""
     box = Bnd_Box()
@@ -123,34 +115,10 @@ def rotated(shape: cq.Solid, direction: complex) -> cq.Solid:
     return shape.rotate(ORIGIN, Z_AXIS, angle_of(direction)) if angle_of(direction) else shape
 
 
-@dataclass(frozen=True)
-class Keyseat:
-    """A round-ended slot, milled `depth` into a shaft of `radius` on the side `direction`."""
-
-    radius: float
-    width: float
-    depth: float
-    front: float
-    back: float
-    direction: complex
-
-    @property
-    def volume_unbalance(self) -> Unbalance:
-        """The unbalance of the metal removed, for a density of 1."""
-        nodes, weights = np.polynomial.legendre.leggauss(24)
-        u = nodes * math.pi / 2
-        y, half = self.width / 2 * np.sin(u), self.width / 2 * np.cos(u)
-        length = self.back - self.front - self.width + 2 * half
-        moment = (self.radius**2 - y**2 - (self.radius - self.depth) ** 2) / 2
-        size = float(weights @ (length * moment * half)) * math.pi / 2
-        return Unbalance.at(size * self.direction, (self.front + self.back) / 2)
-
-    def cutter(self) -> cq.Solid:
-        floor = cq.Workplane(
-            "YZ", origin=(self.radius - self.depth, 0, (self.front + self.back) / 2)
-        )
-        slot = floor.slot2D(self.back - self.front, self.width, 90).extrude(2 * self.depth)
-        return rotated(slot.solids().findSolid().Solids()[0], self.direction)
+def keyseat_cutter(seat: Keyseat) -> cq.Solid:
+    floor = cq.Workplane("YZ", origin=(seat.radius - seat.depth, 0, (seat.front + seat.back) / 2))
+    slot = floor.slot2D(seat.back - seat.front, seat.width, 90).extrude(2 * seat.depth)
+    return rotated(slot.solids().findSolid().Solids()[0], seat.direction)
 
 
 def glued(pieces: Sequence[cq.Shape], name: str) -> cq.Solid:

@@ -1,15 +1,10 @@
-"""A socket-head bolt that holds one piece to another, with its holes. Threads are drawn plain."""
+"""A socket-head bolt that holds one piece to another, with its holes."""
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 
-import cadquery as cq
-
-from cq_balance.geometry.kernel.solids import along_x, extrude, one_solid, revolved
 from cq_balance.geometry.outlines import primitives
-from cq_balance.geometry.outlines.edge import Edge
-from cq_balance.geometry.outlines.outline import Outline, Profile
+from cq_balance.geometry.outlines.outline import Outline
 from cq_balance.solver.quantities.standard_sizes import Bolt
 
 # A diameter, and from where to where along x.
@@ -42,41 +37,27 @@ class BoltedJoint:
     @property
     def drilled(self) -> tuple[float, float]:
         """The same for the clearance hole and its counterbore."""
-        return _integrals(*self._drilling(0))
+        return _integrals(*self.drilling(0))
 
     @property
     def steel(self) -> tuple[float, float]:
         """The same for the bolt."""
-        volume, moment = _integrals(*self._shank_and_head)
+        volume, moment = _integrals(*self.shank_and_head)
         depth = self.bolt.socket_depth
-        socket = self._hexagon.area * depth
+        socket = self.hexagon.area * depth
         return volume - socket, moment - socket * (self.floor + self.bolt.diameter - depth / 2)
 
-    def tap(self) -> cq.Solid:
-        """What cuts the tapped hole."""
-        return along_x(_turned((self.bolt.diameter, self.bottom, self.floor)))
-
-    def drill(self) -> cq.Solid:
-        """What cuts the clearance hole and its counterbore."""
-        return along_x(_turned(*self._drilling(self.bolt.diameter)))
-
-    def solid(self) -> cq.Solid:
-        """The bolt."""
-        top, depth = self.floor + self.bolt.diameter, self.bolt.socket_depth
-        socket = extrude(Profile(self._hexagon), top - depth, top + depth)
-        return along_x(one_solid(_turned(*self._shank_and_head).cut(socket), "bolt"))
-
-    def _drilling(self, overrun: float) -> tuple[Step, Step]:
+    def drilling(self, overrun: float) -> tuple[Step, Step]:
         hole = (self.bolt.hole, self.seat - overrun, self.floor)
         return hole, (self.bolt.counterbore, self.floor, self.mouth + overrun)
 
     @property
-    def _shank_and_head(self) -> tuple[Step, Step]:
+    def shank_and_head(self) -> tuple[Step, Step]:
         shank = (self.bolt.diameter, self.floor - self.length, self.floor)
         return shank, (self.bolt.head, self.floor, self.floor + self.bolt.diameter)
 
     @property
-    def _hexagon(self) -> Outline:
+    def hexagon(self) -> Outline:
         corner, turn = self.bolt.key / math.sqrt(3), complex(1, math.sqrt(3)) / 2
         return primitives.polygon([corner * turn**n for n in range(6)])
 
@@ -85,8 +66,3 @@ def _integrals(*steps: Step) -> tuple[float, float]:
     discs = [(math.pi / 4 * diameter**2, low, high) for diameter, low, high in steps]
     volume = sum(area * (high - low) for area, low, high in discs)
     return volume, sum(area * (high**2 - low**2) / 2 for area, low, high in discs)
-
-
-def _turned(*steps: Step) -> cq.Solid:
-    corners = [complex(diameter / 2, z) for diameter, *ends in steps for z in ends]
-    return revolved([Edge(*pair) for pair in pairwise(corners)])

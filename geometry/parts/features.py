@@ -1,16 +1,13 @@
 """What a part is made of, by name and size: the things that a drawing has to dimension."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from cq_balance.geometry.outlines.outline import Outline, Profile
 from cq_balance.geometry.outlines.relief import Relief
+from cq_balance.geometry.outlines.shaft_details import Keyseat
 from cq_balance.solver.correction.drilling import Hole
 
-if TYPE_CHECKING:
-    from cq_balance.geometry.kernel.solids import Keyseat
-
-    from .bolts import BoltedJoint
+from .bolts import BoltedJoint
 
 
 @dataclass(frozen=True)
@@ -47,7 +44,7 @@ class BoltedOn:
 
     outline: Outline
     direction: complex
-    joint: "BoltedJoint"
+    joint: BoltedJoint
     offsets: tuple[float, ...]
 
 
@@ -84,6 +81,6 @@ class Features:
     datum: str = "the model's x axis"
     rounds: tuple[Round, ...] = ()
     slabs: tuple[Slab, ...] = ()
-    keyseats: tuple["Keyseat", ...] = ()
+    keyseats: tuple[Keyseat, ...] = ()
     bores: tuple[Bore, ...] = ()
     holes: tuple[Hole, ...] = ()

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from cq_balance.geometry.kernel.solids import (
-    Keyseat,
     extrude,
     glued,
+    keyseat_cutter,
     one_solid,
     revolved,
     shaft_section,
 )
+from cq_balance.geometry.outlines.shaft_details import Keyseat
 from cq_balance.geometry.outlines.slugs import slug_rule
 from cq_balance.geometry.parts.envelope import Ring, swept_by
 from cq_balance.geometry.parts.features import Features, Round, Slab
@@ -77,7 +78,7 @@ def balance_shaft(
         ends = (chamfer if a == front else fillet, chamfer if b == back else fillet)
         rounds.append(Round(f"Journal {len(rounds) + 1}", 0j, diameter / 2, a, b, ends))
         bar = revolved(shaft_section(diameter / 2, a, b, ends))
-        cutters = [keyseat.cutter() for keyseat in keyseats if a < keyseat.front < b]
+        cutters = [keyseat_cutter(keyseat) for keyseat in keyseats if a < keyseat.front < b]
         pieces.append(one_solid(bar.cut(*cutters), name) if cutters else bar)
     for n, (plate, a, b) in enumerate(zip(plates, faces[::2], faces[1::2], strict=True), 1):
         pieces.append(extrude(plate.profile, a, b))

@@ -9,15 +9,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import cadquery as cq
-
-from cq_balance.geometry.kernel.solids import extrude, one_solid, rotated
 from cq_balance.geometry.outlines import seated
 from cq_balance.geometry.outlines.edge import Edge, arc
-from cq_balance.geometry.outlines.outline import Outline, Profile
+from cq_balance.geometry.outlines.outline import Outline
 from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.geometry.parts.bolts import BoltedJoint
-from cq_balance.geometry.parts.part import Body
 from cq_balance.solver.quantities.materials import PER_MM3, STEEL
 from cq_balance.solver.quantities.standard_sizes import BOLTS, Bolt, bolt_length, round_size
 from cq_balance.solver.unbalance import Unbalance
@@ -79,22 +75,6 @@ class BoltedLobe:
     def share_of_proof(self, rpm: float) -> float:
         return self.load(rpm) / self.bolting.bolt.proof_load
 
-    def tapped_holes(self) -> list[cq.Solid]:
-        """To be cut from the web."""
-        return [rotated(tap, self.direction) for tap in self._at_each(self.joint.tap())]
-
-    def bodies(self, label: str) -> list[Body]:
-        """The lobe, then its bolts."""
-        plate = extrude(Profile(self.milled), self.front, self.back)
-        lobe = one_solid(plate.cut(*self._at_each(self.joint.drill())), f"{label}-weight")
-        return [
-            Body(rotated(lobe, self.direction), self.density, f"{label}-weight"),
-            *(
-                Body(rotated(bolt, self.direction), STEEL, f"{label}-bolt-{n}")
-                for n, bolt in enumerate(self._at_each(self.joint.solid()), 1)
-            ),
-        ]
-
     @cached_property
     def joint(self) -> BoltedJoint:
         """The head sinks further than it must, if a stock bolt's thread would else be too short."""
@@ -150,10 +130,6 @@ class BoltedLobe:
             )
         )
         return mass * PER_MM3, mr * PER_MM3
-
-    def _at_each(self, solid: cq.Solid) -> list[cq.Solid]:
-        z = (self.front + self.back) / 2
-        return [solid.translate(cq.Vector(0, y, z)) for y in self.bolting.offsets]
 
 
 def bolted(

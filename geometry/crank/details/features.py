@@ -5,11 +5,11 @@ import math
 from dataclasses import dataclass
 
 from cq_balance.geometry.crank.layout.journals import CrankLayout, Journal, Web
-from cq_balance.geometry.kernel.solids import Keyseat
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.edge import TAU
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.primitives import Circle
+from cq_balance.geometry.outlines.shaft_details import Keyseat
 from cq_balance.solver.errors import DesignError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import Key, bolt_hole, key_for, round_size

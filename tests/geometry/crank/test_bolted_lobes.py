@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from cq_balance.geometry.crank.details.bolt_loads import bolt_report
+from cq_balance.geometry.crank.details.bolted_bodies import bolted_bodies, tapped_holes
 from cq_balance.geometry.crank.details.bolted_lobes import bolted
 from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.outlines import primitives, seated
@@ -35,8 +36,8 @@ def test_the_bodies_weigh_and_pull_what_the_closed_form_says(case, tmp_path):
         solid.exportStep(str(tmp_path / "body.step"))
         return weigh_step(tmp_path / "body.step", density)
 
-    foot = extrude(Profile(lobe.foot), 20, 20 + thickness).cut(*lobe.tapped_holes())
-    bodies = lobe.bodies("web-3")
+    foot = extrude(Profile(lobe.foot), 20, 20 + thickness).cut(*tapped_holes(lobe))
+    bodies = bolted_bodies(lobe, "web-3")
     loose = sum(weigh(body.solid, body.density) for body in bodies)
     whole = weigh(extrude(Profile(web.outline), 20, 20 + thickness), density)
     mass, static, moment = loose + weigh(foot, density) - whole
@@ -51,13 +52,13 @@ def test_the_bodies_weigh_and_pull_what_the_closed_form_says(case, tmp_path):
 def test_steel_bolts_lie_inside_the_outline_and_overlap_nothing(case, count):
     web, thickness, rpm = CASES[case]
     lobe = bolt_up(web, thickness, rpm=rpm)
-    weight, *bolts = lobe.bodies("web-3")
+    weight, *bolts = bolted_bodies(lobe, "web-3")
     assert weight.label == "web-3-weight"
     assert [(b.label, b.density) for b in bolts] == [
         (f"web-3-bolt-{n + 1}", 7850) for n in range(count)
     ]
     whole = extrude(Profile(web.outline), 20, 20 + thickness)
-    foot = extrude(Profile(lobe.foot), 20, 20 + thickness).cut(*lobe.tapped_holes())
+    foot = extrude(Profile(lobe.foot), 20, 20 + thickness).cut(*tapped_holes(lobe))
     speck = 1e-9 * whole.Volume()
     assert all(bolt.solid.cut(whole).Volume() < speck for bolt in bolts)
     for a, b in combinations([foot, weight.solid, *(bolt.solid for bolt in bolts)], 2):
@@ -76,7 +77,7 @@ def test_holes_keep_off_a_circle_that_is_to_be_avoided():
     bore = (-45 + 42j, 6)
     cylinder = extrude(Profile(primitives.circle(*bore)), 20, 54)
     for avoid, clear in (((), False), ([bore], True)):
-        holes = bolt_up(TRUCK, 34, avoid=avoid).tapped_holes()
+        holes = tapped_holes(bolt_up(TRUCK, 34, avoid=avoid))
         assert all(hole.distance(cylinder) > 1 for hole in holes) == clear
 
 
