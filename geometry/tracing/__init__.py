@@ -1,0 +1,1 @@
+"""From the loose strokes of a drawing to one checked, closed shape of lines and arcs."""

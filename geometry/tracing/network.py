@@ -1,0 +1,231 @@
+"""Joining strokes end to end, and finding the loops that they make.
+
+Strokes that merely cross are not joined, so centre lines and dimensions fall away as loose ends.
+Once welded, two edges meet where their ends are equal numbers.
+"""
+
+import cmath
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise, product
+
+import numpy as np
+
+from cq_balance.geometry.outlines.edge import Edge
+
+from .curves import swung, thinned
+from .figure import Figure, boxes
+
+GAP = 0.05  # mm: a loose end is joined to what lies this near
+_WELD = 0.002  # mm: points this near are one
+
+
+@dataclass(frozen=True)
+class Network:
+    """The `figures` that strokes close, and the chains of edges that are left `loose`.
+    `edges` are all of them, and `widest` is the line across the widest gap that was closed."""
+
+    figures: list[Figure]
+    loose: list[list[Edge]]
+    edges: list[Edge]
+    widest: Edge
+
+
+def network_of(strokes: Iterable[Edge]) -> Network:
+    edges = [half for stroke in strokes for half in _halves(stroke)]
+    edges = _moved(edges, _welds(sorted(edges, key=lambda edge: not edge.sweep)))
+    closed = _closed_gaps(edges)
+    edges = [edge for chain in chains(_moved(edges, closed)) for edge in thinned(chain)]
+    rests = _rests(edges)
+    held = _held(edges, rests)
+    loose = chains(edge for edge in edges if edge not in held)
+    joined = _split([edge for edge in edges if edge in held], rests)
+    gaps = (Edge(*gap) for gap in closed.items())
+    widest = max(gaps, key=lambda gap: gap.length, default=Edge(0j, 0j))
+    return Network(figures_of(joined), loose, edges, widest)
+
+
+def backward(edge: Edge) -> Edge:
+    return Edge(edge.end, edge.start, edge.centre, -edge.sweep)
+
+
+def leaving(edges: Iterable[Edge]) -> dict[complex, list[Edge]]:
+    """The edges at each point, turned so as to leave it."""
+    found = defaultdict(list)
+    for edge in edges:
+        found[edge.start].append(edge)
+        found[edge.end].append(backward(edge))
+    return found
+
+
+def chains(edges: Iterable[Edge]) -> list[list[Edge]]:
+    """Runs of edges between ends and forks. A ring starts with its longest edge."""
+    ways = leaving(edges)
+    every = (edge for here in ways.values() for edge in here)
+    seen: set[Edge] = set()
+    found = []
+    for edge in sorted(every, key=lambda e: (len(ways[e.start]) == 2, -e.length)):
+        chain = []
+        while edge not in seen:
+            chain.append(edge)
+            seen |= {edge, back := backward(edge)}
+            if len(onward := ways[edge.end]) == 2:
+                edge = onward[onward[0] == back]
+        found += [chain] if chain else []
+    return found
+
+
+def _halves(edge: Edge) -> list[Edge]:
+    """Moving an end of an arc that is nearly a circle would move all of it."""
+    return [edge.between(0, 0.5), edge.between(0.5, 1)] if abs(edge.sweep) > 3.2 else [edge]
+
+
+class _Grid:
+    """Points, filed so as to find those within `reach` of another."""
+
+    def __init__(self, reach: float, points: Iterable[complex] = ()) -> None:
+        self.reach = reach
+        self.cells: dict[tuple[float, float], list[complex]] = defaultdict(list)
+        for point in points:
+            self.add(point)
+
+    def add(self, point: complex) -> None:
+        self.cells[point.real // self.reach, point.imag // self.reach].append(point)
+
+    def near(self, point: complex) -> list[complex]:
+        """The nearest first."""
+        x, y = point.real // self.reach, point.imag // self.reach
+        cells = product((x - 1, x, x + 1), (y - 1, y, y + 1))
+        found = (p for c in cells for p in self.cells.get(c, ()) if abs(p - point) <= self.reach)
+        return sorted(found, key=lambda p: abs(p - point))
+
+
+def _welds(edges: Sequence[Edge]) -> dict[complex, complex]:
+    """Where each end goes: to the first that was met near it."""
+    grid, moves = _Grid(_WELD), {}
+    for point in dict.fromkeys(end for edge in edges for end in edge[:2]):
+        if near := grid.near(point):
+            moves[point] = near[0]
+        else:
+            grid.add(point)
+    return moves
+
+
+def _closed_gaps(edges: Sequence[Edge]) -> dict[complex, complex]:
+    """Where each loose end goes: to another if it can. Lines give way to arcs."""
+    ways = leaving(edges)
+    ends = sorted((p for p in ways if len(ways[p]) == 1), key=lambda p: bool(ways[p][0].sweep))
+    grid = _Grid(GAP, ways if ends else ())
+    moves: dict[complex, complex] = {}
+    kept = set()
+    for end in ends:
+        near = [p for p in grid.near(end) if p not in (end, ways[end][0].end) and p not in moves]
+        if near and end not in kept:
+            moves[end] = min(near, key=lambda p: len(ways[p]) > 1)
+            kept.add(moves[end])
+    return moves
+
+
+def _moved(edges: Iterable[Edge], moves: Mapping[complex, complex]) -> list[Edge]:
+    """With their ends moved, and without those that then vanish or repeat another."""
+    between: dict[frozenset[complex], list[Edge]] = defaultdict(list)
+    for edge in edges:
+        start, end = moves.get(edge.start, edge.start), moves.get(edge.end, edge.end)
+        if start != end:
+            edge = swung(start, end, edge.sweep)
+            others = between[frozenset((start, end))]
+            if all(abs(other.at(0.5) - edge.at(0.5)) > GAP for other in others):
+                others.append(edge)
+    return [edge for group in between.values() for edge in group]
+
+
+def _rests(edges: Sequence[Edge]) -> dict[complex, list[Edge]]:
+    """The edges on whose middles each end rests: where it is loose, or runs along them.
+
+    A line that is loose at both ends rests only where it is tangent, so hatching joins nothing.
+    """
+    ways, limits = leaving(edges), boxes(edges, GAP)
+    rests = defaultdict(list)
+    for point, here in ways.items():
+        x, y, way = point.real, point.imag, here[0]
+        inside = (limits[0] < x) & (x < limits[2]) & (limits[1] < y) & (y < limits[3])
+        for host in (edges[n] for n in np.flatnonzero(inside).tolist()):
+            if min(abs(point - end) for end in host[:2]) <= _WELD or host.distance(point) > GAP:
+                continue
+            if len(here) > 1:
+                beyond = (e.at(min(0.5, 1 / e.length)) for e in here)
+                fits = max(host.distance(point), min(map(host.distance, beyond))) < _WELD
+            else:
+                lone = not way.sweep and len(ways[way.end]) == 1
+                fits = not lone or abs((host.heading(point) / way.heading(point)).imag) < 0.02
+            if fits and 0 < host.fraction(point) < 1:
+                rests[point].append(host)
+    return rests
+
+
+def _held(edges: Sequence[Edge], rests: Mapping[complex, list[Edge]]) -> set[Edge]:
+    """The edges that are left when those with a free end have been taken off, over and over."""
+    held, at, carried = set(edges), defaultdict(set), defaultdict(list)
+    for edge in edges:
+        for end in edge[:2]:
+            at[end].add(edge)
+    for point, hosts in rests.items():
+        for host in hosts:
+            carried[host].append(point)
+    due = list(at)
+    while due:
+        point = due.pop()
+        if len(here := at[point] & held) == 1 and held.isdisjoint(rests.get(point, ())):
+            held.remove(edge := here.pop())
+            due += [*edge[:2], *carried[edge]]
+    return held
+
+
+def _split(edges: Sequence[Edge], rests: Mapping[complex, list[Edge]]) -> list[Edge]:
+    """Cut where the end of another rests."""
+    cuts: dict[Edge, list[tuple[float, complex]]] = defaultdict(list)
+    for point in leaving(edges):
+        for host in rests.get(point, ()):
+            cuts[host].append((host.fraction(point), point))
+    pieces = []
+    for edge in edges:
+        stops = [(0.0, edge.start), *sorted(cuts[edge], key=lambda cut: cut[0]), (1.0, edge.end)]
+        pieces += [swung(a, b, edge.sweep * (t - s)) for (s, a), (t, b) in pairwise(stops)]
+    return _moved(pieces, {})
+
+
+def figures_of(edges: Sequence[Edge]) -> list[Figure]:
+    """The outermost loop round each group of edges that hangs together by more than one point."""
+    ways = leaving(edges)
+    following: dict[Edge, Edge] = {}
+    for point, here in ways.items():
+        step = min(1.0, *(edge.length / 2 for edge in here))  # far enough to part tangent edges
+        here.sort(key=lambda edge: cmath.phase(edge.at(step / edge.length) - point))
+        following |= {backward(a): b for a, b in pairwise([*here, here[0]])}
+    found: dict[frozenset[complex], Figure] = {}
+    while following:
+        walk = [next(iter(following))]
+        while (edge := following.pop(walk[-1])) != walk[0]:
+            walk.append(edge)
+        for loop in _simple(walk):
+            if sum(edge.swept()[0] for edge in loop) > -1e-6:  # it runs outside
+                forks = (edge.start for edge in loop if len(ways[edge.start]) > 2)
+                corners = frozenset(edge.start for edge in loop)
+                found.setdefault(corners, Figure.round_about(loop, tuple(forks)))
+    return list(found.values())
+
+
+def _simple(walk: Sequence[Edge]) -> Iterator[list[Edge]]:
+    """The loops of a closed walk, parted wherever it comes back to a point."""
+    path: list[Edge] = []
+    places: dict[complex, int] = {}
+    for edge in walk:
+        places[edge.start] = len(path)
+        path.append(edge)
+        if edge.end in places:
+            loop, path = path[places[edge.end] :], path[: places[edge.end]]
+            for gone in loop:
+                del places[gone.start]
+            if len(loop) > 2 or loop[0] != backward(loop[-1]):
+                yield loop
