@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from .existing.inspection import Inspection
     from .existing.sources import inspect
     from .files.toml import load
-    from .files.traces import Pressure
     from .reports.page import write_report
     from .solver.balance.grades import permissible_unbalance
     from .solver.balance.solution import Solution, solve
@@ -28,6 +27,7 @@ if TYPE_CHECKING:
     from .solver.correction.readings import Readings, TrialRun
     from .solver.engine.engine_tables import Cylinder, Engine
     from .solver.errors import BalanceError, DesignError, InputError
+    from .solver.gas.pressure_table import Pressure
     from .solver.model.machine import Axle, Existing, Locomotive, Machine, Mass, Rotor
     from .solver.model.part_tables import (
         ContraRotating,
@@ -85,7 +85,6 @@ _LAZY = {
     ".existing.inspection": ("Inspection",),
     ".existing.sources": ("inspect",),
     ".files.toml": ("load",),
-    ".files.traces": ("Pressure",),
     ".reports.page": ("write_report",),
     ".solver.balance.weights": ("Weight",),
     ".solver.balance.grades": ("permissible_unbalance",),
@@ -93,6 +92,7 @@ _LAZY = {
     ".solver.correction.readings": ("Readings", "TrialRun"),
     ".solver.engine.engine_tables": ("Cylinder", "Engine"),
     ".solver.errors": ("BalanceError", "DesignError", "InputError"),
+    ".solver.gas.pressure_table": ("Pressure",),
     ".solver.model.machine": ("Axle", "Existing", "Locomotive", "Machine", "Mass", "Rotor"),
     ".solver.model.part_tables": (
         "ContraRotating",
@@ -126,6 +126,7 @@ if not TYPE_CHECKING:
                 # two of CPython's stack chunks, and then takes half as long again.
                 import numpy  # noqa: F401
 
+                importlib.import_module(".files.named", __name__)  # lends the tables their readers
                 return getattr(importlib.import_module(module, __name__), name)
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

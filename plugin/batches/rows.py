@@ -11,8 +11,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from cq_balance.files.named import FILE_KEYS, FileReader, file_reader, with_files
 from cq_balance.files.spreadsheets.cells import MAX_ROWS
-from cq_balance.files.traces import TraceReader, trace_reader, with_trace
 from cq_balance.solver.errors import InputError, mistake, nearest, one_line, quoted
 from cq_balance.solver.model.machine import Machine, changed
 from cq_balance.solver.model.part_tables import Counterweight
@@ -134,7 +134,7 @@ def row_of(
     name: str,
     cells: Mapping[Column, object],
     family: bool,
-    traces: TraceReader,
+    files: FileReader,
 ) -> Row:
     """The machine that `cells` make of `base`, or the reason that they make none."""
     inputs = {
@@ -145,7 +145,7 @@ def row_of(
         if family:
             base = {"speed": 1000, "balancer": [{"type": "counterweight"}]} | dict(base)
             changes = {_FAMILY.get(key, key): value for key, value in changes.items()}
-        machine = read_table(Machine, with_trace(changed(base, changes | {"name": name}), traces))
+        machine = read_table(Machine, with_files(changed(base, changes | {"name": name}), files))
     except InputError as error:
         return Row(name, None, "; ".join(error.args), inputs)
     if family:  # the table gives the weight's angle, and the mass lies opposite
@@ -178,11 +178,11 @@ def sweep_rows(base: Mapping[str, Any], sweeps: Sequence[str], home: Path = Path
     combinations = list(itertools.islice(itertools.product(*ranges), MAX_ROWS + 1))
     if len(combinations) > MAX_ROWS:
         raise InputError(f"--sweep: more than the limit of {MAX_ROWS} rows")
-    rows, traces = [], trace_reader(home, Path())
+    rows, files = [], file_reader(home, Path())
     for values in combinations:
         shown, read = ({c: v[n] for c, v in zip(columns, values, strict=True)} for n in (0, 1))
         name = "_".join(f"{column.key.split('.')[-1]}-{value}" for column, value in shown.items())
-        row = row_of(base, name.replace(" ", ""), read, family, traces)
+        row = row_of(base, name.replace(" ", ""), read, family, files)
         rows.append(replace(row, inputs=dict(zip(row.inputs, shown.values(), strict=True))))
     return rows
 
@@ -190,7 +190,7 @@ def sweep_rows(base: Mapping[str, Any], sweeps: Sequence[str], home: Path = Path
 def _values(sweep: str) -> list[tuple[str, str]]:
     """Each value as it is shown, and as it is read: only what was typed can be a misreading."""
     key, _, text = sweep.partition("=")
-    if ":" not in text or key.strip().lower() == "pressure.trace":  # a path may have a drive
+    if ":" not in text or key.strip().lower().split(".")[-1] in FILE_KEYS:  # a path's drive
         return [(value.strip(), value.strip()) for value in text.split(",")]
     try:
         first, last, count = text.split(":")

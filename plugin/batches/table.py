@@ -8,10 +8,10 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from cq_balance.files.named import FileReader, file_reader
 from cq_balance.files.spreadsheets.cells import Cell, Formatted, Line, Sheet, Unreadable
 from cq_balance.files.spreadsheets.marks import Marks
 from cq_balance.files.spreadsheets.reading import read_sheet
-from cq_balance.files.traces import TraceReader, trace_reader
 from cq_balance.output.names import StrPath
 from cq_balance.solver.errors import InputError, mistake, one_line, quoted
 from cq_balance.solver.quantities.misreadings import NO_NUMBERS
@@ -36,7 +36,7 @@ def table_rows(base: Mapping[str, Any], path: StrPath, home: Path = Path()) -> l
     try:
         if not sheet:
             raise InputError('no header row has a column called "name"')
-        return list(_rows(base, sheet, trace_reader(home, Path(path).parent)))
+        return list(_rows(base, sheet, file_reader(home, Path(path).parent)))
     except InputError as error:
         raise error.within(path) from None
 
@@ -53,7 +53,7 @@ def _rank(line: Line) -> int:
     return 1 + any(map(_key_start().match, headings)) if "name" in headings else 0
 
 
-def _rows(base: Mapping[str, Any], sheet: Sheet, traces: TraceReader) -> Iterator[Row]:
+def _rows(base: Mapping[str, Any], sheet: Sheet, files: FileReader) -> Iterator[Row]:
     headings = sheet.header.cells
     found = zip(headings, columns_of([str(cell) for cell in headings.values()]), strict=True)
     keyed = {n: column for n, column in found if column}
@@ -83,7 +83,7 @@ def _rows(base: Mapping[str, Any], sheet: Sheet, traces: TraceReader) -> Iterato
             row = Row(name, None, "; ".join(problems))
         else:
             typed = {keyed[n]: cell for n, cell in line.cells.items() if n in keyed}
-            row = row_of(noted(base, notices), name, cells, family, traces)
+            row = row_of(noted(base, notices), name, cells, family, files)
             shown = (_echoed(typed[column], cells[column], column, base) for column in cells)
             row = replace(row, inputs=dict(zip(row.inputs, shown, strict=True)))
         yield replace(row, problem=f"line {line.number}: {row.problem}") if row.problem else row

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from cq_balance.files.named import file_reader, with_files
 from cq_balance.files.toml import load_document
-from cq_balance.files.traces import trace_reader, with_trace
 from cq_balance.output.ownership import require_no_input
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.quantities.table import read_table
@@ -102,7 +102,7 @@ def _blame_the_file(path: Path, base: dict[str, object], problems: list[str]) ->
     from cq_balance.solver.model.machine import Machine
 
     try:
-        read_table(Machine, with_trace(base, trace_reader(path.parent)))
+        read_table(Machine, with_files(base, file_reader(path.parent)))
     except InputError as error:
         if shared := [line for line in error.args if all(line in problem for problem in problems)]:
             raise InputError(*shared).within(path) from None

@@ -1,10 +1,11 @@
 """Reading a file within a limit."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from cq_balance.output.names import StrPath
-from cq_balance.solver.errors import InputError
+from cq_balance.solver.errors import InputError, one_line
 
 
 def read_bytes(path: StrPath, megabytes: int) -> bytes:
@@ -23,6 +24,14 @@ def read_bytes(path: StrPath, megabytes: int) -> bytes:
     if not data:
         raise InputError(f"{path}: the file is empty")
     return data
+
+
+def located(name: str, folders: Sequence[Path]) -> Path:
+    """A named file, in the first of the folders that has it."""
+    if not name.strip() or not name.isprintable():
+        raise InputError(f'"{one_line(name)}" is no name of a file; write / for each \\')
+    paths = [folder / name.replace("\\", "/") for folder in folders]
+    return next(filter(os.path.exists, paths), paths[0])
 
 
 def _hidden_ending(path: Path) -> str:

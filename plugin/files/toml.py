@@ -13,9 +13,9 @@ from cq_balance.solver.quantities.misreadings import misreadings
 from cq_balance.solver.quantities.table import NOTICES, Table, TableT, list_keys, noted, read_table
 
 from .encoding import typed_text
+from .named import file_reader, with_files
 from .slips import Slip, mended, mended_entries
 from .text import read_bytes
-from .traces import trace_reader, with_trace
 
 MAX_MEGABYTES = 1
 MAX_VALUES = 50_000
@@ -39,7 +39,7 @@ def load_table(model: type[TableT], path: StrPath, **defaults: object) -> TableT
     document, problems = _parse(path, model)
     try:
         if document is not None and model is Machine:
-            document = with_trace(document, trace_reader(Path(path).parent), problems)
+            document = with_files(document, file_reader(Path(path).parent), problems)
         table = read_table(model, defaults | document) if document is not None else None
     except InputError as error:
         problems += [*error.args, *(document or {}).get(NOTICES, ())]

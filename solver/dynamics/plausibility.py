@@ -25,6 +25,7 @@ def doubts(machine: Machine, mechanism: Mechanism) -> list[str]:
     for number, balancer in enumerate(machine.balancers, 1):
         if isinstance(balancer, Counterweight) and balancer.factor_for(mechanism.rod_ratio) > 1:
             found.append(f"balancer.{number}.factor is above 1, which adds to the shaking")
+    found += (f"{table}.{c.remark(why)}" for table, c in machine.outlines() for why in c.notices)
     return shortened(list(dict.fromkeys(found)))
 
 

@@ -88,6 +88,12 @@ def slips(machine: Machine, mechanism: Mechanism) -> Iterator[str]:
         elif id(measure.table) not in eccentric:
             for size in _sizes(measure):
                 yield from _judged(f"{measure.key} of", size, measure.usual, scale)
+    for table, contour in machine.outlines():
+        low, high = scale.limits(MAIN_LENGTH)
+        if not low <= (size := contour.size) <= high:
+            why = f"at about {size:.3g} mm across, it is very {'small' if size < low else 'large'}"
+            fix = 'check its unit, which may follow a file\'s name, as in "lobe.dxf (in)"'
+            yield f"{table}.{contour.remark(f'{why} for {scale.called}; {fix}')}"
     if machine.cylinders:
         for what, gap, usual in _spacings(cylinders):
             yield from _judged(f"cylinder.z, with {what} apart by", gap, usual, scale)

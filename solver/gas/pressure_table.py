@@ -10,7 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_vali
 
 from cq_balance.solver.errors import InputError, choose, mistake, quoted
 from cq_balance.solver.quantities.fields import Angle, Power, measured
-from cq_balance.solver.quantities.table import Table, bare_size
+from cq_balance.solver.quantities.table import Table, bare_size, read_outside
 from cq_balance.solver.quantities.units import (
     absolute_pressure,
     pressure_scale,
@@ -74,7 +74,7 @@ def _points(value: Any, info: ValidationInfo) -> object:
     if isinstance(value, Trace) or (isinstance(value, Mapping) and "pressures" in value):
         return value
     if isinstance(value, str) or hasattr(value, "__fspath__"):
-        raise ValueError("only a machine file, a batch or cq_balance.Pressure can name a file")
+        return read_outside("trace", value)
     if not isinstance(value, Iterable) or isinstance(value, Mapping):
         raise ValueError("must be a file's name in quotes, or a list of [angle, pressure]")
     degrees, bar = bare_size(info, "angle"), bare_size(info, "pressure")
@@ -108,7 +108,8 @@ Fuel = Annotated[str, BeforeValidator(lambda value: _FUELS[choose(value, _FUELS,
 class Pressure(Table):
     """The pressure in each cylinder, absolute and in bar: a model from its `peak` and the
     `compression_ratio`, or a `trace` whose firing top dead centre is at the angle `tdc`.
-    `mep` or `power`, both indicated, fixes the model's mean torque.
+    `mep` or `power`, both indicated, fixes the model's mean torque. `trace` is the path of a CSV
+    or xlsx file, or pairs of crank angle and pressure.
 
     `fluctuation` is the (greatest − least) / mean speed that the flywheel is sized for.
     """

@@ -26,7 +26,18 @@ class Contour:
             if len(loop) < 2 or not all(math.isfinite(n) for vertex in loop for n in vertex):
                 raise ValueError("each loop needs two or more vertices of x, y and bulge")
 
+    @property
+    def size(self) -> float:
+        """Roughly its greater side, from its vertices alone."""
+        x, y, _ = zip(*self.outer, strict=True)
+        return float(max(max(x) - min(x), max(y) - min(y)))
+
     def remark(self, why: str) -> str:
         """An error or a warning about the shape, to follow its table's name and a dot."""
-        name = f" = {json.dumps(self.source, ensure_ascii=False)}" if self.source else ""
-        return f"outline{name}: {why}"
+        return remark(self.source, why)
+
+
+def remark(source: str, why: str) -> str:
+    """A file's name is never cut short, since its end tells most."""
+    name = f" = {json.dumps(source, ensure_ascii=False)}" if source else ""
+    return f"outline{name}: {why}"

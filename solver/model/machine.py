@@ -36,6 +36,7 @@ from cq_balance.solver.quantities.proportions import ADDED_MASS, RADIUS, WHOLE_M
 from cq_balance.solver.quantities.table import Table, noted, read_table, seldom, tables
 from cq_balance.solver.unbalance import Unbalance, polar
 
+from .contour import Contour
 from .part_tables import AnyBalancer, Counterweight, Crankshaft, Reciprocating, RodCounterweight
 
 
@@ -184,6 +185,14 @@ class Machine(Table):
                     yield f"{key}.planes is missing; give the planes of the locomotive's wheels"
                 if balancer.style == "crescent" and not self.locomotive:
                     yield mistake(f"{key}.style", "crescent", "this needs a [locomotive] table")
+
+    def outlines(self) -> Iterator[tuple[str, Contour]]:
+        """Each drawn envelope, after the name of its table."""
+        if self.crankshaft and self.crankshaft.outline:
+            yield "crankshaft", self.crankshaft.outline
+        for number, balancer in enumerate(self.balancers, 1):
+            if isinstance(balancer, Counterweight) and balancer.outline:
+                yield f"balancer.{number}", balancer.outline
 
     def document(self) -> dict[str, Any]:
         """The machine as a file would give it, in the solver's units."""

@@ -38,7 +38,7 @@ from cq_balance.solver.quantities.fields import (
 )
 from cq_balance.solver.quantities.materials import STEEL, strength_of_grade
 from cq_balance.solver.quantities.proportions import MAIN_LENGTH
-from cq_balance.solver.quantities.table import Table
+from cq_balance.solver.quantities.table import Table, read_outside
 from cq_balance.solver.quantities.units import quantity
 
 from .contour import Contour
@@ -78,6 +78,15 @@ def _webs(value: object) -> object:
     if len(set(map(str, numbers))) < 2 or not all(type(n) is int and n > 0 for n in numbers):
         raise ValueError('must be "all", "ends", "none", or a list of two or more web numbers')
     return tuple(numbers)
+
+
+def _drawn(value: object) -> object:
+    """A mapping is a contour that a document has carried."""
+    ready = isinstance(value, Contour | None) or (isinstance(value, dict) and "outer" in value)
+    return value if ready else read_outside("outline", value)
+
+
+Drawn = Annotated[Contour | None, BeforeValidator(_drawn)]
 
 
 class _Part(Table):
@@ -121,7 +130,7 @@ class Counterweight(TurningBalancer):
     remove: bool = False
     style: Annotated[str, named(("hub", "bolt-on", "crescent"), "style")] | None = None
     lobe: Annotated[str, named(_LOBES, "lobe shape")] | None = None
-    outline: Contour | None = None
+    outline: Drawn = None
     drill: Detail | None = None
     mr: MassRadius | None = None
     aim: Annotated[str, named(("bending",), "aim")] | None = None
@@ -244,7 +253,7 @@ class Crankshaft(LobedPart):
     flying_webs: Annotated[tuple[Annotated[int, whole(1, 256)], ...], Listed] = ()
 
     lobe: Annotated[str, named(_LOBES, "lobe shape")] = "sector"
-    outline: Contour | None = None
+    outline: Drawn = None
     lobe_span: Annotated[float, measured("angle", 30, 180, "degrees")] | None = None
     lobe_webs: Annotated[str | tuple[int, ...], BeforeValidator(_webs)] = "all"
     bay_balance: Share = 1

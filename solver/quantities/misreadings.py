@@ -10,7 +10,7 @@ from .materials import ALLOYS
 from .numerals import EITHER_WAY, MAX_CHARACTERS, decimal_mark, plain
 from .units import is_rpm
 
-NO_NUMBERS = ("name", "firing_order", "trace")
+NO_NUMBERS = ("name", "firing_order", "trace", "outline")
 _MATERIALS = ("material", "density", "slugs", "slug")
 _LISTS = ("planes", "other_pistons")  # that may also be one value
 _DEEPEST = 6

@@ -1,6 +1,6 @@
 """A table that users write, and how a document is read into one."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any, Self, TypeVar, get_args, get_origin
 
@@ -26,6 +26,8 @@ from .wording import UnknownKey, explain, shortened
 
 _MAX_ENTRIES = 2000  # of a list that states no limit of its own
 NOTICES = "#notices"  # the key under which a document carries what was noticed in reading it
+# The solver opens no file and knows no CAD. The package lends it a reader for each key that may.
+READERS: dict[str, Callable[[object], object]] = {}
 
 
 class Table(BaseModel):
@@ -122,6 +124,16 @@ def seldom(table: type[Table]) -> GetPydanticSchema:
     return GetPydanticSchema(
         lambda *_: core_schema.with_info_before_validator_function(read, anything)
     )
+
+
+def read_outside(key: str, source: object) -> object:
+    """What a file or a CAD object holds, as the value of `key`."""
+    if key not in READERS:
+        raise ValueError("only the classes of cq_balance itself can read this")
+    try:
+        return READERS[key](source)
+    except InputError as error:
+        raise ValueError("; ".join(error.args)) from None
 
 
 def bare_size(info: ValidationInfo, kind: str) -> float:

@@ -1,46 +1,79 @@
-"""The lines and arcs of a flat CadQuery shape."""
+"""The closed shape in a flat CadQuery object."""
 
 import cmath
-import math
+from collections import Counter
+from collections.abc import Callable, Iterator
 
 import cadquery as cq
+from OCP.BRepAdaptor import BRepAdaptor_Curve
 
 from cq_balance.geometry.outlines.edge import Edge
-from cq_balance.geometry.outlines.outline import Outline
-from cq_balance.geometry.outlines.primitives import circle
-from cq_balance.geometry.outlines.traced import bulged, loop_of
+from cq_balance.geometry.tracing.curves import arcs_along, swung
+from cq_balance.geometry.tracing.ruler import Ruler
+from cq_balance.geometry.tracing.trace import traced
 from cq_balance.solver.errors import InputError
-from cq_balance.solver.model.contour import Contour, Loop
+from cq_balance.solver.model.contour import Contour
+
+_FLAT = 1e-4  # mm
+_SPANS = 16  # of a curve, at the least
 
 
-def sketched(source: object, name: str = "") -> Contour:
-    if isinstance(source, cq.Workplane):
-        source = (source.ctx.pendingWires or source.vals())[0]
-    if isinstance(source, cq.Sketch):
-        source = next(iter(source))
-    if isinstance(source, cq.Wire):
-        source = cq.Face.makeFromWires(source)
-    if not isinstance(source, cq.Face):
-        raise InputError("must be a DXF file's name, or a Sketch, Workplane, Wire or Face")
-    return Contour(_loop(source.outerWire()), tuple(map(_loop, source.innerWires())), name)
+def sketched(source: object) -> Contour:
+    """Seen along z if it lies across z, and otherwise as its own workplane shows it."""
+    shapes = list(_shapes(source))
+    if any(shape.Solids() for shape in shapes):
+        raise InputError('it is a solid; give its sketch, or one face, as with .faces(">Z")')
+    seams = Counter(edge for shape in shapes for face in shape.Faces() for edge in face.Edges())
+    edges = [edge for shape in shapes for edge in shape.Edges() if seams[edge] < 2]
+    if not edges:
+        raise InputError("nothing is drawn in it")
+    own = [source.plane] if isinstance(source, cq.Workplane) else []
+    points = [point for edge in edges for point in edge.positions([0, 0.3, 0.7, 1])]
+    for plane in (cq.Plane.named("XY"), *own, *map(cq.Plane.named, ("XZ", "YZ"))):
+        heights = [point.dot(plane.zDir) for point in points]
+        if max(heights) - min(heights) < _FLAT:
+            return traced([piece for edge in edges for piece in _pieces(edge, plane)], Ruler())
+    raise InputError("it is not flat, or is tilted; draw it on the XY plane")
 
 
-def _loop(wire: cq.Wire) -> Loop:
-    edges: list[Edge] = []
-    for edge in wire:
-        if edge.geomType() not in ("LINE", "CIRCLE"):
-            raise InputError("must be drawn with lines and arcs")
-        a, m, b = (complex(p.x, p.y) for p in edge.positions([0, 0.5, 1]))
-        if abs(a - b) < 1e-9:
-            return loop_of(circle((a + m) / 2, abs(a - m) / 2))
-        bulge = math.tan(cmath.phase((b - m) / (m - a)) / 2) if edge.geomType() == "CIRCLE" else 0
-        edges.append(bulged(a, b, bulge))
-    chain = [edges.pop()]
-    while edges:
-        ways = [(way, e) for e in edges for way in (e, Edge(e.end, e.start, e.centre, -e.sweep))]
-        way, used = min(ways, key=lambda pair: abs(pair[0].start - chain[-1].end))
-        edges.remove(used)
-        chain.append(way)
-    if Outline(tuple(chain)).area < 0:
-        chain = [Edge(e.end, e.start, e.centre, -e.sweep) for e in reversed(chain)]
-    return loop_of(Outline(tuple(chain)))
+def _shapes(source: object) -> Iterator[cq.Shape]:
+    if isinstance(source, cq.Shape):
+        yield source
+    elif isinstance(source, cq.Sketch):  # iterating it would give only what is selected
+        drawn: list[cq.Shape] = [*source._faces.Faces()]
+        drawn = drawn or [edge for edge in source._edges if not edge.forConstruction]
+        yield from (cq.Compound.makeCompound(drawn).moved(place) for place in source.locs)
+    elif isinstance(source, cq.Workplane):
+        pending = [*source.ctx.pendingWires, *source.ctx.pendingEdges]
+        for item in pending or source.vals():
+            if isinstance(item, cq.Shape | cq.Sketch) and not getattr(item, "forConstruction", 0):
+                yield from _shapes(item)
+    else:
+        raise InputError("must be a DXF file's name, or a CadQuery Sketch, Workplane, Wire or Face")
+
+
+def _pieces(edge: cq.Edge, plane: cq.Plane) -> list[Edge]:
+    curve = BRepAdaptor_Curve(edge.wrapped)
+    first, last = curve.FirstParameter(), curve.LastParameter()
+    at = _seen(curve, plane)
+    if edge.geomType() == "LINE":
+        return [Edge(at(first), at(last))]
+    knots = [first + (last - first) * n / _SPANS for n in range(_SPANS + 1)]
+    if edge.geomType() == "CIRCLE":
+        a, b, c = map(at, knots[:3])
+        half = cmath.phase((c - b) * (b - a).conjugate()) * _SPANS / 2
+        middle = at((first + last) / 2)
+        return [swung(at(first), middle, half), swung(middle, at(last), half)]
+    if edge.geomType() == "BSPLINE":
+        spline = curve.BSpline()
+        own = (spline.Knot(n + 1) for n in range(spline.NbKnots()))
+        knots = [first, *(t for t in own if first + 1e-9 < t < last - 1e-9), last]
+    return arcs_along(at, knots)
+
+
+def _seen(curve: BRepAdaptor_Curve, plane: cq.Plane) -> Callable[[float], complex]:
+    def at(t: float) -> complex:
+        point = cq.Vector(curve.Value(t))
+        return complex(point.dot(plane.xDir), point.dot(plane.yDir))
+
+    return at
