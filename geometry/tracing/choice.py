@@ -34,7 +34,7 @@ def _box(box: Figure, others: Sequence[Figure], labels: Sequence[complex]) -> st
     parts = [f for f in inside if not f.bore and f.size > box.size / 10]
     if min(box.span.real, box.span.imag) >= _SMALLEST_SHEET and inside:
         own_bore = any(f.bore and abs(f.bore.centre) < NEAR for f in inside)
-        large = [f for f in inside if f.size > box.size / 10] if written else parts
+        large = inside if written else [f for f in inside if not f.bore]
         if any(f.holds(g) for f in large for g in inside) or (parts and not own_bore):
             return "a sheet's border; check that the drawing is at full size"
     elsewhere = any(not f.is_box and f not in inside and f.size > box.size / 10 for f in others)
