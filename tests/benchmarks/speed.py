@@ -2,7 +2,7 @@
 
     python tests/benchmarks/speed.py [NAME...]
 
-With no names it runs them all, which takes about ten minutes on two cores.
+A NAME is one of the JOBS below. With none it runs them all, in about ten minutes on two cores.
 """
 
 import json
@@ -94,6 +94,13 @@ def v8():
     show("A V8 beside CadQuery's export at the same tolerance, s", ours, plain, "1.5")
     show("A V8 beside a bare build with our own graded mesh, s", ours, graded, "1.5")
     show("The same with the kernel's quick triangulator too, s", ours, same, "none")
+
+
+def command():
+    with tempfile.TemporaryDirectory() as folder:
+        build = partial(run, "-m", "cq_balance", "build", EXAMPLES / "v8.toml", "-o", folder)
+        times = best(build, partial(run, "-c", "import cadquery"))
+    show("cq-balance build of a V8 with its report, s", *times, "2.2")
 
 
 def loads():
@@ -269,7 +276,7 @@ def stl():
             print(f"Its peak memory: {megabytes:.0f} MB; target 1500", flush=True)
 
 
-JOBS = (counterweight, v8, loads, v12, startup, editor, cylinders, batch, sweep, stl)
+JOBS = (counterweight, v8, command, loads, v12, startup, editor, cylinders, batch, sweep, stl)
 BENCHMARKS = {job.__name__: job for job in JOBS}
 
 if __name__ == "__main__":
