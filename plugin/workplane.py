@@ -8,15 +8,13 @@ import cadquery as cq
 from .geometry.kernel.solids import extrude
 from .geometry.kernel.weigh import combined
 from .geometry.parts.no_fit import no_fit
-from .geometry.survey.bodies import InspectedBody, contents_of
+from .geometry.survey.bodies import contents_of
+from .geometry.survey.densities import ByBody, Densities, weighed_bodies
 from .geometry.survey.frame import Axis, ShaftFrame, frame_of
-from .geometry.survey.overlaps import without_overlaps
-from .geometry.survey.soundness import confirmed
 from .geometry.weights.discs import lone_disc
 from .geometry.weights.plates import HUB, Hub, keyed_hub, natural_size
 from .solver.errors import DesignError
 from .solver.quantities.fields import Angle, Length, Material, Value, checked, measured
-from .solver.quantities.materials import density_of
 from .solver.quantities.standard_sizes import key_for, round_size
 from .solver.quantities.table import Table, read_table
 from .solver.unbalance import Unbalance, polar
@@ -96,20 +94,18 @@ def balance_disc(
     )
 
 
-def unbalance(solids: Solids, density: Value = "steel", axis: Axis = "z") -> Unbalance:
+def unbalance(solids: Solids, density: Value | ByBody = "steel", axis: Axis = "z") -> Unbalance:
     """The unbalance of any solids about "x", "y", "z", or a point and a direction.
 
-    What several solids share counts once.
+    What several solids share counts once. `density` may give each body its own, by name.
     """
     return _weighed(solids, density, checked("axis", axis, frame_of))
 
 
-def _weighed(solids: Solids, density: Value, frame: ShaftFrame) -> Unbalance:
-    value = checked("density", density, density_of)
-    found = enumerate(contents_of(solids, "solid").bodies, 1)
-    bodies = [InspectedBody.of(body.shape, body.name, n, value) for n, body in found]
-    apart, _ = without_overlaps([confirmed(body, quickly=True)[0] for body in bodies])
-    return combined(body.placed(frame).properties for body in apart).unbalance
+def _weighed(solids: Solids, density: Value | ByBody, frame: ShaftFrame) -> Unbalance:
+    densities, found = Densities.read(density), contents_of(solids, "solid").bodies
+    bodies, _ = weighed_bodies(found, densities.of(found)[0], frame)
+    return combined(body.properties for body in bodies).unbalance
 
 
 def _counterweight(

@@ -19,14 +19,20 @@ if TYPE_CHECKING:
 
 _FACETS = 2e-4  # of a solid's size: how far its mesh may lie from its faces
 
+Material = tuple[str, str, float, str]
+
 
 @dataclass(frozen=True, eq=False)
 class FoundBody:
-    """An exact solid, or closed triangles shaped (n, 3, 3). It also answers to its `aliases`."""
+    """An exact solid, or closed triangles shaped (n, 3, 3). It also answers to its `aliases`.
+
+    An assembly's body may have a `material`: a name, a description, a density and its unit.
+    """
 
     name: str
     shape: "cq.Solid | Reals"
     aliases: tuple[str, ...] = ()
+    material: Material | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,16 +129,20 @@ def contents_of(content: object, name: str) -> Contents:
     import cadquery as cq
 
     if isinstance(content, cq.Assembly):
-        named = list(_members(content, cq.Location(), ()))
+        named = list(_members(content, cq.Location(), (), None))
     elif isinstance(content, cq.Workplane):
         shapes = [item for item in content.vals() if isinstance(item, cq.Shape) and item.Solids()]
-        named = [((name,), shape) for shape in shapes or _parent_solids(content)]
+        named = [((name,), shape, None) for shape in shapes or _parent_solids(content)]
     elif isinstance(content, cq.Shape):
-        named = [((name,), content)]
+        named = [((name,), content, None)]
     else:
         raise InputError(f"a {type(content).__name__} is not a file, shape, Workplane or Assembly")
-    bodies = [FoundBody(names[0], s, names[1:]) for names, shape in named for s in shape.Solids()]
-    return with_loose_faces(bodies, [shape for _, shape in named])
+    bodies = [
+        FoundBody(names[0], solid, names[1:], material)
+        for names, shape, material in named
+        for solid in shape.Solids()
+    ]
+    return with_loose_faces(bodies, [shape for _, shape, _ in named])
 
 
 def with_loose_faces(bodies: list[FoundBody], shapes: list["cq.Shape"]) -> Contents:
@@ -147,16 +157,28 @@ def with_loose_faces(bodies: list[FoundBody], shapes: list["cq.Shape"]) -> Conte
 
 
 def _members(
-    assembly: "cq.Assembly", where: "cq.Location", within: tuple[str, ...]
-) -> Iterator[tuple[tuple[str, ...], "cq.Shape"]]:
-    """Each shape, with its own name and those of the assemblies round it."""
+    assembly: "cq.Assembly",
+    where: "cq.Location",
+    within: tuple[str, ...],
+    material: Material | None,
+) -> Iterator[tuple[tuple[str, ...], "cq.Shape", Material | None]]:
+    """Each shape, with its own name and those of the assemblies round it, and its material."""
+    import cadquery as cq
+
     where, names = where * assembly.loc, (assembly.name, *within)
-    yield from ((names, shape.moved(where)) for shape in assembly.shapes)
+    if own := assembly.material:  # `Assembly(material="lead")` keeps the bare name
+        material = (cq.Material(own) if isinstance(own, str) else own).toTuple()
+    yield from ((names, shape.moved(where), material) for shape in assembly.shapes)
     for child in assembly.children:
-        yield from _members(child, where, names)
+        yield from _members(child, where, names, material)
 
 
 def _parent_solids(workplane: "cq.Workplane") -> list["cq.Shape"]:
+    """The solid that a selection was made from. A cut that left nothing is no selection."""
+    import cadquery as cq
+
+    if any(isinstance(item, cq.Compound) and not item.Vertices() for item in workplane.vals()):
+        return []
     try:
         return [workplane.findSolid()]
     except ValueError:

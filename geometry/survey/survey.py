@@ -1,6 +1,6 @@
 """From the bodies of a file to one rotor: picked, weighed, and turning about z."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cq_balance.solver.balance.solution import Solution
@@ -9,6 +9,7 @@ from cq_balance.solver.errors import InputError
 from .axis import find_axis, lines_of
 from .bodies import Contents, FoundBody, InspectedBody
 from .crankpins import Match, likely, matches, mismatch, pins_of
+from .densities import Densities
 from .frame import ShaftFrame
 from .overlaps import without_overlaps
 from .picking import pick, require_few
@@ -39,10 +40,9 @@ class Survey:
 @dataclass(frozen=True)
 class Choices:
     """What the user says of a part. With no `frame` the axis is found; angles then count from
-    `zero`. `only` and the keys of `densities` are bodies' names or numbers."""
+    `zero`. `only` holds bodies' names or numbers."""
 
-    density: float
-    densities: Mapping[str | int, float]
+    densities: Densities
     only: Sequence[str | int]
     frame: ShaftFrame | None
     zero: float
@@ -111,19 +111,17 @@ def _weighed(
     found: Sequence[FoundBody], choices: Choices, notices: list[str]
 ) -> list[InspectedBody]:
     """The chosen bodies, which keep their numbers in the file."""
-
-    def picked(key: str | int, option: str) -> list[int]:
-        indices, doubts = pick(found, key, option)
-        notices.extend(doubts)
-        return indices
-
-    chosen = sorted({n for key in choices.only for n in picked(key, "only")}) or range(len(found))
+    picks = [pick(found, key, "only") for key in choices.only]
+    notices += [doubt for _, doubts in picks for doubt in doubts]
+    chosen = sorted({n for indices, _ in picks for n in indices}) or range(len(found))
     require_few(len(chosen))
-    densities = {n: value for key, value in choices.densities.items() for n in picked(key, "body")}
+    densities, doubts = choices.densities.of(found)
+    notices += doubts
     bodies = []
     for n in chosen:
-        density = densities.get(n, choices.density)
-        body, flaws = confirmed(InspectedBody.of(found[n].shape, found[n].name, n + 1, density))
+        body, flaws = confirmed(
+            InspectedBody.of(found[n].shape, found[n].name, n + 1, densities[n])
+        )
         bodies.append(body)
         notices += flaws
     return bodies

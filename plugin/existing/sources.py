@@ -15,6 +15,7 @@ from cq_balance.geometry.existing.measurement import Plane
 from cq_balance.geometry.kernel.shells import box_of
 from cq_balance.geometry.kernel.weigh import combined
 from cq_balance.geometry.survey.bodies import contents_of
+from cq_balance.geometry.survey.densities import Densities
 from cq_balance.geometry.survey.frame import Axis, frame_of
 from cq_balance.geometry.survey.survey import Choices, Survey, survey
 from cq_balance.output.names import StrPath
@@ -92,8 +93,7 @@ def inspect(
     seek = (axis is _UNSTATED and bool(paths)) or str(axis).strip().lower() == "auto"
     others = (bodies or {}).items()
     choices = Choices(
-        usual,
-        densities={key: checked(f"body {key}", value, density_of) for key, value in others},
+        Densities.read(usual, bodies),
         only=[only] if isinstance(only, str | int) else list(only or ()),
         frame=None if seek else checked("axis", axis, frame_of),
         zero=options.zero,
