@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     from .existing.inspection import Inspection
     from .existing.sources import inspect
     from .files.toml import load
+    from .fitting.result import Fit, FitError
+    from .fitting.run import fit
     from .reports.page import write_report
     from .solver.balance.grades import permissible_unbalance
     from .solver.balance.solution import Solution, solve
@@ -51,6 +53,8 @@ __all__ = [
     "DesignError",
     "Engine",
     "Existing",
+    "Fit",
+    "FitError",
     "InputError",
     "Inspection",
     "Locomotive",
@@ -70,6 +74,7 @@ __all__ = [
     "batch",
     "build",
     "counterweight",
+    "fit",
     "inspect",
     "load",
     "permissible_unbalance",
@@ -85,6 +90,8 @@ _LAZY = {
     ".existing.inspection": ("Inspection",),
     ".existing.sources": ("inspect",),
     ".files.toml": ("load",),
+    ".fitting.result": ("Fit", "FitError"),
+    ".fitting.run": ("fit",),
     ".reports.page": ("write_report",),
     ".solver.balance.weights": ("Weight",),
     ".solver.balance.grades": ("permissible_unbalance",),

@@ -16,7 +16,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from cq_balance.solver.errors import InputError
+from cq_balance.solver.errors import InputError, quoted
 
 from .disk import move, naming, overwrite, require_folder, require_possible, unused
 from .names import StrPath
@@ -115,9 +115,15 @@ class _LastBuild:
         """What these files are, if `record` is not simply a newer form of them."""
         if self.unproved:
             return "an earlier release's files, which cannot be checked for changes of yours"
-        if self.manifest and ("correction" in self.manifest) != ("correction" in record):
-            return "a build" if "correction" in record else "a corrected part"
+        if self.manifest and _kind(self.manifest) != _kind(record):
+            return _kind(self.manifest)
         return None
+
+
+def _kind(manifest: dict[str, Any]) -> str:
+    if "fit" in manifest:
+        return f"the fitted part {quoted(manifest.get('name'))}"
+    return "a corrected part" if "correction" in manifest else "a build"
 
 
 @dataclass(frozen=True)

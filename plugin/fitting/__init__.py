@@ -1,0 +1,1 @@
+"""Sizing a model of the user's own to an unbalance."""

@@ -1,0 +1,114 @@
+"""`fit`: the search, put to work on a CadQuery model."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NoReturn
+
+import numpy as np
+
+from cq_balance.geometry.parts.part import SOLID_LIMIT
+from cq_balance.geometry.survey.densities import ByBody, Densities
+from cq_balance.geometry.survey.frame import Axis, frame_of
+from cq_balance.solver.errors import DesignError
+from cq_balance.solver.fitting import obstacles
+from cq_balance.solver.fitting.search import find_sound, search
+from cq_balance.solver.fitting.trials import Trials, Values, distance
+from cq_balance.solver.quantities.fields import Value, checked
+from cq_balance.solver.quantities.misreadings import misreadings
+
+from . import verdicts
+from .model import Build, Drawn, Model
+from .parameters import read_bounds, require_callable, spelled
+from .progress import progress_line
+from .result import Fit, FitError
+from .target import Target, Wanted, read_target
+
+
+def fit(
+    make: Callable[..., Drawn],
+    vary: Mapping[str, Sequence[Value]],
+    fixed: Mapping[str, object] | None = None,
+    *,
+    mr: Value | None = None,
+    angle: Value | None = None,
+    target: Wanted | None = None,
+    density: Value | ByBody = "steel",
+    bodies: ByBody | None = None,
+    axis: Axis | None = None,
+) -> Fit:
+    """Find the values, within the bounds in `vary`, at which `make` has a wanted unbalance.
+
+    `mr` settles one value, and with `angle` two. A `target` settles up to four: it is the force
+    and couple of a solution's counterweights, of some weights, or of an Unbalance. `density` is one
+    for all, or one for each body by name; `bodies` names only those that differ. The `axis` is z
+    unless it is stated. Raises FitError, which has the `nearest` fit, if the target is not met.
+    """
+    bounds, fixed = read_bounds(vary), {} if fixed is None else fixed
+    require_callable(make, bounds, fixed)
+    wanted = read_target(mr, angle, target, len(bounds))
+    frame = checked("axis", "z" if axis is None else axis, frame_of)
+    model = Model(make, bounds, dict(fixed), Densities.read(density, bodies), frame)
+    with progress_line() as show:
+        scales = _Scales(model, wanted, show)
+        trials = Trials(scales.weigh, list(bounds.values()))
+        if not find_sound(trials):
+            _never_built(model)
+        search(trials, aim := scales.target.aim)
+        idle = [list(bounds)[n] for n in obstacles.idle(trials, aim)]
+        jump = obstacles.jump(trials, aim) if scales.error(scales.best) > SOLID_LIMIT else None
+
+    best, wanted = scales.best, scales.target
+    warnings = (
+        *wanted.notices,
+        *misreadings({"density": density}),
+        *verdicts.doubts(model, best, axis_stated=axis is not None),
+        *verdicts.no_effect(idle, wanted),
+        *verdicts.failures(model),
+    )
+    kept = replace(model, builds=[], failures=[])  # the other shapes need not stay in memory
+    reached = best.properties.unbalance
+    found = Fit(dict(best.values), best.shape, reached, model.calls, warnings, best, kept, wanted)
+    if scales.error(best) <= SOLID_LIMIT:
+        return found
+    sides = [model.builds[distance(trials.sound, side[None]).argmin()] for side in jump or ()]
+    error = FitError(*verdicts.shortfall(model, wanted, best, idle, sides))
+    error.nearest = found
+    raise error from next((f.error for f in reversed(model.failures) if f.raised), None)
+
+
+@dataclass
+class _Scales:
+    """Weighs the model for the search. Its first shape says what size of error matters."""
+
+    model: Model
+    target: Target
+    show: Callable[[str], None]
+
+    def weigh(self, values: Values) -> list[complex] | None:
+        model = self.model
+        build = model.build(values)
+        if build and len(model.builds) == 1:
+            heights = np.array([body.bounds[:, 2] for body in build.bodies])
+            self.target = self.target.sized_by(build.properties, float(np.ptp(heights)) / 2)
+        state = f"off by {100 * self.error(build):.2g} %" if build else "failed"
+        where = spelled(dict(zip(model.bounds, values, strict=True)))
+        self.show(f"Fitting {model.name}: build {model.calls} {state}, with {where}")
+        return self.target.vectors(build.properties.unbalance) if build else None
+
+    def error(self, build: Build) -> float:
+        return self.target.requirement(build.properties.unbalance).error(build.properties)
+
+    @property
+    def best(self) -> Build:
+        vectors = [self.target.vectors(build.properties.unbalance) for build in self.model.builds]
+        return self.model.builds[self.target.aim.error(np.array(vectors)).argmin()]
+
+
+def _never_built(model: Model) -> NoReturn:
+    """The user's own exception is the best account of that, if there is one."""
+    text = f"{model.name} gave no sound shape anywhere within its bounds"
+    for failure in model.failures:
+        if failure.raised:
+            failure.error.add_note(f"cb.fit: {text}; this was with {spelled(failure.values)}")
+            raise failure.error
+    raise DesignError(text, *verdicts.failures(model))
