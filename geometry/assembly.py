@@ -1,14 +1,15 @@
 """The whole machine at one crank angle, with every shaft geared to the crank."""
 
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
 
 import cadquery as cq
 import numpy as np
 
 from cq_balance.solver.engine.kinematics import pose
 from cq_balance.solver.quantities.materials import MATERIALS
-from cq_balance.solver.unbalance import angle_of
+from cq_balance.solver.unbalance import Reals, Vectors
 
 from .build import BuiltParts
 from .kernel.solids import extrude
@@ -47,53 +48,103 @@ def at(point: complex, z: float, degrees: float) -> cq.Location:
     return cq.Location(cq.Vector(point.real, point.imag, z), cq.Vector(0, 0, 1), degrees)
 
 
-def _ends(piston: PistonAndRod, degrees: float) -> tuple[complex, complex]:
-    rod = pose(piston.cylinder, np.array([math.radians(degrees)]))
-    return complex(rod.big_end[0]), complex(rod.small_end[0])
-
-
-def _location(built: BuiltParts, part: Part, angle: float) -> cq.Location:
-    axis = complex(*part.position)
-    if dummy := built.dummies.get(part.name):
-        return at(axis + _ends(dummy, part.order * angle)[1], 0, 0)
-    for piston in built.pistons:
-        if piston.tail and piston.tail.name == part.name:
-            (big, small), (big_0, small_0) = _ends(piston, angle), _ends(piston, 0)
-            return at(big, 0, angle_of((small - big) / (small_0 - big_0)))
-    return at(axis, 0, part.order * angle)
-
-
+# For crank angles in degrees: where a solid's origin is, as x + iy, and its turn in degrees.
+Path = Callable[[Reals], tuple[Vectors, Reals]]
 Placed = tuple[str, cq.Shape, cq.Location, Colour]
 
 
+@dataclass(frozen=True, eq=False)
+class Moving:
+    """A solid of the assembly, whose origin follows `path` in the plane `z`.
+
+    Pistons and rods are `running_gear`: they stand in for the user's own.
+    """
+
+    name: str
+    solid: cq.Shape
+    colour: Colour
+    path: Path
+    z: float = 0.0
+    running_gear: bool = False
+
+
+def _turning(axis: complex, order: int, angles: Reals) -> tuple[Vectors, Reals]:
+    return np.full(len(angles), axis), order * angles
+
+
+def _sliding(
+    piston: PistonAndRod, axis: complex, order: int, turn: float, angles: Reals
+) -> tuple[Vectors, Reals]:
+    wrist_pin = pose(piston.cylinder, np.radians(order * angles)).small_end
+    return axis + wrist_pin, np.full(len(angles), turn)
+
+
+def _swinging(
+    piston: PistonAndRod, axis: complex, order: int, drawn: float, angles: Reals
+) -> tuple[Vectors, Reals]:
+    """For what moves with a rod, and is drawn about its big end with the rod at `drawn` degrees."""
+    rod = pose(piston.cylinder, np.radians(order * angles))
+    return axis + rod.big_end, np.degrees(np.angle(rod.small_end - rod.big_end)) - drawn
+
+
+def _path(built: BuiltParts, part: Part) -> Path:
+    axis = complex(*part.position)
+    if dummy := built.dummies.get(part.name):
+        return partial(_sliding, dummy, axis, part.order, 0.0)
+    for piston in built.pistons:
+        if piston.tail and piston.tail.name == part.name:
+            _, (drawn,) = _swinging(piston, 0j, 1, 0.0, np.zeros(1))
+            return partial(_swinging, piston, 0j, 1, drawn)
+    return partial(_turning, axis, part.order)
+
+
+def _location(path: Path, z: float, angle: float) -> cq.Location:
+    (point,), (degrees,) = path(np.array([float(angle)]))
+    return at(complex(point), z, float(degrees))
+
+
+def placed(moving: Iterable[Moving], angle: float) -> Iterator[Placed]:
+    """Each solid with its name, its place at that crank angle, and its colour."""
+    for each in moving:
+        yield each.name, each.solid, _location(each.path, each.z, angle), each.colour
+
+
 def placed_solids(built: BuiltParts, angle: float) -> Iterator[Placed]:
-    """Every solid of the assembly, with its name, its place and its colour."""
+    return placed(moving_solids(built), angle)
+
+
+def moving_solids(built: BuiltParts) -> Iterator[Moving]:
+    """Every solid of the assembly. Like pistons share one solid, and so do like rods."""
     for part in built.parts:
+        path = _path(built, part)
         for body in part.bodies:
-            where = _location(built, part, angle)
-            yield body_name(part, body), body.solid, where, colour_of(part, body)
+            name = body_name(part, body)
+            yield Moving(name, body.solid, colour_of(part, body), path)
         if dummy := built.dummies.get(part.name):
-            big, small = _ends(dummy, part.order * angle)
-            where = at(complex(*part.position) + big, dummy.z, angle_of(small - big))
-            yield f"{part.name} rod", rod_solid(dummy, slipper=False), where, _ROD
+            path = partial(_swinging, dummy, complex(*part.position), part.order, 0.0)
+            yield Moving(
+                f"{part.name} rod", rod_solid(dummy, slipper=False), _ROD, path, dummy.z, True
+            )
     for shaft in built.plain_shafts:
         solid = extrude(
             Profile(primitives.circle(0j, shaft.ring.outer)),
             shaft.ring.front,
             shaft.ring.back,
         )
-        yield shaft.name, solid, at(shaft.axis, 0, 0), _BAR
+        yield Moving(shaft.name, solid, _BAR, partial(_turning, shaft.axis, 0))
     made: dict[object, tuple[cq.Solid, cq.Solid]] = {}
     for index, piston in enumerate(built.pistons):
-        c, (big, small) = piston.cylinder, _ends(piston, angle)
+        c = piston.cylinder
         shared = any(o.cylinder.pin == c.pin and o.z == piston.z for o in built.pistons[:index])
         slipper = shared and not c.link
         rod = (piston.rod_width, piston.pin_radius, piston.fillet, c.rod.length, bool(c.link))
         alike = (piston.tubes, rod, slipper)
         if alike not in made:
             made[alike] = piston_solid(piston), rod_solid(piston, slipper)
-        yield f"piston {c.number}", made[alike][0], at(small, piston.z, c.bank_angle), _PISTON
-        yield f"rod {c.number}", made[alike][1], at(big, piston.z, angle_of(small - big)), _ROD
+        path = partial(_sliding, piston, 0j, 1, c.bank_angle)
+        yield Moving(f"piston {c.number}", made[alike][0], _PISTON, path, piston.z, True)
+        path = partial(_swinging, piston, 0j, 1, 0.0)
+        yield Moving(f"rod {c.number}", made[alike][1], _ROD, path, piston.z, True)
 
 
 def assemble(name: str, contents: Iterable[Placed]) -> cq.Assembly:
@@ -145,4 +196,4 @@ def arrows(built: BuiltParts, angle: float) -> Iterator[Placed]:
         vectors = part.heavy_sides or ((part.required.z, part.required.unbalance.static),)
         swing = part.dimensions.get("swing_radius", part.required.length)
         for n, shape in heavy_sides(vectors, swing).items():
-            yield f"{part.name} m·r {n}", shape, _location(built, part, angle), ARROW
+            yield f"{part.name} m·r {n}", shape, _location(_path(built, part), 0, angle), ARROW
