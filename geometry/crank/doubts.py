@@ -25,7 +25,8 @@ def _of_rods(layout: CrankLayout) -> Iterator[str]:
     if shift := max(round(abs(p.z - p.cylinder.z), 6) for p in layout.pistons):
         yield (
             f"split pins put their rods {2 * shift:g} mm apart, but the loads are for rods in one "
-            f"plane; give bank_offset = {2 * shift:g}, or each cylinder its own z, to count that"
+            f'plane; give bank_offset = "{2 * shift:g} mm", or each cylinder its own z, to count '
+            "that"
         )
     for pin in layout.pins:
         if layout.side_clearance(pin) <= 0:

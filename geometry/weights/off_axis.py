@@ -93,7 +93,7 @@ def off_axis(
 
 def _placed_warning(spec: OffAxisSpec, parts: Sequence[Part]) -> str:
     axes = dict.fromkeys(part.position for part in parts)
-    places = " and ".join(f"[{x:.6g}, {y:.6g}]" for x, y in axes)
+    places = " and ".join(f"[{x:.6g}, {y:.6g}] mm" for x, y in axes)
     key = "positions" if isinstance(spec.table, ContraRotating) else "position"
     return (
         f"balancer.{spec.weights[0].balancer} was placed at {places}, but the roll torque is for "
