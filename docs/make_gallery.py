@@ -9,7 +9,7 @@ import cq_balance as cb
 from cq_balance.files.template import machine_text
 from cq_balance.geometry.assembly import ARROW
 from cq_balance.reports.load_plots import bearing_diagram
-from cq_balance.reports.pictures import SIDE, picture, picture_of_assembly, picture_of_part
+from cq_balance.reports.pictures import SIDE, picture, picture_of_assembly, picture_of_part, upward
 
 IMAGES = Path(__file__).parent / "images"
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -97,7 +97,7 @@ if __name__ == "__main__":
     for name, machine, index in PICTURES:
         design = cb.build(cb.solve(machine))
         if index is None:
-            png = picture_of_assembly(design._built, 30, (640, 400))
+            png = picture_of_assembly(design._moving, 30, upward(design.solution.cylinders))
         else:
             png = picture_of_part(design.parts[index], (900, 400) if name == "v8" else (640, 400))
         (IMAGES / f"{name}.png").write_bytes(png)

@@ -8,6 +8,7 @@ from typing import Any
 import cadquery as cq
 
 from .geometry import assembly
+from .geometry.assembly import Moving
 from .geometry.build import BuiltParts, build_parts
 from .geometry.crank.strength import Strength
 from .geometry.kernel.exchange import kernel_guard, write_step
@@ -21,6 +22,7 @@ from .output.folder import drafting
 from .output.manifest import ASSEMBLY, export_parts, part_record, study_record
 from .output.names import StrPath, file_name
 from .reports import design_tables, load_tables, solution_tables
+from .reports.answer import answer
 from .reports.display import TextTable, Units, as_text, units_named
 from .solver.balance.as_built import built_doubts, with_crank
 from .solver.balance.records import residual_record
@@ -83,9 +85,13 @@ class Design:
 
     def pose(self, angle: Value) -> cq.Assembly:
         """The assembly with the crank turned to `angle`, in degrees."""
-        posed = assembly.placed_solids(self._built, read_angle("angle", angle))
+        posed = assembly.placed(self._moving, read_angle("angle", angle))
         contents = ((n, self._viewable.get(s, s), at, colour) for n, s, at, colour in posed)
         return assembly.assemble(file_name(self.solution.machine.name), contents)
+
+    @cached_property
+    def _moving(self) -> tuple[Moving, ...]:
+        return tuple(assembly.moving_solids(self._built))
 
     @cached_property
     def _viewable(self) -> dict[cq.Shape, cq.Shape]:
@@ -98,8 +104,9 @@ class Design:
         )
 
     def table(self, units: str = "metric") -> str:
-        """The checks, lobes, loads, strength and clearances as text."""
-        return as_text(tables(self, None, units_named(units).keeping(self.solution.machine)))
+        """What to make, the shaking and the warnings; then the checks, loads and fit, as text."""
+        shown = units_named(units).keeping(self.solution.machine)
+        return as_text(tables(self, None, shown, self.warnings))
 
     def export(
         self,
@@ -156,7 +163,7 @@ def export(
         if design._running.solved:
             record["as_built"] = residual_record(design._running.residual)
         if design.parts or design.solution.cylinders:
-            posed = assembly.placed_solids(design._built, angle)
+            posed = assembly.placed(design._moving, angle)
             whole = assembly.assemble(design.solution.machine.name or ASSEMBLY, posed)
             write_step(whole, draft.new / f"{ASSEMBLY}.step")
             record["assembly"] = {"step": f"{ASSEMBLY}.step", "angle": angle}
@@ -173,13 +180,13 @@ def export(
 def _report(design: Design, proofs: Sequence[Proof], angle: float, units: Units) -> bytes:
     from .reports.loads_section import of_crank
     from .reports.page import page
-    from .reports.parts_section import gallery
+    from .reports.parts_section import illustrated
     from .reports.plot_style import default_settings
 
     study = design._built.study
     with default_settings():
         crank = list(of_crank(study, _crank_mass(design), units)) if study else []
-    parts = gallery(design._built, proofs, angle, units)
+    parts = illustrated(design._running, design._moving, proofs, study, angle, units)
     return page(design._running, design.warnings, units, crank, parts)
 
 
@@ -187,17 +194,24 @@ def _crank_mass(design: Design) -> float:
     return next(p.check.measured.mass for p in design.parts if p.kind == "crankshaft")
 
 
-def tables(design: Design, proofs: Sequence[Proof] | None, units: Units) -> Iterator[TextTable]:
+def tables(
+    design: Design, proofs: Sequence[Proof] | None, units: Units, warnings: Sequence[str] = ()
+) -> Iterator[TextTable]:
     """The design's tables: of its files if it has been exported, and else of its solids."""
     weighed: list[design_tables.Weighed]
     if proofs is None:
         weighed = [(part, [("solid", part.check)]) for part in design.parts]
     else:
         weighed = [(p.part, [("STEP", p.step), ("STL", p.stl)]) for p in proofs]
+    yield from answer(design._running, units, design.parts, design._built.study).tables()
+    if warnings:
+        yield TextTable("Warnings", [""], [[units.prose(text)] for text in warnings])
+    yield solution_tables.loads(design._running, units)
     yield from solution_tables.as_built(design._running, units)
     yield design_tables.checks(weighed, units)
     for part in design.parts:
         yield from design_tables.lobes(part, units)
+    yield solution_tables.weights(design._running, units)
     yield from load_tables.output(design._running, units)
     if study := design._built.study:
         yield from load_tables.of_crank(study, _crank_mass(design), units)

@@ -14,7 +14,7 @@ from cq_balance.output.disk import require_folder
 from cq_balance.output.folder import json_text, write_file
 from cq_balance.reports import load_tables, solution_tables
 from cq_balance.reports.comparison import comparison
-from cq_balance.reports.display import TextTable, Units, print_tables, units_named
+from cq_balance.reports.display import TextTable, print_tables, units_named
 from cq_balance.solver.balance import solution as solver
 from cq_balance.solver.balance.as_built import unbuilt_doubts
 from cq_balance.solver.balance.records import instant_record
@@ -79,8 +79,13 @@ def solve(
             record["instant"] = instant_record(at, solution.unbalanced, solution.residual, pistons)
         print(json_text(record), end="")
         return
+    from cq_balance.reports.answer import answer
+
     tables = [
-        *_opening(solution, shown),
+        _title(solution),
+        *answer(solution, shown).tables(),
+        solution_tables.weights(solution, shown),
+        solution_tables.loads(solution, shown),
         solution_tables.state(solution),
         *load_tables.solved_bending(solution, shown),
         *load_tables.output(solution, shown),
@@ -92,9 +97,8 @@ def solve(
     print_tables(tables, sys.stdout)
 
 
-def _opening(solution: solver.Solution, units: Units) -> list[TextTable]:
-    title = TextTable(solution.machine.name, [], [])
-    return [title, solution_tables.weights(solution, units), solution_tables.loads(solution, units)]
+def _title(solution: solver.Solution) -> TextTable:
+    return TextTable(solution.machine.name, [], [])
 
 
 def build(
@@ -126,7 +130,7 @@ def build(
     if as_json:
         print(json_text(manifest), end="")
         return
-    tables = [*_opening(built._running, shown), *design.tables(built, proofs, shown)]
+    tables = [_title(solution), *design.tables(built, proofs, shown)]
     print_tables(tables, sys.stdout)
     start = f"; start with {output / 'report.html'}" if report else ""
     print(f"Wrote {len(manifest['files'])} files to {output}{start}", file=sys.stderr)

@@ -1,5 +1,9 @@
 """The report's contents, in the order that a reader wants them."""
 
+import base64
+import hashlib
+import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from importlib import resources
@@ -10,17 +14,19 @@ import jinja2
 from cq_balance.output.folder import write_file
 from cq_balance.output.names import StrPath
 from cq_balance.output.ownership import BLANK_SEAL, sealed
-from cq_balance.solver.balance.as_built import built_doubts
+from cq_balance.solver.balance.as_built import unbuilt_doubts
 from cq_balance.solver.balance.polygons import polygons
 from cq_balance.solver.balance.solution import Solution
-from cq_balance.solver.balance.weights import Weight
 
 from . import loads_section, plots, solution_tables
-from .display import Units, degrees, number, units_named
+from .answer import answer
+from .display import TextTable, Units, units_named
 from .plot_style import default_settings
-from .section import Section, svg
+from .section import Illustrated, Section, svg
 
-_SPELLED_OUT = 4  # more weights than this are left to their table
+# A phone's first screen has room for about this many letters of warnings, less some for each row
+# of things to make.
+_LETTERS, _A_ROW, _A_WARNING = 540, 50, 100
 _FOOTER = b'<footer class="note">Made by cq-balance.'
 
 
@@ -43,58 +49,53 @@ def page(
     warnings: Sequence[str],
     units: Units,
     crank: Sequence[Section] = (),
-    parts: Section | None = None,
+    parts: Illustrated | None = None,
 ) -> bytes:
-    """`crank` has the sections on a built crankshaft's loads."""
-    source = resources.files(__package__).joinpath("page.html").read_text(encoding="utf-8")
+    """`crank` has the sections on a built crankshaft's loads, and `parts` the rest of a build."""
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    weights = solution_tables.weights(solution, units)
-    tagged = [[f"W{n}", *row] for n, row in enumerate(weights.rows, 1)]
-    spelled = solution.weights if len(solution.weights) <= _SPELLED_OUT else ()
-    html = environment.from_string(source).render(
+    told = [f"{units.keeping(solution.machine).prose(text).rstrip('.')}." for text in warnings]
+    told += [f"{text.capitalize()}." for text in unbuilt_doubts(solution)]
+    sections, script = list(_sections(solution, units, crank)), _source("viewer.js")
+    first = parts.answer if parts else answer(solution, units)
+    html = environment.from_string(_source("page.html")).render(
         seal=BLANK_SEAL,
+        style=_source("page.css"),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
         machine=solution.machine,
-        speed=number(solution.machine.speed),
-        steps=[_step(weight, solution, units) for weight in spelled],
-        weights=replace(weights, header=["", *weights.header], rows=tagged, words=(0, 1, 2)),
-        as_built=list(solution_tables.as_built(solution, units)),
-        why=solution_tables.why_as_built(solution) if any(built_doubts(solution)) else "",
-        left=list(_left(solution, units)),
-        warnings=list(map(units.keeping(solution.machine).prose, warnings)),
-        sections=[*_sections(solution, units, crank), *filter(None, [parts])],
+        answer=first,
+        pictures=(parts and parts.pictures) or sections[0].images[:1],
+        warnings=told,
+        first_warnings=_abridged(told, _LETTERS - _A_ROW * len(first.to_make.rows)),
+        view=parts and parts.view,
+        sections=[*(parts.sections if parts else ()), *sections],
     )
     return sealed(html.encode())
 
 
-def _step(weight: Weight, solution: Solution, units: Units) -> str:
-    amount = units.full(weight.mr, "mr")
-    if weight.radius:
-        amount += f" ({units.mass(weight.mass)} at {units.full(weight.radius, 'length')})"
-    where = f"at {degrees(weight.angle)} in the plane z = {units.full(weight.z, 'length')}"
-    if solution.machine.crankshaft and weight in solution.crank_weights:
-        if solution.solved:
-            return f"Solved, but not what this crank has: a net {amount} {where}."
-        return f"Give the crankshaft a net {amount} {where}."
-    on = {
-        "counterweight": "",
-        "reciprocating": f", as a dummy piston driven at {weight.order}× speed",
-        "rod-counterweight": ", as a tail on the rod",
-    }.get(weight.type, f", on a shaft that turns {solution_tables.turning(weight.order)}")
-    return f"{'Remove' if weight.remove else 'Add'} {amount} {where}{on}."
+def _source(name: str) -> str:
+    return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
 
 
-def _left(solution: Solution, units: Units) -> Iterator[tuple[str, str, str]]:
-    for load, kind in solution_tables.LOADS:
-        before, after = (getattr(s.peaks, load) for s in (solution.unbalanced, solution.residual))
-        if before or after:
-            title = "Roll torque" if load == "torque" else f"Shaking {load}"
-            note = f"peak; it was {units.full(before, kind, 4)}"
-            if solved := solution.solved:
-                wanted = units.full(getattr(solved.residual.peaks, load), kind, 4)
-                note = f"peak, as built; {wanted} as solved"
-            yield title, units.full(after, kind, 4), note
+def _abridged(warnings: Sequence[str], room: int) -> list[str]:
+    """The first few, with the longest cut short. A number is never parted from its unit."""
+    room = max(room, _A_WARNING)
+    first = list(warnings[: room // _A_WARNING])
+    for left, n in enumerate(sorted(range(len(first)), key=lambda n: len(first[n]))):
+        if len(first[n]) > (share := room // (len(first) - left)):
+            start = textwrap.wrap(first[n], share, break_on_hyphens=False)[0]
+            first[n] = re.sub(r"(\s[-\d.,]+)+$", "", start) + " …"
+        room -= len(first[n])
+    return first
+
+
+def _tagged_weights(solution: Solution, units: Units) -> TextTable:
+    """With the tags that the plots give them."""
+    weights = solution_tables.weights(solution, units)
+    rows = [[f"W{n}", *row] for n, row in enumerate(weights.rows, 1)]
+    return replace(weights, header=["", *weights.header], rows=rows, words=(0, 1, 2))
 
 
 def _sections(solution: Solution, units: Units, crank: Sequence[Section]) -> Iterator[Section]:
@@ -106,14 +107,16 @@ def _sections(solution: Solution, units: Units, crank: Sequence[Section]) -> Ite
     ]
     vectors = [load for load in present if load != "torque"]
     views = [plots.end_view(solution), plots.side_view(solution, system)]
-    yield Section("Cranks and weights", images=list(map(svg, views)))
+    yield Section(
+        "Cranks and weights", "", list(map(svg, views)), [_tagged_weights(solution, units)]
+    )
 
     figures = [plots.polar_diagram(solution, load, system) for load in vectors]
     figures += [plots.against_angle(solution, load, system) for load in present]
     figures += [plots.by_order(solution, load, system) for load in present if solution.cylinders]
-    yield Section(
-        "Shaking", images=list(map(svg, figures)), tables=[solution_tables.loads(solution, units)]
-    )
+    tables = [solution_tables.loads(solution, units), *solution_tables.as_built(solution, units)]
+    text = "The loads that are left are those with the crank as built." if solution.solved else ""
+    yield Section("Shaking", text, list(map(svg, figures)), tables)
 
     if solution.cylinders:
         matters = [load for load in vectors if getattr(solution.unbalanced[1], load).peak]

@@ -1,47 +1,61 @@
-"""The report's section on the parts. It is the only piece of the report that needs CAD."""
+"""What a build adds to the report. It is the only piece of the report that needs CAD."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cq_balance.geometry.build import BuiltParts
+from cq_balance.geometry.assembly import Moving
+from cq_balance.geometry.crank.study import CrankStudy
 from cq_balance.geometry.parts.proof import Proof
+from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.quantities.materials import material_name
 
 from . import design_tables
+from .answer import answer
 from .display import Units
-from .pictures import picture_of_assembly, picture_of_part
-from .section import Image, Section
+from .pictures import picture_of_assembly, picture_of_part, shared_meshes, upward
+from .scene import scene
+from .section import Illustrated, Image, Section, View
+
+_FIRST_PICTURES = 3
+_READ_BACK = (
+    "Each file was read back from disk and weighed: the STEP exactly, and the STL with trimesh."
+)
 
 
-def gallery(
-    built: BuiltParts, proofs: Sequence[Proof], angle: float, units: Units
-) -> Section | None:
-    """The assembly, then each part with its dimensions and its weighings."""
-    if not proofs:
-        return None
-    parts = []
-    for proof in proofs:
-        part = proof.part
-        weighings = design_tables.checks(
-            [(part, [("STEP", proof.step), ("STL", proof.stl)])], units
-        )
-        weighings = replace(
-            weighings,
-            header=weighings.header[1:],
-            rows=[row[1:] for row in weighings.rows],
-            words=(0,),
-        )
-        sizes = design_tables.dimensions(part, units)
-        materials = " and ".join(dict.fromkeys(material_name(body.density) for body in part.bodies))
-        text = f"{part.kind.capitalize()}, in {materials}: " + ", ".join(
-            b.step for b in proof.bodies
-        )
-        image = Image.of(picture_of_part(part), "png", part.name)
-        parts.append(
-            Section(part.name, text, [image], [sizes, weighings, *design_tables.lobes(part, units)])
-        )
-    whole = Image.of(picture_of_assembly(built, angle), "png", "The assembly")
-    text = (
-        "Each file was read back from disk and weighed: the STEP exactly, and the STL with trimesh."
+def illustrated(
+    solution: Solution,
+    moving: Sequence[Moving],
+    proofs: Sequence[Proof],
+    study: CrankStudy | None,
+    angle: float,
+    units: Units,
+) -> Illustrated:
+    """The answer with a picture of each kind of part, the assembly's view, and then every part."""
+    meshes, parts, view = shared_meshes(), [proof.part for proof in proofs], None
+    images = [Image.of(picture_of_part(part, meshes=meshes), "png", part.name) for part in parts]
+    kinds: dict[str, Image] = {}
+    for part, image in zip(parts, images, strict=True):
+        kinds.setdefault(part.kind, image)
+    if moving:
+        whole = picture_of_assembly(moving, angle, upward(solution.cylinders), meshes=meshes)
+        picture = Image.of(whole, "png", "The assembly")
+        view = View(scene(moving, solution, meshes, units), angle, picture)
+    each = [_part(proof, image, units) for proof, image in zip(proofs, images, strict=True)]
+    return Illustrated(
+        answer(solution, units, parts, study),
+        list(kinds.values())[:_FIRST_PICTURES],
+        view,
+        [Section("Parts", _READ_BACK, parts=each)] if each else [],
     )
-    return Section("Parts", text, [whole], parts=parts)
+
+
+def _part(proof: Proof, image: Image, units: Units) -> Section:
+    """With its dimensions and its weighings."""
+    part = proof.part
+    weighings = design_tables.checks([(part, [("STEP", proof.step), ("STL", proof.stl)])], units)
+    rows = [row[1:] for row in weighings.rows]
+    weighings = replace(weighings, header=weighings.header[1:], rows=rows, words=(0,))
+    materials = " and ".join(dict.fromkeys(material_name(body.density) for body in part.bodies))
+    files = ", ".join(body.step for body in proof.bodies)
+    tables = [design_tables.dimensions(part, units), weighings, *design_tables.lobes(part, units)]
+    return Section(part.name, f"{part.kind.capitalize()}, in {materials}: {files}", [image], tables)

@@ -4,10 +4,12 @@ import base64
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
 
+from .answer import Answer
 from .display import TextTable
 
 
@@ -32,6 +34,25 @@ class Section:
     images: Sequence[Image] = ()
     tables: Sequence[TextTable] = ()
     parts: Sequence["Section"] = ()
+
+
+@dataclass(frozen=True)
+class View:
+    """The 3D view: its `scene`, its first crank `angle`, and a `picture` to stand in for it."""
+
+    scene: dict[str, Any]
+    angle: float
+    picture: Image
+
+
+@dataclass(frozen=True)
+class Illustrated:
+    """What a build adds to the report: its own `answer`, and the `pictures` to show beside that."""
+
+    answer: Answer
+    pictures: Sequence[Image]
+    view: View | None
+    sections: Sequence[Section]
 
 
 def svg(figure: Figure) -> Image:

@@ -59,7 +59,7 @@ def weights(solution: Solution, units: Units) -> TextTable:
             if solution.solved
             else "The counterweights without planes are the crankshaft's net unbalance."
         )
-    return TextTable("Weights", header, rows, notes, words=(0, 1))
+    return TextTable("Weights, as solved", header, rows, notes, words=(0, 1))
 
 
 def order_peaks(loads: Loads, order: int) -> tuple[float, float, float]:

@@ -1,0 +1,115 @@
+"""What the report's 3D view draws: meshes, and each body's place and each load at every degree."""
+
+import base64
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cq_balance.geometry.assembly import Moving
+from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.unbalance import Reals
+
+from .display import Units
+from .pictures import Meshes, upward
+from .solution_tables import LOADS
+
+Record = dict[str, Any]
+_ANGLES = np.arange(360.0)
+_STEPS = 0xFFFF  # across a mesh, along each axis
+
+
+def scene(moving: Sequence[Moving], solution: Solution, meshes: Meshes, units: Units) -> Record:
+    """The data that viewer.js reads. Like pistons and like rods share one mesh."""
+    solids = {solid: n for n, solid in enumerate(dict.fromkeys(each.solid for each in moving))}
+    extremes = {solid: _extremes(meshes(solid).reshape(-1, 3)) for solid in solids}
+    bodies, outermost = [], []
+    for each in moving:
+        points, degrees = each.path(_ANGLES)
+        turns = np.radians(degrees % 360)
+        path = _packed(np.column_stack([points.real, points.imag, turns]), "<f4")
+        looks = {"name": each.name, "mesh": solids[each.solid], "colour": each.colour}
+        bodies.append(looks | {"gear": each.running_gear, "z": each.z, "path": path})
+        corners = extremes[each.solid]
+        swept = points[::15, None] + np.exp(1j * turns[::15, None]) * (corners[:, :2] @ [1, 1j])
+        outermost.append(_points(swept, corners[:, 2] + each.z))
+    hull = np.concatenate(outermost)
+    size, ends = np.ptp(hull, axis=0), (float(hull[:, 2].min()), float(hull[:, 2].max()))
+    arrow = float(max(0.45 * size[:2].max(), 0.15 * size[2]))
+    loads = list(_loads(solution, arrow, ends, units))
+    for load in loads:
+        tips = load["values"]
+        outermost += [_points(tips * each["scale"], each["z"]) for each in load["arrows"]]
+        load["values"] = _packed(tips, "<c8")
+    hull, up = _extremes(np.concatenate(outermost)), upward(solution.cylinders)
+    middle = (hull.min(axis=0) + hull.max(axis=0)) / 2
+    return {
+        "meshes": [_mesh(meshes(solid)) for solid in solids],
+        "bodies": bodies,
+        "loads": loads,
+        "arrow": arrow,
+        "ends": ends,
+        "up": [up.real, up.imag],
+        "middle": middle.tolist(),
+        "hull": (hull - middle).round(3).tolist(),
+    }
+
+
+def _loads(
+    solution: Solution, arrow: float, ends: tuple[float, float], units: Units
+) -> Iterator[Record]:
+    """The force at the reference plane, and the couple as two forces at the machine's ends.
+
+    All are to one scale, at which the largest is `arrow` long.
+    """
+    states = {"before": solution.unbalanced.at(_ANGLES), "after": solution.residual.at(_ANGLES)}
+    span = (ends[1] - ends[0]) / 1000
+    shares = {
+        "force": [(solution.reference_plane, 1.0)],
+        "couple": [(ends[0], -1 / span), (ends[1], 1 / span)],
+    }
+    peaks = {
+        name: max(float(np.abs(getattr(at, name)).max()) for at in states.values())
+        for name in shares
+    }
+    largest = max(peaks["force"], peaks["couple"] / span)
+    for when, at in states.items():
+        for name, kind in (load for load in LOADS if peaks.get(load[0])):
+            unit = units.size(kind)
+            yield {
+                "name": name,
+                "when": when,
+                "unit": units.name(kind),
+                "peak": peaks[name] / unit,
+                "values": getattr(at, name) / unit,
+                "arrows": [{"z": z, "scale": n * unit * arrow / largest} for z, n in shares[name]],
+            }
+
+
+def _mesh(triangles: Reals) -> Record:
+    """Each corner once, in whole steps from the lowest, and three numbers for each triangle."""
+    corners = triangles.reshape(-1, 3)
+    low, step = corners.min(axis=0), np.ptp(corners, axis=0) / _STEPS
+    steps = np.rint((corners - low) / step).astype(np.int64)
+    _, first, numbers = np.unique(steps @ [1 << 32, 1 << 16, 1], True, True)
+    return {
+        "low": low.tolist(),
+        "step": step.tolist(),
+        "points": _packed(steps[first], "<u2"),
+        "corners": _packed(numbers, "<u4" if len(first) > 1 << 16 else "<u2"),
+    }
+
+
+def _points(plane: ArrayLike, z: ArrayLike) -> Reals:
+    return np.stack(np.broadcast_arrays(np.real(plane), np.imag(plane), z), -1).reshape(-1, 3)
+
+
+def _extremes(points: Reals) -> Reals:
+    """Those that lie furthest out along the axes and the diagonals."""
+    ways = np.indices((3, 3, 3)).reshape(3, -1).T - 1.0
+    return np.asarray(points[(ways @ points.T).argmax(axis=1)])
+
+
+def _packed(values: ArrayLike, kind: str) -> str:
+    return base64.b64encode(np.asarray(values).astype(kind).tobytes()).decode()
