@@ -24,6 +24,7 @@ from .output.names import StrPath, file_name
 from .reports import design_tables, load_tables, solution_tables
 from .reports.answer import answer
 from .reports.display import TextTable, Units, as_text, units_named
+from .reports.plotter import Plotter
 from .solver.balance.as_built import built_doubts, with_crank
 from .solver.balance.records import residual_record
 from .solver.balance.solution import Solution
@@ -123,8 +124,9 @@ class Design:
         If a part misses, DesignError is raised and nothing changes. Nor does it if a file of the
         user's is in the way, which raises InputError.
         """
-        at = read_angle("angle", angle)
-        return export(self, folder, at, report, units_named(units), drawings)[0]
+        at, shown = read_angle("angle", angle), units_named(units).keeping(self.solution.machine)
+        plotter = Plotter(self.solution, shown, bool(self._built.study)) if report else None
+        return export(self, folder, at, plotter, shown, drawings)[0]
 
 
 def build(solution: Solution) -> Design:
@@ -145,12 +147,13 @@ def export(
     design: Design,
     folder: StrPath,
     angle: float,
-    report: bool,
+    plotter: Plotter | None,
     units: Units,
     drawings: bool = False,
 ) -> tuple[dict[str, Any], list[Proof]]:
-    """`Design.export`, which also hands back the proofs for a table."""
-    units = units.keeping(design.solution.machine)
+    """`Design.export`, which also hands back the proofs. A `plotter` asks for a report."""
+    if plotter and (study := design._built.study):
+        plotter.add_crank(study, _crank_mass(design), design._running)
     with drafting(folder) as draft, kernel_guard():
         proofs = export_parts(design.parts, draft.new)
         record: dict[str, Any] = design.solution.to_dict() | {
@@ -172,22 +175,19 @@ def export(
 
             for part, entry in zip(design.parts, record["parts"], strict=True):
                 entry["drawing"] = draw_part(part, design._running, units, draft.new)
-        if report:
-            (draft.new / "report.html").write_bytes(_report(design, proofs, angle, units))
+        if plotter:
+            (draft.new / "report.html").write_bytes(_report(design, proofs, angle, units, plotter))
         return draft.publish(record), proofs
 
 
-def _report(design: Design, proofs: Sequence[Proof], angle: float, units: Units) -> bytes:
-    from .reports.loads_section import of_crank
+def _report(
+    design: Design, proofs: Sequence[Proof], angle: float, units: Units, plotter: Plotter
+) -> bytes:
     from .reports.page import page
     from .reports.parts_section import illustrated
-    from .reports.plot_style import default_settings
 
-    study = design._built.study
-    with default_settings():
-        crank = list(of_crank(study, _crank_mass(design), units)) if study else []
-    parts = illustrated(design._running, design._moving, proofs, study, angle, units)
-    return page(design._running, design.warnings, units, crank, parts)
+    parts = illustrated(design._running, design._moving, proofs, design._built.study, angle, units)
+    return page(design._running, design.warnings, units, plotter.sections(), parts)
 
 
 def _crank_mass(design: Design) -> float:

@@ -117,15 +117,21 @@ def build(
     require_folder(output)
     shown = shown.keeping(solution.machine)
     warn(f"{file}: {shown.prose(text)}" for text in solution.warnings)
-    load_cad()
-    from cq_balance import design
+    from cq_balance.aside import second_process
+    from cq_balance.reports.plotter import Plotter
 
-    try:
-        built = design.build(solution)
-    except (InputError, DesignError) as error:
-        raise type(error)(*map(shown.prose, error.args)).within(file) from None
-    warn(f"{file}: {shown.prose(text)}" for text in built.warnings[len(solution.warnings) :])
-    manifest, proofs = design.export(built, output, at, report, shown, drawings)
+    with second_process(report and "cadquery" not in sys.modules) as aside:
+        has_crank = solution.machine.crankshaft is not None
+        plotter = Plotter(solution, shown, has_crank, aside) if report else None
+        load_cad()
+        from cq_balance import design
+
+        try:
+            built = design.build(solution)
+        except (InputError, DesignError) as error:
+            raise type(error)(*map(shown.prose, error.args)).within(file) from None
+        warn(f"{file}: {shown.prose(text)}" for text in built.warnings[len(solution.warnings) :])
+        manifest, proofs = design.export(built, output, at, plotter, shown, drawings)
     warn(f"{output}: {text}" for text in manifest["warnings"][len(built.warnings) :])
     if as_json:
         print(json_text(manifest), end="")

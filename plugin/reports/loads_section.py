@@ -8,7 +8,8 @@ from cq_balance.solver.balance.solution import Solution
 
 from . import load_plots, load_tables
 from .display import Units
-from .section import Section, svg
+from .plot_style import svg
+from .section import Section
 
 if TYPE_CHECKING:
     from cq_balance.geometry.crank.study import CrankStudy

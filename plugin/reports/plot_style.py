@@ -8,6 +8,8 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .section import Image
+
 BEFORE, AFTER, MARK = "#9aa3ad", "#1565c0", "#d84315"
 
 
@@ -29,6 +31,15 @@ class Chart(Figure):
         return file.getvalue()
 
     _repr_png_ = png
+
+
+def svg(figure: Figure) -> Image:
+    file = io.BytesIO()
+    with matplotlib.rc_context({"svg.hashsalt": "cq-balance", "svg.fonttype": "none"}):
+        figure.savefig(
+            file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+        )
+    return Image.of(file.getvalue(), "svg+xml", figure.texts[0].get_text())
 
 
 def chart(

@@ -1,13 +1,9 @@
 """What a report is made of: sections, with their pictures and tables."""
 
 import base64
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
-
-import matplotlib
-from matplotlib.figure import Figure
 
 from .answer import Answer
 from .display import TextTable
@@ -53,12 +49,3 @@ class Illustrated:
     pictures: Sequence[Image]
     view: View | None
     sections: Sequence[Section]
-
-
-def svg(figure: Figure) -> Image:
-    file = io.BytesIO()
-    with matplotlib.rc_context({"svg.hashsalt": "cq-balance", "svg.fonttype": "none"}):
-        figure.savefig(
-            file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        )
-    return Image.of(file.getvalue(), "svg+xml", figure.texts[0].get_text())

@@ -74,6 +74,12 @@ def test_ctrl_c_ends_a_build_quietly_and_leaves_nothing(when, run, tmp_path):
 
 
 @pytest.mark.slow
+def test_ctrl_c_is_as_quiet_while_a_second_process_draws_the_plots(run, tmp_path):
+    ending = run(["build", ROTOR, "-o", "out"], importing("matplotlib"))
+    assert (ending, tree(tmp_path / "work")) == ((130, ""), {})
+
+
+@pytest.mark.slow
 def test_ctrl_c_is_not_lost_in_a_finaliser(run, tmp_path):
     assert run(BUILD, WRITING, in_finaliser=True) == (130, "")
 
