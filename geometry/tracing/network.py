@@ -11,14 +11,15 @@ from dataclasses import dataclass
 from itertools import pairwise, product
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cq_balance.geometry.outlines.edge import Edge
 
 from .curves import swung, thinned
 from .figure import Figure, boxes
 
-GAP = 0.05  # mm: a loose end is joined to what lies this near
-_WELD = 0.002  # mm: points this near are one
+GAP = 0.05  # mm: ends this near are joined
+_WELD = 0.002  # mm: the same, while a curve may still be many short lines
 
 
 @dataclass(frozen=True)
@@ -34,9 +35,9 @@ class Network:
 
 def network_of(strokes: Iterable[Edge]) -> Network:
     edges = [half for stroke in strokes for half in _halves(stroke)]
-    edges = _moved(edges, _welds(sorted(edges, key=lambda edge: not edge.sweep)))
-    closed = _closed_gaps(edges)
-    edges = [edge for chain in chains(_moved(edges, closed)) for edge in thinned(chain)]
+    edges = [edge for run in chains(_moved(edges, _welds(edges, _WELD))) for edge in thinned(run)]
+    edges = list(_uncovered(edges))
+    edges = _moved(edges, closed := _welds(edges, GAP))
     rests = _rests(edges)
     held = _held(edges, rests)
     loose = chains(edge for edge in edges if edge not in held)
@@ -81,50 +82,40 @@ def _halves(edge: Edge) -> list[Edge]:
     return [edge.between(0, 0.5), edge.between(0.5, 1)] if abs(edge.sweep) > 3.2 else [edge]
 
 
-class _Grid:
-    """Points, filed so as to find those within `reach` of another."""
-
-    def __init__(self, reach: float, points: Iterable[complex] = ()) -> None:
-        self.reach = reach
-        self.cells: dict[tuple[float, float], list[complex]] = defaultdict(list)
-        for point in points:
-            self.add(point)
-
-    def add(self, point: complex) -> None:
-        self.cells[point.real // self.reach, point.imag // self.reach].append(point)
-
-    def near(self, point: complex) -> list[complex]:
-        """The nearest first."""
-        x, y = point.real // self.reach, point.imag // self.reach
-        cells = product((x - 1, x, x + 1), (y - 1, y, y + 1))
-        found = (p for c in cells for p in self.cells.get(c, ()) if abs(p - point) <= self.reach)
-        return sorted(found, key=lambda p: abs(p - point))
-
-
-def _welds(edges: Sequence[Edge]) -> dict[complex, complex]:
-    """Where each end goes: to the first that was met near it."""
-    grid, moves = _Grid(_WELD), {}
-    for point in dict.fromkeys(end for edge in edges for end in edge[:2]):
-        if near := grid.near(point):
-            moves[point] = near[0]
+def _welds(edges: Sequence[Edge], reach: float) -> dict[complex, complex]:
+    """Where each end goes: to the nearest that stays, if one is within reach and is not merely the
+    other end of a short edge. Lines give way to arcs."""
+    ways = leaving(sorted(edges, key=lambda edge: not edge.sweep))
+    cells: dict[tuple[float, float], list[complex]] = defaultdict(list)
+    moves = {}
+    for point, here in ways.items():
+        x, y = point.real // reach, point.imag // reach
+        own = [edge.end for edge in here if edge.length > _WELD]
+        around = product((x - 1, x, x + 1), (y - 1, y, y + 1))
+        near = (p for cell in around for p in cells.get(cell, ()) if p not in own)
+        nearest = min(near, key=lambda p: abs(p - point), default=None)
+        if nearest is not None and abs(nearest - point) <= reach:
+            moves[point] = nearest
         else:
-            grid.add(point)
+            cells[x, y].append(point)
     return moves
 
 
-def _closed_gaps(edges: Sequence[Edge]) -> dict[complex, complex]:
-    """Where each loose end goes: to another if it can. Lines give way to arcs."""
-    ways = leaving(edges)
-    ends = sorted((p for p in ways if len(ways[p]) == 1), key=lambda p: bool(ways[p][0].sweep))
-    grid = _Grid(GAP, ways if ends else ())
-    moves: dict[complex, complex] = {}
-    kept = set()
-    for end in ends:
-        near = [p for p in grid.near(end) if p not in (end, ways[end][0].end) and p not in moves]
-        if near and end not in kept:
-            moves[end] = min(near, key=lambda p: len(ways[p]) > 1)
-            kept.add(moves[end])
-    return moves
+def _uncovered(edges: Sequence[Edge]) -> Iterator[Edge]:
+    """The edges that do not lie wholly on a longer one."""
+    limits = boxes(edges, GAP)
+    for edge in edges:
+        hosts = (edges[n] for n in _round(limits, edge.at(0.5)))
+        longer = (host for host in hosts if host.length > edge.length > 4 * GAP)
+        if not any(all(h.distance(edge.at(t)) < GAP / 2 for t in (0, 0.5, 1)) for h in longer):
+            yield edge
+
+
+def _round(limits: NDArray[np.float64], point: complex) -> list[int]:
+    """Which boxes hold a point."""
+    x, y = point.real, point.imag
+    inside = (limits[0] < x) & (x < limits[2]) & (limits[1] < y) & (y < limits[3])
+    return list(np.flatnonzero(inside))
 
 
 def _moved(edges: Iterable[Edge], moves: Mapping[complex, complex]) -> list[Edge]:
@@ -148,9 +139,8 @@ def _rests(edges: Sequence[Edge]) -> dict[complex, list[Edge]]:
     ways, limits = leaving(edges), boxes(edges, GAP)
     rests = defaultdict(list)
     for point, here in ways.items():
-        x, y, way = point.real, point.imag, here[0]
-        inside = (limits[0] < x) & (x < limits[2]) & (limits[1] < y) & (y < limits[3])
-        for host in (edges[n] for n in np.flatnonzero(inside).tolist()):
+        way = here[0]
+        for host in (edges[n] for n in _round(limits, point)):
             if min(abs(point - end) for end in host[:2]) <= _WELD or host.distance(point) > GAP:
                 continue
             if len(here) > 1:
