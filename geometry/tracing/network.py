@@ -33,11 +33,13 @@ class Network:
     widest: Edge
 
 
-def network_of(strokes: Iterable[Edge]) -> Network:
+def network_of(strokes: Iterable[Edge], trimmed: bool = False) -> Network:
+    """If `trimmed`, a stroke with a free end counts as far as the last one that ends on it."""
     edges = [half for stroke in strokes for half in _halves(stroke)]
     edges = [edge for run in chains(_moved(edges, _welds(edges, _WELD))) for edge in thinned(run)]
     edges = list(_uncovered(edges))
     edges = _moved(edges, closed := _welds(edges, GAP))
+    edges = _split(edges, _rests(edges)) if trimmed else edges
     rests = _rests(edges)
     held = _held(edges, rests)
     loose = chains(edge for edge in edges if edge not in held)

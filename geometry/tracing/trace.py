@@ -1,6 +1,8 @@
 """The whole way from strokes to a contour."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 
 from cq_balance.geometry.outlines.edge import Edge
 from cq_balance.geometry.outlines.traced import loop_of
@@ -19,6 +21,10 @@ _MAX_FIGURES = 2000
 _QUIET_GAP = 0.01  # mm
 
 
+class _Open(InputError):
+    """The strokes close no outline as they stand."""
+
+
 def traced(
     strokes: Sequence[Edge], ruler: Ruler, labels: Sequence[complex] | None = None
 ) -> Contour:
@@ -27,7 +33,17 @@ def traced(
     With `labels`, the places of its text, it is a drawing: it may have a border and the like, and
     need not be about the origin.
     """
-    network = network_of(strokes)
+    try:
+        return _contour(network_of(strokes), ruler, labels)
+    except _Open as gap:
+        with suppress(InputError):
+            contour = _contour(network_of(strokes, trimmed=True), ruler, labels)
+            why = "lines that run on past its corners were trimmed"
+            return replace(contour, notices=(*contour.notices, why))
+        raise InputError(*gap.args) from None
+
+
+def _contour(network: Network, ruler: Ruler, labels: Sequence[complex] | None) -> Contour:
     figures, notices, axis = network.figures, list[str](), 0j
     if len(figures) > _MAX_FIGURES:
         raise InputError(f"it has {len(figures)} closed shapes; save the outline by itself")
@@ -35,7 +51,7 @@ def traced(
         figures, notices = without_guides(figures, labels, ruler)
     outer = outer_of(figures)
     if (why := refusal(network, outer, ruler)) or not outer:
-        raise InputError(why)
+        raise _Open(why)
     holes = holes_of(outer, figures, ruler)
     if (count := sum(len(figure.outline.edges) for figure in (outer, *holes))) > MAX_EDGES:
         raise InputError(f"it has {count} edges, more than the limit of {MAX_EDGES}")

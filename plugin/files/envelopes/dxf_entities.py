@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.math import BSpline, Matrix44, Vec3, fit_points_to_cad_cv
 
@@ -39,10 +40,10 @@ class Sheet:
 
     @property
     def extent(self) -> float:
-        """Roughly its greater side."""
-        points = [e.at(t) for e in self.plain or self.guides for t in (0, 0.5, 1)] or [0j]
-        x, y = [p.real for p in points], [p.imag for p in points]
-        return max(max(x) - min(x), max(y) - min(y))
+        """Roughly its greater side, without a few strays or long centre lines."""
+        points = [e.at(t) for e in self.plain or self.guides for t in (0, 0.3, 0.5, 0.7)] or [0j]
+        low, high = np.quantile([(p.real, p.imag) for p in points], (0.2, 0.8), axis=0)
+        return float(max(high - low))
 
 
 def sheet_of(document: Drawing, unit: float) -> Sheet:
@@ -158,9 +159,8 @@ def _line(pen: _Pen, entity: Any) -> Iterable[Edge]:
 
 
 def _sweep(first: float, last: float) -> float:
-    """Anticlockwise. Equal angles are no arc, but a whole turn is a circle."""
-    sweep = (last - first) % TAU
-    return TAU if min(sweep, TAU - sweep) < 1e-9 and abs(last - first) > 1 else sweep
+    """Anticlockwise. Equal angles are no arc, but a whole turn, however rounded, is a circle."""
+    return TAU if abs(abs(last - first) - TAU) < 1e-4 else (last - first) % TAU
 
 
 def _arc(pen: _Pen, entity: Any) -> Iterable[Edge]:

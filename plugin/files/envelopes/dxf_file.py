@@ -1,15 +1,10 @@
-"""Opening a DXF file, and settling its unit."""
+"""The closed shape in a DXF file: its unit, and which of its lines count."""
 
-import io
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-
-from ezdxf import recover
-from ezdxf.document import Drawing
-from ezdxf.lldxf.tagger import binary_tags_loader
 
 from cq_balance.files.text import read_bytes
 from cq_balance.geometry.outlines.traced import profile_of
@@ -20,20 +15,13 @@ from cq_balance.solver.errors import InputError, one_line
 from cq_balance.solver.model.contour import Contour
 from cq_balance.solver.quantities.units import unit_size
 
+from .dxf_document import opened
 from .dxf_entities import Sheet, sheet_of
 
 MAX_MEGABYTES = 30
-_BINARY = b"AutoCAD Binary DXF"
 _INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 9: "thou", 13: "um"}
 _LARGEST = 5000  # mm across a whole drawing, beyond which its unit is in doubt
-_OTHER_FILES = {
-    b"AC10": "a DWG file",
-    b"%PDF": "a PDF file",
-    b"ISO-10303": "a STEP file",
-    b"PK\3\4": "a zip archive",
-    b"<": "an SVG file or a web page",
-    b"version https://git-lfs": "a Git LFS pointer",
-}
+_MOST_INCHES = 24  # across a drawing with no unit; many in mm have $MEASUREMENT = 0
 
 
 def read_dxf(path: Path, unit: str = "", bare: str = "") -> Contour:
@@ -43,7 +31,7 @@ def read_dxf(path: Path, unit: str = "", bare: str = "") -> Contour:
     except InputError as error:
         raise InputError(str(error).removeprefix(f"{path}: ")) from None
     with _as_damage():
-        document, header = _opened(data)
+        document, header, lost = opened(data)
         rough = sheet_of(document, 0)
         unit, doubt = (unit, "") if unit else _unit(header, bare, rough.extent)
         ruler = Ruler(unit, unit_size(unit, "length"))
@@ -51,8 +39,9 @@ def read_dxf(path: Path, unit: str = "", bare: str = "") -> Contour:
     try:
         contour = _shape(sheet, ruler)
     except InputError as error:
-        raise InputError(f"{error}{f' ({doubt}, so {unit} was assumed)' * bool(doubt)}") from None
-    notices = [*contour.notices, *sheet.notices]
+        assumed = [f"{doubt}, so {unit} was assumed"] * bool(doubt)
+        raise InputError("; ".join([*error.args, *sheet.notices, *lost, *assumed])) from None
+    notices = [*contour.notices, *sheet.notices, *lost]
     if doubt:
         size = Ruler().extent(Figure(profile_of(contour).outer))
         fix = f'to settle it, write "{one_line(path.name)} ({unit})"'
@@ -75,36 +64,14 @@ def _as_damage() -> Iterator[None]:
         logger.disabled = was
 
 
-def _opened(data: bytes) -> tuple[Drawing, dict[str, object]]:
-    """The document, and those of its units' variables that the file itself sets."""
-    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        data = data.decode("utf-16", "replace").encode()
-    data = data.removeprefix(b"\xef\xbb\xbf").lstrip()
-    for start, kind in _OTHER_FILES.items():
-        if data.startswith(start):
-            raise InputError(f"it is {kind}; save the drawing as DXF")
-    if b"SECTION" not in data:
-        raise InputError("it is not a DXF file")
-    if b"EOF" not in data.rpartition(b"ENDSEC")[2][:200] or b"ENDSEC" not in data:
-        raise InputError("the file is cut off; save it again")
-    if data.startswith(_BINARY):
-        document = Drawing.load(binary_tags_loader(data))
-    else:
-        lines = data[: data.rindex(b"EOF") + 3].splitlines()
-        document = recover.read(io.BytesIO(b"\n".join([*lines, b""])))[0]
-    stated = (name for name in ("$INSUNITS", "$MEASUREMENT") if name.encode() in data)
-    return document, {name: document.header.get(name) for name in stated}
-
-
 def _unit(header: dict[str, object], bare: str, extent: float) -> tuple[str, str]:
     """A file's unit, and why it is in doubt. Many programs write metres or inches regardless."""
     code = header.get("$INSUNITS")
     if stated := _INSUNITS.get(code if isinstance(code, int) else 0):
-        size = extent * unit_size(stated, "length")
-        if stated == "mm" or size < _LARGEST * (2 if stated == "m" else 4):
+        if stated == "mm" or extent * unit_size(stated, "length") < _LARGEST:
             return stated, ""
-        return bare or "mm", f"the file's unit, {stated}, would make it {size / 1000:.0f} m across"
-    inches = header.get("$MEASUREMENT") == 0 and extent * unit_size("in", "length") < _LARGEST / 5
+        return bare or "mm", f"the file's unit, {stated}, would make it many metres across"
+    inches = header.get("$MEASUREMENT") == 0 and extent < _MOST_INCHES
     return bare or ("in" if inches else "mm"), "the file gives no unit"
 
 

@@ -58,6 +58,7 @@ def overlapping(space):
     loose(space)
     loose(space)
     space.add_line((BLOCK, -10), (BLOCK, 30))
+    space.add_line((BLOCK + 0.004, -RADIUS), (0.003, -RADIUS))
     space.add_line((BLOCK, 20), (BLOCK, RADIUS))
     space.add_arc((0, 0), RADIUS, 100, 200)
 
@@ -146,6 +147,14 @@ def test_encodings_and_line_ends_change_nothing(tmp_path, resave):
     assert_is_the_lobe(contour_of(path))
 
 
+@pytest.mark.parametrize("header", ["", "0 SECTION 2 HEADER 9 $ACADVER 1 AC1009 0 ENDSEC"])
+def test_a_scripts_bare_file_with_decimal_commas_is_read(tmp_path, header):
+    polyline = "0 LWPOLYLINE 8 0 90 2 70 1 10 0 20 -20,5 10 0 20 20,5 42 1"
+    text = f"{header} 0 SECTION 2 ENTITIES {polyline} 0 ENDSEC 0 EOF"
+    (path := tmp_path / "a.dxf").write_text("\n".join(text.split()))
+    assert profile_of(contour_of(path)).moment == approx(-2 / 3 * 20.5**3)
+
+
 @pytest.mark.parametrize(("code", "size"), [(1, 25.4), (2, 304.8), (5, 10), (6, 1000)])
 def test_the_files_own_unit_is_honoured(read, code, size):
     assert_is_the_lobe(read(partial(lobe, unit=size), units=code))
@@ -156,7 +165,7 @@ def test_without_a_unit_the_warning_gives_the_size_and_the_name_can_settle_it(re
         space.doc.header["$MEASUREMENT"] = 0
 
     assert_is_the_lobe(read(lobe, imperial, units=0), "read in mm")
-    assert_is_the_lobe(read(lobe, units=6), "would make it 140 m across")
+    assert_is_the_lobe(read(lobe, units=6), "would make it many metres across")
     inches = read(partial(lobe, unit=25.4), imperial, units=0)
     assert_is_the_lobe(inches, "read in in, which makes it 95 × 140 mm")
     saved(path := tmp_path / "a (2).dxf", partial(lobe, unit=10))
@@ -214,6 +223,13 @@ def test_a_belt_round_two_whole_circles_is_followed(read):
     contour = read(draw)
     assert profile_of(contour).area == approx(math.pi * 400 + 2400)
     assert "the outermost were followed" in contour.notices[0]
+
+
+def test_a_line_that_runs_past_the_corners_is_trimmed(read):
+    contour = read(
+        lambda s: s.add_arc((0, 0), 60, 90, 270), lambda s: s.add_line((0, -75), (0, 66))
+    )
+    assert profile_of(contour).area == approx(1800 * math.pi) and "trimmed" in contour.notices[0]
 
 
 def test_a_lobe_on_a_sheet_is_found_and_set_on_its_bore(read):
@@ -330,6 +346,7 @@ def test_a_gap_is_placed_in_the_files_own_unit(read):
         (lambda data: b"x,y\n1,2\n", "not a DXF file"),
         (lambda data: data.replace(b"\n25.0", b"\n1e300"), "damaged"),
         (lambda data: data.replace(b"AcDbLine\n", b""), "damaged"),
+        (lambda data: data.replace(b"\n25.0\n", b"\n2S.0\n"), r'line \d+, "2S.0", is no number'),
     ],
 )
 def test_a_bad_file_is_refused_in_one_line(tmp_path, damage, words):
