@@ -44,7 +44,7 @@ def read_dxf(path: Path, unit: str = "", bare: str = "") -> Contour:
     notices = [*contour.notices, *sheet.notices, *lost]
     if doubt:
         size = Ruler().extent(Figure(profile_of(contour).outer))
-        fix = f'to settle it, write "{one_line(path.name)} ({unit})"'
+        fix = f'to settle it, end the name with "{path.suffix} ({unit})"'
         notices.insert(0, f"{doubt}, so it was read in {unit}, which makes it {size}; {fix}")
     return replace(contour, notices=tuple(notices))
 
