@@ -1,5 +1,6 @@
 """Draw the pictures in docs/images: python docs/make_gallery.py"""
 
+import runpy
 import tomllib
 from pathlib import Path
 
@@ -9,7 +10,14 @@ import cq_balance as cb
 from cq_balance.files.template import machine_text
 from cq_balance.geometry.assembly import ARROW
 from cq_balance.reports.load_plots import bearing_diagram
-from cq_balance.reports.pictures import SIDE, picture, picture_of_assembly, picture_of_part, upward
+from cq_balance.reports.pictures import (
+    END,
+    SIDE,
+    picture,
+    picture_of_assembly,
+    picture_of_part,
+    upward,
+)
 
 IMAGES = Path(__file__).parent / "images"
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -93,6 +101,13 @@ def corrected_rotor():
     return picture(shown + [(shape, ARROW) for shape, *_ in found.arrows()], SIDE, (640, 400))
 
 
+def own_counterweight():
+    quiet = dict.fromkeys(["show_object", "log"], lambda *_, **__: None)
+    fit = runpy.run_path(str(EXAMPLES / "own_counterweight.py"), quiet)["fit"]
+    arrows = [(shape, ARROW) for shape, *_ in fit.arrows()]
+    return picture([(fit.shape.val(), (0.88, 0.58, 0.2)), *arrows], END, (640, 320))
+
+
 if __name__ == "__main__":
     for name, machine, index in PICTURES:
         design = cb.build(cb.solve(machine))
@@ -103,4 +118,5 @@ if __name__ == "__main__":
         (IMAGES / f"{name}.png").write_bytes(png)
     centre_main = cb.build(cb.solve(example("diesel"))).bearings[3]
     bearing_diagram(centre_main).savefig(IMAGES / "bearing-loads.png", dpi=100)
+    (IMAGES / "own-counterweight.png").write_bytes(own_counterweight())
     (IMAGES / "corrected-rotor.png").write_bytes(corrected_rotor())

@@ -52,6 +52,11 @@ def test_every_link_leads_somewhere(page):
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 
+def test_the_readme_shows_the_fitted_counterweight_as_the_example_has_it():
+    code = text_of(EXAMPLES / "own_counterweight.py").split('"""')[2].lstrip()
+    assert code in text_of(ROOT / "README.md")
+
+
 def test_the_machine_file_page_has_every_key_and_material():
     text = text_of(ROOT / "docs" / "machine-file.md")
     assert [key for key in known_keys() if f"`{key.split('.')[-1]}`" not in text] == []

@@ -42,6 +42,10 @@ def test_every_example_renders_three_times_in_a_row_in_cq_editor(tmp_path):
         assert {"unbalance", "heavy side before"} & set(render["shown"][1:])
         assert "kg·mm" in render["log"]
     assert [re.findall(r"\d+ N·m", render["log"])[-1] for render in renders[:3]] == ["0 N·m"] * 3
+    fitted = [render["log"] for render in renders if render["script"] == "own_counterweight.py"]
+    need_of_each = (0.4 + 0.6 * (0.52 + 0.15)) * 42 / 2
+    measured = [float(re.search(r"measured +([\d.]+) +180°", log)[1]) for log in fitted]
+    assert measured == approx([need_of_each] * 3, rel=1e-6)
     assert {"crankshaft", "pistons and rods"} < set(renders[-1]["shown"])
 
 

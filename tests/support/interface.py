@@ -12,6 +12,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import cadquery as cq
 import typer
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -33,6 +34,7 @@ METHODS = {
     cb.Solution: ["piston_motion", "piston_forces", "piston_coefficients", "to_dict"],
     cb.Design: ["pose", "arrows", "export", "table"],
     cb.Inspection: ["correct", "arrows", "table", "to_dict"],
+    cb.Fit: ["arrows", "export", "table"],
     Correction: ["export", "table", "to_dict"],
 }
 # The attributes that the manual names, by the result or attribute that has them.
@@ -83,6 +85,8 @@ ATTRIBUTES = {
     "inspection.properties": "mass centre polar_inertia",
     "inspection.planes[0]": "z measured target excess",
     "correction": "complete inspection assembly holes weights left couple_left",
+    "fit": "values shape unbalance properties builds warnings",
+    "unfit": "nearest",
     "row": "name status error figures",
 }
 
@@ -123,7 +127,17 @@ def paths(prefix, value):
             yield from paths(prefix, item)
 
 
+def fitted(mr):
+    """A Fit, or the error if that m·r is out of reach."""
+    try:
+        return cb.fit(lambda x: cq.Solid.makeBox(x, 10, 10, (0, -5, 0)), {"x": (10, 90)}, mr=mr)
+    except cb.FitError as error:
+        return error
+
+
 def records():
+    with tempfile.TemporaryDirectory() as folder:
+        yield from paths("json fitted", fitted(1).export(folder) | {"parts": [], "hashes": []})
     for name in ("diesel", "locomotive", "rotor", "v8"):
         yield from paths("json solve", cb.solve(cb.load(EXAMPLES / f"{name}.toml")).to_dict())
     yield from paths("json inspect", cb.inspect(EXAMPLES / "trial-runs.toml").to_dict())
@@ -159,6 +173,8 @@ def results():
         "design": design,
         "inspection": inspection,
         "correction": inspection.correct(),
+        "fit": fitted(1),
+        "unfit": fitted(100),
         "row": row,
     }
 
