@@ -53,7 +53,12 @@ def fit(
         trials = Trials(scales.weigh, list(bounds.values()))
         if not find_sound(trials):
             _never_built(model)
-        search(trials, aim := scales.target.aim)
+        search(trials, scales.target.aim)
+        if scales.error(scales.best) <= SOLID_LIMIT:  # that shape may be far smaller than the first
+            scales.size_by(scales.best)
+            trials.reweigh(scales.vectors)
+            search(trials, scales.target.aim)
+        aim = scales.target.aim
         idle = [list(bounds)[n] for n in obstacles.idle(trials, aim)]
         jump = obstacles.jump(trials, aim) if scales.error(scales.best) > SOLID_LIMIT else None
 
@@ -78,7 +83,7 @@ def fit(
 
 @dataclass
 class _Scales:
-    """Weighs the model for the search. Its first shape says what size of error matters."""
+    """Weighs the model for the search. A shape says what size of error matters."""
 
     model: Model
     target: Target
@@ -88,20 +93,26 @@ class _Scales:
         model = self.model
         build = model.build(values)
         if build and len(model.builds) == 1:
-            heights = np.array([body.bounds[:, 2] for body in build.bodies])
-            self.target = self.target.sized_by(build.properties, float(np.ptp(heights)) / 2)
+            self.size_by(build)
         state = f"off by {100 * self.error(build):.2g} %" if build else "failed"
         where = spelled(dict(zip(model.bounds, values, strict=True)))
         self.show(f"Fitting {model.name}: build {model.calls} {state}, with {where}")
         return self.target.vectors(build.properties.unbalance) if build else None
 
+    def size_by(self, build: Build) -> None:
+        heights = np.array([body.bounds[:, 2] for body in build.bodies])
+        self.target = self.target.sized_by(build.properties, float(np.ptp(heights)) / 2)
+
     def error(self, build: Build) -> float:
         return self.target.requirement(build.properties.unbalance).error(build.properties)
 
     @property
+    def vectors(self) -> list[list[complex]]:
+        return [self.target.vectors(build.properties.unbalance) for build in self.model.builds]
+
+    @property
     def best(self) -> Build:
-        vectors = [self.target.vectors(build.properties.unbalance) for build in self.model.builds]
-        return self.model.builds[self.target.aim.error(np.array(vectors)).argmin()]
+        return self.model.builds[self.target.aim.error(np.array(self.vectors)).argmin()]
 
 
 def _never_built(model: Model) -> NoReturn:

@@ -45,7 +45,7 @@ class Target:
     def sized_by(self, part: MassProperties, half_length: float) -> "Target":
         """A part that should have no unbalance is judged as an inspected one is."""
         gyration = math.sqrt(part.polar_inertia / part.mass)
-        placed = replace(self, z=part.centre[2], length=max(half_length, gyration))
+        placed = replace(self, scale=1, z=part.centre[2], length=max(half_length, gyration))
         size = sum(map(abs, placed.vectors(self.unbalance)))
         own = part.mass * gyration / 4
         return replace(placed, scale=size if size > _NONE * own else own)

@@ -66,7 +66,8 @@ class _Search:
 
     def points(self) -> Iterator[Reals]:
         """Each is to be built before the next is asked for."""
-        yield from self._around(self.best, _STRIDE)
+        if len(self.trials.sound) == 1:
+            yield from self._around(self.best, _STRIDE)
         count, measured = len(self.best), None
         while True:
             before, model = self.least, surrogate(self.trials, self.aim)

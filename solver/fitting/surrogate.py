@@ -17,12 +17,15 @@ from cq_balance.solver.unbalance import Reals, Vectors
 
 from .trials import Aim, Trials
 
-_POWERS = (0.0, 1.0, None, 1 / 3, 1 / 2)  # of the size; 0 is its logarithm, and None the vector
+# Of the size: 0 is its logarithm, and None the vector itself. A sector goes as a cube, and a
+# segment as the power 3/2.
+_POWERS = (0.0, 1.0, None, 1 / 3, 1 / 2, 2 / 3, 2.0)
 # How each term of the series compares with the one before, and how far a build may stray from the
 # series for the square of its distance. Straying lets a model have kinks.
 _TEXTURES = ((0.5, 0.0), (0.1, 0.0), (1.5, 0.0), (4.0, 0.0), (1.0, 1.0))
 _OVERTONES = 0.05  # of an angle, beside its first harmonic
 _NOISE = 1e-11
+_HEED = 0.8  # how much each build counts in the choice, beside the next nearer one
 _NEAREST = 24  # builds that are used
 
 
@@ -98,7 +101,7 @@ def surrogate(trials: Trials, aim: Aim) -> Surrogate:
             [_restored(foretold[:, :, n], power) for n, power in enumerate(_POWERS)], axis=2
         )
         off = np.linalg.norm(aim.features(left_out) - aim.features(vectors), axis=-1)
-        scores = np.log(off + 1e-10).sum(axis=-1)
+        scores = np.log(off + 1e-10) @ _HEED ** np.arange(len(points))
         best = tuple(map(int, np.unravel_index(scores.argmin(), scores.shape)))
     elif aim.angles and not aim.wanted.all():
         best = (len(every) - 1, 0, _POWERS.index(None))

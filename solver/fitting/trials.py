@@ -1,6 +1,6 @@
 """The builds of a model so far: where each was, and what it weighed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -51,6 +51,11 @@ class Trials:
         """Whether the model builds there."""
         self.made.append((point, self.weigh(self.values(point))))
         return self.made[-1][1] is not None
+
+    def reweigh(self, vectors: Iterable[Sequence[complex]]) -> None:
+        """Put these in place of what the sound builds weighed, in their order."""
+        fresh = iter(vectors)
+        self.made = [(point, found and next(fresh)) for point, found in self.made]
 
     @property
     def sound(self) -> Reals:

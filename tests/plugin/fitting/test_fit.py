@@ -107,6 +107,13 @@ def test_no_mr_at_all_places_a_hole_that_balances_the_part():
     assert fit.values == approx({"x": 30 * 0.64, "y": -12 * 0.64}, abs=1e-3) and fit.builds <= 15
 
 
+def test_no_mr_at_all_is_judged_by_the_fitted_part_and_not_by_a_far_larger_trial():
+    def opposed(radius):
+        return cq.Assembly().add(sector(radius)).add(sector(26, angle=180))
+
+    assert cb.fit(opposed, {"radius": (21, 2000)}, mr=0).values["radius"] == approx(26, rel=1e-6)
+
+
 @pytest.mark.parametrize(
     ("materials", "options"),
     [
