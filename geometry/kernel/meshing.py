@@ -9,7 +9,9 @@ from pathlib import Path
 import cadquery as cq
 import numpy as np
 from numpy.typing import NDArray
+from OCP.BRepGProp import BRepGProp
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
+from OCP.GProp import GProp_GProps
 from OCP.IMeshTools import IMeshTools_MeshAlgoType, IMeshTools_Parameters
 from OCP.StlAPI import StlAPI_Writer
 
@@ -45,8 +47,8 @@ def curved_faces(solid: cq.Shape) -> Iterator[tuple[cq.Face, float, float]]:
     """Each curved face, its area, and how far its centre is from the z axis."""
     for face in solid.Faces():
         if face.geomType() != "PLANE":
-            centre = face.Center()
-            yield face, face.Area(), math.hypot(centre.x, centre.y)
+            BRepGProp.SurfaceProperties_s(face.wrapped, found := GProp_GProps())
+            yield face, found.Mass(), math.hypot(*found.CentreOfMass().Coord()[:2])
 
 
 def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
