@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.unbalance import Unbalance, angle_of, components, polar
@@ -73,7 +74,7 @@ class Hole:
         """The change in the part's mass, kg."""
         return self.tool.bored(self.depth, self.site.sag)[0] * self.tool.density * PER_MM3
 
-    @property
+    @cached_property
     def unbalance(self) -> Unbalance:
         """The change in the part's unbalance."""
         volume, moment = self.tool.bored(self.depth, self.site.sag)
@@ -110,7 +111,7 @@ def _spread(wanted: complex, middle: list[Hole], full: Sequence[Hole]) -> list[H
     centre = sum(hole.unbalance.static for hole in middle)
     if abs(centre) >= abs(wanted):
         return [_shallower(middle[0], abs(wanted) / abs(centre))]
-    spare = [[h for h in full if (h.unbalance.static / wanted).imag * s > 0] for s in (1, -1)]
+    spare = [iter([h for h in full if (h.unbalance.static / wanted).imag * s > 0]) for s in (1, -1)]
     sides: list[list[Hole]] = [[], []]
     shares = [math.inf, math.inf]
     while max(shares) > 1:
@@ -146,6 +147,8 @@ def _nearest(wanted: complex, left: complex, right: complex) -> list[float]:
 
 def _shallower(full: Hole, share: float) -> Hole:
     """The hole at the same site that has this share of its m·r."""
+    if share >= 1:
+        return full
     low, high, target = 0.0, full.depth, share * full.unbalance.mr
     for _ in range(50):
         middle = Hole(full.site, full.tool, (low + high) / 2)
