@@ -32,7 +32,7 @@ class Hits:
         return Hits(self.ray[chosen], self.depth[chosen], self.triangle[chosen])
 
 
-def _runs(low: Reals, high: Reals, count: int) -> tuple[Indices, Indices]:
+def runs(low: Reals, high: Reals, count: int) -> tuple[Indices, Indices]:
     """Every whole number below `count` from low[i] up to high[i], and the i that it belongs to."""
     first, stop = (np.ceil(ends).clip(0, count).astype(np.intp) for ends in (low, high))
     counts = np.maximum(stop - first, 0)
@@ -46,7 +46,7 @@ def cast(triangles: Reals, width: int, height: int) -> Hits:
     A point on an edge belongs to exactly one of the two triangles that share it.
     """
     corners = np.take_along_axis(triangles, np.argsort(triangles[:, :, 1])[:, :, None], axis=1)
-    rows, owner = _runs(corners[:, 0, 1], corners[:, 2, 1], height)
+    rows, owner = runs(corners[:, 0, 1], corners[:, 2, 1], height)
     low, middle, high = corners[owner].transpose(1, 0, 2)
 
     def crossing(a: Reals, b: Reals) -> Reals:
@@ -59,7 +59,7 @@ def cast(triangles: Reals, width: int, height: int) -> Hits:
     )
     swap = (ends[0][:, 0] > ends[1][:, 0])[:, None]
     left, right = np.where(swap, ends[1], ends[0]), np.where(swap, ends[0], ends[1])
-    columns, span = _runs(left[:, 0], right[:, 0], width)
+    columns, span = runs(left[:, 0], right[:, 0], width)
     width_of_span = np.maximum(right[:, 0] - left[:, 0], 1e-300)
     share = (columns - left[:, 0][span]) / width_of_span[span]
     depth = left[:, 2][span] + (right[:, 2] - left[:, 2])[span] * share
