@@ -10,9 +10,10 @@ from cq_balance.geometry.kernel.weigh import MassProperties
 from cq_balance.geometry.survey.bodies import InspectedBody
 from cq_balance.geometry.survey.frame import Triple
 from cq_balance.geometry.survey.survey import Placing
-from cq_balance.solver.balance.grades import Quality
+from cq_balance.solver.balance.grades import Quality, quality_of
 from cq_balance.solver.balance.records import quality_record, unbalance_record, vector_record
 from cq_balance.solver.correction.readings import Readings, Trial
+from cq_balance.solver.model.machine import Rotor
 from cq_balance.solver.quantities.fields import FORMAT
 from cq_balance.solver.unbalance import Unbalance
 
@@ -60,6 +61,8 @@ class Measurement:
     sources: tuple[Path, ...] = field(default=(), repr=False)
     placing: Placing | None = field(default=None, repr=False)
     planes_stated: bool = field(default=True, repr=False)
+    # The rotor and its speed, which a grade is judged by.
+    service: tuple[Rotor, float] | None = field(default=None, repr=False)
 
     @property
     def axis(self) -> tuple[Triple, Triple] | None:
@@ -73,6 +76,24 @@ class Measurement:
         if self.properties:
             return math.sqrt(self.properties.mass * self.properties.polar_inertia) / 4
         return sum(abs(plane.measured) + abs(plane.target) for plane in self.planes)
+
+    @property
+    def excess(self) -> Unbalance:
+        """What it has over its target."""
+        assert self.unbalance
+        return self.unbalance - self.target
+
+    def quality_with(self, excess: Unbalance) -> Quality | None:
+        """Its grade, if it were off by that."""
+        places = [plane.z for plane in self.planes]
+        return quality_of(excess, *self.service, places) if self.service else None
+
+    def changed_by(self, change: Unbalance) -> Self:
+        """As it would be measured with that much more unbalance."""
+        assert self.unbalance
+        quality = self.quality_with(self.excess + change)
+        changed = replace(self, unbalance=self.unbalance + change, quality=quality)
+        return changed.in_planes([plane.z for plane in self.planes])
 
     def in_planes(self, places: Sequence[float]) -> Self:
         """The same, with other correction planes."""

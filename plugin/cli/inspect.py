@@ -59,15 +59,15 @@ def inspect(
         str | None, _option("Z", "Where the rotor's weight acts, which shares out the grade.")
     ] = None,
     correct: Annotated[
-        str | None, _option("holes|slugs|weights", "Work out the correction.")
+        str | None, _option("HOW", "Correct it by holes, slugs, weights or turning.")
     ] = None,
     radius: Annotated[str | None, _option("MM", "Where holes, slugs or weights go.")] = None,
     diameter: Annotated[str | None, _option("MM", "The drill or the slug.")] = None,
     max_depth: Annotated[
-        str | None, _option("MM", "The deepest hole; 3 diameters unless stated.")
+        str | None, _option("MM", "The deepest hole or lathe cut; holes go 3 diameters otherwise.")
     ] = None,
     direction: Annotated[str | None, _option("radial|axial", "Which way to drill.")] = None,
-    wall: Annotated[str | None, _option("MM", "The metal to leave round a hole.")] = None,
+    wall: Annotated[str | None, _option("MM", "The metal to leave round a hole or a slug.")] = None,
     slug: Annotated[
         str | None, _option("D", "The slugs' material; tungsten unless stated.")
     ] = None,

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from cq_balance.geometry.existing.correction_plan import CorrectionPlan, plan_correction
+from cq_balance.geometry.existing.correction_plan import TOO_LIGHT, CorrectionPlan
 from cq_balance.geometry.existing.measurement import Measurement
+from cq_balance.geometry.existing.planning import plan_correction
 from cq_balance.output.folder import drafting
 from cq_balance.output.names import StrPath
 from cq_balance.reports.display import Units, as_text, units_named
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Correction(CorrectionPlan):
-    """The `holes` to drill or `weights` to add, what they leave, and the corrected part."""
+    """The lobes that are `turned`, the `holes` to drill or `weights` to add, what they leave, and
+    the corrected part."""
 
     @property
     def assembly(self) -> "cq.Assembly":
@@ -77,6 +79,8 @@ def require_complete(correction: Correction) -> None:
     if not correction.complete:
         pairs = zip(correction.inspection.planes, correction.left, strict=True)
         left = " and ".join(f"{abs(mr):.4g} kg·mm at z = {plane.z:g}" for plane, mr in pairs)
+        if correction.unturned == TOO_LIGHT:
+            raise DesignError(f"{TOO_LIGHT}: it is off by {left}. Add metal with --correct slugs.")
         advice = "Try other planes, deeper holes, slugs or weights"
         raise DesignError(
             f"it cannot be wholly corrected in those planes: {left} would be left. {advice}."

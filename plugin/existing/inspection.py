@@ -33,7 +33,11 @@ class Inspection(Measurement):
         positions: int | None = None,
         first_position: Value = 0,
     ) -> Correction:
-        """How to reach the target `by` "holes", "slugs" or "weights"."""
+        """How to reach the target `by` "holes", "slugs", "weights" or "turning".
+
+        Holes finish what turning cannot, and the other options are theirs; but `wall` and
+        `max_depth` bound the lathe too.
+        """
         options = {key: value for key, value in locals().items() if key != "self"}
         return correct(self, options)
 

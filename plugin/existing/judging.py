@@ -1,10 +1,9 @@
 """Setting a measured part against its target and its balance grade."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 from cq_balance.solver.balance.as_built import handicap
-from cq_balance.solver.balance.grades import Quality, quality_of
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.correction.method import factor_now
 from cq_balance.solver.errors import InputError, mistake
@@ -31,27 +30,24 @@ class Service(Table):
 def judged(found: Inspection, solution: Solution | None, service: Service) -> Inspection:
     """The measurement with its target, its factor, its grade, and any doubts about them."""
     assert found.unbalance
-    places = [plane.z for plane in found.planes]
+    measured, places = found.unbalance, [plane.z for plane in found.planes]
     target = solution.crank_unbalance if solution else Unbalance()
     pairs = zip(found.planes, target.in_planes(places), strict=True)
     planes = tuple(replace(plane, target=wanted) for plane, wanted in pairs)
-    quality = _quality(found, found.unbalance - target, places, solution, service)
+    found = replace(found, planes=planes, target=target, service=_running(found, solution, service))
     engine = solution if solution and solution.cylinders else None
     # One web stands beside its rod, so its couple says nothing of the factor: only its force does.
     one_web = engine and (crank := engine.machine.crankshaft) and crank.style == "overhung"
     telling = places[:1] if one_web else places
-    factor = factor_now(engine, found.unbalance, telling) if engine else None
-    found = replace(found, planes=planes, target=target, factor=factor, quality=quality)
+    factor = factor_now(engine, measured, telling) if engine else None
+    found = replace(found, factor=factor, quality=found.quality_with(found.excess))
     return replace(found, warnings=(*found.warnings, *service.notices, *_doubts(found, solution)))
 
 
-def _quality(
-    found: Inspection,
-    excess: Unbalance,
-    planes: Sequence[float],
-    solution: Solution | None,
-    service: Service,
-) -> Quality | None:
+def _running(
+    found: Inspection, solution: Solution | None, service: Service
+) -> tuple[Rotor, float] | None:
+    """The rotor and its speed, if enough is known for a grade."""
     known = (solution.machine.rotor if solution else None) or Rotor()
     stated = service.model_dump(include=set(Rotor.model_fields), exclude_none=True)
     rotor = known.model_copy(update=stated)
@@ -67,7 +63,7 @@ def _quality(
     if rotor.grade and not (speed and rotor.mass):
         why = f"a grade needs the {'mass' if speed else 'speed'} too"
         raise InputError(mistake("grade", rotor.grade, why))
-    return quality_of(excess, rotor, speed, planes) if rotor.mass and speed else None
+    return (rotor, speed) if rotor.mass and speed else None
 
 
 def _doubts(found: Inspection, solution: Solution | None) -> Iterator[str]:
@@ -87,7 +83,7 @@ def _doubts(found: Inspection, solution: Solution | None) -> Iterator[str]:
             )
     if found.unbalance and len(found.planes) == 1:
         (plane,) = found.planes
-        couple = abs((found.unbalance - found.target).about(plane.z))
+        couple = abs(found.excess.about(plane.z))
         allowed = found.quality.permissible if found.quality else None
         matters = max(_SMALL_COUPLE * (allowed or abs(plane.excess)), 1e-6 * found.scale)
         # The couple is judged as it would load bearings that are the part's own size apart.

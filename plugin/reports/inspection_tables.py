@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from cq_balance.geometry.existing.correction_plan import CorrectionPlan
+from cq_balance.geometry.existing.correction_plan import TOO_LIGHT, CorrectionPlan
 from cq_balance.geometry.existing.measurement import Measurement
 from cq_balance.geometry.survey.frame import ShaftFrame, direction_name
 from cq_balance.geometry.survey.survey import Placing
@@ -13,6 +13,7 @@ from cq_balance.solver.unbalance import beyond
 
 from .display import TextTable, Units, degrees, direction, number
 from .solution_tables import grade_rows
+from .turning_table import turning
 
 _WAYS = {0: "towards the axis", 1: "along +z", -1: "along −z"}
 
@@ -83,8 +84,13 @@ def _planes(found: Measurement, units: Units) -> TextTable:
 
 def instruction(correction: CorrectionPlan, units: Units) -> Iterator[TextTable]:
     found = correction.inspection
-    table = _holes(correction, units) if any(correction.holes) else _weights(correction, units)
-    notes = list(table.notes)
+    tables = [turning(correction, units)] if correction.turned else []
+    if any(correction.holes):
+        tables.append(_holes(correction, units))
+    *first, table = tables or [_weights(correction, units)]
+    yield from first
+    notes = [f"Nothing is turned: {correction.unturned}."] if correction.unturned else []
+    notes += table.notes
     if not correction.complete:
         for plane, mr in zip(found.planes, correction.left, strict=True):
             notes.append(f"Left at z = {_length(plane.z, units)}: {units.vector(mr, 'mr')}.")
@@ -112,6 +118,8 @@ def _holes(correction: CorrectionPlan, units: Units) -> TextTable:
     else:
         title, depths = "Slugs to fit", ["Length"]
         notes = ["Each slug is flush in a flat-bottomed hole of its own length."]
+    if correction.turned:
+        title = "Then, holes to drill"
     if not correction.inspection.bodies:
         notes.append("The part's shape is not known: check that it has metal there.")
     columns = ((name, "length") for name in ("Radius", "Diameter", *depths))
@@ -126,7 +134,14 @@ def _weights(correction: CorrectionPlan, units: Units) -> TextTable:
         rows.append([str(w.plane), z, units.mass(w.mass), degrees(w.angle), radius, bolt])
     if not rows:
         why = correction.needless or "the part is at its target"
-        note = f"Nothing to do: {why}." if correction.complete else "No hole has room."
-        return TextTable("Correction", [], [], [note])
+        advice = "Fit slugs." if correction.unturned == TOO_LIGHT else "No hole has room."
+        notes = [f"Nothing to do: {why}." if correction.complete else advice]
+        found = correction.inspection
+        if found.placing and found.placing.crankpins and found.factor is None:
+            notes.append(
+                "This crank's net balance is the same at any factor, so pistons that are all "
+                "lighter or heavier leave it nothing to correct."
+            )
+        return TextTable("Correction", [], [], notes)
     header = units.header("Plane", ("z", "length"), "Mass", "Angle", ("Radius", "length"))
     return TextTable("Weights to add", [*header, "Position"], rows)

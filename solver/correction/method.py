@@ -19,7 +19,9 @@ from .drilling import Hole, Site, Tool, plan_holes
 class CorrectionMethod(Table):
     """How a part may be corrected. What is None is chosen."""
 
-    by: Annotated[str, named(("holes", "slugs", "weights"), "kind of correction")] = "holes"
+    by: Annotated[str, named(("holes", "slugs", "weights", "turning"), "kind of correction")] = (
+        "holes"
+    )
     radius: Length | None = None
     diameter: Length | None = None
     max_depth: Length | None = None

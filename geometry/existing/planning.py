@@ -1,0 +1,169 @@
+"""Choosing the cuts, holes, slugs or weights that bring a measured part to its target."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from cq_balance.geometry.parts.part import MESH_LIMIT
+from cq_balance.solver.correction.method import (
+    CorrectionMethod,
+    added_weights,
+    holes_in_a_round_part,
+)
+from cq_balance.solver.correction.sharing import is_too_light, share_cut
+from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.quantities.table import read_table
+from cq_balance.solver.unbalance import Unbalance, beyond, total
+
+from .correction_plan import TOO_LIGHT, CorrectionPlan
+from .cutting import EXACT, drill
+from .hole_sites import PartSurface
+from .lobes import Lobe, find_lobes
+from .measurement import Measurement, Plane
+from .turning import leaving_some_to_drill, stock_of, turn, turned_part
+
+_SMALLEST_HOLE = 0.1  # mm³: a 0.5 mm drill, as deep as it is wide
+
+
+def plan_correction(found: Measurement, options: Mapping[str, object]) -> CorrectionPlan:
+    method = read_table(CorrectionMethod, options)
+    if method.by == "slugs" and method.direction == "radial":
+        raise InputError(
+            mistake("direction", "radial", "slugs lie along the axis, or they would fly out")
+        )
+    if method.positions and method.by != "weights":
+        raise InputError(mistake("positions", method.positions, "a bolt circle is for weights"))
+    if method.by == "turning":
+        return _turned(found, method)
+    return _trial_weights(found, method) if found.unbalance is None else _in_planes(found, method)
+
+
+def _turned(found: Measurement, method: CorrectionMethod) -> CorrectionPlan:
+    """The lathe takes what it can. The part that leaves it is then drilled like any other."""
+    if not found.bodies or not found.unbalance:
+        raise InputError(
+            f"turning needs the lobes' shape, and {found.name} has only readings; "
+            "inspect a STEP or STL file, or correct it with holes"
+        )
+    lobes, no_lobe = find_lobes(found.bodies, method)
+    found, lobes = _lobes_and_planes(found, lobes)
+    drilling = method.model_copy(update={"by": "holes"})
+    noise = 0 if all(body.solid for body in found.bodies) else MESH_LIMIT * found.scale
+    if why := _needless(found, method, noise):
+        return _as_it_is(found, why)
+    excess, places = found.excess, [plane.z for plane in found.planes]
+    # With no lobe to turn, the target shows where the counterweights are.
+    pulls = [lobe.rim.beyond(lobe.rim.least).unbalance for lobe in lobes] or [found.target]
+    if is_too_light(pulls, excess, places):
+        return replace(_as_it_is(found), unturned=TOO_LIGHT)
+    stock = stock_of(lobes, found.bodies)
+    radii = share_cut([each.rim for each in stock], excess, places)
+    turned = turn(stock, radii, places, found.scale)
+    left = found.changed_by(total(lobe.unbalance for lobe in turned))
+    if turned and not _needless(left, method, noise):
+        larger = leaving_some_to_drill(stock, radii, excess, places)
+        turned = turned if larger == radii else turn(stock, larger, places, found.scale)
+    if not turned:
+        why = no_lobe or "what a lathe would take is not on the heavy side"
+        return replace(_in_planes(found, drilling), unturned=why)
+    bodies, change = turned_part(found.bodies, stock, turned)
+    plan = _in_planes(replace(found.changed_by(change), bodies=bodies), drilling, noise)
+    drilled_in = [plane.z for plane in plan.inspection.planes]
+    return replace(plan, inspection=found.in_planes(drilled_in), turned=turned)
+
+
+def _lobes_and_planes(found: Measurement, lobes: Sequence[Lobe]) -> tuple[Measurement, list[Lobe]]:
+    """Stated planes that all lie in lobes pick those. Default ones that do not, as in a flywheel,
+    move to the outermost lobes."""
+    holding = [[x for x in lobes if x.run[0] <= plane.z <= x.run[1]] for plane in found.planes]
+    if found.planes_stated:
+        picked = [lobe for lobe in lobes if any(lobe in each for each in holding)]
+        return found, picked if all(holding) else list(lobes)
+    if lobes[1:] and not (all(holding) and holding[1:]):
+        found = found.in_planes([round(lobes[n].z, 1) for n in (0, -1)]).changed_by(Unbalance())
+    return found, list(lobes)
+
+
+def _as_it_is(found: Measurement, why: str = "") -> CorrectionPlan:
+    couple = 0j if found.planes[1:] else found.excess.about(found.planes[0].z)
+    left = tuple(plane.excess for plane in found.planes)
+    return CorrectionPlan(found, (), (), left, couple, found.bodies, why)
+
+
+def _in_planes(found: Measurement, method: CorrectionMethod, noise: float = 0) -> CorrectionPlan:
+    """Holes, slugs or weights."""
+    if why := _needless(found, method, noise):
+        return _as_it_is(found, why)
+    excess, places = found.excess, [plane.z for plane in found.planes]
+    couple = excess.about(places[0]) if len(places) == 1 else 0j
+    due = [beyond(p.excess, EXACT * found.scale) for p in found.planes]
+    if method.by == "weights":
+        weights = []
+        for number, (plane, mr) in enumerate(zip(found.planes, due, strict=True), 1):
+            radius = _radius(found, plane, method)
+            weights += added_weights(-mr / radius, number, plane.z, radius, method)
+        return CorrectionPlan(found, (), tuple(weights), (0j,) * len(due), couple)
+    if not any(due):
+        return CorrectionPlan(found, (), (), tuple(due), couple, found.bodies)
+    if found.bodies:
+        return _drilled(found, excess, method)
+    holes, axial = [], method.by == "slugs" or method.direction == "axial"
+    for plane, mr in zip(found.planes, due, strict=True):
+        way = 0 if not axial else 1 if plane.z <= sum(places) / len(places) else -1
+        radius = _radius(found, plane, method)
+        holes.append(
+            tuple(
+                holes_in_a_round_part(mr, plane.z, way, radius, found.density, method) if mr else ()
+            )
+        )
+    left = (
+        mr + sum(hole.unbalance.static for hole in plan)
+        for mr, plan in zip(due, holes, strict=True)
+    )
+    return CorrectionPlan(found, tuple(holes), (), tuple(left), couple)
+
+
+def _needless(found: Measurement, method: CorrectionMethod, noise: float = 0) -> str:
+    """Why the part is good as it is, if it is."""
+    if found.quality and found.quality.met is not None:
+        return f"the part meets G{found.quality.grade:g} as it is" if found.quality.met else ""
+    if all(abs(plane.excess) < noise for plane in found.planes):
+        return "it is off by less than a mesh can show"
+    if method.by == "weights" or method.diameter or not found.size:
+        return ""
+    least = _SMALLEST_HOLE * found.density * PER_MM3 * max(found.size[:2]) / 2
+    small = all(abs(plane.excess) < least for plane in found.planes)
+    return "it is off by less than the smallest drill would take" if small else ""
+
+
+def _drilled(found: Measurement, excess: Unbalance, method: CorrectionMethod) -> CorrectionPlan:
+    """Planes that were only the default give way to others that have room."""
+    surface, usual = PartSurface.of(found.bodies, found.density), [p.z for p in found.planes]
+
+    def choices() -> Iterator[list[float]]:
+        yield usual
+        if usual[1:] and not found.planes_stated:
+            yield from surface.other_planes(-excess if method.by == "slugs" else excess)
+
+    done = drill(found.bodies, surface, found.density, excess, choices(), method, found.scale)
+    found = found if done.planes == usual else found.in_planes(done.planes)
+    left, couple = done.left.in_planes(done.planes), 0j if usual[1:] else done.left.about(usual[0])
+    return CorrectionPlan(found, done.holes, (), tuple(left), couple, done.bodies)
+
+
+def _radius(found: Measurement, plane: Plane, method: CorrectionMethod) -> float:
+    if radius := method.radius or plane.radius:
+        return radius
+    raise InputError(f"radius is missing; say at what radius {found.name} can take {method.by}")
+
+
+def _trial_weights(found: Measurement, method: CorrectionMethod) -> CorrectionPlan:
+    """Trial runs without radii can only be answered with masses where the trial weights were."""
+    assert found.trial and found.readings
+    if method.by != "weights" or method.radius:
+        raise InputError("run.radius or run.z is missing; without them only weights can be given")
+    pairs = enumerate(zip(found.readings.runs, found.trial.corrections, strict=True), 1)
+    weights = [
+        w for n, (run, mass) in pairs for w in added_weights(mass, n, run.z, run.radius, method)
+    ]
+    return CorrectionPlan(found, (), tuple(weights), ())
