@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from cq_balance.solver.balance.as_built import unbuilt_doubts
+from cq_balance.solver.balance.bobweight import runs_on_existing
 from cq_balance.solver.balance.solution import Solution
 
 from .display import TextTable, Units, number
-from .solution_tables import LOADS, after
+from .solution_tables import LOADS
 from .to_make import to_make
 
 if TYPE_CHECKING:
@@ -28,15 +30,19 @@ class Headline:
 
 @dataclass(frozen=True)
 class Answer:
-    """What is to be made, and how the machine then runs, under the title `running`."""
+    """What is to be made, and how the machine then runs, under the title `running`.
+
+    `caveats` say what the headlines leave out.
+    """
 
     to_make: TextTable
     running: str
     headlines: tuple[Headline, ...]
+    caveats: tuple[str, ...]
 
     def tables(self) -> list[TextTable]:
         rows = [[h.title, h.before, h.value, h.note] for h in self.headlines]
-        notes = [] if rows else ["Nothing shakes."]
+        notes = self.caveats if rows else ["Nothing shakes."]
         header = ["", "Before", "After", ""]
         return [self.to_make, TextTable(self.running, header, rows, notes, words=(0, 3))]
 
@@ -52,8 +58,12 @@ def answer(
     headlines += _of_locomotive(solution, units)
     headlines += _of_crank(study, units) if study else ()
     running = f"Peaks at {number(solution.machine.speed)} rpm"
-    running += f", {after(solution)}" if solution.solved else ""
-    return Answer(to_make(solution, units, parts, study), running, tuple(headlines))
+    if solution.solved:
+        running += ", as built"
+    elif runs_on_existing(solution.machine):
+        running += ", with the existing crank"
+    caveats = tuple(f"{text.capitalize()}." for text in unbuilt_doubts(solution) if not parts)
+    return Answer(to_make(solution, units, parts, study), running, tuple(headlines), caveats)
 
 
 def _shaking(solution: Solution, units: Units) -> Iterator[Headline]:

@@ -24,10 +24,11 @@ END: View = ((0.25, 0.4, 0.88), (0, 1, 0))
 Meshes = Callable[[cq.Shape], Reals]
 
 _SUPERSAMPLE = 2
+_FACET, _CREASE = 0.5, 0.82  # radians between facets, and the cosine of a little more
 
 
 def _triangles(shape: cq.Shape) -> Reals:
-    return triangles_of(shape, 1e-3 * rough_box(shape).DiagonalLength, angle=0.5)
+    return triangles_of(shape, 1e-3 * rough_box(shape).DiagonalLength, _FACET)
 
 
 def shared_meshes() -> Meshes:
@@ -79,7 +80,7 @@ def _shade(
     for step in (width, 1):  # a jump in normal, depth or body is an edge: down the rows, and along
         at = step + np.flatnonzero(shown[step:-step] != shown[: -2 * step])
         here, before = shown[at], shown[at - step]
-        crease = np.einsum("ij,ij->i", normal[here], normal[before]) < 0.9
+        crease = np.einsum("ij,ij->i", normal[here], normal[before]) < _CREASE
         jump = np.abs(depths[at - step] - 2 * depths[at] + depths[at + step]) > 5
         pixels[at[crease | jump | (body[here] != body[before])]] = 40
     return np.asarray(pixels.reshape(height, width, 3))
@@ -97,9 +98,9 @@ def picture_of_part(
     return _png(bodies, ((x, y, -z if behind else z), up), size)
 
 
-def upward(cylinders: Iterable[SliderCrank]) -> complex:
+def upward(cylinders: Sequence[SliderCrank]) -> complex:
     """The direction to show as up, so that the cylinders point up as nearly as they can."""
-    heads = sum((cylinder.axis for cylinder in cylinders), 0j)
+    heads = sum(cylinder.axis for cylinder in cylinders) if cylinders else 1j
     return heads / abs(heads) if abs(heads) > 1e-6 else 1 + 0j
 
 

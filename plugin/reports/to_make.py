@@ -48,8 +48,8 @@ def to_make(
         items = [_of_weight(w) for w in solution.weights if not (net and w in on_crank)]
     rows += [row_of(group, units) for group in grouped(items, _ROWS - len(rows))]
     header = units.header("", ("m·r", "mr"), "Angle", "Mass", ("Size and place", "length"))
-    notes = " ".join(_notes(solution, bool(rows), bool(parts), units))
-    return TextTable("To make", header, rows, [notes] if notes else [], words=(0, 4))
+    notes = list(_notes(solution, bool(rows), bool(parts), units))
+    return TextTable("To make", header, rows, notes, words=(0, 4))
 
 
 def _notes(solution: Solution, any_rows: bool, built: bool, units: Units) -> Iterator[str]:

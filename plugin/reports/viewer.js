@@ -150,7 +150,8 @@
   const loads = scene.loads.map((load) => {
     const values = unpacked(load.values, Float32Array);
     const tips = Array.from({ length: 360 }, (_, n) => [values[2 * n], values[2 * n + 1]]);
-    return { ...load, tips, orbit: uploaded(gl.LINE_LOOP, tips.flatMap((t) => [...t, 0, 0, 0, 0])) };
+    const orbit = tips.flatMap((tip, n) => (n % 2 ? [] : [...tip, 0, 0, 0, 0]));
+    return { ...load, tips, orbit: uploaded(gl.LINE_LOOP, orbit) };
   });
 
   // The screen's right, its up, and the way to the eye, as directions in the machine.
@@ -286,7 +287,7 @@
   });
   control("play").onclick = KEYS[" "];
   control("home").onclick = KEYS.Home;
-  control("end").onclick = () => lookFrom({ yaw: -Math.PI / 2, pitch: 0 });
+  control("end").onclick = () => lookFrom({ yaw: Math.PI / 2, pitch: 0 }); // from +z, as the plots
   control("angle").oninput = () => play(false);
   view.onchange = redraw;
   new ResizeObserver(redraw).observe(canvas);

@@ -52,7 +52,9 @@ def browser():
     except ImportError:
         need(False, "playwright")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET.split())
+        launched = playwright.chromium.launch(executable_path=chromium, args=QUIET.split())
+        yield launched
+        launched.close()
 
 
 @pytest.fixture(scope="module")
