@@ -1,12 +1,13 @@
 """Like things in one row of a table. Where they differ, the row has their range."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from .display import Units, degrees, number
 
-_ALIKE = (1.005, 1.05, 1.3, 2.0)  # ratios of size, tried in turn until the rows are few enough
+_ALIKE = (1.01, 1.05, 1.3, 2.0)  # ratios of size, tried in turn until the rows are few enough
 _LISTED = 4  # names, angles or planes in one cell
 
 
@@ -75,13 +76,23 @@ def _names(group: Sequence[Item]) -> str:
     names, family = [item.name for item in group], group[0].family
     if group[0].from_pin is not None:
         noun = family.rstrip("s") + "s" if names[1:] else family
-        if len(names) > 2 and int(names[-1]) - int(names[0]) == len(names) - 1:
-            return f"{noun} {names[0]} to {names[-1]}"
-        return f"{noun} {', '.join(names)}" if len(names) <= 8 else f"{len(names)} {noun.lower()}"
+        runs = list(_runs(map(int, names)))
+        return (
+            f"{noun} {', '.join(runs)}"
+            if len(runs) <= 2 * _LISTED
+            else f"{len(names)} {noun.lower()}"
+        )
     if len(names) > _LISTED:
         return f"{names[0]} and {len(names) - 1} more"
     stem = names[0].rpartition("-")[0] + "-"
     return ", ".join([names[0], *(name.removeprefix(stem) for name in names[1:])])
+
+
+def _runs(numbers: Iterable[int]) -> Iterator[str]:
+    """Three or more in a row are given by their ends."""
+    for _, run in groupby(enumerate(numbers), lambda pair: pair[1] - pair[0]):
+        texts = [str(n) for _, n in run]
+        yield from [f"{texts[0]} to {texts[-1]}"] if len(texts) > 2 else texts
 
 
 def _angles(group: Sequence[Item]) -> str:

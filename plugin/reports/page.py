@@ -13,7 +13,6 @@ import jinja2
 from cq_balance.output.folder import write_file
 from cq_balance.output.names import StrPath
 from cq_balance.output.ownership import BLANK_SEAL, sealed
-from cq_balance.solver.balance.as_built import unbuilt_doubts
 from cq_balance.solver.balance.solution import Solution
 
 from .answer import answer
@@ -53,9 +52,9 @@ def page(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     told = [f"{units.keeping(solution.machine).prose(text).rstrip('.')}." for text in warnings]
-    told += [f"{text.capitalize()}." for text in unbuilt_doubts(solution)]
-    script = _source("viewer.js")
     first = parts.answer if parts else answer(solution, units)
+    told += first.caveats
+    script = _source("viewer.js")
     html = environment.from_string(_source("page.html")).render(
         seal=BLANK_SEAL,
         style=_source("page.css"),

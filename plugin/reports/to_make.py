@@ -47,7 +47,7 @@ def to_make(
         rows = list(_net_rows(solution, units)) if net else []
         items = [_of_weight(w) for w in solution.weights if not (net and w in on_crank)]
     rows += [row_of(group, units) for group in grouped(items, _ROWS - len(rows))]
-    header = units.header("", ("m·r", "mr"), "Angle", "Mass", ("Size and place", "length"))
+    header = units.header("", ("m·r", "mr"), "Angle", "Mass each", ("Size and place", "length"))
     notes = list(_notes(solution, bool(rows), bool(parts), units))
     return TextTable("To make", header, rows, notes, words=(0, 4))
 
@@ -151,7 +151,7 @@ def _of_weight(weight: Weight) -> Item:
         mrs=(weight.mr,),
         angles=(weight.angle,),
         mass=weight.mass,
-        words=words + (" on R{}" if weight.radius else ""),
+        words=words + (" at radius {}" if weight.radius else ""),
         sizes=(weight.radius,) if weight.radius else (),
         planes=(weight.z,),
         motion="" if weight.type in ("counterweight", "rod-counterweight") else moves,

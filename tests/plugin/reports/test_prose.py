@@ -9,7 +9,7 @@ from cq_balance.reports.display import Units
 from support import EXAMPLES
 
 INCH = Units("inch")
-METRIC = r"\d (mm|kg|g|N|kN|MPa|bar|kW|m/s|km/h)\b(?!/s)"
+METRIC = r"\d (mm|kg|g|N|kN|MPa|bar|kW|m/s|km/h)\b(?!/s|/cm)"
 
 
 @pytest.mark.parametrize(

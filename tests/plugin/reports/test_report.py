@@ -115,7 +115,11 @@ def settle(page):
             ["Lobes 1, 8", "bobweight 1795 g", "Worst bearing", "Fatigue", "No warn"],
             "198.43°",
         ),
-        ("crowded", ["<b>bold-forward-1, 2", "3.9279", "ft/s", "Read all"], "ends 0.4724 in below"),
+        (
+            "crowded",
+            ["Lobes 1 to 8", "<b>bold-forward-1, 2", "3.9279", "ft/s", "Read all"],
+            "ends 0.4724 in below",
+        ),
         ("solved_only", ["3.097 kg", "G6.3 is met", "Worst bearing"], "Bearing at z = -75 mm"),
     ],
 )
