@@ -46,6 +46,16 @@ class Edge(NamedTuple):
         """The piece from one fraction to another."""
         return Edge(self.at(first), self.at(last), self.centre, self.sweep * (last - first))
 
+    def reversed(self) -> "Edge":
+        return Edge(self.end, self.start, self.centre, -self.sweep)
+
+    def stretched(self, start: complex, end: complex) -> "Edge":
+        """The edge between other ends that turns as far."""
+        if not self.sweep:
+            return Edge(start, end)
+        centre = (start + end) / 2 + 0.5j * (end - start) / math.tan(self.sweep / 2)
+        return Edge(start, end, centre, self.sweep)
+
     def shifted_left(self, distance: float) -> "Edge":
         """The parallel edge at that distance."""
         start = self.start + 1j * distance * self.heading(self.start)

@@ -10,8 +10,9 @@ from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.unbalance import components
 
 from . import primitives, seated
+from .booleans import union
 from .cams import TALLEST, Cam
-from .outline import Outline, Profile, rounded, union
+from .outline import Outline, Profile, rounded
 from .primitives import Circle
 from .roots import root, solve_pair
 from .slugs import SlugPattern, SlugRule, patterns

@@ -1,11 +1,10 @@
-"""Closed outlines of lines and arcs: their exact area and moment, their union, and rounding."""
+"""Closed outlines of lines and arcs: their exact area and moment, and rounding."""
 
 import cmath
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
@@ -13,8 +12,7 @@ from cq_balance.solver.unbalance import Vectors
 
 from .edge import TAU, Edge, meetings
 
-_NEAR = 1e-7  # of an edge's length
-_SMOOTH = 1e-6  # radians
+SMOOTH = 1e-6  # radians
 
 
 @dataclass(frozen=True)
@@ -55,6 +53,9 @@ class Outline:
             )
         )
 
+    def reversed(self) -> "Outline":
+        return Outline(tuple(edge.reversed() for edge in self.edges[::-1]))
+
     def contains(self, point: complex) -> bool:
         return sum(edge.subtended(point) for edge in self.edges) > math.pi
 
@@ -87,50 +88,23 @@ class Profile:
     def moment(self) -> complex:
         return self.outer.moment - sum(hole.moment for hole in self.holes)
 
+    @property
+    def loops(self) -> tuple[Outline, ...]:
+        """Its boundaries, each with the metal on its left."""
+        return (self.outer, *(hole.reversed() for hole in self.holes))
+
+    def contains(self, point: complex) -> bool:
+        return self.outer.contains(point) and not any(hole.contains(point) for hole in self.holes)
+
+    def distance(self, point: complex) -> float:
+        """From a point to the nearest edge."""
+        return min(outline.distance(point) for outline in (self.outer, *self.holes))
+
     def turned(self, turn: complex) -> "Profile":
         return Profile(self.outer.moved(turn), tuple(hole.moved(turn) for hole in self.holes))
 
     def drilled(self, holes: Iterable[Outline]) -> "Profile":
         return Profile(self.outer, (*self.holes, *holes))
-
-
-def union(first: Outline, second: Outline) -> Outline:
-    """The outline round two shapes that overlap and enclose no gap between them."""
-    points = [
-        point
-        for a in first.edges
-        for b in second.edges
-        for point in meetings(a, b)
-        if _on(a.fraction(point)) and _on(b.fraction(point))
-    ]
-    pieces = [*_outside(first, second, points), *_outside(second, first, points)]
-    chain = [pieces.pop(0)]
-    while pieces:
-        following = min(pieces, key=lambda piece: abs(piece.start - chain[-1].end))
-        pieces.remove(following)
-        chain.append(following)
-    if len(chain) > 2 and chain[0].sweep and chain[0].centre == chain[-1].centre:
-        last, head = chain[-1], chain[0]
-        if last.sweep and abs(last.radius - head.radius) < _NEAR * head.radius:
-            chain = [Edge(last.start, head.end, head.centre, last.sweep + head.sweep), *chain[1:-1]]
-    return Outline(tuple(chain))
-
-
-def _on(fraction: float) -> bool:
-    return -_NEAR <= fraction <= 1 + _NEAR
-
-
-def _outside(outline: Outline, other: Outline, crossings: list[complex]) -> Iterator[Edge]:
-    """The pieces of an outline, cut at the crossings, that lie outside the other."""
-    for edge in outline.edges:
-        cuts = [0.0]
-        here = (edge.fraction(p) for p in crossings if edge.distance(p) < _NEAR * edge.length)
-        for cut in sorted(here):
-            if cuts[-1] + _NEAR < cut < 1 - _NEAR:
-                cuts.append(cut)
-        for first, last in pairwise([*cuts, 1.0]):
-            if not other.contains(edge.at((first + last) / 2)):
-                yield edge.between(first, last)
 
 
 def rounded(outline: Outline, radius: float, hollow: float | None = None) -> Outline:
@@ -140,14 +114,15 @@ def rounded(outline: Outline, radius: float, hollow: float | None = None) -> Out
     for corner in [edge.start for edge in edges] if radius > 0 else ():
         index = min(range(len(edges)), key=lambda i: abs(edges[i].start - corner))
         edges = edges[index:] + edges[:index]
-        if abs(bend := _bend(edges[-1], edges[0])) > _SMOOTH:
-            size = hollow if hollow and bend < 0 else radius
+        if abs(turn := bend(edges[-1], edges[0])) > SMOOTH:
+            size = hollow if hollow and turn < 0 else radius
             tries = (_fillet(edges, size / shrink) for shrink in (1, 2, 4))
             edges = next(filter(None, tries), edges)
     return Outline(tuple(edges))
 
 
-def _bend(before: Edge, after: Edge) -> float:
+def bend(before: Edge, after: Edge) -> float:
+    """How far the way turns to the left from one edge to the next, in radians."""
     return cmath.phase(after.heading(after.start) / before.heading(before.end))
 
 
@@ -156,25 +131,33 @@ def _fillet(edges: list[Edge], radius: float) -> list[Edge] | None:
 
     The fillet may run over one short edge on either side, if that ends in no corner of its own.
     """
-    side = math.copysign(1, _bend(edges[-1], edges[0]))
     for back, on in ((0, 0), (1, 0), (0, 1), (1, 1)):
         if len(edges) < 2 + back + on:
             continue
-        before, after = edges[-1 - back], edges[on]
-        if back and abs(_bend(before, edges[-1])) > _SMOOTH:
+        if back and abs(bend(edges[-2], edges[-1])) > SMOOTH:
             continue
-        if on and abs(_bend(edges[0], after)) > _SMOOTH:
+        if on and abs(bend(edges[0], edges[1])) > SMOOTH:
             continue
-        if any(e.sweep * side > 0 and e.radius <= radius * 1.001 for e in (before, after)):
-            continue
-        centres = meetings(before.shifted_left(side * radius), after.shifted_left(side * radius))
-        for centre in sorted(centres, key=lambda point: abs(point - edges[0].start)):
-            leave, join = before.fraction(centre), after.fraction(centre)
-            if 1e-3 < leave <= 1 and 0 <= join < 1 - 1e-3:
-                start, end = before.at(leave), after.at(join)
-                sweep = cmath.phase((end - centre) / (start - centre)) % (side * TAU)
-                if _SMOOTH < abs(sweep) < math.pi:
-                    kept = edges[on + 1 : len(edges) - 1 - back]
-                    fillet = Edge(start, end, centre, sweep)
-                    return [after.between(join, 1), *kept, before.between(0, leave), fillet]
+        if found := filleted(edges, radius, back, on):
+            return found
+    return None
+
+
+def filleted(edges: list[Edge], radius: float, back: int, on: int) -> list[Edge] | None:
+    """The same loop, ending in a fillet that takes the place of the corner at its start, of `back`
+    whole edges before that and of `on` after it. None if there is no such fillet."""
+    side = math.copysign(1, bend(edges[-1], edges[0]))
+    before, after = edges[-1 - back], edges[on]
+    if any(e.sweep * side > 0 and e.radius <= radius * 1.001 for e in (before, after)):
+        return None
+    centres = meetings(before.shifted_left(side * radius), after.shifted_left(side * radius))
+    for centre in sorted(centres, key=lambda point: abs(point - edges[0].start)):
+        leave, join = before.fraction(centre), after.fraction(centre)
+        if 1e-3 < leave <= 1 and 0 <= join < 1 - 1e-3:
+            start, end = before.at(leave), after.at(join)
+            sweep = cmath.phase((end - centre) / (start - centre)) % (side * TAU)
+            if SMOOTH < abs(sweep) < math.pi:
+                kept = edges[on + 1 : len(edges) - 1 - back]
+                fillet = Edge(start, end, centre, sweep)
+                return [after.between(join, 1), *kept, before.between(0, leave), fillet]
     return None

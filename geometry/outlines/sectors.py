@@ -7,7 +7,8 @@ from collections.abc import Callable
 from cq_balance.solver.quantities.standard_sizes import bolt_hole
 
 from . import primitives
-from .outline import Outline, Profile, rounded, union
+from .booleans import union
+from .outline import Outline, Profile, rounded
 from .roots import root, solve_pair
 
 NARROWEST, WIDEST = math.radians(2), math.radians(125)

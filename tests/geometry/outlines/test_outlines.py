@@ -8,8 +8,9 @@ from pytest import approx
 
 from cq_balance.geometry.kernel.solids import extrude, face, wedges
 from cq_balance.geometry.outlines import lobes, primitives
+from cq_balance.geometry.outlines.booleans import union
 from cq_balance.geometry.outlines.cams import cam_within
-from cq_balance.geometry.outlines.outline import Profile, rounded, union
+from cq_balance.geometry.outlines.outline import Profile, rounded
 from cq_balance.geometry.outlines.relief import Relief, Slope
 from support.machines import vector
 
