@@ -221,7 +221,9 @@ def _merged(before: Edge, after: Edge) -> Edge | None:
         same = before.sweep * after.sweep > 0 and before.centre == after.centre
     else:
         same = abs(cmath.phase((after.end - after.start) / (before.end - before.start))) < 1e-12
-    return Edge(before.start, after.end, before.centre, before.sweep + after.sweep) if same else None
+    return (
+        Edge(before.start, after.end, before.centre, before.sweep + after.sweep) if same else None
+    )
 
 
 def _nested(loops: list[Outline], speck: float) -> list[Profile]:

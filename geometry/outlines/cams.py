@@ -40,6 +40,9 @@ class Cam:
         knots = zip(points.tolist(), tangents.tolist(), strict=True)
         return [arc for first, last in pairwise(knots) for arc in _biarc(*first, *last)]
 
+    def outline(self, scale: float) -> Outline:
+        return Outline(tuple(self.rim(scale, np.linspace(0, TAU, 2 * _STRETCHES + 1))))
+
     def sector(self, scale: float, middle: float, half_angle: float) -> Outline:
         """The part of the cam between two rays."""
         rim = self.rim(scale, middle + half_angle * np.linspace(-1, 1, _STRETCHES + 1))

@@ -7,21 +7,26 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from cq_balance.solver.quantities.materials import PER_MM3
-from cq_balance.solver.unbalance import components
 
-from . import primitives, seated
+from . import pockets, primitives, seated
 from .booleans import union
 from .cams import TALLEST, Cam
+from .cut_lobes import cut_lobe, fullest_cut
+from .cuts import CUTS
+from .envelopes import Blank, blank_of
 from .outline import Outline, Profile, rounded
 from .primitives import Circle
 from .roots import root, solve_pair
 from .slugs import SlugPattern, SlugRule, patterns
 
+_WHOLE_RIM = (*CUTS, "full-circle")  # shapes that keep their radius as their m·r falls
+
 
 @dataclass(frozen=True)
 class Plate:
     """A sized profile. The `slugs` are among its holes. Over the bare plate it adds `mr` and
-    `mass`, and its lobe swings to `radius` about the unit vector `direction`."""
+    `mass`, and its lobe swings to `radius` about the unit vector `direction`. `doubts` are
+    warnings about it."""
 
     profile: Profile
     mr: complex = 0j
@@ -30,6 +35,7 @@ class Plate:
     slugs: tuple[Outline, ...] = ()
     pattern: SlugPattern | None = None
     direction: complex = 1
+    doubts: tuple[str, ...] = ()
 
     def turned(self, turn: complex) -> "Plate":
         slugs = tuple(slug.moved(turn) for slug in self.slugs)
@@ -41,10 +47,10 @@ class Plate:
 class BarePlate:
     """A plate before it is balanced: the hull of its `bosses`, the first of which is the hub.
 
-    Its lobe is a "sector" of `span` radians, a "segment", "seated" to be bolted on, or a
-    "full-circle" with two pockets beside a crankpin that lies along +x. It may swing to `limit`,
-    or a sector as far beyond that as its `cam` goes. Its corners have the radius `corner`, or
-    `hollow` where it joins the arm.
+    Its lobe is a "sector" of `span` radians, "seated" to be bolted on, a "full-circle" with two
+    pockets beside a crankpin that lies along +x, or one of the `CUTS`, which keep within any
+    `envelope`. It may swing to `limit`, or as far beyond that as its `cam` goes. Its corners have
+    the radius `corner`, or `hollow` where a sector joins the arm.
     """
 
     bosses: tuple[Circle, ...]
@@ -57,10 +63,20 @@ class BarePlate:
     slugs: SlugRule | None = None
     hollow: float | None = None
     cam: Cam | None = None
+    envelope: Profile | None = None
 
     @property
     def hub(self) -> float:
         return self.bosses[0][1]
+
+    @property
+    def boss(self) -> float:
+        """The radius of the largest."""
+        return max(radius for _, radius in self.bosses)
+
+    @property
+    def blank(self) -> Blank:
+        return blank_of(self.bosses, self.limit, self.cam, self.envelope)
 
     @property
     def areal(self) -> float:
@@ -85,10 +101,7 @@ def _lobed(bare: BarePlate, radius: float, direction: complex, corner: float) ->
     flank = radius - bare.hub
     if bare.shape == "seated":
         return seated.outline(plain_outline(bare), bare.hub, radius, direction, bare.span, corner)
-    if bare.shape == "segment":
-        chord = bare.hub * min(0.6, max(0.1, 2 * math.cos(bare.span / 2)))
-        lobe = primitives.segment(radius, chord).moved(direction)
-    elif bare.cam:
+    if bare.cam:
         lobe = bare.cam.sector(radius, cmath.phase(direction), bare.span / 2)
     else:
         lobe = primitives.sector(radius, bare.span / 2).moved(direction)
@@ -96,46 +109,48 @@ def _lobed(bare: BarePlate, radius: float, direction: complex, corner: float) ->
     return rounded(union(plain_outline(bare), lobe), min(corner, 0.3 * flank), hollow)
 
 
-def _fullest(bare: BarePlate, direction: complex) -> Outline:
+def _fullest(bare: BarePlate, direction: complex) -> Profile:
     if bare.shape == "full-circle" or bare.limit <= 1.001 * bare.hub:
-        return plain_outline(bare)
-    return _lobed(bare, bare.limit, direction, bare.corner)
+        return Profile(plain_outline(bare))
+    if bare.shape in CUTS:
+        return fullest_cut(bare.blank, direction)[0].drawn(bare.blank, bare.corner)
+    return Profile(_lobed(bare, bare.limit, direction, bare.corner))
 
 
-def _pockets(bare: BarePlate) -> tuple[Outline, ...]:
-    """The two largest pockets that leave the crankpin, the hub and a rim."""
-    rim, side = 0.94 * bare.limit, max(radius for _, radius in bare.bosses)
-    if rim < 1.15 * side:
-        return ()
-    start, corner = 0.01 * rim, 0.12 * (rim - side)
-    left = rounded(primitives.corner_of_disc(rim, start, side), corner)
-    return left, rounded(primitives.corner_of_disc(rim, side, start), corner).moved(-1j)
+def _walled_patterns(bare: BarePlate, direction: complex) -> Iterator[tuple[SlugPattern, float]]:
+    """Each pattern that the fullest lobe can hold, and the rim that it then lies inside. In a drawn
+    envelope they may have to sit further in."""
+    if not bare.slugs:
+        return
+    fullest, rims = _fullest(bare, direction), [bare.limit]
+    hopeless: set[float] = set()
+    if bare.envelope:
+        rims = [share * bare.blank.furthest(direction) for share in (1, 0.95, 0.88, 0.8, 0.7)]
+    for pattern in patterns(bare.slugs, bare.hub, rims[0]):
+        for rim in () if pattern.diameter in hopeless else rims:
+            centres = pattern.centres(0.995 * rim, direction)
+            beside_pockets = bare.shape == "full-circle" and any(
+                centre.real > -pattern.diameter / 2 - pattern.wall for centre in centres
+            )
+            if not beside_pockets and pattern.walled(centres, fullest, bare.bosses):
+                yield pattern, rim
+                break
+        else:
+            hopeless |= {pattern.diameter} if bare.envelope and pattern.count > 1 else set()
 
 
-def _pocket_shares(bare: BarePlate, moment: complex) -> tuple[float, float] | None:
-    """What share of its greatest area each pocket needs, for the web to have `moment`."""
-    pockets = _pockets(bare)
-    shares = components(-moment, *(pocket.moment for pocket in pockets)) if pockets else None
-    return shares if shares and min(shares) > -1e-12 else None
-
-
-def _walled_patterns(
-    bare: BarePlate, direction: complex, fullest: Outline
-) -> Iterator[SlugPattern]:
-    for pattern in patterns(bare.slugs, bare.hub, bare.limit) if bare.slugs else ():
-        centres = pattern.centres(0.995 * bare.limit, direction)
-        beside_pockets = bare.shape == "full-circle" and any(
-            centre.real > -pattern.diameter / 2 - pattern.wall for centre in centres
-        )
-        if not beside_pockets and pattern.walled(centres, fullest, bare.bosses):
-            yield pattern
-
-
-def _most_along(bare: BarePlate, direction: complex, fullest: Outline) -> float:
-    """The largest moment that a lobe adds in one direction. The arm fills one side of a lobe that
-    is turned, so the lobe must turn further to make up for it."""
+def _most_along(bare: BarePlate, direction: complex) -> float:
+    """The largest moment that a plate's own metal adds in one direction. The arm fills one side of
+    a lobe that is turned, so the lobe must turn further to make up for it."""
+    if bare.shape == "full-circle":
+        shares = pockets.shares(bare.limit, bare.boss, direction)
+        return 1 / max(shares) if shares else 0.0
+    if bare.limit <= 1.001 * bare.hub:
+        return 0.0
+    if bare.shape in CUTS:
+        return fullest_cut(bare.blank, direction)[1]
     base, aim = plain_outline(bare).moment, direction
-    added = (fullest.moment - base) / direction
+    added = (_fullest(bare, aim).moment - base) / direction
     for _ in range(3):
         if not 0.01 < abs(cmath.phase(added)) < 0.6:
             break
@@ -146,15 +161,15 @@ def _most_along(bare: BarePlate, direction: complex, fullest: Outline) -> float:
 
 def capacity(bare: BarePlate, direction: complex) -> float:
     """The most m·r that the plate can add along a unit vector, kg·mm."""
-    fullest = _fullest(bare, direction)
-    if bare.shape == "full-circle":
-        shares = _pocket_shares(bare, direction)
-        parent = 1 / max(shares) if shares else 0.0
-    else:
-        parent = _most_along(bare, direction, fullest)
-    walled = _walled_patterns(bare, direction, fullest) if parent else ()
-    slugs = max((abs(p.moment(0.995 * bare.limit, direction)) for p in walled), default=0.0)
-    return bare.areal * (parent + bare.slug_gain * slugs)
+    return bare.areal * _most_with_slugs(replace(bare, thickness=1), direction)
+
+
+@lru_cache(maxsize=4096)
+def _most_with_slugs(bare: BarePlate, direction: complex) -> float:
+    parent = _most_along(bare, direction)
+    walled = _walled_patterns(bare, direction) if parent else ()
+    slugs = max((abs(p.moment(0.995 * rim, direction)) for p, rim in walled), default=0.0)
+    return parent + bare.slug_gain * slugs
 
 
 @lru_cache(maxsize=256)
@@ -163,46 +178,54 @@ def size(bare: BarePlate, mr: complex) -> Plate | None:
     if not mr:
         return Plate(Profile(plain_outline(bare)))
     moment = mr / bare.areal
-    if plain := _shaped(bare, moment):
+    if (plain := _shaped(bare, moment)) or not bare.slugs:
         return plain
     direction = mr / abs(mr)
-    fullest, without_slugs = _fullest(bare, direction), replace(bare, slugs=None)
-    lacking = abs(moment) - capacity(without_slugs, direction) / bare.areal
-    for pattern in _walled_patterns(bare, direction, fullest):
-        enough = bare.slug_gain * abs(pattern.moment(0.995 * bare.limit, direction)) >= lacking
-        if enough and (plate := _with_slugs(bare, moment, pattern)):
+    lacking = abs(moment) - _most_along(bare, direction)
+    for pattern, rim in _walled_patterns(bare, direction):
+        if bare.slug_gain * abs(pattern.moment(0.995 * rim, direction)) < lacking:
+            continue
+        plate = _with_slugs(bare, moment, pattern, rim) if bare.shape in _WHOLE_RIM else None
+        if not plate and bare.shape != "full-circle":
+            rim = _rim_with_slugs(bare, moment, pattern, rim)
+            smaller = replace(bare, limit=rim, cam=None) if bare.shape in CUTS else bare
+            plate = _with_slugs(smaller, moment, pattern, rim)
+        if plate:
             return plate
     return None
 
 
 def _shaped(bare: BarePlate, moment: complex) -> Plate | None:
     """The plate that adds `moment` in its own metal."""
+    plain, direction = plain_outline(bare), moment / abs(moment)
+    doubts: tuple[str, ...] = ()
     if bare.shape == "full-circle":
-        shares = _pocket_shares(bare, moment)
-        if not shares or max(shares) > 1:
+        if (holes := pockets.sized(bare.limit, bare.boss, moment)) is None:
             return None
-        holes = tuple(
-            pocket.moved(math.sqrt(share), pocket.moment / pocket.area * (1 - math.sqrt(share)))
-            for pocket, share in zip(_pockets(bare), shares, strict=True)
-            if share > 1e-9
-        )
-        profile, radius, direction = (
-            Profile(plain_outline(bare), holes),
-            bare.limit,
-            moment / abs(moment),
-        )
+        profile, radius = Profile(plain, holes), bare.limit
+    elif bare.limit <= 1.001 * bare.hub:
+        return None
+    elif bare.shape in CUTS:
+        if not (cut := cut_lobe(bare.blank, bare.shape, moment, bare.corner)):
+            return None
+        profile, doubts = cut
+        radius = _swing(bare, profile)
     elif found := _solve_lobe(bare, moment):
         profile, radius, direction = Profile(found[0]), *found[1:]
-        if bare.cam:
-            plain = plain_outline(bare)
-            rim = (e for e in profile.outer.edges if plain.distance(e.at(0.5)) > 1e-6 * bare.hub)
-            radius = Outline(tuple(rim)).reach
+        radius = _swing(bare, profile) if bare.cam else radius
     elif bare.cam:  # a lobe that is too small to follow the cam is round
         return _shaped(replace(bare, cam=None), moment)
     else:
         return None
-    mass = (profile.area - plain_outline(bare).area) * bare.areal
-    return Plate(profile, moment * bare.areal, mass, radius, direction=direction)
+    mass = (profile.area - plain.area) * bare.areal
+    return Plate(profile, moment * bare.areal, mass, radius, direction=direction, doubts=doubts)
+
+
+def _swing(bare: BarePlate, profile: Profile) -> float:
+    """How far a lobe reaches, whatever its arm does."""
+    plain = plain_outline(bare)
+    rim = (e for e in profile.outer.edges if plain.distance(e.at(0.5)) > 1e-6 * bare.hub)
+    return Outline(tuple(rim)).reach
 
 
 def _solve_lobe(bare: BarePlate, moment: complex) -> tuple[Outline, float, complex] | None:
@@ -212,8 +235,6 @@ def _solve_lobe(bare: BarePlate, moment: complex) -> tuple[Outline, float, compl
     almost one for one. Rounded corners can make it jump, so a failure tries smaller ones.
     """
     hub, base = bare.hub, plain_outline(bare).moment
-    if bare.limit <= 1.001 * hub:
-        return None
     most = math.log(bare.limit**3 - hub**3)
 
     def drawn(x: complex, corner: float) -> tuple[Outline, float, complex]:
@@ -237,22 +258,33 @@ def _solve_lobe(bare: BarePlate, moment: complex) -> tuple[Outline, float, compl
     return None
 
 
-def _with_slugs(bare: BarePlate, moment: complex, pattern: SlugPattern) -> Plate | None:
-    """Set the slugs just inside where the rim will come, and size the metal round them."""
-    direction, rim = moment / abs(moment), bare.limit
+def _rim_with_slugs(bare: BarePlate, moment: complex, pattern: SlugPattern, most: float) -> float:
+    """The radius of a full lobe that has `moment` with these slugs just inside its rim."""
+    direction = moment / abs(moment)
 
     def excess(radius: float) -> float:
-        metal = _lobed(bare, radius, direction, bare.corner).moment - plain_outline(bare).moment
+        if bare.shape in CUTS:
+            metal = 0.98 * direction * _most_along(replace(bare, limit=radius, cam=None), direction)
+        else:
+            metal = _lobed(bare, radius, direction, bare.corner).moment - plain_outline(bare).moment
         slugs = bare.slug_gain * pattern.moment(0.995 * radius, direction)
         return ((metal + slugs - moment) / direction).real
 
-    if bare.shape != "full-circle":
-        rim = root(excess, bare.hub + 2 * pattern.wall + pattern.diameter, rim, 1e-4)
+    least = bare.hub + 2 * pattern.wall + pattern.diameter
+    return root(excess, least, min(most, bare.limit), 1e-4)
+
+
+def _with_slugs(bare: BarePlate, moment: complex, pattern: SlugPattern, rim: float) -> Plate | None:
+    """Set the slugs just inside `rim`, and size the metal round them."""
+    direction = moment / abs(moment)
     centres = pattern.centres(0.995 * rim, direction)
     plate = _shaped(bare, moment - bare.slug_gain * pattern.moment(0.995 * rim, direction))
-    if not plate or not pattern.walled(centres, plate.profile.outer, bare.bosses):
+    if not plate:
+        return None
+    metal = plate.profile if bare.envelope else Profile(plate.profile.outer)
+    if not pattern.walled(centres, metal, bare.bosses):
         return None
     slugs = tuple(primitives.circle(centre, pattern.diameter / 2) for centre in centres)
     mass = plate.mass + bare.slug_gain * bare.areal * sum(slug.area for slug in slugs)
-    profile = plate.profile.drilled(slugs)
-    return Plate(profile, moment * bare.areal, mass, plate.radius, slugs, pattern, plate.direction)
+    profile, mr = plate.profile.drilled(slugs), moment * bare.areal
+    return replace(plate, profile=profile, mr=mr, mass=mass, slugs=slugs, pattern=pattern)

@@ -47,6 +47,14 @@ def segment(radius: float, chord: float) -> Outline:
     return _closed(arc(0j, radius, -half_angle, half_angle))
 
 
+def bar(radius: float, half_width: float) -> Outline:
+    """A strip from the y axis to a circle about the origin."""
+    half_angle = math.asin(half_width / radius)
+    return _closed(
+        arc(0j, radius, -half_angle, half_angle), Edge(1j * half_width, -1j * half_width)
+    )
+
+
 def ring_sector(inner: float, outer: float, half_angle: float) -> Outline:
     return _closed(arc(0j, outer, -half_angle, half_angle), arc(0j, inner, half_angle, -half_angle))
 

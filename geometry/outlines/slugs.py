@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from cq_balance.solver.model.part_tables import LobedPart
 from cq_balance.solver.quantities.standard_sizes import round_size
 
-from .outline import Outline
+from .outline import Profile
 from .primitives import Circle
 
 _MOST = 7
@@ -47,8 +47,8 @@ class SlugPattern:
         """Their area times its distance from the axis, mm³."""
         return math.pi * self.diameter**2 / 4 * sum(self.centres(rim, direction))
 
-    def walled(self, centres: Sequence[complex], within: Outline, avoid: Sequence[Circle]) -> bool:
-        """Whether each has its wall inside the outline, and stays off the circles to avoid."""
+    def walled(self, centres: Sequence[complex], within: Profile, avoid: Sequence[Circle]) -> bool:
+        """Whether each has its wall inside the profile, and stays off the circles to avoid."""
         need = self.diameter / 2 + self.wall * (1 - 1e-9)
         return all(
             within.contains(centre)

@@ -25,7 +25,9 @@ def areas(region):
 
 def test_a_bar_parts_a_ring_and_closes_two_holes_in_it():
     ring, bar = without(disc(0, 5), disc(0, 3)), box(0, 20, 2)
-    crossing = sum(s * (math.sqrt(r * r - 1) + r * r * math.asin(1 / r)) for s, r in ((1, 5), (-1, 3)))
+    crossing = sum(
+        s * (math.sqrt(r * r - 1) + r * r * math.asin(1 / r)) for s, r in ((1, 5), (-1, 3))
+    )
     assert areas(common(ring, bar)) == approx([crossing] * 2)
     assert areas(without(ring, bar)) == approx([8 * math.pi - crossing] * 2)
     (both,) = joined(ring, bar)

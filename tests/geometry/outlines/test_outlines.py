@@ -43,7 +43,7 @@ def test_rounding_a_half_disc_takes_the_closed_form_off_each_corner():
 def test_a_lobe_in_any_direction_adds_its_mr_as_the_kernel_measures_it(seed):
     rng = random.Random(seed)
     bosses = ((0j, rng.uniform(25, 34)), (40 + 0j, rng.uniform(22, 30)))
-    shape = ("sector", "segment")[seed % 2]
+    shape = ("sector", "segment", "least-inertia")[seed % 3]
     bare = lobes.BarePlate(bosses, 20, 7850, 110, shape, math.radians(rng.uniform(90, 180)), 6)
     wanted = vector(rng.uniform(3, 30), rng.uniform(0, 360))
 
