@@ -8,6 +8,8 @@ from cq_balance.solver.balance.carried import bobweights_on, fixed_to_shaft
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.engine.kinematics import SliderCrank
+from cq_balance.solver.errors import InputError
+from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.model.part_tables import Counterweight, RodCounterweight
 from cq_balance.solver.quantities.materials import STEEL
 from cq_balance.solver.quantities.standard_sizes import plate_thickness, round_size
@@ -49,6 +51,7 @@ def plan_build(solution: Solution) -> BuildPlan:
     others = [(w, machine.balancers[w.balancer - 1]) for w in solution.weights if w not in on_webs]
     turning = [(w, table) for w, table in others if isinstance(table, Counterweight)]
     separate = [(w, table) for w, table in turning if not table.remove]
+    _require_unshaped(machine, on_webs)
     crank = None
     if machine.crankshaft:
         crank = CrankSpec(
@@ -89,6 +92,14 @@ def plan_build(solution: Solution) -> BuildPlan:
     )
 
 
+def _require_unshaped(machine: Machine, on_webs: Sequence[Weight]) -> None:
+    for number in sorted({weight.balancer for weight in on_webs}):
+        table = machine.balancers[number - 1]
+        if isinstance(table, Counterweight) and table.is_shaped:
+            why = "the crank's webs carry this weight; move the key to [crankshaft], or give planes"
+            raise InputError(f"balancer.{number}.{table.shape_mistake(why)}")
+
+
 def _stub_reach(
     separate: Sequence[tuple[Weight, Counterweight]], unit: float, middle: float
 ) -> tuple[float | None, float | None]:
@@ -102,6 +113,6 @@ def _stub_reach(
         ) / 2
         if weight.z < middle:
             front.append(weight.z - half - 0.1 * unit)
-        elif table.style == "hub" or (table.radius or math.inf) < 1.6 * unit:
+        elif table.style == "hub" or table.is_shaped or (table.radius or math.inf) < 1.6 * unit:
             back.append(weight.z + half + 0.1 * unit)
     return min(front, default=None), max(back, default=None)

@@ -1,10 +1,12 @@
 """Single parts for CadQuery scripts: plain functions, and the Workplane methods over them."""
 
 import math
+import warnings
 from typing import Annotated, Any
 
 import cadquery as cq
 
+from .files.envelopes.sources import contour_of
 from .geometry.kernel.solids import extrude
 from .geometry.kernel.weigh import combined
 from .geometry.parts.no_fit import no_fit
@@ -12,8 +14,9 @@ from .geometry.survey.bodies import contents_of
 from .geometry.survey.densities import ByBody, Densities, weighed_bodies
 from .geometry.survey.frame import Axis, ShaftFrame, frame_of
 from .geometry.weights.discs import lone_disc
-from .geometry.weights.plates import HUB, Hub, keyed_hub, natural_size
+from .geometry.weights.plates import HUB, Hub, bore_for, keyed_hub, keyway_loss, natural_size
 from .solver.errors import DesignError
+from .solver.model.part_tables import LobeShape, require_separate_lobe
 from .solver.quantities.fields import Angle, Length, Material, Value, checked, measured
 from .solver.quantities.standard_sizes import key_for, round_size
 from .solver.quantities.table import Table, read_table
@@ -32,6 +35,7 @@ class _Arguments(Table):
     max_radius: Length | None = None
     diameter: Length | None = None
     keyway: bool = True
+    lobe: LobeShape | None = None
 
 
 def counterweight(
@@ -44,28 +48,39 @@ def counterweight(
     max_radius: Value | None = None,
     density: Value = "steel",
     keyway: bool = True,
+    lobe: str | None = None,
+    outline: object = None,
 ) -> cq.Solid:
     """A lobe on a hub, from z = 0 to `thickness`, whose net unbalance is `mr` at `angle`.
 
+    `lobe` is "sector", "segment" (the lightest) or "least-inertia". The last two are cut from the
+    disc of `max_radius`, and from any `outline`: a DXF file or a sketch, about its origin.
     `radius` puts the lobe's own centre of mass there. Values are in kg·mm, degrees, mm and kg/m³,
     or are text with a unit; `density` may name a material.
     """
-    given = read_table(_Arguments, locals())
+    given = read_table(_Arguments, {k: v for k, v in locals().items() if k != "outline"})
+    drawn = None if outline is None else contour_of(outline)
+    require_separate_lobe(given.lobe, drawn)
     limit = given.max_radius or math.inf
     usual = min(0.6 * natural_size(given.mr, given.density), given.radius or math.inf, limit / 2)
-    bore = given.bore or round_size(usual)
+    bore = given.bore or bore_for(usual, drawn)
     hub = Hub(round_size(HUB * bore), given.density, limit, given.radius)
+    hub = hub.shaped(given.lobe, drawn, fills=bool(given.max_radius))
     thickness = given.thickness or hub.thickness_for(1.02 * given.mr, 2 * min(limit, 1e6))
     way, key = polar(1, given.angle), key_for(bore) if keyway else None
     plate = keyed_hub(hub, given.mr * way, thickness, bore, key, way)
     if plate is None:
-        if slight := hub.too_slight("counterweight", given.mr, thickness, bore):
+        if slight := hub.too_slight("counterweight", given.mr * way, thickness, bore):
             raise slight
-        most = min(hub.most(thickness), 0.99 * given.mr)
-        raise no_fit("counterweight", given.mr, most, "Raise max_radius or thickness")
-    if hub.warnings("counterweight", [plate]):
+        most = hub.most(thickness, way) - keyway_loss(bore, key, thickness, given.density)
+        held = hub.drawn and hub.drawn.outer.reach <= limit
+        advice = f"{'Enlarge outline, or raise' if held else 'Raise max_radius or'} thickness"
+        raise no_fit("counterweight", given.mr, min(max(most, 0), 0.99 * given.mr), advice)
+    if hub.misplaced("counterweight", [plate]):
         why = "no sound lobe of that thickness and bore has its centre of mass there"
         raise DesignError(f"radius = {given.radius:g}: {why}; change it, or leave it out")
+    for text in (*(drawn.notices if drawn else ()), *hub.warnings("counterweight", [plate])):
+        warnings.warn(text, stacklevel=2)
     return extrude(plate.profile, 0, thickness)
 
 

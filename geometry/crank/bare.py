@@ -9,12 +9,15 @@ import numpy as np
 from cq_balance.geometry.motion.running_gear import SHAFT_ANGLES, swing_limit, swing_limits
 from cq_balance.geometry.outlines import lobes, primitives
 from cq_balance.geometry.outlines.cams import cam_within
+from cq_balance.geometry.outlines.cuts import CUTS, LIGHTEST
+from cq_balance.geometry.outlines.envelopes import facing
 from cq_balance.geometry.outlines.lobes import BarePlate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.geometry.outlines.relief import Offcut, Relief
 from cq_balance.geometry.outlines.shaft_details import fillet_ring
 from cq_balance.geometry.outlines.slugs import slug_rule
+from cq_balance.geometry.outlines.traced import profile_of
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, InputError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
@@ -196,12 +199,10 @@ def skirt_limit(spec: CrankSpec, layout: CrankLayout, web: Web) -> float:
     return swing_limit(layout.pistons, web.front, web.back, spec.margin)
 
 
-def _short_of_pistons(
-    spec: CrankSpec, layout: CrankLayout, web: Web, bosses: tuple[Circle, ...]
-) -> float:
-    """How far a bare web goes beyond what the pistons allow; negative if it clears them."""
+def _short_of_pistons(spec: CrankSpec, layout: CrankLayout, web: Web, points: Vectors) -> float:
+    """How far points of a web go beyond what the pistons allow; negative if they clear them."""
     limits = swing_limits(layout.pistons, web.front, web.back, spec.margin).clip(max=1e9)
-    points = _arm_points(bosses) * web.turn
+    points = points * web.turn
     allowed = np.interp(np.angle(points), SHAFT_ANGLES, limits, period=2 * math.pi)
     return float((np.abs(points) - allowed).max())
 
@@ -233,12 +234,18 @@ def _bare_web(
         why = f"the bare webs swing to {reach:.4g} mm; raise it, or lower pin_diameter"
         raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
     skirts = skirt_limit(spec, layout, web)
-    if skirts < reach and (short := _short_of_pistons(spec, layout, web, bosses)) > 0:
+    if skirts < reach and (short := _short_of_pistons(spec, layout, web, _arm_points(bosses))) > 0:
         raise DesignError(
             f"crankshaft does not fit: a piston's skirt comes {short:.4g} mm too low to "
             "clear the bare web. Lengthen rod_length, shorten skirt, or lower main_diameter."
         )
     swing = table.max_radius or round_size(proportions.swing * reach)
+    envelope = None
+    if lobed and table.outline:
+        envelope = facing(profile_of(table.outline), -1, (abs(bosses[1][0]), bosses[1][1]))
+        swing = min(table.max_radius or math.inf, envelope.outer.reach)
+        if _short_of_pistons(spec, layout, web, envelope.outer.points(0.01 * swing)) <= 0:
+            skirts = math.inf  # it was drawn to follow the pistons
     limit, cam = min(skirts, swing), None
     shape = table.lobe if lobed and not (web.flying and table.lobe == "full-circle") else "sector"
     if table.style == "bolt-on":
@@ -250,16 +257,19 @@ def _bare_web(
         limits = swing_limits(layout.pistons, web.front, web.back, spec.margin).clip(max=swing)
         if found := cam_within(limits):
             limit, cam = float(limits.min()), found.turned(1 / web.turn)
+    if shape in ("sector", "cam"):
+        shape = LIGHTEST if envelope else "sector"
     open_corner = table.corner_radius is None
     return BarePlate(
         bosses=bosses,
         thickness=round(web.thickness, 9),
         density=table.material,
         limit=limit,
-        shape="sector" if shape == "cam" else shape,
-        span=math.radians(table.lobe_span or proportions.span),
+        shape=shape,
+        span=math.pi if shape in CUTS else math.radians(table.lobe_span or proportions.span),
         corner=round_size(0.12 * layout.unit) if open_corner else table.corner_radius or 0.0,
         slugs=slug_rule(table) if proportions.slugs and shape != "seated" else None,
         hollow=round_size(0.4 * layout.unit) if open_corner else None,
         cam=cam,
+        envelope=envelope,
     )

@@ -8,6 +8,7 @@ from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.standard_sizes import round_size
 
 from .bare import BareCrank, lobed_webs
+from .doubts import spanless
 from .layout.journals import CrankLayout
 from .layout.proportions import USUAL
 from .layout.spacing import lay_out
@@ -34,6 +35,12 @@ def compromises(sized: SizedCrank) -> Iterator[str]:
             f'crankshaft: for aim = "{table.aim}", no lobes were found that fit and do better than '
             'those of "bays", so it has those'
         )
+    doubted = defaultdict(list)
+    for web in sized.webs:
+        for doubt in web.plate.doubts:
+            doubted[doubt].append(web.web.number)
+    for doubt, numbers in doubted.items():
+        yield f"crankshaft: {doubt}, on {_webs(numbers)}"
     tapered = [web for web in layout.webs if not web.flying]
     if table.bevel and (square := [web.number for web in tapered if not crank.relief(web)]):
         yield f"crankshaft: bevel is left off {_webs(square)}, where it would cut what is needed"
@@ -81,14 +88,14 @@ def _of_layout(usual: CrankLayout, layout: CrankLayout) -> Iterator[tuple[str, s
 def _of_lobes(sized: SizedCrank) -> Iterator[tuple[str, str]]:
     crank, table = sized.crank, sized.crank.spec.table
     lobed = [web for web in sized.webs if web.plate.mr]
-    if lobed and not table.max_radius:
+    if lobed and not (table.max_radius or table.outline):
         widest = max(lobed, key=lambda web: web.plate.radius)
         bosses = crank.bare_webs[widest.web.number - 1].bosses
         usual = round_size(USUAL.swing * max(abs(centre) + radius for centre, radius in bosses))
         if widest.plate.radius > 1.01 * usual:
             yield "max_radius", _change(usual, widest.plate.radius)
     widened = crank.proportions.span != USUAL.span and not table.lobe_span
-    if lobed and widened and table.lobe != "full-circle":
+    if lobed and widened and not spanless(table):
         yield "lobe_span", f"from {USUAL.span:g}° to {crank.proportions.span:g}°"
 
 

@@ -12,6 +12,7 @@ from .layout.journals import CrankLayout
 from .layout.proportions import STUBBY
 
 _FLANGE_KEYS = ("flange_thickness", "bolt_count", "bolt_circle", "bolt_diameter")
+_LOBE_KEYS = ("lobe", "outline", "lobe_span", "corner_radius")
 _SLUG_KEYS = ("slugs", "slug_diameter", "slug_wall")
 
 
@@ -59,18 +60,22 @@ def _of_bearings(table: Crankshaft, layout: CrankLayout) -> Iterator[str]:
             )
 
 
+def spanless(table: Crankshaft) -> str:
+    """The name of a crank's lobes, if `lobe_span` means nothing to them."""
+    names = {"full-circle": "full circles", "segment": "segments"}
+    names["least-inertia"] = "lobes of least inertia"
+    name = "lobes that are cut from an outline" if table.outline else names.get(table.lobe, "")
+    return "" if table.style == "bolt-on" else name
+
+
 def _unused(crank: BareCrank) -> Iterator[str]:
     table = crank.spec.table
     cases = [
         (not isinstance(crank.tail, Flange), "without a flange", _FLANGE_KEYS),
-        (not crank.lobed, "without lobes", ("lobe", "lobe_span", "corner_radius", *_SLUG_KEYS)),
+        (not crank.lobed, "without lobes", (*_LOBE_KEYS, *_SLUG_KEYS)),
         (len(lobed_webs(table, crank.layout)) <= 2, "without three webs for lobes", ("aim",)),
         (crank.lobed and table.style == "bolt-on", "on bolt-on lobes", ("lobe", *_SLUG_KEYS)),
-        (
-            table.lobe == "full-circle" and table.style != "bolt-on",
-            "on full circles",
-            ("lobe_span",),
-        ),
+        (spanless(table), f"on {spanless(table)}", ("lobe_span",)),
     ]
     for holds, where, keys in cases:
         for key in keys if holds else ():

@@ -80,6 +80,9 @@ def _hindrance(crank: BareCrank, overload: float) -> str:
     bare, skirts = crank.bare_webs[tightest], skirt_limit(crank.spec, layout, layout.webs[tightest])
     if table.lobe == "full-circle" and overload > 1e6 and lobes.capacity(bare, -1):
         return "Pockets cannot make a web heavy towards its pin"
+    if bare.envelope and bare.limit >= bare.envelope.outer.reach:
+        room = f", and the pistons allow at least {skirts:.4g} mm" if math.isfinite(skirts) else ""
+        return f"The lobes fill crankshaft.outline, which reaches {bare.limit:.4g} mm{room}"
     if bare.limit >= skirts or bare.cam:
         return f"The piston skirt holds the lobes to {bare.limit:.4g} mm"
     room = f" to {skirts:.4g} mm" if math.isfinite(skirts) else ""

@@ -42,7 +42,7 @@ class LobedWeb:
 @lru_cache(maxsize=4096)
 def _capacity(bare: BarePlate, step: int) -> float:
     """Never quite zero, since it is divided by."""
-    symmetric = len(bare.bosses) == 2 and not bare.cam
+    symmetric = len(bare.bosses) == 2 and not (bare.cam or bare.envelope)
     if symmetric and step > _DIRECTIONS / 2:
         return _capacity(bare, _DIRECTIONS - step)
     direction = snapped(cmath.rect(1, 2 * math.pi * step / _DIRECTIONS))

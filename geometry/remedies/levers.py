@@ -43,6 +43,7 @@ def levers(trial: Trial) -> list[Lever]:
             *_of_lobes(trial.crank),
             *_factor(trial.solution),
             *_of_crank(trial),
+            *([_choice("outline", None)] if _table(trial).outline else []),
             *_of_engine(trial.solution),
             _of_cylinders(trial.solution, "piston_mass", _pistons(trial.solution), 0.3),
         ]
@@ -131,7 +132,7 @@ def _of_lobes(crank: BareCrank) -> Iterator[Lever]:
         yield _choice("slugs", True)
     if table.lobe_webs != "all":
         yield _choice("lobe_webs", "all")
-    if table.lobe not in ("sector", "cam"):
+    if table.lobe not in ("sector", "cam") and not table.outline:
         yield _choice("lobe", "sector")
     if table.lobe != "cam" and table.style != "bolt-on":
         yield _choice("lobe", "cam")
@@ -140,6 +141,7 @@ def _of_lobes(crank: BareCrank) -> Iterator[Lever]:
         yield Lever("lobe_span", [Change({"crankshaft.lobe_span": f"{s} deg"}) for s in spans])
     widest = max(bare.limit for bare in crank.bare_webs)
     held = any(bare.limit < skirt_limit(crank.spec, layout, web) for bare, web in webs)
+    held = held and not table.outline
     yield _size("max_radius", table.max_radius or (widest if held else None), 2.5)
     sizes = [web.size for web in crank.layout.webs]
     if table.web_thickness and len(sizes) > 2:

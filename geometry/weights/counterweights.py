@@ -6,7 +6,7 @@ from functools import partial
 from cq_balance.geometry.crank.details.features import Stub
 from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.motion.running_gear import size_unit
-from cq_balance.geometry.outlines import primitives, sectors
+from cq_balance.geometry.outlines import sectors
 from cq_balance.geometry.outlines.lobes import Plate
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.slugs import slug_rule
@@ -20,7 +20,7 @@ from cq_balance.solver.quantities.standard_sizes import Key, key_for, plate_thic
 from cq_balance.solver.unbalance import total
 
 from .mountings import CounterweightSpec, Mounting, mountings
-from .plates import HUB, Hub, bolt_on, key_note, keyed_hub, natural_size
+from .plates import HUB, Hub, bolt_on, bore_for, key_note, keyed_hub, keyway_loss, natural_size
 from .surroundings import Surroundings
 
 
@@ -30,16 +30,17 @@ def counterweights(around: Surroundings, spec: CounterweightSpec) -> list[Part]:
 
 
 def _part(mount: Mounting) -> Part:
-    style, stub = mount.table.style, _stub_under(mount)
+    style, stub = "hub" if mount.table.is_shaped else mount.table.style, _stub_under(mount)
     if mount.spec.wheel_diameter and style in (None, "crescent"):
         return _crescent(mount, mount.spec.wheel_diameter / 2)
     if style == "bolt-on" or (style is None and mount.around.crank and not stub):
         return _bolt_on(mount)
     if mount.around.crank and not stub:
         where = f"z = {mount.weights[0].z:g}"
+        bare = ", with no lobe or outline" if mount.table.is_shaped else ""
         raise DesignError(
             f"{mount.name}: the crankshaft has no keyed end at {where} for a hub. Move the plane "
-            f'further out, lengthen nose_length, or set {mount.key}.style = "bolt-on".'
+            f'further out, lengthen nose_length, or set {mount.key}.style = "bolt-on"{bare}.'
         )
     return _on_hub(mount, stub)
 
@@ -59,14 +60,15 @@ def _on_hub(mount: Mounting, stub: Stub | None) -> Part:
     usual = 0.6 * natural_size(mount.largest, table.material)
     usual = size_unit(around.cylinders) if mount.rods else usual
     cramped = 0.5 * mount.limit(0)
-    bore = table.bore or round_size(max(min(usual, table.radius or usual, cramped), 0.1 * usual))
+    usual = max(min(usual, table.radius or usual, cramped), 0.1 * usual)
+    bore = table.bore or bore_for(usual, table.outline)
     key: Key | None = key_for(bore)
     if stub:
         bore, key, z = 2 * stub.radius, stub.key, mount.weights[0].z
         room = min(room, 2 * (z - stub.front), 2 * (stub.back - z))
     hub = Hub(
         round_size(HUB * bore), table.material, mount.limit(0), table.radius, slug_rule(table)
-    )
+    ).shaped(table.lobe, table.outline, fills=bool(table.max_radius))
     thickness = table.thickness or 0.0
     for _ in range(2):  # a thicker plate may come under a piston that a thinner one misses
         deep = min(room, 2 * max(hub.limit, hub.radius))
@@ -77,10 +79,10 @@ def _on_hub(mount: Mounting, stub: Stub | None) -> Part:
         keyway = stub.keyseat.direction if stub and stub.keyseat else mr / abs(mr)
         plate = keyed_hub(hub, mr, thickness, bore, key, keyway)
         if plate is None:
-            if slight := hub.too_slight(mount.name, abs(mr), thickness, bore):
+            if slight := hub.too_slight(mount.name, mr, thickness, bore):
                 raise slight
-            lost = abs(primitives.keyed_bore(bore, key).moment) if key else 0.0
-            most = hub.most(thickness) - lost * table.material * PER_MM3 * thickness
+            lost = keyway_loss(bore, key, thickness, table.material)
+            most = hub.most(thickness, mr / abs(mr)) - lost
             raise mount.refusal(abs(mr), min(max(most, 0.0), 0.99 * abs(mr)), thickness)
         plates.append(plate)
     sizes = {"bore": bore, "hub_diameter": 2 * hub.radius} | (

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from cq_balance.geometry.motion.running_gear import swing_limit
+from cq_balance.geometry.outlines.traced import profile_of
 from cq_balance.geometry.parts.no_fit import no_fit
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import DesignError
@@ -79,7 +80,9 @@ class Mounting:
     def refusal(self, needed: float, most: float, thickness: float) -> DesignError:
         limit = self.limit(thickness)
         advice = []
-        if limit == self.table.max_radius:
+        if (outline := self.table.outline) and profile_of(outline).outer.reach <= limit:
+            advice.append(f"enlarge {self.key}.outline")
+        elif limit == self.table.max_radius:
             advice.append(f"raise {self.key}.max_radius from {limit:g} mm")
         elif limit < math.inf:
             advice.append(f"lengthen rod_length, for the skirt holds it to {limit:.4g} mm")
@@ -115,7 +118,12 @@ def _counts(group: Sequence[Weight], floor: float, lever: float) -> bool:
 
 
 def _mounting(around: Surroundings, spec: CounterweightSpec, group: list[Weight]) -> Mounting:
+    group = sorted(group, key=lambda weight: not spec.tables[weight.balancer].is_shaped)
     first, table = group[0], spec.tables[group[0].balancer]
+    for other in (spec.tables[w.balancer] for w in group if spec.tables[w.balancer].is_shaped):
+        if (other.lobe, other.outline) != (table.lobe, table.outline):
+            why = f"another balancer shares its weight at z = {first.z:g}, and has another shape"
+            raise DesignError(f"balancer.{first.balancer}.{table.shape_mistake(why)}")
     throws = {p.cylinder.throw for p in around.pistons} if first.axle == 1 else set()
     own = None if around.crank or not throws else around.throw_at(first.z)
     front, back = around.throw_span(own) if own else (first.z, first.z)

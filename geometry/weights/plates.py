@@ -1,19 +1,25 @@
 """Sizing a separate weight as a flat plate: a lobe on a hub, or a sector that bolts on."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cq_balance.geometry.outlines import lobes, primitives, sectors
+from cq_balance.geometry.outlines.cuts import CUTS, LEAST_INERTIA, LIGHTEST
+from cq_balance.geometry.outlines.envelopes import bore_of, facing
 from cq_balance.geometry.outlines.lobes import BarePlate, Plate
 from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.geometry.outlines.roots import root
 from cq_balance.geometry.outlines.slugs import SlugRule
+from cq_balance.geometry.outlines.traced import profile_of
 from cq_balance.geometry.parts.no_fit import is_too_small, too_small
 from cq_balance.solver.errors import DesignError
+from cq_balance.solver.model.contour import Contour
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import Key, plate_thickness, round_size
 
 HUB = 0.8  # a hub's radius, in bores
+_ROOMY = {LIGHTEST: 1.1, LEAST_INERTIA: 1.5}  # an open envelope, over the least that would do
 
 
 def natural_size(mr: float, density: float) -> float:
@@ -21,11 +27,21 @@ def natural_size(mr: float, density: float) -> float:
     return math.sqrt(math.sqrt(mr / (density * PER_MM3)))
 
 
+def bore_for(usual: float, outline: Contour | None) -> float:
+    """A bore that was left open: the one in the `outline`, or a round size that suits it."""
+    if not outline:
+        return round_size(usual)
+    drawn = profile_of(outline)
+    return bore_of(drawn) or round_size(min(usual, drawn.outer.reach / 3))
+
+
 @dataclass(frozen=True)
 class Hub:
     """A round hub of `radius` that is to carry a lobe, which may swing to `limit`.
 
-    The lobe's own centre of mass should sit at `centroid`, if that is given.
+    The lobe's own centre of mass should sit at `centroid`, if that is given. It is a sector, or is
+    `cut` by that rule: from a `drawn` envelope, or from the whole disc if it `fills` its limit, or
+    else from a disc of good proportions.
     """
 
     radius: float
@@ -33,20 +49,37 @@ class Hub:
     limit: float = math.inf
     centroid: float | None = None
     slugs: SlugRule | None = None
+    cut: str | None = None
+    drawn: Profile | None = None
+    fills: bool = False
+
+    def shaped(self, lobe: str | None, outline: Contour | None, fills: bool) -> "Hub":
+        """With the `lobe` and the `outline` that a user gave."""
+        cut = lobe if lobe in CUTS else LIGHTEST if outline else None
+        return replace(self, cut=cut, drawn=profile_of(outline) if outline else None, fills=fills)
 
     def thickness_for(self, mr: float, room: float) -> float:
         """A stock thickness, no more than `room`, that gives a lobe of good proportions."""
         moment = mr / (self.density * PER_MM3)
-        if self.centroid and (found := self._thickness_at_centroid(moment, self.centroid, room)):
+        if (
+            self.centroid
+            and not self.drawn
+            and (found := self._thickness_at_centroid(moment, self.centroid, room))
+        ):
             return found
         usual = plate_thickness(0.45 * natural_size(mr, self.density))
         fullest = 0.6 * (min(self.limit, 1e9) ** 3 - self.radius**3)
+        if self.drawn:  # a thin plate keeps more of the user's shape
+            usual = min(usual, plate_thickness(0.1 * self.drawn.outer.reach))
+            fullest = 0.95 * replace(self, slugs=None).most(1) / (self.density * PER_MM3)
         needed = plate_thickness(moment / fullest, at_least=True) if fullest > 0 else usual
         return min(max(usual, needed), round_size(room, math.floor))
 
     def _thickness_at_centroid(self, moment: float, centroid: float, room: float) -> float | None:
-        options = []
-        for half_angle in map(math.radians, (75, 60, 90, 45, 100, 30, 110, 20)):
+        options, angles = [], [75, 60, 90, 45, 100, 30, 110, 20]
+        if self.cut:  # it lies a little further out than half a ring of the same m·r
+            centroid, angles = centroid / 1.12, [90]
+        for half_angle in map(math.radians, angles):
             outer = sectors.outer_radius(self.radius, half_angle, centroid)
             if 1.1 * self.radius < outer < 0.97 * self.limit:
                 exact = moment / centroid / sectors.sector_area(self.radius, half_angle, centroid)
@@ -68,6 +101,9 @@ class Hub:
     def sized(self, mr: complex, thickness: float) -> Plate | None:
         """The hub with a lobe of `mr`: at `centroid` if it can be, and with slugs if it must."""
         areal, direction = self.density * PER_MM3 * thickness, mr / abs(mr)
+        if self.cut:
+            plate = self._cut_plate(abs(mr), thickness, direction)
+            return plate.turned(direction) if plate else None
         if self.centroid:
             area = abs(mr) / areal / self.centroid
             outline = sectors.lobe_on_hub(self.radius, area, self.centroid)
@@ -84,18 +120,53 @@ class Hub:
         plate = next(filter(None, (lobes.size(bare, complex(abs(mr))) for bare in options)), None)
         return plate.turned(direction) if plate else None
 
-    def most(self, thickness: float) -> float:
+    def _uncut(self, thickness: float, rim: float, direction: complex) -> BarePlate:
+        """The plate for a lobe in that `direction`, turned so that this lies along +x."""
+        envelope = facing(self.drawn, direction).turned(1 / direction) if self.drawn else None
+        rim = min(rim, self.limit, self.drawn.outer.reach if self.drawn else 1e9)
+        bare = self.bare_plate(thickness, 180, round_size(0.08 * max(rim, 1e-3)))
+        return replace(bare, limit=rim, shape=str(self.cut), slugs=self.slugs, envelope=envelope)
+
+    def _cut_plate(self, mr: float, thickness: float, direction: complex) -> Plate | None:
+        """A smaller envelope brings the centre of mass in."""
+        half_disc = math.cbrt(self.radius**3 + 1.5 * mr / (self.density * PER_MM3 * thickness))
+        rim = math.inf if self.drawn or self.fills else _ROOMY[str(self.cut)] * half_disc
+        if centroid := self.centroid:
+            widest = self._uncut(thickness, max(3 * centroid, 1.5 * half_disc), direction)
+
+            def within(limit: float) -> Plate | None:
+                return lobes.size(replace(widest, limit=limit, slugs=None), complex(mr))
+
+            def miss(limit: float) -> float:
+                return mr / plate.mass / centroid - 1 if (plate := within(limit)) else -1.0
+
+            limit = root(miss, min(half_disc, widest.limit), widest.limit)
+            if abs(miss(limit)) < 1e-6:
+                return within(limit)
+        return lobes.size(
+            self._uncut(thickness, round_size(rim, math.ceil), direction), complex(mr)
+        )
+
+    def most(self, thickness: float, direction: complex = 1) -> float:
         """The largest m·r that `sized` can reach."""
+        if self.cut:
+            return lobes.capacity(self._uncut(thickness, math.inf, direction), 1 + 0j)
         bare = self.bare_plate(thickness, 180, round_size(0.08 * min(max(self.limit, 1e-3), 1e9)))
         return 0.995 * lobes.capacity(replace(bare, slugs=self.slugs), 1 + 0j)
 
-    def too_slight(self, name: str, mr: float, thickness: float, bore: float) -> DesignError | None:
+    def too_slight(
+        self, name: str, mr: complex, thickness: float, bore: float
+    ) -> DesignError | None:
         """The refusal for a lobe that `sized` cannot draw, if that is because it is too small."""
-        if not is_too_small(lambda size: self.sized(complex(size), thickness), mr):
+        if not is_too_small(lambda size: self.sized(size * mr / abs(mr), thickness), abs(mr)):
             return None
-        return too_small(name, mr, self.radius, f"Lower its bore from {bore:g} mm")
+        return too_small(name, abs(mr), self.radius, f"Lower its bore from {bore:g} mm")
 
-    def warnings(self, name: str, plates: Iterable[Plate]) -> tuple[str, ...]:
+    def warnings(self, name: str, plates: Sequence[Plate]) -> tuple[str, ...]:
+        doubts = dict.fromkeys(f"{name}: {doubt}" for plate in plates for doubt in plate.doubts)
+        return (*self.misplaced(name, plates), *doubts)
+
+    def misplaced(self, name: str, plates: Sequence[Plate]) -> tuple[str, ...]:
         """A warning if a lobe's centre of mass is not where it was asked to be."""
         for found in (abs(plate.mr) / plate.mass for plate in plates):
             if self.centroid and abs(found / self.centroid - 1) > 1e-6:
@@ -117,8 +188,14 @@ def keyed_hub(
     return replace(plate, profile=plate.profile.drilled([hole])) if plate else None
 
 
+def keyway_loss(bore: float, key: Key | None, thickness: float, density: float) -> float:
+    """The m·r that a keyway takes out."""
+    moment = abs(primitives.keyed_bore(bore, key).moment) if key else 0.0
+    return moment * thickness * density * PER_MM3
+
+
 def key_note(bore: float, key: Key, thickness: float, density: float) -> str:
-    filled = abs(primitives.keyed_bore(bore, key).moment) * thickness * density * PER_MM3
+    filled = keyway_loss(bore, key, thickness, density)
     return (
         f"Weighed with the keyway empty; a key that fills it adds {filled:.3g} kg·mm on that side."
     )

@@ -45,6 +45,7 @@ from .contour import Contour
 
 ORDERS = range(1, 9)
 _LOBES = ("sector", "segment", "full-circle", "cam", "least-inertia")
+LobeShape = Annotated[str, named(_LOBES, "lobe shape")]
 
 # A named balance factor is a + b·λ.
 FACTORS = {
@@ -89,6 +90,20 @@ def _drawn(value: object) -> object:
 Drawn = Annotated[Contour | None, BeforeValidator(_drawn)]
 
 
+def _require_cut(lobe: str | None, outline: Contour | None) -> None:
+    if outline and lobe in ("sector", "full-circle"):
+        why = 'a lobe is cut from an outline as a "segment" or for "least-inertia"'
+        raise InputError(mistake("lobe", lobe, why))
+
+
+def require_separate_lobe(lobe: str | None, outline: Contour | None) -> None:
+    """Raise unless a weight on a hub can have this lobe."""
+    if lobe in ("cam", "full-circle"):
+        why = 'only a crank\'s web has that shape; use "sector", "segment" or "least-inertia"'
+        raise InputError(mistake("lobe", lobe, why))
+    _require_cut(lobe, outline)
+
+
 class _Part(Table):
     material: Material = STEEL
 
@@ -129,7 +144,7 @@ class Counterweight(TurningBalancer):
     factor: Annotated[float | str, BeforeValidator(_factor)] = 0.5
     remove: bool = False
     style: Annotated[str, named(("hub", "bolt-on", "crescent"), "style")] | None = None
-    lobe: Annotated[str, named(_LOBES, "lobe shape")] | None = None
+    lobe: LobeShape | None = None
     outline: Drawn = None
     drill: Detail | None = None
     mr: MassRadius | None = None
@@ -142,6 +157,23 @@ class Counterweight(TurningBalancer):
             raise InputError(mistake("mr", self.mr, why))
         self.refuse_both("mr", "aim")
         return self
+
+    @model_validator(mode="after")
+    def _lobes_are_on_hubs(self) -> Self:
+        require_separate_lobe(self.lobe, self.outline)
+        if self.is_shaped and (self.remove or self.style not in (None, "hub")):
+            other = "remove = true" if self.remove else f'style = "{self.style}"'
+            why = f"only a weight on a hub has a lobe to cut; leave out this or {other}"
+            raise InputError(self.shape_mistake(why))
+        return self
+
+    @property
+    def is_shaped(self) -> bool:
+        """Whether it asks for a lobe of its own, and so for a hub."""
+        return bool(self.lobe or self.outline)
+
+    def shape_mistake(self, why: str) -> str:
+        return self.outline.remark(why) if self.outline else mistake("lobe", self.lobe, why)
 
     def factor_for(self, rod_ratio: float) -> float:
         """The balance factor as a number, for an engine whose λ is `rod_ratio`."""
@@ -252,7 +284,7 @@ class Crankshaft(LobedPart):
     bevel: DetailOrZero | None = None
     flying_webs: Annotated[tuple[Annotated[int, whole(1, 256)], ...], Listed] = ()
 
-    lobe: Annotated[str, named(_LOBES, "lobe shape")] = "sector"
+    lobe: LobeShape = "sector"
     outline: Drawn = None
     lobe_span: Annotated[float, measured("angle", 30, 180, "degrees")] | None = None
     lobe_webs: Annotated[str | tuple[int, ...], BeforeValidator(_webs)] = "all"
@@ -282,6 +314,14 @@ class Crankshaft(LobedPart):
             return data
         strength = strength_of_grade(data.get("material"))
         return data | {"tensile_strength": f"{strength:g} MPa"} if strength else data
+
+    @model_validator(mode="after")
+    def _an_outline_is_cut(self) -> Self:
+        _require_cut(self.lobe if "lobe" in self.model_fields_set else None, self.outline)
+        if self.outline and self.style == "bolt-on":
+            why = 'lobes of style = "bolt-on" have a shape of their own; leave out one or the other'
+            raise InputError(self.outline.remark(why))
+        return self
 
     @model_validator(mode="after")
     def _overhung_has_no_tail(self) -> Self:

@@ -5,6 +5,7 @@ import random
 
 import cq_balance as cb
 from cq_balance.solver.engine.layouts import LAYOUTS, WITHOUT_GAS
+from support.envelopes import wavy
 
 
 def random_machine(seed):
@@ -56,7 +57,22 @@ def random_machine(seed):
         document["crankshaft"]["aim"] = rng.choice(["bays", "bays", "bearings", "bending", "mass"])
         if "bore" in engine and rng.random() < 0.5 and engine.get("layout") not in WITHOUT_GAS:
             document["pressure"] = {"peak": share((40, 75), (30, 200)), "compression_ratio": 9}
+    _cut_lobes(random.Random(f"lobes {seed}"), document)
     return document, ordinary
+
+
+def _cut_lobes(rng, document):
+    """Lobes of least inertia, and drawn envelopes."""
+    crank, stroke = document.get("crankshaft"), document["engine"]["stroke"]
+    tables = [table for table in document["balancer"] if table["type"] == "counterweight"]
+    tables = [table for table in tables if "planes" in table or crank is None]
+    if crank and crank.get("lobe") != "full-circle" and crank.get("style") != "bolt-on":
+        tables.append(crank)
+    for table in tables:
+        if rng.random() < 0.25:
+            table["lobe"] = rng.choice(["segment", "least-inertia", "least-inertia"])
+        if rng.random() < 0.2:
+            table["outline"] = wavy(rng.random(), stroke * rng.uniform(1.2, 1.7), 24)
 
 
 def _balancers(rng, factor, stroke, last):
