@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.geometry.outlines.primitives import circle
 from cq_balance.geometry.parts.features import BoltedOn, Bore, Features, Round, Slab
 
 from .bare import BareCrank
@@ -35,9 +36,13 @@ def _web(crank: BareCrank, sized: SizedWeb) -> Slab:
     if bolts:
         outline = bolts.milled.moved(bolts.direction)
         bolted = BoltedOn(outline, bolts.direction, bolts.joint, bolts.bolting.offsets)
+    profile = crank.drilled(web, Profile(bolts.foot) if bolts else plate.profile)
+    if crank.spec.table.style == "pressed":
+        through = (pin for pin in web.pins if not press_fit.floor(crank.layout, web, pin))
+        profile = profile.drilled(circle(pin.centre / web.turn, pin.radius) for pin in through)
     return Slab(
         name=f"Web {web.number}",
-        profile=crank.drilled(web, Profile(bolts.foot) if bolts else plate.profile),
+        profile=profile,
         front=web.front,
         back=web.back,
         density=crank.spec.table.material,
@@ -81,7 +86,9 @@ def _bores(crank: BareCrank) -> Iterator[Bore]:
         front, back = min(pin.front, *faces), max(pin.back, *faces)
         if table.style == "pressed":
             front, back = press_fit.ends(layout, pin)
-            yield Bore(f"Seats of pin {n}", (pin.centre, front), (pin.centre, back), 2 * pin.radius)
+            yield Bore(
+                f"Pin {n} and its seats", (pin.centre, front), (pin.centre, back), 2 * pin.radius
+            )
         if bore := crank.hollow(pin):
             yield Bore(f"Bore of pin {n}", (bore[0], front), (bore[0], back), 2 * bore[1])
     for n, way in enumerate(features.oilways(table, layout), 1):

@@ -59,7 +59,7 @@ class Relief:
         holes = (*profile.holes, primitives.circle(0j, self.land))
         volume, moment, sunk = 0.0, 0j, 0j
         for sign, outline in ((1, profile.outer), *((-1, hole) for hole in holes)):
-            for slope, cell in self._cells(outline):
+            for slope, cell in self.cells(outline):
                 p, fan = _quadrature(cell.edges)
                 g, c = (p * slope.gradient.conjugate()).real, slope.offset
                 volume += sign * float(fan @ (g / 3 - c / 2))
@@ -67,7 +67,7 @@ class Relief:
                 sunk += sign * complex(fan @ (p * (g**2 / 5 - c * g / 2 + c**2 / 3))) / 2
         return Offcut(volume, moment, sunk)
 
-    def _cells(self, outline: Outline) -> Iterator[tuple[Slope, Outline]]:
+    def cells(self, outline: Outline) -> Iterator[tuple[Slope, Outline]]:
         """Each slope, with the part of an outline where it is the deepest."""
         beyond = primitives.clipped(outline, 1, self.start)
         for slope in self.slopes:

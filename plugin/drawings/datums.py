@@ -1,0 +1,46 @@
+"""What a drawing measures from, and how it writes places and directions in its tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cq_balance.reports.display import TextTable, Units
+from cq_balance.solver.unbalance import angle_of
+
+from .paper.dimensions import ANGLE_DECIMALS, Figures
+
+
+@dataclass(frozen=True)
+class Datums:
+    """Stations count from the model's z = `front`, and angles from its direction `zero`."""
+
+    front: float
+    zero: complex
+    figures: Figures
+    units: Units
+
+    def station(self, z: float) -> str:
+        return self.figures.length(z - self.front)
+
+    def angle(self, vector: complex) -> float:
+        return round(angle_of(vector / self.zero), ANGLE_DECIMALS) % 360
+
+    def direction(self, vector: complex) -> str:
+        return self.figures.angle(self.angle(vector))
+
+    def in_model(self, vector: complex) -> str:
+        return self.direction(vector * self.zero)
+
+    @staticmethod
+    def table(
+        title: str, header: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str] = ()
+    ) -> TextTable:
+        """Without the columns that would be empty."""
+        used = [n for n in range(len(header)) if any(row[n] for row in rows)]
+        kept = [[row[n] for n in used] for row in rows]
+        return TextTable(title, [header[n] for n in used], kept, notes)
+
+
+def tag(name: str) -> str:
+    """What stands for a feature on a view: M2 for Main 2. One without a number needs none."""
+    kind, _, number = name.partition(" ")
+    return kind[0] + number if number else ""
