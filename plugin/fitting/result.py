@@ -111,15 +111,22 @@ class Fit:
         header = units.header("", ("m·r", "mr"), "at", *couple, "Mass", "Error")
         return TextTable(f"The unbalance of {self._model.name}", header, rows)
 
-    def export(self, folder: StrPath) -> dict[str, Any]:
+    def export(
+        self, folder: StrPath, *, drawings: bool = False, units: str = "metric"
+    ) -> dict[str, Any]:
         """Write each body as STEP and STL, weigh the files, and return the manifest.
 
         If they miss the target, DesignError is raised and nothing changes.
         """
-        part, frame = self._part, self._model.frame
+        part, frame, shown = self._part, self._model.frame, units_named(units)
         require_within(part.name, "its solid", part.check)
         with drafting(folder) as draft, kernel_guard():
             (proof,) = export_parts([part], draft.new)
+            entry = part_record(proof)
+            if drawings:
+                from cq_balance.drawings.files import draw_part
+
+                entry["drawing"] = draw_part(part, None, shown, draft.new)
             record = {
                 "format": FORMAT,
                 "name": part.name,
@@ -132,7 +139,7 @@ class Fit:
                 "axis": {"point": list(frame.origin), "direction": list(frame.way)},
                 "zero_direction": list(frame.zero),
                 "warnings": list(self.warnings),
-                "parts": [part_record(proof)],
+                "parts": [entry],
             }
             if part.bodies[1:]:
                 here = at(0j, 0, 0)

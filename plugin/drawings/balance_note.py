@@ -1,0 +1,164 @@
+"""What a balancing shop needs: the m·r to reach, the residual allowed, and what moves it."""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from cq_balance.geometry.parts.features import Features, Round, Slab
+from cq_balance.geometry.parts.part import Part
+from cq_balance.geometry.parts.sensitivity import on_rim, on_thickness
+from cq_balance.reports import solution_tables
+from cq_balance.reports.display import TextTable, Units, number
+from cq_balance.solver.balance.grades import permissible_unbalance
+from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.quantities.units import INCH
+from cq_balance.solver.unbalance import Unbalance, beyond, polar, total
+
+from .datums import Datums
+
+_USUAL_GRADES = (2.5, 6.3, 16, 40)
+
+
+def balance_tables(
+    part: Part, features: Features, length: float, solution: Solution | None, datums: Datums
+) -> Iterator[TextTable]:
+    """`length` is the part's, along its axis."""
+    planes = _planes(features, datums.front, length)
+    engine = solution if part.kind == "crankshaft" else None
+    yield _required(part, planes, _clamped_on(engine) if engine else None, datums)
+    if engine:
+        yield from _bobweights(engine, datums.units)
+    if solution and part.required.unbalance is not None and part.kind != "rod tail":
+        yield from _permitted(part, solution, len(planes), datums)
+    if lobes := [slab for slab in features.slabs if slab.mr]:
+        yield _lobes(part, lobes, datums)
+
+
+def _planes(features: Features, front: float, length: float) -> list[tuple[str, float]]:
+    """Where to correct it: the end lobes, or failing those the end journals or faces."""
+    lobes = [slab for slab in features.slabs if slab.mr]
+    mains = [each for each in features.rounds if each.name.startswith("Main")]
+    if features.holes or (len(lobes) == 1 and not mains):
+        return []
+    choices: list[Sequence[Round | Slab]] = [lobes, mains, [*mains, *features.slabs]]
+    for found in choices:
+        if len(found) > 1:
+            ends = sorted(found, key=lambda each: each.front)[:: len(found) - 1]
+            return [(each.name.lower(), (each.front + each.back) / 2) for each in ends]
+    return [("the front face", front), ("the rear face", front + length)]
+
+
+def _clamped_on(solution: Solution) -> Unbalance | None:
+    """The unbalance of the cards' bobweights, each in the middle of its rods."""
+    cylinders = {cylinder.number: cylinder for cylinder in solution.cylinders}
+    weights = [
+        Unbalance.at(card.mass / len(rods) * cylinders[n].crankpin, cylinders[n].z)
+        for card in solution.bobweights
+        for rods in card.cylinders
+        for n in rods
+    ]
+    return total(weights) if weights else None
+
+
+def _required(
+    part: Part, planes: Sequence[tuple[str, float]], bobweights: Unbalance | None, datums: Datums
+) -> TextTable:
+    required, units, rows = part.required, datums.units, []
+    notes, turned = (
+        ["Of the bare part, as drawn. Angles are those of the heavy side."],
+        datums.angle(1) != 0,
+    )
+
+    def row(name: str, z: float | None, value: complex, kind: str, floor: float) -> list[str]:
+        value, station = beyond(value, 1e-7 * floor), "" if z is None else datums.station(z)
+        angles = [datums.direction(value), datums.in_model(value) * turned] if value else ["", ""]
+        return [name, station, units.full(abs(value), kind), *angles]
+
+    if (unbalance := required.unbalance) is not None:
+        rows.append(row("Static m·r", None, unbalance.static, "mr", required.scale))
+        if places := [z for _, z in planes]:
+            middle, floor = sum(places) / 2, required.scale * required.length
+            rows.append(row("Couple about", middle, unbalance.about(middle), "mrz", floor))
+            for (name, z), mr in zip(planes, unbalance.in_planes(places), strict=True):
+                rows.append(row(f"Or both, as m·r at {name}", z, mr, "mr", required.scale))
+            spun = (unbalance + bobweights).in_planes(places) if bobweights else []
+            if any(beyond(mr, 1e-6 * required.scale) for mr in spun):
+                for (name, z), mr in zip(planes, spun, strict=True):
+                    rows.append(row(f"With bobweights on, at {name}", z, mr, "mr", required.scale))
+                notes.append("With bobweights alone it does not run true, and is not meant to.")
+            elif spun:
+                notes.append("With its bobweights on, it runs true.")
+    if required.mass:
+        rows.append(["Mass", "", units.mass(required.mass), "", ""])
+    if part.kind == "holes":
+        notes = ["Of the metal that is drilled out."]
+    header = ["", "Station", "Required", "Angle", "In the, model"]
+    return datums.table("Balance", header, rows, notes if unbalance is not None else [])
+
+
+def _bobweights(solution: Solution, units: Units) -> Iterator[TextTable]:
+    if cards := len(solution.bobweights):
+        yield from islice(solution_tables.bobweights(solution, units), cards)
+    else:
+        yield TextTable("Bobweight", [], [], ["None applies: balance the bare crank as above."])
+
+
+def _permitted(part: Part, solution: Solution, planes: int, datums: Datums) -> Iterator[TextTable]:
+    """What turns with the main shaft shares the rotor's allowance, if that has a mass."""
+    units, rotor, speed = (
+        datums.units,
+        solution.machine.rotor,
+        abs(part.order) * solution.machine.speed,
+    )
+    grade = rotor.grade if rotor else None
+    with_rotor = rotor and rotor.mass and part.order == 1 and not any(part.position)
+    if part.kind == "holes" and not with_rotor:
+        yield TextTable("Permitted residual", [], [], ["Give rotor.mass and rotor.grade for this."])
+        return
+    mass = rotor.mass if rotor and rotor.mass and with_rotor else part.check.measured.mass
+    shares = {"In each, plane": 0.5} if planes > 1 else {}
+    quality = solution.rotor[1].quality if with_rotor and solution.rotor else None
+    if quality and quality.at_bearings:
+        shares = {f"Bearing at, {datums.station(p.z)}": p.share for p in quality.planes}
+    rows = [
+        [f"G{each:g}"]
+        + [
+            units.full(share * permissible_unbalance(each, mass, speed), "small mr", 3)
+            for share in (1, *shares.values())
+        ]
+        for each in ([grade] if grade else _USUAL_GRADES)
+    ]
+    whose = "the whole rotor's" if with_rotor else "this part's"
+    note = f"By ISO 21940-11, for {whose} {units.mass(mass)} at {number(speed)} rpm."
+    note += "" if grade else " No grade was given: the designer is to choose one."
+    yield TextTable("Permitted residual", ["Grade", "In all", *shares], rows, [note])
+
+
+def _lobes(part: Part, slabs: Sequence[Slab], datums: Datums) -> TextTable:
+    units, rows = datums.units, []
+    step, words = (0.004 * INCH, "0.004 in") if datums.figures.inch else (0.1, "0.1 mm")
+    finished = {f"Web {lobe.web}": lobe for lobe in part.lobes}
+    for slab in slabs:
+        mr, rim = slab.mr * slab.turn, slab.profile.outer.reach
+        if lobe := finished.get(slab.name):  # with its tapers and bolts
+            mr, rim = polar(lobe.mr, lobe.angle), lobe.radius
+        changes = (on_rim(slab, step), on_thickness(slab, step))
+        where = datums.station((slab.front + slab.back) / 2)
+        sizes = (units.bare(change, "small mr", 3) for change in changes)
+        rows.append(
+            [
+                slab.name,
+                where,
+                datums.figures.length(rim),
+                units.bare(abs(mr), "mr"),
+                datums.direction(mr),
+                *sizes,
+            ]
+        )
+    small = units.name("small mr")
+    header = ["", "Station", "Rim, R", units.heading("m·r", "mr"), "Angle"]
+    header += [f"{words} on, {what}, {small}" for what in ("the rim", "thickness")]
+    note = f"The last two are what {words} more adds to the m·r: on the rim's radius, and on the "
+    note += (
+        "lobe's thickness. Each m·r is what a lobe adds to its web." if finished else "thickness."
+    )
+    return TextTable("Lobes" if finished else "Weights", header, rows, [note])
