@@ -103,6 +103,15 @@ def command():
     show("cq-balance build of a V8 with its report, s", *times, "2.2")
 
 
+def drawings():
+    with tempfile.TemporaryDirectory() as folder:
+        build = partial(run, "-m", "cq_balance", "build", EXAMPLES / "v8.toml", "-o", folder)
+        drawn, plain, cad = best(
+            partial(build, "--drawings"), build, partial(run, "-c", "import cadquery")
+        )
+    show("What --drawings adds to the build of a V8, s", drawn - plain, cad, "1.5")
+
+
 def loads():
     """All that a V8's build spends on bearing loads, bending and strength, and then the aims."""
     from cq_balance.geometry.crank.sizing import size_crank
@@ -276,7 +285,20 @@ def stl():
             print(f"Its peak memory: {megabytes:.0f} MB; target 1500", flush=True)
 
 
-JOBS = (counterweight, v8, command, loads, v12, startup, editor, cylinders, batch, sweep, stl)
+JOBS = (
+    counterweight,
+    v8,
+    command,
+    drawings,
+    loads,
+    v12,
+    startup,
+    editor,
+    cylinders,
+    batch,
+    sweep,
+    stl,
+)
 BENCHMARKS = {job.__name__: job for job in JOBS}
 
 if __name__ == "__main__":
