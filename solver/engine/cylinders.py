@@ -50,6 +50,9 @@ def slider_cranks(engine: Engine | None, tables: Sequence[Cylinder]) -> tuple[Sl
         return ()
     engine = engine or Engine()
     own_keys = _own_keys(engine, tables)
+    if engine.crank_angles:
+        pairs = zip(own_keys, engine.crank_angles, strict=True)
+        own_keys = [own | {"crank_angle": angle} for own, angle in pairs]
     cylinders = _filled_in(engine, own_keys)
     if engine.firing_order and not any("crank_angle" in own for own in own_keys):
         angles = crank_angles(engine.firing_order, engine.cycle, cylinders)
@@ -110,8 +113,8 @@ def _own_keys(engine: Engine, tables: Sequence[Cylinder]) -> list[dict[str, Any]
     if not engine.layout:
         return [{"z": n * pitch, "bank_angle": 0.0} for n in range(throws)]
     positions = layout.positions(engine.numbering)
-    if engine.firing_order:
-        readings = best_readings(layout, engine.firing_order, engine.cycle, engine.numbering)
+    if order := engine.firing_order:
+        readings = best_readings(layout, order, engine.cycle, engine.numbering, engine.crank_angles)
         positions = readings[0].positions if readings else positions
     return [vars(at) | {"z": at.throw * pitch + (at.bank - 0.5) * shift + 0.0} for at in positions]
 
@@ -121,6 +124,9 @@ def _require_each_once(engine: Engine, count: int) -> None:
     if order and sorted(order) != list(range(1, count + 1)):
         why = f"must name each of the cylinders 1 to {count} once"
         raise InputError(mistake("engine.firing_order", list(order), why))
+    if len(engine.crank_angles) not in (0, count):
+        why = f"must give one for each of the {count} cylinders, in the order of their numbers"
+        raise InputError(mistake("engine.crank_angles", engine.crank_angles, why))
 
 
 def _throw_numbers(own_keys: list[dict[str, Any]]) -> list[int]:

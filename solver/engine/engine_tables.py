@@ -14,6 +14,7 @@ from cq_balance.solver.quantities.fields import (
     Kilograms,
     Length,
     LengthOrZero,
+    Listed,
     MainLength,
     Radius,
     SmallMass,
@@ -114,6 +115,7 @@ class Engine(MovingParts):
     pitch: Annotated[Length, PITCH] | None = None
     bank_offset: Annotated[Coordinate, LENGTH] | None = None
     firing_order: FiringOrder | None = None
+    crank_angles: Annotated[tuple[Angle, ...], Field(max_length=MAX_CYLINDERS), Listed] = ()
     numbering: Annotated[str, named(NUMBERINGS, "numbering")] | None = None
     cycle: Cycle = 4
 

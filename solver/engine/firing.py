@@ -72,6 +72,8 @@ def firing_doubts(
     cylinders: Sequence[SliderCrank],
 ) -> Iterator[str]:
     """What the firing order left to a guess, and intervals that suggest a mistake."""
+    if engine and engine.crank_angles and any(table.crank_angle is not None for table in tables):
+        yield "engine.crank_angles takes the place of each [[cylinder]]'s own crank_angle"
     if not engine or not firing:
         return
     readings = _readings(engine, engine.numbering)
@@ -87,7 +89,7 @@ def firing_doubts(
             f"{engine.cycle}-stroke, so the throws are set to {', '.join(throws.values())}, which "
             "fire it evenly. If that is not your crank, check the order and the cycle"
         )
-    if tables and all(table.crank_angle is None for table in tables):
+    if tables and not engine.crank_angles and all(table.crank_angle is None for table in tables):
         yield from _guessed_pins(firing, cylinders)
     mean = 180 * firing.cycle / len(firing.order)
     if len(firing.order) > 2 and any(abs(gap - mean) > 0.6 * mean for gap in firing.intervals):
@@ -101,7 +103,8 @@ def firing_doubts(
 def _readings(engine: Engine, numbering: str | None) -> list[Reading]:
     if not engine.layout or not engine.firing_order:
         return []
-    return best_readings(LAYOUTS[engine.layout], engine.firing_order, engine.cycle, numbering)
+    layout, pins = LAYOUTS[engine.layout], engine.crank_angles
+    return best_readings(layout, engine.firing_order, engine.cycle, numbering, pins)
 
 
 def _fires_evenly(readings: Sequence[Reading]) -> bool:
@@ -110,6 +113,8 @@ def _fires_evenly(readings: Sequence[Reading]) -> bool:
 
 def _advice(engine: Engine) -> str:
     """What to try when an order does not suit its crank."""
+    if engine.crank_angles:
+        return "; check the order, the cycle and engine.crank_angles"
     if not engine.layout:
         return (
             "; check the order and the cycle, and that the [[cylinder]] tables are written in the "

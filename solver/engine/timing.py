@@ -60,20 +60,25 @@ class Reading:
     own_crank: bool = False
 
 
-def best_readings(layout: Layout, order: Order, cycle: int, numbering: str | None) -> list[Reading]:
+def best_readings(
+    layout: Layout, order: Order, cycle: int, numbering: str | None, pins: Sequence[float] = ()
+) -> list[Reading]:
     """The different engines that fire most evenly in that order; the one to take comes first.
 
     That is the layout as listed if it is among them. But an uneven engine of more than two
     cylinders has its longest wait after cylinder 1, as Yamaha's cross-plane four has.
     Few makers number in a horseshoe, so that is taken only for a V that it alone suits.
+    `pins` are each cylinder's crank angle, in place of the layout's.
     """
     numberings = [numbering] if numbering else ["by-throw", "by-bank"]
-    usual = _evenest_readings(layout, order, cycle, numberings)
+    usual = _evenest_readings(layout, order, cycle, numberings, pins)
     if not numbering and len(layout.banks) == 2 and not _nearly_even(usual):
-        rare = _evenest_readings(layout, order, cycle, ["horseshoe"])
+        rare = _evenest_readings(layout, order, cycle, ["horseshoe"], pins)
         if _nearly_even(rare):
             return rare
-    return usual or list(islice(_own_cranks(layout, order, cycle, numberings), 1))
+    return (
+        usual if usual or pins else list(islice(_own_cranks(layout, order, cycle, numberings), 1))
+    )
 
 
 def _own_cranks(
@@ -106,11 +111,14 @@ def _nearly_even(readings: Sequence[Reading]) -> bool:
 
 
 def _evenest_readings(
-    layout: Layout, order: Order, cycle: int, numberings: Sequence[str]
+    layout: Layout, order: Order, cycle: int, numberings: Sequence[str], pins: Sequence[float]
 ) -> list[Reading]:
     found: dict[tuple[CylinderPosition, ...], Reading] = {}
     for name, swapped, mirrored in product(numberings, (False, True), (False, True)):
         positions = layout.positions(name, mirrored, swapped)
+        if pins:
+            pairs = zip(positions, pins, strict=True)
+            positions = tuple(replace(at, crank_angle=wrapped(pin)) for at, pin in pairs)
         tops = [at.bank_angle - at.crank_angle for at in positions]
         if intervals := intervals_of(order, cycle, tops):
             found.setdefault(positions, Reading(name, positions, intervals))
