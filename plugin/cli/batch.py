@@ -1,5 +1,6 @@
 """The batch command."""
 
+import itertools
 import os
 from pathlib import Path
 from typing import Annotated
@@ -12,7 +13,7 @@ from cq_balance.output.ownership import require_no_input
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.quantities.table import read_table
 
-from .options import Drawings, Output, Report, say
+from .options import Drawings, Output, Report, progress_bar, say
 
 _SHOWN = 20  # failures and warnings; the summary has them all
 
@@ -49,9 +50,6 @@ def batch(
     ] = None,
 ) -> None:
     """Build once for each row of a table. Run it again to carry on where it stopped."""
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
     from cq_balance.batches.batch_folder import EARLIER
     from cq_balance.batches.rows import sweep_rows
     from cq_balance.batches.run import PLOT, SUMMARY, Options, run_rows
@@ -71,13 +69,11 @@ def batch(
     if paths and not any(row.document for row in rows):
         _blame_the_file(paths[0], base, [row.problem for row in rows])
     kept = set((output / EARLIER).glob("*"))
-    console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    ) as bar:
-        task = bar.add_task("Rows", total=len(rows))
-        results = run_rows(rows, output, options, lambda _: bar.advance(task), plot=bool(sweep))
+    with progress_bar("Rows") as show:
+        ended = itertools.count(1)
+        results = run_rows(
+            rows, output, options, lambda _: show(next(ended), len(rows)), bool(sweep)
+        )
     if set((output / EARLIER).glob("*")) - kept:
         why = "an earlier release's files cannot be checked for changes of yours"
         say("warning", f"{why}; those that were replaced are kept in {output / EARLIER}")

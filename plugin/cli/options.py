@@ -1,7 +1,8 @@
 """Options and messages that the commands share."""
 
+import contextlib
 import sys
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -26,3 +27,17 @@ def say(kind: str, text: str) -> None:
 def warn(warnings: Iterable[str]) -> None:
     for text in warnings:
         say("warning", text)
+
+
+@contextlib.contextmanager
+def progress_bar(things: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and the function that tells it how many are done, of how many."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console, columns = Console(stderr=True), (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(things, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -22,6 +22,7 @@ from cq_balance import plots
 from cq_balance.batches.rows import known_keys
 from cq_balance.cli import app
 from cq_balance.existing.correction import Correction
+from cq_balance.solver.search.ranking import Options, rank_cranks
 from support import EXAMPLES, ROOT
 
 RELEASED = ROOT / "tests" / "released" / "interface.txt"
@@ -140,6 +141,8 @@ def records():
         yield from paths("json fitted", fitted(1).export(folder) | {"parts": [], "hashes": []})
     for name in ("diesel", "locomotive", "rotor", "v8"):
         yield from paths("json solve", cb.solve(cb.load(EXAMPLES / f"{name}.toml")).to_dict())
+    seven = cb.load(EXAMPLES / "two-stroke-seven.toml")
+    yield from paths("json search", rank_cranks(seven, Options(top=1)).to_dict())
     yield from paths("json inspect", cb.inspect(EXAMPLES / "trial-runs.toml").to_dict())
     with tempfile.TemporaryDirectory() as folder:
         design = cb.build(cb.solve(cb.load(EXAMPLES / "motorcycle.toml")))

@@ -1,0 +1,232 @@
+"""The best of the cranks that fire a machine's cylinders evenly."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress, pairwise
+from typing import Annotated, Any
+
+import numpy as np
+
+from cq_balance.solver.balance.records import Record, loads_record
+from cq_balance.solver.dynamics.loads import Loads, loads_of
+from cq_balance.solver.dynamics.mechanism import Mechanism, mechanism_of, shaking_of
+from cq_balance.solver.dynamics.plausibility import doubts
+from cq_balance.solver.engine.engine_tables import Engine
+from cq_balance.solver.engine.firing import firing_of
+from cq_balance.solver.engine.kinematics import SliderCrank
+from cq_balance.solver.engine.layouts import WITHOUT_GAS
+from cq_balance.solver.engine.timing import angle_between
+from cq_balance.solver.errors import DesignError, InputError, mistake
+from cq_balance.solver.model.machine import Machine
+from cq_balance.solver.quantities.fields import FORMAT, named, whole
+from cq_balance.solver.quantities.table import Table
+
+from .even_cranks import Crank, Cranks, EvenCranks, Order
+from .scores import BENDING, LEFT, LOADS, Score, Scores, scores
+
+MAX_THROWS, MAX_CYLINDERS = 12, 24
+_MAX_CRANKS = 50_000_000  # twelve throws of a two-stroke in line make 39,916,800
+# Of an order and its mirror image, the one that makers print.
+_CUSTOMARY = {(1, 3, 4, 2), (1, 5, 3, 6, 2, 4), (1, 6, 2, 5, 8, 3, 7, 4), (1, 8, 4, 3, 6, 5, 7, 2)}
+_SAME = 0.01  # degrees
+Progress = Callable[[int, int], object]  # cranks tried, and cranks in all
+
+
+class Options(Table):
+    by: Annotated[str, named((LEFT, BENDING, *LOADS), "load")] = LEFT
+    top: Annotated[int, whole(1, 1000)] = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """One crank, with the firing order in which `neighbours` fire in turn least often.
+
+    `crank_angles` are by cylinder number. `left` in N and `bending` in N·m are as in `scores`.
+    `keys` are what to put under `[engine]`, and `own` is whether the file has this crank already.
+    """
+
+    firing_order: Order
+    crank_angles: tuple[float, ...]
+    other_orders: tuple[Order, ...]
+    neighbours: int
+    unbalanced: Loads
+    left: float
+    bending: float
+    keys: dict[str, Any]
+    own: bool
+
+    @property
+    def lines(self) -> list[str]:
+        """The keys as lines of a machine file."""
+        return [f"{key} = {value!r}".replace("'", '"') for key, value in self.keys.items()]
+
+    def to_dict(self) -> Record:
+        return {
+            "firing_order": list(self.firing_order),
+            "crank_angles": list(self.crank_angles),
+            "unbalanced": loads_record(self.unbalanced),
+            "left": self.left,
+            "bending": self.bending,
+            "neighbours": self.neighbours,
+            "other_orders": list(map(list, self.other_orders)),
+            "lines": self.lines,
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class Ranking:
+    """The best `cranks` `by` one score. All were `tried`, and that count has mirror images too."""
+
+    machine: Machine
+    by: str
+    cranks: tuple[Candidate, ...]
+    tried: int
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> Record:
+        """What `cq-balance search --json` prints."""
+        head = {"format": FORMAT, "name": self.machine.name, "speed": self.machine.speed}
+        found = {"by": self.by, "tried": self.tried, "cranks": [c.to_dict() for c in self.cranks]}
+        return head | found | {"warnings": list(self.warnings)}
+
+
+def rank_cranks(machine: Machine, options: Options, progress: Progress | None = None) -> Ranking:
+    """Ties go to what counterweights leave, then to the bending, and then to the neighbours."""
+    mechanism, by, top = mechanism_of(machine), options.by, options.top
+    even = _even_cranks(machine, mechanism.cylinders)
+    scored = scores(even, mechanism, machine.speed, _plane(machine, mechanism))
+    keys = [scored[name] for name in dict.fromkeys((by, LEFT, BENDING))]
+    best = _best(even, keys, 4 * top, progress)  # a crank has at most four images
+    ranked = []
+    for images in _alike(even, scored, best):
+        found = _candidate(machine, mechanism, even, scored, images)
+        grades = [float(key.grades(np.array(images[:1]))[0]) for key in keys]
+        ranked.append(((*grades, found.neighbours, not found.own, found.firing_order), found))
+    cranks = tuple(found for _, found in sorted(ranked, key=lambda pair: pair[0])[:top])
+    return Ranking(machine, by, cranks, even.count, tuple(_doubts(machine, mechanism, even)))
+
+
+def _plane(machine: Machine, mechanism: Mechanism) -> float:
+    return mechanism.middle if machine.reference_plane is None else machine.reference_plane
+
+
+def _even_cranks(machine: Machine, cylinders: Sequence[SliderCrank]) -> EvenCranks:
+    engine, throws = machine.engine or Engine(), len({c.throw for c in cylinders})
+    if not cylinders:
+        raise InputError("[engine] is missing; a search needs cylinders")
+    if engine.layout in WITHOUT_GAS:
+        raise InputError(mistake("engine.layout", engine.layout, "its pistons do not each fire"))
+    size = f"{len(cylinders)} cylinders on {throws} throws"
+    if throws > MAX_THROWS or len(cylinders) > MAX_CYLINDERS:
+        most = f"{MAX_THROWS} throws and {MAX_CYLINDERS} cylinders"
+        raise InputError(f"{size} have too many cranks to try them all; the limit is {most}")
+    even = EvenCranks.of(cylinders, engine.cycle)
+    if even.count > _MAX_CRANKS:
+        raise InputError(f"{size} have {even.count:,} cranks, which is too many to try them all")
+    if not even.count or (any(c.link for c in cylinders) and _splits(cylinders, even)):
+        why = f"no crank fires these {size} evenly; check the cycle and the bank angles"
+        raise DesignError(mistake("engine.cycle", engine.cycle, why))
+    return even
+
+
+def _best(even: EvenCranks, keys: Sequence[Score], size: int, progress: Progress | None) -> Cranks:
+    """So many of the best cranks, by each of the keys in turn."""
+    best, done = np.zeros((0, len(even.throws)), np.int8), 0
+    for block in even.blocks():
+        tied, wanted, winners = np.vstack([best, block]), size, []
+        for key in keys:
+            if len(tied) > wanted:
+                grades = key.grades(tied)
+                last = np.partition(grades, wanted - 1)[wanted - 1]
+                winners.append(tied[grades < last])
+                tied, wanted = tied[grades == last], wanted - len(winners[-1])
+        best, done = np.vstack([*winners, tied[:wanted]]), done + len(block)
+        if progress:
+            progress(done, even.count)
+    return best
+
+
+def _alike(even: EvenCranks, scored: Scores, cranks: Cranks) -> Iterator[list[Crank]]:
+    """Each set of mirror images, once.
+
+    An image whose loads differ, as they may with unlike cylinders, is a crank in its own right.
+    """
+    seen: set[Crank] = set()
+    for crank in sorted(map(tuple, cranks.tolist())):
+        if crank not in seen:
+            images = [crank, *sorted(even.mirror_images(crank) - {crank})]
+            grades = np.array([score.grades(np.array(images)) for score in scored.values()])
+            alike = list(compress(images, np.abs(grades - grades[:, :1]).max(axis=0) <= 1))
+            seen.update(alike)
+            yield alike
+
+
+def _in_turn(order: Order, neighbours: set[frozenset[int]]) -> int:
+    return sum(frozenset(pair) in neighbours for pair in pairwise([*order, order[0]]))
+
+
+def _candidate(
+    machine: Machine, mechanism: Mechanism, even: EvenCranks, scored: Scores, images: list[Crank]
+) -> Candidate:
+    """The image with the best firing order: that which fires neighbours in turn least often, then
+    the file's own, then that which does so least within each bank's own order."""
+    engine, neighbours = machine.engine or Engine(), even.neighbours()
+    own = engine.firing_order or (1,)
+    own = own[own.index(1) :] + own[: own.index(1)]
+    banks = [c.bank_angle for c in mechanism.cylinders]
+
+    def preference(order: Order) -> tuple[int, bool, int, bool, Order]:
+        in_banks = (tuple(n for n in order if banks[n - 1] == bank) for bank in set(banks))
+        within = sum(_in_turn(part, neighbours) for part in in_banks)
+        return _in_turn(order, neighbours), order != own, within, order not in _CUSTOMARY, order
+
+    orders = {image: sorted(even.firing_orders(image), key=preference) for image in images}
+    crank = min(images, key=lambda image: preference(orders[image][0]))
+    (order, *others), angles = orders[crank], even.angles(crank)
+    keys: dict[str, Any] = {"firing_order": "-".join(map(str, order))}
+    keys["crank_angles"] = [round(a, 8) if a % 1 else round(a) for a in angles]
+    if engine.layout and len({c.bank_angle for c in mechanism.cylinders}) > 1:
+        firing = firing_of(engine, mechanism.cylinders)
+        keys["numbering"] = (firing and firing.numbering) or engine.numbering or "by-throw"
+    pairs = zip(even.cylinders, angles, strict=True)
+    turned = replace(mechanism, cylinders=tuple(replace(c, crank_angle=a) for c, a in pairs))
+    left, bending = (float(scored[name](np.array([crank]))[0]) for name in (LEFT, BENDING))
+    return Candidate(
+        firing_order=order,
+        crank_angles=angles,
+        other_orders=tuple(others),
+        neighbours=_in_turn(order, neighbours),
+        unbalanced=loads_of(shaking_of(turned).whole, machine.speed, _plane(machine, mechanism)),
+        left=left,
+        bending=bending,
+        keys=keys,
+        own=any(_has_angles(mechanism.cylinders, even.angles(image)) for image in images),
+    )
+
+
+def _has_angles(cylinders: Sequence[SliderCrank], angles: Sequence[float]) -> bool:
+    pairs = zip(cylinders, angles, strict=True)
+    return all(abs(angle_between(c.crank_angle, angle)) < _SAME for c, angle in pairs)
+
+
+def _splits(cylinders: Sequence[SliderCrank], even: EvenCranks) -> list[float]:
+    """The angles between a throw's pins, where they had to change for it to fire evenly."""
+    found = set()
+    for first, rod in ((t.rods[0], rod) for t in even.throws for rod in t.rods[1:]):
+        was = angle_between(*(cylinders[c.number - 1].crank_angle for c in (first, rod)))
+        split = angle_between(first.crank_angle, rod.crank_angle)
+        if abs(angle_between(was, split)) >= _SAME:
+            found.add(abs(split))
+    return sorted(found)
+
+
+def _doubts(machine: Machine, mechanism: Mechanism, even: EvenCranks) -> Iterator[str]:
+    yield from machine.notices
+    yield from doubts(machine, mechanism)
+    if splits := _splits(mechanism.cylinders, even):
+        yield (
+            "no crank fires evenly with the pins of a throw as the file has them, so these have "
+            f"them {' or '.join(f'{split:.4g}°' for split in splits)} apart"
+        )
+    if any(mass.unbalance.mr for mass in machine.masses):
+        yield "each [[mass]] counts in the loads, and stays at its angle whatever the crank"
