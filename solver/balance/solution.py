@@ -58,10 +58,11 @@ from .records import (
 from .rotor import RotorState, rotor_state
 from .weights import Balance, Weight
 
-if TYPE_CHECKING:  # only gas forces and cranks need these, so a plain solve does not load them
+if TYPE_CHECKING:  # a plain solve does not need these, and so does not load them
     from cq_balance.solver.dynamics.rod_forces import PistonForces
     from cq_balance.solver.shaft.cycle import WorkingCycle
     from cq_balance.solver.shaft.torque import TurningMoment
+    from cq_balance.solver.unknowns.answers import Found
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +80,12 @@ class Solution:
     balance: Balance = field(repr=False)
     # If the loads are those with a crank as built, the solution that asked for another.
     solved: "Solution | None" = field(default=None, repr=False)
+    found: "Found | None" = field(default=None, repr=False)
+
+    @property
+    def unknowns(self) -> tuple[dict[str, float], ...]:
+        """Each distinct answer for the values that were "?". `machine` has the first filled in."""
+        return self.found.answers if self.found else ()
 
     @property
     def cylinders(self) -> tuple[SliderCrank, ...]:
@@ -108,6 +115,7 @@ class Solution:
         """What is doubtful in the input, and what a balancer could not do."""
         found = [
             *self.machine.notices,
+            *(self.found.warnings if self.found else ()),
             *doubts(self.machine, self.mechanism),
             *firing_doubts(
                 self.firing, self.machine.engine, self.machine.cylinders, self.cylinders
@@ -299,6 +307,9 @@ class Solution:
             "bending": bending_record(self.bending),
             "warnings": list(self.warnings),
         }
+        if self.found:
+            record["unknowns"] = list(map(dict, self.unknowns))
+            record["find"] = {"exact": self.found.exact, "conditions": self.found.conditions}
         if self.cylinders:
             record["index_of_unbalance"] = self.index_of_unbalance
             record["factor"] = self.factor
@@ -336,6 +347,11 @@ class Solution:
 
 def solve(machine: Machine) -> Solution:
     """Find a machine's shaking loads, its balance weights, and what they leave."""
+    found = None
+    if machine.unknowns:
+        from cq_balance.solver.unknowns.answers import find_unknowns
+
+        machine, found = find_unknowns(machine)
     mechanism = mechanism_of(machine)
     shaking = shaking_of(mechanism)
     balance = apply_balancers(machine, mechanism, shaking)
@@ -349,4 +365,5 @@ def solve(machine: Machine) -> Solution:
         mechanism=mechanism,
         shaking=shaking,
         balance=balance,
+        found=found,
     )

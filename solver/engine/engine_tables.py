@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from typing import Annotated, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -21,6 +21,7 @@ from cq_balance.solver.quantities.fields import (
     named,
     whole,
 )
+from cq_balance.solver.quantities.open_table import OpenTable
 from cq_balance.solver.quantities.proportions import DETAIL, LENGTH, PIN_MASS, PITCH
 from cq_balance.solver.quantities.table import Table
 
@@ -135,8 +136,13 @@ class Engine(MovingParts):
         return data
 
 
-class Cylinder(MovingParts):
+class Cylinder(MovingParts, OpenTable):
     """One cylinder. Those at one `z`, or with one `throw` number, share a throw."""
+
+    STAND_INS: ClassVar = {
+        **{key: 0.0 for key in MovingParts.model_fields if key.endswith("_mass")},
+        **{"crank_radius": 0.01, "stroke": 0.02, "crank_angle": 1.1, "bank_angle": 1.1, "z": 1.1},
+    }
 
     z: Coordinate = 0
     crank_angle: Angle | None = None

@@ -1,9 +1,9 @@
 """The machine: everything that a machine file says, checked and in the solver's units."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from cq_balance.solver.engine.cylinders import slider_cranks
 from cq_balance.solver.engine.engine_tables import MAX_CYLINDERS, Cylinder, Engine
@@ -32,16 +32,29 @@ from cq_balance.solver.quantities.fields import (
     TwoPlanes,
     named,
 )
+from cq_balance.solver.quantities.open_table import OpenTable
 from cq_balance.solver.quantities.proportions import ADDED_MASS, RADIUS, WHOLE_MASS
 from cq_balance.solver.quantities.table import Table, noted, read_table, seldom, tables
 from cq_balance.solver.unbalance import Unbalance, polar
 
 from .contour import Contour
-from .part_tables import AnyBalancer, Counterweight, Crankshaft, Reciprocating, RodCounterweight
+from .part_tables import (
+    ORDERS,
+    AnyBalancer,
+    Counterweight,
+    Crankshaft,
+    Reciprocating,
+    RodCounterweight,
+)
+
+SHAKING = [f"{load}.{order}" for load in ("force", "couple") for order in ORDERS]
+MAX_UNKNOWNS = 12
 
 
-class Mass(Table):
+class Mass(OpenTable):
     """Anything else that turns with the shaft: `mass` at `radius`, or their product `mr`."""
+
+    STAND_INS: ClassVar = {"mass": 0.0, "radius": 0.0, "mr": 0.0, "angle": 0.0, "z": 0.0}
 
     name: Name | None = None
     mass: Annotated[Kilograms, ADDED_MASS] | None = None
@@ -130,6 +143,17 @@ class Existing(Table):
         return self
 
 
+class Find(Table):
+    """The loads that the values marked "?" are to `cancel`."""
+
+    cancel: Annotated[
+        tuple[Annotated[str, named(SHAKING, "load")], ...],
+        Field(min_length=1),
+        Listed,
+        AfterValidator(lambda loads: tuple(dict.fromkeys(loads))),
+    ] = ("force.1", "couple.1")
+
+
 class Machine(Table):
     """An engine, compressor or rotor, and how it is to be balanced. See docs/machine-file.md."""
 
@@ -149,19 +173,49 @@ class Machine(Table):
     locomotive: Annotated[Locomotive | None, seldom(Locomotive)] = None
     existing: Annotated[Existing | None, seldom(Existing)] = None
     pressure: Annotated[Pressure | None, seldom(Pressure)] = None
+    find: Annotated[Find | None, seldom(Find)] = None
+
+    @property
+    def unknowns(self) -> list[str]:
+        """The dotted key of each value that is "?"."""
+        lists = {"mass": self.masses, "cylinder": self.cylinders}
+        tables = ((name, *pair) for name, each in lists.items() for pair in enumerate(each, 1))
+        return [
+            f"{name}.{number}.{key}" for name, number, table in tables for key in table.unknowns
+        ]
+
+    def standing_in(self) -> "Machine":
+        """The machine with some number in place of each "?", unchecked."""
+        masses = tuple(mass.standing_in(n) for n, mass in enumerate(self.masses))
+        cylinders = tuple(table.standing_in(n) for n, table in enumerate(self.cylinders))
+        return self.model_copy(update={"masses": masses, "cylinders": cylinders})
 
     @model_validator(mode="after")
     def _hangs_together(self) -> Self:
-        cylinders = slider_cranks(self.engine, self.cylinders)
-        firing_of(self.engine, cylinders)
-        if problems := list(self._conflicts(bool(cylinders))):
+        known = not self.unknowns  # or else some checks must wait until they are found
+        cylinders = slider_cranks(self.engine, (self if known else self.standing_in()).cylinders)
+        if known:
+            firing_of(self.engine, cylinders)
+        if problems := [*self._conflicts(bool(cylinders)), *self._unfindable()]:
             raise InputError(*problems)
-        if self.pressure:
+        if self.pressure and known:
             from cq_balance.solver.gas.curves import pressure_curves
 
             cycle, two_term = (self.engine or Engine()).cycle, self.kinematics == "two-term"
             pressure_curves(self.pressure, cylinders, cycle, self.speed, two_term)
         return self
+
+    def _unfindable(self) -> Iterator[str]:
+        unknowns = self.unknowns
+        if self.find and not unknowns:
+            yield '[find] has nothing to find; write "?" for a value of a [[mass]] or [[cylinder]]'
+        if len(unknowns) > MAX_UNKNOWNS:
+            yield f'{len(unknowns)} values are "?", more than the {MAX_UNKNOWNS} allowed'
+        if unknowns and self.locomotive and self.locomotive.axles:
+            yield mistake(unknowns[0], "?", "it cannot be found with coupled axles")
+        for key in unknowns if self.engine and self.engine.crank_angles else ():
+            if key.endswith("crank_angle"):
+                yield mistake(key, "?", "engine.crank_angles gives it; leave that out")
 
     def _conflicts(self, has_cylinders: bool) -> Iterator[str]:
         if not has_cylinders and not self.masses:
@@ -196,7 +250,10 @@ class Machine(Table):
 
     def document(self) -> dict[str, Any]:
         """The machine as a file would give it, in the solver's units."""
-        document = self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+        # pydantic would warn of each "?" where it expects a number.
+        document = self.model_dump(
+            mode="json", by_alias=True, exclude_defaults=True, warnings=False
+        )
         for table, balancer in zip(document.get("balancer", ()), self.balancers, strict=True):
             table["type"] = balancer.type
         return document

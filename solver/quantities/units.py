@@ -18,6 +18,7 @@ INCH = 25.4
 POUND = 0.45359237
 OUNCE = POUND / 16
 GRAVITY = 9.80665
+UNKNOWN = "?"
 RPM = 2 * math.pi / 60  # rad/s
 ATMOSPHERE = 1.0  # bar: what a gauge pressure is counted from
 
@@ -204,8 +205,17 @@ def _in_one_unit(number: float, rest: str, kind: str) -> tuple[float, str]:
     return number + math.copysign(share, number), unit
 
 
+def is_unknown(value: object) -> bool:
+    """Whether a value is left to be found."""
+    return isinstance(value, str) and value.strip() in (UNKNOWN, "？")
+
+
 def quantity(value: object, kind: str, bare: float = 1.0) -> float:
     """A number, or text with a unit, in the solver's units. `bare` scales one with no unit."""
+    if is_unknown(value):
+        raise ValueError(
+            "only a mass, radius, angle or z of a [[mass]] or [[cylinder]] can be found"
+        )
     if isinstance(value, str):
         number, unit = _in_one_unit(*split_quantity(value), kind)
     elif isinstance(value, numbers.Real) and not isinstance(value, bool):

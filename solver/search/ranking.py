@@ -92,6 +92,8 @@ class Ranking:
 
 def rank_cranks(machine: Machine, options: Options, progress: Progress | None = None) -> Ranking:
     """Ties go to what counterweights leave, then to the bending, and then to the neighbours."""
+    if unknowns := machine.unknowns:
+        raise InputError(mistake(unknowns[0], "?", "a search needs every value; solve finds it"))
     mechanism, by, top = mechanism_of(machine), options.by, options.top
     even = _even_cranks(machine, mechanism.cylinders)
     scored = scores(even, mechanism, machine.speed, _plane(machine, mechanism))

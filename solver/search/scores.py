@@ -13,6 +13,7 @@ from cq_balance.solver.balance.carried import bobweights_on
 from cq_balance.solver.dynamics.loads import newtons
 from cq_balance.solver.dynamics.mechanism import Mechanism, shaking_of
 from cq_balance.solver.dynamics.spectrum import NOISE
+from cq_balance.solver.model.machine import SHAKING
 from cq_balance.solver.model.part_tables import ORDERS
 from cq_balance.solver.shaft import beam
 from cq_balance.solver.shaft.turning import Turning
@@ -21,7 +22,7 @@ from cq_balance.solver.unbalance import Reals, Vectors
 from .even_cranks import Cranks, EvenCranks
 
 LEFT, BENDING = "left", "bending"
-LOADS = [f"{load}.{order}" for load in ("force", "couple", "torque") for order in ORDERS]
+LOADS = [*SHAKING, *(f"torque.{order}" for order in ORDERS)]
 
 
 @dataclass(frozen=True, eq=False)

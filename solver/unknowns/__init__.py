@@ -1,0 +1,1 @@
+"""Find the missing ones: the values marked "?" that make chosen loads vanish."""

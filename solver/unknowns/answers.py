@@ -1,0 +1,214 @@
+"""Every distinct answer, by descent from many seeded starts."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from cq_balance.solver.errors import InputError
+from cq_balance.solver.model.machine import Machine
+from cq_balance.solver.unbalance import Reals, wrapped
+
+from .conditions import Conditions, Unknown
+from .descent import Descent
+
+Answer = dict[str, float]
+_STARTS, _ROUNDS = 256, 16  # more rounds follow while each brings a new answer
+_EXACT = 1e-10  # of the largest m·r
+_SAME = 1e-4  # of an unknown's size; in radians for an angle
+_NUDGE = 0.05
+
+
+@dataclass(frozen=True)
+class Found:
+    """The `answers` to so many independent `conditions`: that the `loads` vanish.
+
+    If they are not `exact` they are the nearest. With `pistons_only`, the counterweights take all
+    that turns with the shaft.
+    """
+
+    answers: tuple[Answer, ...]
+    loads: tuple[str, ...]
+    conditions: int
+    exact: bool
+    pistons_only: bool
+    warnings: tuple[str, ...]
+
+
+def find_unknowns(machine: Machine) -> tuple[Machine, Found]:
+    """The machine with its first answer filled in. Raises InputError if it is not determined."""
+    asked, random = Conditions(machine), np.random.default_rng(0)
+    unknowns = asked.unknowns
+    descent = Descent(asked.misses, *np.array([(u.low, u.high) for u in unknowns]).T)
+    guesses = _guesses(unknowns, random).clip(descent.low, descent.high)
+    count = asked.count(guesses, random)
+    _require_determined(asked, descent.slopes(guesses[:16]), count)
+
+    lone, endless, settled = _search(descent, unknowns, random)
+    points = lone if len(lone) else endless[:1]
+    miss = float(descent.sizes(points).min())
+    possible, refusals = _possible(machine, [_answer(descent, unknowns, x) for x in points])
+    possible.sort(key=lambda pair: _preference(unknowns, *pair))
+    answers = tuple(answer for answer, _ in possible)[: None if miss <= _EXACT else 2]
+    warnings = [
+        *_no_exact_answer(asked, count, miss),
+        *_endless(descent, unknowns, endless, alone=not len(lone)),
+        *_at_limits(unknowns, answers[0]),
+        *refusals[:1],
+        *([] if settled else ["there may be more answers, for new ones were still being found"]),
+    ]
+    found = Found(answers, asked.loads, count, miss <= _EXACT, asked.pistons_only, tuple(warnings))
+    return possible[0][1], found
+
+
+def _search(
+    descent: Descent, unknowns: Sequence[Unknown], random: np.random.Generator
+) -> tuple[Reals, Reals, bool]:
+    """The points of `_distinct`, and whether the last round of starts added no answer."""
+    lone, endless = np.zeros((2, 0, len(unknowns)))
+    for rounds in range(_ROUNDS):
+        before, reached = lone, descent.lowest(_guesses(unknowns, random))
+        lone, endless = _distinct(descent, unknowns, np.vstack([lone, endless[:1], reached]))
+        exact = descent.sizes(np.vstack([lone, endless])).min() <= _EXACT
+        if rounds >= (1 if exact else 3) and (not exact or np.array_equal(lone, before)):
+            return lone, endless, True
+    return lone, endless, False
+
+
+def _guesses(unknowns: Sequence[Unknown], random: np.random.Generator) -> Reals:
+    """Angles all round, planes mostly near the machine, and sizes from a twentieth to twenty."""
+    even = random.uniform(-1, 1, (_STARTS, len(unknowns)))
+    kinds = np.array([u.kind for u in unknowns])
+    return np.select([kinds == "angle", kinds == "z"], [np.pi * even, np.tan(1.5 * even)], 20**even)
+
+
+def _listed(keys: Iterable[str]) -> str:
+    *most, last = keys
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def _require_determined(asked: Conditions, slopes: Reals, count: int) -> None:
+    """`slopes` are at some points of no special kind."""
+    unknowns, ranks = asked.unknowns, np.linalg.matrix_rank(slopes, tol=1e-8)
+    if not (spare := len(unknowns) - int(ranks.max())):
+        return
+    head = f"{_counted(len(unknowns), 'unknown')}, but {_listed(asked.loads)}"
+    if count < len(unknowns):
+        why = f"{head} make only {_counted(count, 'condition')}: {len(unknowns) - count} too few"
+        raise InputError(f"{why}. Give more values, or name more loads in find.cancel")
+    loose = np.abs(np.linalg.svd(slopes[ranks.argmax()])[2][-spare:]).max(axis=0) > 1e-6
+    keys = [u.key for u, is_loose in zip(unknowns, loose, strict=True) if is_loose]
+    raise InputError(
+        f"{head} fix only {len(unknowns) - spare}: {_counted(spare, 'condition')} too few. "
+        f"{_listed(keys)} can change with no change in those loads; give {spare} of them"
+    )
+
+
+def _apart(unknowns: Sequence[Unknown], first: Reals, second: Reals) -> Reals:
+    steps = first - second
+    turns = np.array([u.kind == "angle" for u in unknowns])
+    steps = np.where(turns, np.angle(np.exp(1j * steps)), steps / np.maximum(np.abs(first), 1))
+    return np.asarray(np.abs(steps).max(axis=-1))
+
+
+def _distinct(descent: Descent, unknowns: Sequence[Unknown], x: Reals) -> tuple[Reals, Reals]:
+    """Of the points that miss least: each that stands alone, and those on a line of such points."""
+    sizes = descent.sizes(x)
+    level = _EXACT if sizes.min() <= _EXACT else sizes.min() * (1 + 1e-10)
+    x = x[sizes <= level]
+    x = np.where((descent.low == 0) & (x < 1e-9), 0, x)
+    idle = np.abs(descent.slopes(x)).max(axis=1) < 1e-9  # as is the angle of no mass
+    x = np.where(idle & (descent.low < 0), 0, x)
+    points = []
+    while len(x):
+        points.append(x[0])
+        x = x[_apart(unknowns, x[0], x) > _SAME]
+    x = np.array(points)
+    ways, least = _flattest(descent, x)
+    flat, on_line = np.flatnonzero(least < 1e-5), np.zeros(len(x), bool)
+    for sign in (1, -1) if len(flat) else ():  # from a double root it would slide back
+        end = descent.lowest(x[flat] + sign * _NUDGE * ways[flat])
+        slid = _apart(unknowns, x[flat], end)
+        on_line[flat] |= (descent.sizes(end) <= level) & (slid > _NUDGE / 10) & (slid < 2 * _NUDGE)
+    return x[~on_line], x[on_line]
+
+
+def _flattest(descent: Descent, x: Reals) -> tuple[Reals, Reals]:
+    """At each point, the way in which the misses change least, and how fast they do."""
+    slopes = descent.slopes(x)
+    idle = np.abs(slopes).max(axis=1) < 1e-9
+    _, sizes, ways = np.linalg.svd(np.hstack([slopes, idle[:, None] * np.eye(x.shape[1])]))
+    return ways[:, -1], sizes[:, -1]
+
+
+def _answer(descent: Descent, unknowns: Sequence[Unknown], x: Reals) -> Answer:
+    """The values in their own units: round ones if those do as well, as at a double root."""
+    middle, size = np.array([(u.middle, u.size) for u in unknowns]).T
+    choices = np.array([np.round(middle + size * x, places) for places in (1, 3, 5, 12)])
+    misses = descent.sizes((choices - middle) / size)
+    values = choices[np.argmax(misses <= misses[-1] + 1e-14)] + 0.0
+    pairs = zip(unknowns, values.tolist(), strict=True)
+    return {u.key: wrapped(value) if u.kind == "angle" else value for u, value in pairs}
+
+
+def _at_limits(unknowns: Sequence[Unknown], answer: Answer) -> Iterator[str]:
+    for u in unknowns:
+        if u.low == 0 == answer[u.key]:
+            yield f"{u.key} comes out as zero"
+        elif abs(answer[u.key] - u.middle) > 0.999 * u.high * u.size:
+            yield f"{u.key} is as far out as it was sought, and would go further"
+
+
+def _preference(unknowns: Sequence[Unknown], answer: Answer, machine: Machine) -> list[float]:
+    """Nothing at a limit; planes in the order of their tables; the lightest; the least values."""
+    planes = ([table.z for table in tables] for tables in (machine.masses, machine.cylinders))
+    crossed = sum(b - a < 0.1 for each in planes for a, b in pairwise(each))
+    weight = sum(answer[u.key] / u.size for u in unknowns if u.low == 0)
+    values = (round(v, 4) for v in (weight, *(answer[u.key] / u.size for u in unknowns)))
+    return [len(list(_at_limits(unknowns, answer))), crossed, *values]
+
+
+def _possible(
+    machine: Machine, answers: Sequence[Answer]
+) -> tuple[list[tuple[Answer, Machine]], list[str]]:
+    """The answers that make a sound machine, each with that machine; and why others do not."""
+    possible, refusals = [], []
+    for answer in answers:
+        try:
+            possible.append((answer, machine.with_changes({**answer, "find": None})))
+        except InputError as error:
+            refusals.append(error.args[0])
+    if not possible:
+        raise InputError(f"what was found for the unknowns cannot be: {refusals[0]}")
+    left_out = f"{len(refusals)} of the {len(answers)} answers cannot be, and are left out"
+    return possible, [f"{left_out}: {why}" for why in refusals]
+
+
+def _no_exact_answer(asked: Conditions, count: int, miss: float) -> Iterator[str]:
+    if miss <= _EXACT:
+        return
+    extra, unknowns = count - len(asked.unknowns), _counted(len(asked.unknowns), "unknown")
+    cause = f"no values, with no mass negative, cancel {_listed(asked.loads)}"
+    if extra > 0:
+        cause = f"{_listed(asked.loads)} make {count} conditions for {unknowns}, {extra} too many"
+    yield (
+        f"there is no exact answer: {cause}. The unknowns are only the nearest, which misses by "
+        f"{100 * miss:.2g} % of the largest m·r"
+    )
+
+
+def _endless(
+    descent: Descent, unknowns: Sequence[Unknown], points: Reals, alone: bool
+) -> Iterator[str]:
+    if len(points):
+        (way,), _ = _flattest(descent, points[:1])
+        keys = _listed(u.key for u, part in zip(unknowns, way, strict=True) if abs(part) > 1e-3)
+        if alone:
+            yield f"this is one of endless answers, since {keys} can change together"
+        else:
+            yield f"there are also endless answers, in which {keys} can change together"

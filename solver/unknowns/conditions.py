@@ -1,0 +1,122 @@
+"""The loads that are to vanish, as a function of the unknowns, for many guesses at once."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cq_balance.solver.dynamics.mechanism import Mechanism, mechanism_of, shaking_of
+from cq_balance.solver.errors import InputError
+from cq_balance.solver.model.machine import Find, Machine
+from cq_balance.solver.model.part_tables import Counterweight
+from cq_balance.solver.unbalance import Reals, Vectors
+
+from .bodies import Body, Quantity, open_bodies
+
+_FAR = 1000  # a plane is sought within so many lengths of the machine
+
+
+@dataclass(frozen=True)
+class Unknown:
+    """A value of one `kind`: "mass", "mr", "radius", "angle" or "z".
+
+    It is sought as `middle` + x·`size`, with x from `low` to `high`.
+    """
+
+    key: str
+    kind: str
+    size: float
+    low: float = 0.0
+    high: float = np.inf
+    middle: float = 0.0
+
+
+class Conditions:
+    """`misses(x)` is nil where the machine's `[find]` is met. It is in shares of the largest
+    known m·r, with couples over the machine's length."""
+
+    def __init__(self, machine: Machine) -> None:
+        self.loads = (machine.find or Find()).cancel
+        named = [load.split(".") for load in self.loads]
+        self._k = np.array([sign * int(order) for _, order in named for sign in (1, -1)])
+        self._couples = np.repeat([load == "couple" for load, _ in named], 2)
+        alone = [load == "couple" and f"force.{n}" not in self.loads for load, n in named]
+        self._plane = machine.reference_plane if any(alone) else None
+        whole = mechanism_of(machine.standing_in())
+        self._bodies = open_bodies(machine, whole, self._k)
+        self.pistons_only = _counterweights_take_the_rest(machine, self._bodies)
+        if self.pistons_only:
+            self._bodies = [replace(body, rotating=Quantity(0)) for body in self._bodies]
+        self._known, self._planes, self._mr = self._the_rest(machine, whole)
+        span = max(self._planes, default=0) - min(self._planes, default=0)
+        self._length = span or max(100.0, *(body.radius.known for body in self._bodies))
+        self.unknowns = tuple(u for body in self._bodies for u in self._unknowns_of(body))
+
+    def _the_rest(self, machine: Machine, whole: Mechanism) -> tuple[Vectors, list[float], float]:
+        """The force and couple of all that has no unknown; the known planes; the largest m·r."""
+        tables = machine.cylinders
+        cylinders = [c for c in whole.cylinders if not (tables and tables[c.number - 1].unknowns)]
+        masses = [mass for mass in machine.masses if not mass.unknowns]
+        own = replace(whole.shafts[0], masses=tuple(mass.unbalance for mass in masses))
+        shaking = shaking_of(replace(whole, cylinders=tuple(cylinders), shafts=(own,)))
+        known = np.array([shaking.whole.force[self._k], shaking.whole.couple[self._k]])
+        if self.pistons_only:
+            turning = shaking.rotating[1]
+            known -= np.outer([turning.static, turning.moment], self._k == 1)
+        planes = [c.z for c in cylinders] + [mass.z for mass in masses]
+        planes += [body.z.known for body in self._bodies if not body.z.factors]
+        sizes = [mass.unbalance.mr for mass in masses]
+        sizes += [c.crank_radius * (c.reciprocating_mass + c.rotating_mass) for c in cylinders]
+        sizes += [b.radius.known * (b.rotating.known + b.reciprocating.known) for b in self._bodies]
+        if not max(sizes):
+            raise InputError('give the mass and the radius of at least one body; all have a "?"')
+        if not cylinders and not masses and all(body.angle.factors for body in self._bodies):
+            why = "the whole shaft could turn, which is 1 condition too few; give one of them"
+            raise InputError(f'every angle is "?", so {why}')
+        return known, planes, max(sizes)
+
+    def _unknowns_of(self, body: Body) -> Iterator[Unknown]:
+        mass = body.rotating.known + body.reciprocating.known
+        for key in dict((*body.rotating.factors, *body.reciprocating.factors)):
+            size = self._mr / (body.radius.known or self._length)
+            yield Unknown(key, "mr" if key.endswith(".mr") else "mass", size)
+        for key, factor in body.radius.factors:
+            size = min(self._mr / mass if mass else self._length, body.reach / 3)
+            yield Unknown(key, "radius", size / factor, high=body.reach / size)
+        for key, _ in (*body.angle.factors, *body.bank.factors):
+            yield Unknown(key, "angle", 180 / np.pi, -np.inf)
+        for key, _ in body.z.factors:
+            middle = (min(self._planes, default=0) + max(self._planes, default=0)) / 2
+            yield Unknown(key, "z", self._length, -_FAR, _FAR, middle)
+
+    def values(self, x: Reals) -> dict[str, Reals]:
+        return {u.key: u.middle + u.size * x[:, [n]] for n, u in enumerate(self.unknowns)}
+
+    def misses(self, x: Reals, turns: Reals | None = None) -> Reals:
+        """A row for each row of `x`. `turns` adds an angle to each body, and to all the rest."""
+        values = self.values(x)
+        turns = np.zeros(len(self._bodies) + 1) if turns is None else turns
+        turned = np.exp(1j * self._k * turns[..., None])
+        force, couple = self._known[:, None] * turned[-1]
+        planes = [np.array(z) for z in self._planes]
+        for body, by in zip(self._bodies, turned, strict=False):
+            terms, z = body.terms(values, self._k) * by, body.z.at(values)
+            force, couple = force + terms, couple + terms * z
+            planes.append(z)
+        spread = np.broadcast_arrays(*planes)
+        middle = (np.min(spread, axis=0) + np.max(spread, axis=0)) / 2
+        couple = (couple - force * (middle if self._plane is None else self._plane)) / self._length
+        misses = np.broadcast_to(np.where(self._couples, couple, force), (len(x), len(self._k)))
+        return np.asarray(np.hstack([misses.real, misses.imag]) / self._mr)
+
+    def count(self, guesses: Reals, random: "np.random.Generator") -> int:
+        """How many of the misses are independent, were every body free to turn."""
+        turns = random.uniform(0, 2 * np.pi, (len(self._bodies) + 1, len(guesses)))
+        sizes = np.linalg.svd(self.misses(guesses, turns), compute_uv=False)
+        return int(np.sum(sizes > 1e-10 * max(sizes[0], 1)))
+
+
+def _counterweights_take_the_rest(machine: Machine, bodies: Sequence[Body]) -> bool:
+    """They cancel whatever turns with the shaft, unless some of that is what is to be found."""
+    only_pistons = all(body.piston and not body.rotating.factors for body in bodies)
+    return only_pistons and any(isinstance(b, Counterweight) for b in machine.balancers)
