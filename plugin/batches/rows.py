@@ -148,6 +148,8 @@ def row_of(
         machine = read_table(Machine, with_files(changed(base, changes | {"name": name}), files))
     except InputError as error:
         return Row(name, None, "; ".join(error.args), inputs)
+    if family and (unknowns := machine.unknowns):
+        return Row(name, None, mistake(unknowns[0], "?", "a family has nothing to find"), inputs)
     if family:  # the table gives the weight's angle, and the mass lies opposite
         opposite = machine.masses[0].model_copy(update={"angle": machine.masses[0].angle + 180})
         machine = machine.model_copy(update={"masses": (opposite, *machine.masses[1:])})

@@ -74,7 +74,8 @@ def run_job(job: Job) -> Outcome:
 def _figures(record: dict[str, Any]) -> Figures:
     """The residual loads are those with the crank as built, where that differs."""
     left = record.get("as_built") or record | {"peaks": record["peaks"]["residual"]}
-    figures: Figures = {f"residual_{load}": peak for load, peak in left["peaks"].items()}
+    figures: Figures = {f"found.{k}": value for k, value in record.get("unknowns", [{}])[0].items()}
+    figures |= {f"residual_{load}": peak for load, peak in left["peaks"].items()}
     for order in "12":
         for load in ("force", "couple"):
             figures[f"residual_{load}_{order}"] = left["residual"][order][load]["peak"]

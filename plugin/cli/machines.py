@@ -20,6 +20,7 @@ from cq_balance.solver.balance.as_built import unbuilt_doubts
 from cq_balance.solver.balance.records import instant_record
 from cq_balance.solver.engine.layouts import LAYOUTS
 from cq_balance.solver.errors import DesignError, InputError
+from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.quantities.fields import FORMAT, read_angle
 
 from .options import Drawings, Json, MachineFile, Output, Report, UnitsName, warn
@@ -62,7 +63,7 @@ def solve(
     shown, at = units_named(units), None if angle is None else read_angle("--angle", angle)
     if report and report.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--report = {report}: give a name that ends in .html")
-    solution = solver.solve(load(file))
+    solution = _solved(load(file), file)
     shown = shown.keeping(solution.machine)
     warn(f"{file}: {shown.prose(text)}" for text in solution.warnings)
     if report:
@@ -97,6 +98,13 @@ def solve(
     print_tables(tables, sys.stdout)
 
 
+def _solved(machine: Machine, file: Path) -> solver.Solution:
+    try:
+        return solver.solve(machine)
+    except InputError as error:  # its unknowns cannot be found
+        raise error.within(file) from None
+
+
 def _title(solution: solver.Solution) -> TextTable:
     return TextTable(solution.machine.name, [], [])
 
@@ -113,7 +121,11 @@ def build(
     drawings: Drawings = False,
 ) -> None:
     """Solve, draw the parts, export them, and weigh the files."""
-    shown, at, solution = units_named(units), read_angle("--angle", angle), solver.solve(load(file))
+    shown, at, solution = (
+        units_named(units),
+        read_angle("--angle", angle),
+        _solved(load(file), file),
+    )
     require_folder(output)
     shown = shown.keeping(solution.machine)
     warn(f"{file}: {shown.prose(text)}" for text in solution.warnings)
@@ -162,7 +174,8 @@ def compare(
             problems += error.args
     if problems:
         raise InputError(*problems)
-    solutions = [solver.solve(m.with_changes({"speed": speed}) if speed else m) for m in machines]
+    machines = [m.with_changes({"speed": speed}) if speed else m for m in machines]
+    solutions = list(map(_solved, machines, files))
     for file, solution in zip(files, solutions, strict=True):
         doubts = (*solution.warnings, *unbuilt_doubts(solution))
         warn(f"{file}: {shown.keeping(solution.machine).prose(text)}" for text in doubts)

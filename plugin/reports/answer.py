@@ -11,6 +11,7 @@ from cq_balance.solver.balance.solution import Solution
 from .display import TextTable, Units, number
 from .solution_tables import LOADS
 from .to_make import to_make
+from .unknowns_table import unknowns_table
 
 if TYPE_CHECKING:
     from cq_balance.geometry.crank.study import CrankStudy
@@ -39,12 +40,14 @@ class Answer:
     running: str
     headlines: tuple[Headline, ...]
     caveats: tuple[str, ...]
+    unknowns: TextTable | None
 
     def tables(self) -> list[TextTable]:
         rows = [[h.title, h.before, h.value, h.note] for h in self.headlines]
         notes = self.caveats if rows else ["Nothing shakes."]
         header = ["", "Before", "After", ""]
-        return [self.to_make, TextTable(self.running, header, rows, notes, words=(0, 3))]
+        running = TextTable(self.running, header, rows, notes, words=(0, 3))
+        return [*filter(None, [self.unknowns]), self.to_make, running]
 
 
 def answer(
@@ -63,7 +66,8 @@ def answer(
     elif runs_on_existing(solution.machine):
         running += ", with the existing crank"
     caveats = tuple(f"{text.capitalize()}." for text in unbuilt_doubts(solution) if not parts)
-    return Answer(to_make(solution, units, parts, study), running, tuple(headlines), caveats)
+    making = to_make(solution, units, parts, study)
+    return Answer(making, running, tuple(headlines), caveats, unknowns_table(solution, units))
 
 
 def _shaking(solution: Solution, units: Units) -> Iterator[Headline]:

@@ -48,7 +48,7 @@ LOADS = {
     "{}.at(30)": "force couple torque",
 }
 ATTRIBUTES = {
-    "solution": "machine reference_plane warnings index_of_unbalance factor rod_moment",
+    "solution": "machine reference_plane warnings index_of_unbalance factor rod_moment unknowns",
     "solution.weights[0]": "name type order z mr angle radius mass remove position balancer",
     **{k.format(f"solution.{w}"): v for w in ("unbalanced", "residual") for k, v in LOADS.items()},
     "solution.state[0]": "load remedy shafts points",
@@ -141,6 +141,8 @@ def records():
         yield from paths("json fitted", fitted(1).export(folder) | {"parts": [], "hashes": []})
     for name in ("diesel", "locomotive", "rotor", "v8"):
         yield from paths("json solve", cb.solve(cb.load(EXAMPLES / f"{name}.toml")).to_dict())
+    found = cb.solve(cb.load(EXAMPLES / "four-masses.toml")).to_dict()
+    yield from paths("json solve", {"unknowns": [], "find": found["find"]})
     seven = cb.load(EXAMPLES / "two-stroke-seven.toml")
     yield from paths("json search", rank_cranks(seven, Options(top=1)).to_dict())
     yield from paths("json inspect", cb.inspect(EXAMPLES / "trial-runs.toml").to_dict())
