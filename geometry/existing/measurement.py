@@ -12,7 +12,8 @@ from cq_balance.geometry.survey.frame import Triple
 from cq_balance.geometry.survey.survey import Placing
 from cq_balance.solver.balance.grades import Quality, quality_of
 from cq_balance.solver.balance.records import quality_record, unbalance_record, vector_record
-from cq_balance.solver.correction.readings import Readings, Trial
+from cq_balance.solver.correction.readings import Readings
+from cq_balance.solver.correction.trial import Trial
 from cq_balance.solver.model.machine import Rotor
 from cq_balance.solver.quantities.fields import FORMAT
 from cq_balance.solver.unbalance import Unbalance
@@ -41,7 +42,8 @@ class Measurement:
     """A part's `unbalance`, and the same in its correction `planes`.
 
     A shape has `properties` and a `size`. Against a machine there is a `target`, and the `factor`
-    that the crank has now. Trial runs without radii give only `trial`.
+    that the crank has now. Trial runs without radii, or held back by `max_mass`, give
+    only `trial`.
     """
 
     name: str
@@ -128,9 +130,6 @@ class Measurement:
             for p in self.planes
         ]
         if self.trial:
-            record["trial"] = {
-                "corrections": [vector_record(mass, "mass") for mass in self.trial.corrections],
-                "predicted": [vector_record(value, "amplitude") for value in self.trial.predicted],
-            }
+            record["trial"] = self.trial.to_dict()
         record |= {"target": unbalance_record(self.target), "factor": self.factor}
         return record | {"quality": quality_record(self.quality), "warnings": list(self.warnings)}

@@ -161,8 +161,10 @@ def _trial_weights(found: Measurement, method: CorrectionMethod) -> CorrectionPl
     """Trial runs without radii can only be answered with masses where the trial weights were."""
     assert found.trial and found.readings
     if method.by != "weights" or method.radius:
-        raise InputError("run.radius or run.z is missing; without them only weights can be given")
-    pairs = enumerate(zip(found.readings.runs, found.trial.corrections, strict=True), 1)
+        lack = f"{found.readings.key}.radius or {found.readings.key}.z is missing"
+        why = "max_mass holds a weight back" if found.trial.limited else lack
+        raise InputError(f"{why}, so only weights at the trial weights' radius can be given")
+    pairs = enumerate(zip(found.readings.planes, found.trial.corrections, strict=True), 1)
     weights = [
         w for n, (run, mass) in pairs for w in added_weights(mass, n, run.z, run.radius, method)
     ]

@@ -20,7 +20,8 @@ from cq_balance.geometry.survey.frame import Axis, frame_of
 from cq_balance.geometry.survey.survey import Choices, Survey, survey
 from cq_balance.output.names import StrPath
 from cq_balance.solver.balance.solution import Solution, solve
-from cq_balance.solver.correction.readings import Readings, solve_trial
+from cq_balance.solver.correction.readings import Readings
+from cq_balance.solver.correction.trial import solve_trial
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.quantities.fields import Angle, Planes, Value, checked
@@ -144,7 +145,8 @@ def _of_bodies(name: str, rotor: Survey, options: _Options) -> Inspection:
 def _of_readings(
     readings: Readings, density: float, solution: Solution | None, options: _Options
 ) -> Inspection:
-    trial = solve_trial(readings) if readings.runs else None
+    runs = readings.planes
+    trial = solve_trial(readings) if runs else None
     warnings = (*readings.notices, *(trial.warnings if trial else ()))
     found = Inspection(
         readings.name, None, (), trial=trial, warnings=warnings, density=density, readings=readings
@@ -152,11 +154,17 @@ def _of_readings(
     if not trial:
         sign = 1 if readings.shows == "heavy" else -1
         planes = [Plane(r.z, sign * r.unbalance.static, radius=r.radius) for r in readings.readings]
-    elif all(run.radius and (run.z is not None or not readings.runs[1:]) for run in readings.runs):
-        pairs = zip(readings.runs, trial.corrections, strict=True)
+    elif trial.limited:  # these weights then say nothing of the whole unbalance
+        if solution or options.grade or options.planes:
+            why = "it holds a weight back; a target, grade or planes need the whole correction"
+            raise InputError(mistake("max_mass", readings.limits[trial.limited[0] - 1], why))
+        return found
+    elif all(run.radius and (run.z is not None or not runs[1:]) for run in runs):
+        pairs = zip(runs, trial.corrections, strict=True)
         planes = [Plane(r.z or 0.0, -mass * (r.radius or 0), radius=r.radius) for r, mass in pairs]
     elif solution or options.grade or options.planes:
-        raise InputError("run.radius or run.z is missing; a target, grade or planes need both")
+        missing = f"{readings.key}.radius or {readings.key}.z is missing"
+        raise InputError(f"{missing}; a target, grade or planes need both")
     else:
         return found
     unbalance = from_planes((plane.measured for plane in planes), (plane.z for plane in planes))

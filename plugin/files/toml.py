@@ -26,7 +26,7 @@ _VALUE_START = re.compile(r"[=,\[](?![=,\[])")
 # tomllib's time grows with the square of a dotted key's length.
 _DEEP_KEY = re.compile(r"""\.(?:[ \t]*(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*\.){16}""")
 _TOO_DEEP = "a value is too long or too deeply nested to read"
-_READINGS = {"reading", "run", "initial"}
+_READINGS = {"reading", "run", "initial", "influence"}
 
 
 def load(path: StrPath) -> Machine:

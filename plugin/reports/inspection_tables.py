@@ -13,6 +13,7 @@ from cq_balance.solver.unbalance import beyond
 
 from .display import TextTable, Units, degrees, direction, number
 from .solution_tables import grade_rows
+from .trial_tables import trial_tables
 from .turning_table import turning
 
 _WAYS = {0: "towards the axis", 1: "along +z", -1: "along −z"}
@@ -28,13 +29,8 @@ def findings(found: Measurement, units: Units) -> Iterator[TextTable]:
         yield TextTable("Bodies", ["", "Name", "Material", "Mass"], rows, words=(1, 2))
     if found.planes:
         yield _planes(found, units)
-    if trial := found.trial:
-        masses = enumerate(trial.corrections, 1)
-        rows = [[str(n), units.mass(abs(mass)), direction(mass)] for n, mass in masses]
-        left = ", ".join(number(abs(value), 3) for value in trial.predicted)
-        note = f"Take the trial weights off first. The readings should then be {left}."
-        title = "From the trial runs, at the trial weights' radius"
-        yield TextTable(title, ["Plane", "Add", "at"], rows, [note])
+    if found.trial:
+        yield from trial_tables(found.trial, units)
 
 
 def _placing(placing: Placing, units: Units) -> Iterator[list[str]]:

@@ -1,12 +1,11 @@
-"""An unbalance from measurements: a balancing machine's readout, or trial-weight runs."""
+"""Measurements as the user wrote them: a balancing machine's readout, or trial-weight runs."""
 
+import itertools
+import math
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import combinations
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Self
 
-import numpy as np
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from cq_balance.solver.errors import InputError, mistake
@@ -26,13 +25,9 @@ from cq_balance.solver.quantities.fields import (
 )
 from cq_balance.solver.quantities.table import Table, tables
 from cq_balance.solver.quantities.units import quantity, split_quantity
-from cq_balance.solver.quantities.vibration import Scale, one_sensor, scale_of, to_first_of_kind
-from cq_balance.solver.unbalance import Vectors, polar
+from cq_balance.solver.quantities.vibration import Scale, scale_of
 
-# A trial should change some reading by this share of itself, or its noise decides the answer.
-_SMALL_TRIAL = 0.25
-# Above this condition number, 1 % of error in the readings can be over 10 % in the answer.
-_TOO_ALIKE = 10
+_BOTH = 'give an amplitude and a phase, such as "3.4 mm/s @ 116"'
 
 
 class _Amplitude(float):
@@ -54,29 +49,35 @@ def _amplitude(value: object) -> float:
 
 def _pair(value: object) -> object:
     pair = re.split(" ?[@＠∠∡<] ?| at ", value) if isinstance(value, str) else value
-    if isinstance(pair, int | float) or (isinstance(pair, list | tuple) and len(pair) != 2):
-        raise ValueError('give an amplitude and a phase, such as "3.4 mm/s @ 116"')
-    return pair
+    pair = list(pair) if isinstance(pair, list | tuple) else [pair]
+    if len(pair) not in (1, 2):
+        raise ValueError(_BOTH)
+    return [*pair, None][:2]
 
 
 Vibration = Annotated[
-    tuple[Annotated[float, PlainValidator(_amplitude)], Angle], BeforeValidator(_pair)
+    tuple[Annotated[float, PlainValidator(_amplitude)], Angle | None], BeforeValidator(_pair)
 ]
 Vibrations = Annotated[tuple[Vibration, ...], Field(min_length=1, max_length=256), Listed]
 
 
 class TrialRun(Table):
-    """A run with one trial `mass` at `angle`, and the amplitude and phase read at each sensor."""
+    """A run with one trial `mass` at `angle`, and the amplitude and phase read at each sensor.
+
+    As an `influence`, its readings are the change that this mass makes.
+    """
 
     mass: SomeKilograms
     angle: Angle = 0
     radius: Length | None = None
     z: Coordinate | None = None
     readings: Vibrations
+    max_mass: SomeKilograms | None = None
 
 
 class Readings(Table):
-    """Either `readings` from a balancing machine, or an `initial` run and one trial run a plane.
+    """Either `readings` from a balancing machine, or an `initial` run with trial `runs` or with the
+    `influence` of each plane. See docs/existing-parts.md.
 
     A machine `shows` the heavy or the light spot. With `kept`, each trial weight stays on for the
     runs after it; the answer is still for the rotor with all of them off.
@@ -89,95 +90,90 @@ class Readings(Table):
     initial: Vibrations | None = None
     runs: tuple[TrialRun, ...] = tables("run", MAX_PLANES)
     kept: bool = False
+    influence: tuple[TrialRun, ...] = tables("influence", MAX_PLANES)
+    runout: Vibrations | None = None
+    phases: Annotated[str, named(("same", "opposite"), "sense")] = "same"
+    method: Annotated[str, named(("least-squares", "minimax"), "method")] = "least-squares"
+    max_mass: Annotated[tuple[SomeKilograms, ...], Listed] = ()
+
+    @property
+    def trials(self) -> tuple[TrialRun, ...]:
+        return self.runs or self.influence
+
+    @property
+    def key(self) -> str:
+        """What the file calls its tables."""
+        return "run" if self.runs else "influence" if self.influence else "reading"
+
+    @property
+    def four_run(self) -> bool:
+        """Whether there are amplitudes alone, so that all the runs are in one plane."""
+        return any(phase is None for _, phase in self.initial or ())
+
+    @property
+    def planes(self) -> tuple[TrialRun, ...]:
+        """A trial for each plane."""
+        return self.trials[:1] if self.four_run else self.trials
+
+    @property
+    def limits(self) -> list[float]:
+        """The largest weight in each plane; a trial's own comes before the file's."""
+        usual = itertools.cycle(self.max_mass or [math.inf])
+        return [run.max_mass or most for run, most in zip(self.planes, usual, strict=False)]
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if problems := list(self._problems()):
+        if problems := [*self._mixtures()] or [*self._of_sensors(), *self._of_planes()]:
             raise InputError(*problems)
         return self
 
-    def _problems(self) -> Iterator[str]:
-        if bool(self.readings) == bool(self.runs):
-            yield "give either [[reading]] tables, or initial and [[run]] tables"
-        if self.runs and not self.initial:
+    def _mixtures(self) -> Iterator[str]:
+        if sum(map(bool, (self.readings, self.runs, self.influence))) != 1:
+            yield "give either [[reading]] tables, or initial with [[run]] or [[influence]] tables"
+        if self.trials and not self.initial:
             yield "initial is missing; it holds the readings without a trial weight"
-        sensors = len(self.initial or ())
-        for number, run in enumerate(self.runs if sensors else (), 1):
-            if len(run.readings) != sensors:
-                yield mistake(f"run.{number}.readings", run.readings, f"initial has {sensors}")
-        if 0 < sensors < len(self.runs):
-            why = f"{len(self.runs)} planes need at least as many readings"
-            yield mistake("initial", self.initial, why)
-        key = "run" if self.runs else "reading"
-        heights = [run.z for run in self.runs] or [reading.z for reading in self.readings]
+        for key in ("runout", "phases", "method", "max_mass") if self.readings else ():
+            if key in self.model_fields_set:
+                yield mistake(key, getattr(self, key), "this is for trial runs, not [[reading]]s")
+        for number, reading in enumerate(self.readings, 1):
+            for key in reading.unknowns:
+                yield mistake(f"reading.{number}.{key}", "?", "a reading must be a number")
+
+    def _of_sensors(self) -> Iterator[str]:
+        if not self.trials or not self.initial:
+            return
+        lists = {f"{self.key}.{n}.readings": r.readings for n, r in enumerate(self.trials, 1)}
+        lists = {"initial": self.initial, "runout": self.runout or (), **lists}
+        without = [key for key, values in lists.items() if any(v[1] is None for v in values)]
+        for key, values in lists.items():
+            if values and len(values) != len(self.initial):
+                yield mistake(key, _typed(values), f"initial has {len(self.initial)}")
+        if without and self.runout:
+            yield mistake("runout", _typed(self.runout), "it can be taken off only with phases")
+        elif without and any(v[1] is not None for values in lists.values() for v in values):
+            yield mistake(without[0], _typed(lists[without[0]]), f"{_BOTH}, as the others have")
+        elif without and len(self.runs) < 3:
+            why = f"{_BOTH}; or with no phases, three [[run]]s with the weight at different angles"
+            yield mistake("initial", _typed(self.initial), why)
+        elif len(self.initial) < len(self.planes):
+            why = f"{len(self.planes)} planes need at least as many readings"
+            yield mistake("initial", _typed(self.initial), why)
+
+    def _of_planes(self) -> Iterator[str]:
+        if len(self.max_mass) not in (0, 1, len(self.planes)):
+            why = f"give one for all planes, or one for each of the {len(self.planes)}"
+            yield mistake("max_mass", self.max_mass, why)
+        heights = [run.z for run in self.planes] or [reading.z for reading in self.readings]
         planes = [(number, z) for number, z in enumerate(heights, 1) if z is not None]
-        for (_, a), (number, b) in combinations(planes, 2):
+        for (_, a), (number, b) in itertools.combinations(planes, 2):
             if abs(a - b) < SAME_PLANE:
-                yield mistake(f"{key}.{number}.z", b, "two planes are in one place")
+                yield mistake(f"{self.key}.{number}.z", b, "two planes are in one place")
+        for number, run in enumerate(self.runs if self.four_run else (), 1):
+            for key in ("z", "radius", "max_mass"):
+                if getattr(run, key) not in (None, getattr(self.runs[0], key)):
+                    why = "with no phases, the weight is in one plane, and run.1 gives this for all"
+                    yield mistake(f"run.{number}.{key}", getattr(run, key), why)
 
 
-@dataclass(frozen=True)
-class Trial:
-    """For each run's plane, the mass in kg to add at its trial radius, as x + iy. `predicted` is
-    what each sensor should then read, in the unit of the first reading of its kind."""
-
-    corrections: tuple[complex, ...]
-    predicted: tuple[complex, ...]
-    warnings: tuple[str, ...]
-
-
-def _in_like_units(readings: Readings) -> tuple[Vectors, list[str]]:
-    """A row of x + iy for the initial run and for each trial, and warnings about their units."""
-    runs = [readings.initial or (), *(run.readings for run in readings.runs)]
-    sensors, scales, warnings = list(zip(*runs, strict=True)), [], []
-    for number, sensor in enumerate(sensors, 1):
-        try:
-            own = one_sensor([getattr(amplitude, "scale", Scale()) for amplitude, _ in sensor])
-        except ValueError as error:
-            raise InputError(f"the readings of sensor {number}: {error}") from None
-        if len(set(own)) > 1 and not own[0].detection:
-            warnings.append(
-                f"the readings of sensor {number} are in several units, and were converted as if "
-                'measured alike. If some are rms and some peak, write "mm/s rms" and "ips pk"'
-            )
-        scales += own
-    if len({scale.kind for scale in scales} - {""}) > 1 and len(sensors) > len(readings.runs):
-        warnings.append(
-            "the sensors measure different things, so those with the largest numbers count most"
-        )
-    values = np.array([polar(*value) for sensor in sensors for value in sensor])
-    return (values * list(to_first_of_kind(scales))).reshape(len(sensors), -1).T, warnings
-
-
-def solve_trial(readings: Readings) -> Trial:
-    """Influence coefficients, and the corrections that leave the least sum of squares."""
-    vectors, warnings = _in_like_units(readings)
-    before = initial = vectors[0]
-    columns = []
-    for number, run in enumerate(readings.runs, 1):
-        change = vectors[number] - before
-        size = np.linalg.norm(change)
-        if size <= 1e-9 * np.linalg.norm(before):
-            why = "the trial weight changed nothing; use a heavier one"
-            raise InputError(mistake(f"run.{number}.readings", run.readings, why))
-        felt = np.abs(change) / np.maximum(np.abs(before), 0.1 * np.abs(before).max() + 1e-300)
-        if felt.max() < _SMALL_TRIAL:
-            warnings.append(
-                f"run.{number}: the trial weight is too small to trust; it changed no reading by "
-                f"more than {felt.max():.0%}. Aim for {_SMALL_TRIAL:.0%} or more"
-            )
-        columns.append(change / polar(run.mass, run.angle))
-        before = before + change if readings.kept else initial
-    influence = np.array(columns).T
-    singular = np.linalg.svd(influence / np.linalg.norm(influence, axis=0), compute_uv=False)
-    if singular[-1] < 1e-9 * singular[0]:
-        raise InputError("run: the trials had the same effect, so the planes cannot be told apart")
-    if (condition := singular[0] / singular[-1]) > _TOO_ALIKE:
-        warnings.append(
-            f"the trials were too alike to trust: an error in the readings can grow "
-            f"{condition:.0f} times in the answer. Use planes further apart, or more sensors"
-        )
-    corrections = np.linalg.lstsq(influence, -initial)[0]
-    predicted = initial + influence @ corrections
-    predicted[np.abs(predicted) < 1e-9 * np.abs(initial).max()] = 0
-    return Trial(tuple(map(complex, corrections)), tuple(map(complex, predicted)), tuple(warnings))
+def _typed(values: Sequence[tuple[float, float | None]]) -> list[object]:
+    return [float(size) if phase is None else f"{size:g} @ {phase:g}" for size, phase in values]

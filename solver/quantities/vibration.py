@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from .numerals import plain
@@ -34,6 +34,10 @@ class Scale:
     kind: str = ""
     size: float = 1
     detection: str = ""
+    name: str = field(default="", compare=False)  # of the unit, as it was typed
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.detection}".strip()
 
 
 @lru_cache(maxsize=256)
@@ -49,7 +53,7 @@ def scale_of(unit: str) -> Scale:
     key = unit_keys(text)[1]
     for kind, sizes in _SIZES.items():
         if key in sizes:
-            return Scale(kind, sizes[key], detection)
+            return Scale(kind, sizes[key], detection, text)
     raise ValueError("unknown unit of vibration; use mm/s, ips, um, mils, g or none")
 
 
@@ -63,15 +67,14 @@ def one_sensor(scales: Sequence[Scale]) -> list[Scale]:
         raise ValueError("they are in several units; give each its own")
     if len(detections) > 1 and not all(scale.detection for scale in scales):
         raise ValueError(f"they mix {' and '.join(sorted(detections))}; mark each of them")
-    unit, detection = next(iter(units), ("", 1)), next(iter(detections), "")
-    usual = Scale(*unit)
+    usual, detection = next((s for s in scales if s.kind), Scale()), next(iter(detections), "")
     return [replace(s if s.kind else usual, detection=s.detection or detection) for s in scales]
 
 
-def to_first_of_kind(scales: Sequence[Scale]) -> Iterator[float]:
-    """The factor that brings each scale to the first one that measures the same thing."""
+def to_first_of_kind(scales: Sequence[Scale]) -> Iterator[tuple[Scale, float]]:
+    """For each scale, the first one that measures the same thing, and the factor to that."""
     firsts: dict[str, Scale] = {}
     for scale in scales:
         first = firsts.setdefault(scale.kind, scale)
         peaks = [_DETECTIONS[s.detection][1] for s in (scale, first) if s.detection]
-        yield scale.size / first.size * (peaks[0] / peaks[1] if len(peaks) == 2 else 1)
+        yield first, scale.size / first.size * (peaks[0] / peaks[1] if len(peaks) == 2 else 1)

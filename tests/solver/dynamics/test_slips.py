@@ -12,7 +12,7 @@ from support import CASES, EXAMPLES
 
 V8, ROTOR = (cb.load(EXAMPLES / f"{name}.toml") for name in ("v8", "rotor"))
 FILES = [*EXAMPLES.glob("*.toml"), *CASES.glob("*.toml")]
-FILES = sorted(path for path in FILES if path.stem not in ("expected", "trial-runs"))
+FILES = sorted(path for path in FILES if not path.stem.endswith(("expected", "-runs")))
 
 # Typical figures: rpm, stroke, bore, rod and pitch in mm, then piston, big end and small end in kg.
 REAL = {

@@ -1,0 +1,185 @@
+"""Balancing in place: from trial runs, or known influence coefficients, to weights."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from cq_balance.solver.balance.records import vector_record
+from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.quantities.vibration import Scale, one_sensor, to_first_of_kind
+from cq_balance.solver.unbalance import Vectors, angle_of, polar
+
+from .four_run import fitted
+from .optimum import best_weights
+from .readings import Readings
+
+# A trial should change some reading by this share of itself, or its noise decides the answer.
+_SMALL_TRIAL = 0.25
+# Above this condition number, 1 % of error in the readings can be over 10 % in the answer.
+_TOO_ALIKE = 10
+_DISAGREE = 0.04  # the misfit of four runs, as a share of their mean amplitude
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """For each plane, the mass in kg to add at its trial radius, as x + iy.
+
+    `initial` and `predicted` are each sensor's vibration before and after, less any `runout`.
+    `influence` has a row for each sensor, and in it the change for 1 kg at 0° in each plane. All
+    are in the sensor's `units`, and have the instrument's own phases. `limited` are the numbers of
+    the planes whose weight is at its largest.
+    """
+
+    corrections: tuple[complex, ...]
+    predicted: tuple[complex, ...]
+    warnings: tuple[str, ...]
+    initial: Vectors = field(repr=False)
+    runout: Vectors = field(repr=False)
+    influence: Vectors = field(repr=False)
+    units: tuple[str, ...] = field(repr=False)
+    limited: tuple[int, ...] = field(repr=False)
+    readings: Readings = field(repr=False)
+
+    @property
+    def angles(self) -> str:
+        """How angles are counted."""
+        weights = "Angles count from the same mark, and the same way round, as the trial weights'."
+        if self.readings.four_run:
+            return weights
+        moves, other = ("up", "opposite") if self.readings.phases == "same" else ("down", "same")
+        return (
+            f"{weights} Moving a weight to a greater angle is taken to move its phase {moves}; if "
+            f'your instrument does otherwise, set phases = "{other}".'
+        )
+
+    def influence_tables(self, mass: float = 1e-3) -> list[dict[str, Any]]:
+        """The `[[influence]]` tables for another job, for so many kg; none without phases."""
+
+        def typed(value: complex, unit: str) -> str:
+            return " ".join(f"{abs(value):.6g} {unit} @ {angle_of(value):.4f} deg".split())
+
+        tables = []
+        for run, column in zip(self.readings.planes, self.influence.T * mass, strict=True):
+            place = {key: at for key in ("radius", "z") if (at := getattr(run, key)) is not None}
+            tables.append({"mass": mass, **place, "readings": list(map(typed, column, self.units))})
+        return [] if self.readings.four_run else tables
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "corrections": [vector_record(mass, "mass") for mass in self.corrections],
+            "predicted": [vector_record(value, "amplitude") for value in self.predicted],
+            "units": list(self.units),
+            "method": self.readings.method,
+            "angles": self.angles,
+            "influence": self.influence_tables(),
+        }
+
+
+def solve_trial(readings: Readings) -> Trial:
+    """The influence coefficients, and the corrections that the readings' `method` prefers."""
+    (initial, *runs, runout), units, warnings = _in_like_units(readings)
+    weights = np.array([polar(run.mass, run.angle) for run in readings.trials])
+    if readings.four_run:
+        initial, influence = _from_amplitudes(readings, weights, [initial, *runs], warnings)
+    elif readings.runs:
+        befores = np.array([initial, *runs[:-1]] if readings.kept else [initial] * len(runs))
+        warnings += _small_trials(readings, runs - befores, befores - runout)
+        influence = (runs - befores).T / weights
+    else:
+        influence = np.array(runs).T / weights
+    initial, limits = initial - runout, np.array(readings.limits)
+    warnings += _alike(readings, influence)
+    corrections = best_weights(influence, initial, limits, readings.method == "minimax")
+    predicted = initial + influence @ corrections
+    predicted[np.abs(predicted) < 1e-9 * np.abs(initial).max()] = 0
+    limited = tuple((1 + np.flatnonzero(np.abs(corrections) > (1 - 1e-5) * limits)).tolist())
+    if readings.phases == "opposite":
+        initial, predicted, runout, influence = map(
+            np.conj, (initial, predicted, runout, influence)
+        )
+    if readings.four_run:  # they have no phases
+        predicted = np.abs(predicted) + 0j
+    found = tuple(map(complex, corrections)), tuple(map(complex, predicted)), tuple(warnings)
+    return Trial(*found, initial, runout, influence, units, limited, readings)
+
+
+def _in_like_units(readings: Readings) -> tuple[Vectors, tuple[str, ...], list[str]]:
+    """A row of x + iy for the initial run, each trial and the runout, with phases counted as the
+    weights' angles are; each sensor's unit; and warnings about the units."""
+    runs = [readings.initial or (), *(run.readings for run in readings.trials)]
+    runs += [readings.runout] if readings.runout else []
+    sensors, scales, warnings = list(zip(*runs, strict=True)), [], []
+    for number, sensor in enumerate(sensors, 1):
+        try:
+            own = one_sensor([getattr(amplitude, "scale", Scale()) for amplitude, _ in sensor])
+        except ValueError as error:
+            raise InputError(f"the readings of sensor {number}: {error}") from None
+        if len(set(own)) > 1 and not own[0].detection:
+            warnings.append(
+                f"the readings of sensor {number} are in several units, and were converted as if "
+                'measured alike. If some are rms and some peak, write "mm/s rms" and "ips pk"'
+            )
+        scales += own
+    if len({scale.kind for scale in scales} - {""}) > 1 and len(sensors) > len(readings.planes):
+        warnings.append(
+            "the sensors measure different things, so those with the largest numbers count most"
+        )
+    sense = 1 if readings.phases == "same" else -1
+    values = [polar(size, sense * (phase or 0)) for sensor in sensors for size, phase in sensor]
+    firsts, factors = zip(*to_first_of_kind(scales), strict=True)
+    rows = (np.array(values) * factors).reshape(len(sensors), -1).T
+    rows = rows if readings.runout else np.vstack([rows, np.zeros(len(sensors))])
+    return rows, tuple(map(str, firsts[:: len(runs)])), warnings
+
+
+def _from_amplitudes(
+    readings: Readings, weights: Vectors, rows: Sequence[Vectors], warnings: list[str]
+) -> tuple[Vectors, Vectors]:
+    """Each sensor's vibration and influence, with a phase of its own. It adds to `warnings`."""
+    weights = np.concatenate([[0], weights.cumsum() if readings.kept else weights])
+    read = np.abs(rows).T
+    if np.ptp(read, axis=1).max() <= 1e-9 * read.max():
+        raise InputError("run.readings: the trial weight changed nothing; use a heavier one")
+    fits = zip(*(fitted(weights, amplitudes) for amplitudes in read), strict=True)
+    initial, influence, amplitudes = map(np.array, fits)
+    for number, (given, fit) in enumerate(zip(read, amplitudes, strict=True), 1):
+        if np.linalg.norm(given - fit) > _DISAGREE * given.mean():
+            warnings.append(
+                f"the runs disagree: no one unbalance gives sensor {number} its amplitudes. The "
+                f"nearest gives {', '.join(f'{value:.3g}' for value in fit)}, so the answer is "
+                "rough. Check the speed and the weight's places, and repeat the runs"
+            )
+    change = influence * np.abs(weights).max()
+    warnings += _small_trials(readings, change[None], initial[None])
+    return initial + 0j, influence[:, None]
+
+
+def _small_trials(readings: Readings, changes: Vectors, befores: Vectors) -> Iterator[str]:
+    for number, (change, before) in enumerate(zip(changes, np.abs(befores), strict=True), 1):
+        if np.linalg.norm(change) <= 1e-9 * np.linalg.norm(before):
+            why = "the trial weight changed nothing; use a heavier one"
+            given = readings.runs[number - 1].readings
+            raise InputError(mistake(f"run.{number}.readings", given, why))
+        felt = np.abs(change) / np.maximum(before, 0.1 * before.max() + 1e-300)
+        if felt.max() < _SMALL_TRIAL:
+            yield (
+                f"run.{number}: the trial weight is too small to trust; it changed no reading by "
+                f"more than {felt.max():.0%}. Aim for {_SMALL_TRIAL:.0%} or more"
+            )
+
+
+def _alike(readings: Readings, influence: Vectors) -> Iterator[str]:
+    sizes = np.linalg.norm(influence, axis=0)
+    if not sizes.all():
+        raise InputError(f"{readings.key}.{sizes.argmin() + 1}.readings: they are all nil")
+    singular = np.linalg.svd(influence / sizes, compute_uv=False)
+    if singular[-1] < 1e-9 * singular[0]:
+        why = "the trials had the same effect, so the planes cannot be told apart"
+        raise InputError(f"{readings.key}: {why}")
+    if (condition := singular[0] / singular[-1]) > _TOO_ALIKE:
+        yield (
+            f"the trials were too alike to trust: an error in the readings can grow "
+            f"{condition:.0f} times in the answer. Use planes further apart, or more sensors"
+        )
