@@ -192,25 +192,29 @@ def editor():
     show("The second render of the V8, s", second["seconds"], min(imports), "1")
 
 
+def watched(*arguments):
+    """A command's seconds, and the peak of the summed memory of all its processes in MB."""
+    import psutil
+
+    start, peak = time.perf_counter(), 0
+    command = [sys.executable, "-m", "cq_balance", *arguments]
+    process = psutil.Popen(command, stdout=subprocess.DEVNULL)
+    while process.poll() is None:
+        try:
+            peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
+        except psutil.NoSuchProcess:
+            continue
+        time.sleep(0.5)  # looking more often takes time from the workers
+    assert process.returncode == 0
+    return time.perf_counter() - start, peak / 1e6
+
+
 def batch_run(
     rows, jobs, sweep="engine.piston_mass=0.15:0.2", file="motorcycle", how="--no-report"
 ):
-    """Seconds, and the peak of the summed memory of all its processes in MB."""
-    import psutil
-
     with tempfile.TemporaryDirectory() as folder:
-        options = ["--sweep", f"{sweep}:{rows}", "--jobs", str(jobs)]
-        command = [sys.executable, "-m", "cq_balance", "batch", EXAMPLES / f"{file}.toml"]
-        start, peak = time.perf_counter(), 0
-        process = psutil.Popen([*command, *options, how, "-o", folder], stdout=subprocess.DEVNULL)
-        while process.poll() is None:
-            try:
-                peak = max(peak, sum(p.memory_info().rss for p in [process, *process.children()]))
-            except psutil.NoSuchProcess:
-                continue
-            time.sleep(0.5)  # looking more often takes time from the workers
-        assert process.returncode == 0
-    return time.perf_counter() - start, peak / 1e6
+        options = ["--sweep", f"{sweep}:{rows}", "--jobs", str(jobs), how, "-o", folder]
+        return watched("batch", EXAMPLES / f"{file}.toml", *options)
 
 
 def batch():
@@ -227,6 +231,19 @@ def sweep():
     (one,) = best(partial(run, "-m", "cq_balance", "solve", EXAMPLES / "v8.toml"), repeats=10)
     show("A solve-only sweep of 10,000 rows beside one solve, s", many, one, "100")
     show("10,000 rows beside 1,000, MB", many_memory, few_memory, "1.2")
+
+
+def search():
+    """Two-strokes in line, which have the most cranks."""
+    seven = (EXAMPLES / "two-stroke-seven.toml").read_text(encoding="utf-8")
+    with tempfile.TemporaryDirectory() as folder:
+        ten, twelve = Path(folder, "ten.toml"), Path(folder, "twelve.toml")
+        ten.write_text(seven.replace("6-7", "6-7-8-9-10"))
+        twelve.write_text(seven.replace("6-7", "6-7-8-9-10-11-12"))
+        jobs = (partial(run, "-m", "cq_balance", command, ten) for command in ("search", "solve"))
+        show("Searching 10 cylinders beside solving them, s", *best(*jobs), "10")
+        seconds, megabytes = watched("search", twelve)
+    print(f"Searching 12: {seconds:.3g} s and {megabytes:.0f} MB; targets 60 and 1000", flush=True)
 
 
 def cylinders():
@@ -297,6 +314,7 @@ JOBS = (
     cylinders,
     batch,
     sweep,
+    search,
     stl,
 )
 BENCHMARKS = {job.__name__: job for job in JOBS}
