@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from cq_balance.solver.errors import InputError, quoted
 from cq_balance.solver.quantities.fields import Value, checked
-from cq_balance.solver.quantities.materials import ALLOYS, density_of, material_name
+from cq_balance.solver.quantities.materials import ALLOYS, STEEL, density_of, material_name
 
 from .bodies import FoundBody, InspectedBody, listed
 from .frame import ShaftFrame
@@ -40,7 +40,7 @@ class Densities:
     def of(self, found: Sequence[FoundBody]) -> tuple[list[float], list[str]]:
         """Each body's density, and notices. Raises InputError.
 
-        Where a body and the assembly round it are both named, the body's own name counts.
+        Of two names that cover a body, the one that covers fewer others counts.
         """
         picks = [(pick(found, key, "body"), value) for key, value in self.named.items()]
         notices = [doubt for (_, doubts), _ in picks for doubt in doubts]
@@ -61,6 +61,8 @@ class Densities:
             densities.append(density or self.usual or 0.0)
         if lacking:
             raise InputError(f"density has none for body {listed(lacking)}; give one for each")
+        if self.usual not in (None, STEEL, *densities) and len(given) < len(found):
+            notices.append("density was not used, for every body has a material of its own")
         return densities, notices
 
 
@@ -72,7 +74,8 @@ def _of_material(body: FoundBody) -> float | None:
     with contextlib.suppress(ValueError):
         if (number, unit) != _UNSTATED:
             # No matter is 100 g/cm³, which is CadQuery's unit if none is given: that is kg/m³.
-            return density_of(number if number >= 100 else f"{number!r} {unit}")
+            bare = number >= 100 and unit == _UNSTATED[1]
+            return density_of(number if bare else f"{number!r} {unit}")
         if name in ALLOYS or not name.isdecimal():
             return density_of(ALLOYS.get(name, name))
     return 1000 * number if (number, unit) == _UNSTATED and "steel" in name.lower() else None

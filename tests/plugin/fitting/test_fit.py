@@ -142,7 +142,11 @@ def test_a_body_whose_density_is_not_known_is_named():
 def test_an_assemblys_materials_count_wherever_it_is_weighed():
     disc = slugged(30, disc="aluminium", slug="tungsten")
     assert cb.unbalance(disc).mr == approx(SLUG_MR, rel=1e-9)
-    assert cb.inspect(disc).unbalance.mr == approx(SLUG_MR, rel=1e-9)
+    found = cb.inspect(disc, density="brass")
+    assert found.unbalance.mr == approx(SLUG_MR, rel=1e-9)
+    assert "density was not used" in found.warnings[0]
+    by_the_foot = cq.Material("W", density=17000 * 0.3048**3 / 0.45359237, densityUnit="lb/ft^3")
+    assert cb.unbalance(slugged(30, slug=by_the_foot), 2700).mr == approx(SLUG_MR, rel=1e-9)
 
 
 def test_what_bodies_share_counts_once():
