@@ -64,6 +64,10 @@ class _Search:
     def built(self) -> bool:
         return self.trials.made[-1][1] is not None
 
+    @property
+    def daring(self) -> bool:
+        return self.built and sum(error < 3 * self.least for error in self.rebuffs) < 5
+
     def points(self) -> Iterator[Reals]:
         """Each is to be built before the next is asked for."""
         if len(self.trials.sound) == 1:
@@ -74,7 +78,7 @@ class _Search:
             between = self._bracketed(model)
             goal = self._promising(model) if between is None else between
             if goal is not None and self.trials.doubtful(goal) > 0:
-                if self.built and sum(error < 3 * before for error in self.rebuffs) < 5:
+                if self.daring:
                     yield self.best + (0.98 - 0.01 * len(self.rebuffs)) * (goal - self.best)
                     self.rebuffs += [before] * (not self.built)
                     self.stale = 0 if self.least < 0.9 * before else self.stale + 1
@@ -121,10 +125,18 @@ class _Search:
                 start = within[None, self.aim.error(model(within)).argmin()]
                 root = descended(model, self.aim, start, low, high)[1][0]
                 failures = ((low < self.trials.failed) & (self.trials.failed < high)).any()
+                if failures and self._is_barred(model, root):
+                    continue
                 if failures or (self.slow < 2 and low < root[0] < high):
                     return np.asarray(root)
                 return np.asarray(within[16])
         return None
+
+    def _is_barred(self, model: Surrogate, goal: Reals) -> bool:
+        """Whether it lies among failures, and their edge has been found."""
+        if self.daring or self.trials.doubtful(goal) <= 0:
+            return False
+        return short_of_failures(self.trials, model, self.aim, goal) is None
 
     def _promising(self, model: Surrogate) -> Reals | None:
         """The nearest root, or else the least error. In the end, only what lies downhill."""

@@ -98,6 +98,14 @@ def test_a_stretch_that_fails_to_build_is_worked_round(low, high, root):
     assert run(lobe, [RADII, TURN], lobe(root, 100)).values == approx((root, 100), rel=1e-5)
 
 
+@pytest.mark.parametrize("root", [40, 48, 55])
+def test_where_one_root_fails_to_build_another_is_found(root):
+    def hump(x):
+        return None if abs(x - root) < 4 else x * (80 - x) ** 2
+
+    assert run(hump, [(1, 75)], root * (80 - root) ** 2).error < 1e-6
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_one_build_in_three_may_fail_at_random(seed):
     def lobe(radius):
