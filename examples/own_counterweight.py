@@ -7,7 +7,7 @@ import cq_balance as cb
 
 def counterweight(radius):  # any CadQuery model
     x, y = -0.28 * radius, 0.96 * radius
-    hub = cq.Workplane().moveTo(-10, -36).threePointArc((37, 0), (-10, 36))
+    hub = cq.Workplane().moveTo(-12, -35).threePointArc((37, 0), (-12, 35))
     plate = hub.lineTo(x, y).threePointArc((-radius, 0), (x, -y)).close().extrude(12)
     plate = plate.edges("|Z").fillet(8).faces(">Z").chamfer(1).faces(">Z").workplane()
     return plate.hole(30).polarArray(25, 30, 360, 6).cboreHole(6.6, 11, 6)
