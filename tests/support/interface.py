@@ -85,7 +85,8 @@ ATTRIBUTES = {
     "inspection.unbalance": "mr angle static moment",
     "inspection.properties": "mass centre polar_inertia",
     "inspection.planes[0]": "z measured target excess",
-    "correction": "complete inspection assembly holes weights left couple_left",
+    "correction": "complete inspection assembly holes weights left couple_left turned",
+    "correction.turned[0]": "front back before diameter",
     "fit": "values shape unbalance properties builds warnings",
     "unfit": "nearest",
     "row": "name status error figures",
@@ -152,6 +153,9 @@ def records():
         added = {key: manifest[key] for key in manifest.keys() - design.solution.to_dict().keys()}
         yield from paths("json manifest", added)
         found = cb.inspect(Path(folder, "crankshaft.step"), grade=6.3, speed=3000)
+        lighter = design.solution.machine.with_changes({"balancer.1.factor": 0.48})
+        turned = cb.inspect(Path(folder, "crankshaft.step"), target=lighter).correct("turning")
+        yield from paths("json inspect.correction", turned.to_dict())
         overhung = cb.build(cb.solve(cb.load(EXAMPLES / "overhung-model.toml")))
         as_built = overhung.export(Path(folder, "overhung"), report=False)["as_built"]
         yield from paths("json manifest", {"as_built": as_built})
@@ -177,7 +181,7 @@ def results():
         "fired": cb.solve(cb.load(EXAMPLES / "diesel.toml")),
         "design": design,
         "inspection": inspection,
-        "correction": inspection.correct(),
+        "correction": inspection.correct("turning"),
         "fit": fitted(1),
         "unfit": fitted(100),
         "row": row,
