@@ -4,28 +4,21 @@ import math
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
-import numpy as np
-
-from cq_balance.geometry.motion.running_gear import SHAFT_ANGLES, swing_limit, swing_limits
+from cq_balance.geometry.motion.running_gear import swing_limit
 from cq_balance.geometry.outlines import lobes, primitives
-from cq_balance.geometry.outlines.cams import cam_within
-from cq_balance.geometry.outlines.cuts import CUTS, LIGHTEST
-from cq_balance.geometry.outlines.envelopes import facing
-from cq_balance.geometry.outlines.lobes import BarePlate
 from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.geometry.outlines.plate import BarePlate
 from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.geometry.outlines.relief import Offcut, Relief
 from cq_balance.geometry.outlines.shaft_details import fillet_ring
-from cq_balance.geometry.outlines.slugs import slug_rule
-from cq_balance.geometry.outlines.traced import profile_of
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, InputError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
 from cq_balance.solver.quantities.materials import PER_MM3
-from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.shaft.bearings import Duty
-from cq_balance.solver.unbalance import Unbalance, Vectors, total
+from cq_balance.solver.unbalance import Unbalance, total
 
+from .bare_webs import bare_web
 from .details import features, forging, press_fit
 from .details.features import Flange, Stub
 from .layout.journals import CrankLayout, Journal, Web, snapped
@@ -164,7 +157,9 @@ def bare_crank(spec: CrankSpec, proportions: Proportions) -> BareCrank:
     if table.style == "pressed":
         press_fit.require_room(table, layout)
     lobed, oilways = lobed_webs(table, layout), features.oilways(table, layout)
-    plates = tuple(_bare_web(spec, layout, w, proportions, w.number in lobed) for w in layout.webs)
+    plates = tuple(
+        bare_web(table, layout, w, proportions, spec.margin, w.number in lobed) for w in layout.webs
+    )
     reliefs = forging.reliefs(table, layout, plates, oilways)
     nose = features.stub(table, layout, -1, spec.reach[0])
     return BareCrank(spec, proportions, layout, nose, _tail(spec, layout), plates, reliefs, lobed)
@@ -197,79 +192,3 @@ def lobed_webs(table: Crankshaft, layout: CrankLayout) -> tuple[int, ...]:
 
 def skirt_limit(spec: CrankSpec, layout: CrankLayout, web: Web) -> float:
     return swing_limit(layout.pistons, web.front, web.back, spec.margin)
-
-
-def _short_of_pistons(spec: CrankSpec, layout: CrankLayout, web: Web, points: Vectors) -> float:
-    """How far points of a web go beyond what the pistons allow; negative if they clear them."""
-    limits = swing_limits(layout.pistons, web.front, web.back, spec.margin).clip(max=1e9)
-    points = points * web.turn
-    allowed = np.interp(np.angle(points), SHAFT_ANGLES, limits, period=2 * math.pi)
-    return float((np.abs(points) - allowed).max())
-
-
-@lru_cache(maxsize=64)
-def _arm_points(bosses: tuple[Circle, ...]) -> Vectors:
-    return primitives.hull(bosses).points(0.1 * bosses[0][1])
-
-
-def _bosses(table: Crankshaft, layout: CrankLayout, web: Web) -> tuple[Circle, ...]:
-    """The circles that a web must cover, in its own frame; the one on the axis first."""
-    rim = layout.fillet + layout.shoulder
-    walls = [press_fit.wall(table, pin) if table.style == "pressed" else 0.0 for pin in web.pins]
-    pins = [
-        (snapped(pin.centre / web.turn), pin.radius + max(rim, wall))
-        for pin, wall in zip(web.pins, walls, strict=True)
-    ]
-    if web.splits_a_throw:
-        return tuple(pins)
-    return ((0j, (web.pins[0] if web.flying else layout.mains[0]).radius + rim), *pins)
-
-
-def _bare_web(
-    spec: CrankSpec, layout: CrankLayout, web: Web, proportions: Proportions, lobed: bool
-) -> BarePlate:
-    table, bosses = spec.table, _bosses(spec.table, layout, web)
-    reach, hub = max(abs(centre) + radius for centre, radius in bosses), bosses[0][1]
-    if reach > (table.max_radius or math.inf):
-        why = f"the bare webs swing to {reach:.4g} mm; raise it, or lower pin_diameter"
-        raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
-    skirts = skirt_limit(spec, layout, web)
-    if skirts < reach and (short := _short_of_pistons(spec, layout, web, _arm_points(bosses))) > 0:
-        raise DesignError(
-            f"crankshaft does not fit: a piston's skirt comes {short:.4g} mm too low to "
-            "clear the bare web. Lengthen rod_length, shorten skirt, or lower main_diameter."
-        )
-    swing = table.max_radius or round_size(proportions.swing * reach)
-    envelope = None
-    if lobed and table.outline:
-        envelope = facing(profile_of(table.outline), -1, (abs(bosses[1][0]), bosses[1][1]))
-        swing = min(table.max_radius or math.inf, envelope.outer.reach)
-        if _short_of_pistons(spec, layout, web, envelope.outer.points(0.01 * swing)) <= 0:
-            skirts = math.inf  # it was drawn to follow the pistons
-    limit, cam = min(skirts, swing), None
-    shape = table.lobe if lobed and not (web.flying and table.lobe == "full-circle") else "sector"
-    if table.style == "bolt-on":
-        shape = "seated"
-    if shape == "full-circle" and limit < reach:
-        why = f"a full circle must swing to {reach:.4g} mm, and the skirt allows {limit:.4g} mm"
-        raise DesignError(mistake("crankshaft.lobe", shape, why))
-    if shape == "cam" and 1.1 * hub < skirts < swing:
-        limits = swing_limits(layout.pistons, web.front, web.back, spec.margin).clip(max=swing)
-        if found := cam_within(limits):
-            limit, cam = float(limits.min()), found.turned(1 / web.turn)
-    if shape in ("sector", "cam"):
-        shape = LIGHTEST if envelope else "sector"
-    open_corner = table.corner_radius is None
-    return BarePlate(
-        bosses=bosses,
-        thickness=round(web.thickness, 9),
-        density=table.material,
-        limit=limit,
-        shape=shape,
-        span=math.pi if shape in CUTS else math.radians(table.lobe_span or proportions.span),
-        corner=round_size(0.12 * layout.unit) if open_corner else table.corner_radius or 0.0,
-        slugs=slug_rule(table) if proportions.slugs and shape != "seated" else None,
-        hollow=round_size(0.4 * layout.unit) if open_corner else None,
-        cam=cam,
-        envelope=envelope,
-    )

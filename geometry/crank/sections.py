@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cq_balance.geometry.outlines.lobes import BarePlate
+from cq_balance.geometry.outlines.plate import BarePlate
 from cq_balance.solver.strength.fillets import WebSection
 
 from .bare import BareCrank

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
 
-from cq_balance.geometry.outlines.lobes import BarePlate, capacity
+from cq_balance.geometry.outlines.lobes import capacity
+from cq_balance.geometry.outlines.plate import BarePlate
 from cq_balance.solver.shaft.programme import Goal, Limit, least
 from cq_balance.solver.unbalance import Unbalance, Vectors, beyond, from_planes, total
 

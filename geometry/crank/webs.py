@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from cq_balance.geometry.outlines import lobes, primitives
-from cq_balance.geometry.outlines.lobes import Plate
 from cq_balance.geometry.outlines.outline import Outline
+from cq_balance.geometry.outlines.plate import Plate
 from cq_balance.solver.unbalance import Unbalance
 
 from .bare import BareCrank

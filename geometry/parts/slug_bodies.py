@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from cq_balance.geometry.kernel.solids import extrude
-from cq_balance.geometry.outlines.lobes import Plate
 from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.geometry.outlines.plate import Plate
 
 from .part import Body
 

@@ -7,8 +7,8 @@ from cq_balance.geometry.crank.details.features import Stub
 from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.motion.running_gear import size_unit
 from cq_balance.geometry.outlines import sectors
-from cq_balance.geometry.outlines.lobes import Plate
 from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.geometry.outlines.plate import Plate
 from cq_balance.geometry.outlines.slugs import slug_rule
 from cq_balance.geometry.parts.envelope import Ring, swept_by
 from cq_balance.geometry.parts.no_fit import is_too_small, most_that_fits, too_small

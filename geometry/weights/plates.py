@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from cq_balance.geometry.outlines import lobes, primitives, sectors
 from cq_balance.geometry.outlines.cuts import CUTS, LEAST_INERTIA, LIGHTEST
 from cq_balance.geometry.outlines.envelopes import bore_of, facing
-from cq_balance.geometry.outlines.lobes import BarePlate, Plate
 from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.geometry.outlines.plate import BarePlate, Plate
 from cq_balance.geometry.outlines.roots import root
 from cq_balance.geometry.outlines.slugs import SlugRule
 from cq_balance.geometry.outlines.traced import profile_of

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from cq_balance.geometry.crank.layout.journals import CrankLayout, Web
-from cq_balance.geometry.outlines.lobes import BarePlate, Plate
 from cq_balance.geometry.outlines.outline import Outline
+from cq_balance.geometry.outlines.plate import BarePlate, Plate
 from cq_balance.geometry.outlines.relief import Relief, Slope
 from cq_balance.solver.errors import DesignError, mistake
 from cq_balance.solver.model.part_tables import Crankshaft
