@@ -75,6 +75,8 @@ def counterweight(
         most = hub.most(thickness, way) - keyway_loss(bore, key, thickness, given.density)
         held = hub.drawn and hub.drawn.outer.reach <= limit
         advice = f"{'Enlarge outline, or raise' if held else 'Raise max_radius or'} thickness"
+        if hub.drawn and hub.drawn.outer.reach <= 1.001 * hub.radius:
+            advice = f"The outline lies within the hub, which is {2 * hub.radius:g} mm across"
         raise no_fit("counterweight", given.mr, min(max(most, 0), 0.99 * given.mr), advice)
     if hub.misplaced("counterweight", [plate]):
         why = "no sound lobe of that thickness and bore has its centre of mass there"

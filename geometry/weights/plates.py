@@ -76,20 +76,25 @@ class Hub:
         return min(max(usual, needed), round_size(room, math.floor))
 
     def _thickness_at_centroid(self, moment: float, centroid: float, room: float) -> float | None:
-        options, angles = [], [75, 60, 90, 45, 100, 30, 110, 20]
-        if self.cut:  # it lies a little further out than half a ring of the same m·r
-            centroid, angles = centroid / 1.12, [90]
-        for half_angle in map(math.radians, angles):
+        options = []
+        for half_angle in map(math.radians, (75, 60, 90, 45, 100, 30, 110, 20)):
             outer = sectors.outer_radius(self.radius, half_angle, centroid)
             if 1.1 * self.radius < outer < 0.97 * self.limit:
                 exact = moment / centroid / sectors.sector_area(self.radius, half_angle, centroid)
-                thickness = plate_thickness(
-                    exact, at_least=outer > 0.8 * self.limit or half_angle > 1.8
-                )
+                cramped = outer > 0.8 * self.limit or half_angle > 1.8
+                thickness = plate_thickness(exact, at_least=cramped)
                 thickness = thickness if thickness <= room else round_size(exact, math.ceil)
                 if 0.04 * outer <= thickness <= room:
                     options.append((max(0.8, abs(math.log(thickness / outer / 0.35))), thickness))
-        return min(options, key=lambda option: option[0])[1] if options else None
+        ranked = dict.fromkeys(t for _, t in sorted(options, key=lambda option: option[0]))
+        mr = moment * self.density * PER_MM3
+
+        def suits(thickness: float) -> bool:
+            """What suits a sector may not suit a cut lobe, which has less freedom."""
+            plate = self._cut_plate(mr, thickness, 1)
+            return plate is not None and not self.misplaced("", [plate])
+
+        return next((t for t in ranked if not self.cut or suits(t)), None)
 
     def bare_plate(self, thickness: float, span: float, corner: float) -> BarePlate:
         limit = min(self.limit, 1e9)

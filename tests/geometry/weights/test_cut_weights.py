@@ -51,8 +51,9 @@ def test_an_outline_that_hangs_down_is_turned_to_the_angle_and_keeps_its_bore():
 
 
 @pytest.mark.parametrize("lobe", ["segment", "least-inertia"])
-def test_a_cut_lobe_has_its_centre_of_mass_at_radius(lobe):
-    solid = cb.counterweight(20, 0, bore=20, radius=45, keyway=False, lobe=lobe)
+@pytest.mark.parametrize("most", [None, 90])
+def test_a_cut_lobe_has_its_centre_of_mass_at_radius(lobe, most):
+    solid = cb.counterweight(20, 0, bore=20, radius=45, max_radius=most, keyway=False, lobe=lobe)
     hub = math.pi * (16**2 - 10**2) * solid.BoundingBox().zlen
     assert 20 / ((solid.Volume() - hub) * 7850e-9) == approx(45, rel=1e-6)
 
