@@ -64,7 +64,7 @@ def _required(
 ) -> TextTable:
     required, units, rows = part.required, datums.units, []
     notes, turned = (
-        ["Of the bare part, as drawn. Angles are those of the heavy side."],
+        ["Of the bare part. Each angle is of the heavy side."],
         datums.angle(1) != 0,
     )
 
@@ -99,7 +99,7 @@ def _bobweights(solution: Solution, units: Units) -> Iterator[TextTable]:
     if cards := len(solution.bobweights):
         yield from islice(solution_tables.bobweights(solution, units), cards)
     else:
-        yield TextTable("Bobweight", [], [], ["None applies: balance the bare crank as above."])
+        yield TextTable("Bobweight", [], [], ["None applies: balance the crank bare."])
 
 
 def _permitted(part: Part, solution: Solution, planes: int, datums: Datums) -> Iterator[TextTable]:
@@ -119,10 +119,11 @@ def _permitted(part: Part, solution: Solution, planes: int, datums: Datums) -> I
     quality = solution.rotor[1].quality if with_rotor and solution.rotor else None
     if quality and quality.at_bearings:
         shares = {f"Bearing at, {datums.station(p.z)}": p.share for p in quality.planes}
+    allowed = permissible_unbalance(1, mass, speed)
     rows = [
         [f"G{each:g}"]
         + [
-            units.full(share * permissible_unbalance(each, mass, speed), "small mr", 3)
+            units.full(share * each * allowed, _kind(allowed), 3)
             for share in (1, *shares.values())
         ]
         for each in ([grade] if grade else _USUAL_GRADES)
@@ -133,9 +134,15 @@ def _permitted(part: Part, solution: Solution, planes: int, datums: Datums) -> I
     yield TextTable("Permitted residual", ["Grade", "In all", *shares], rows, [note])
 
 
+def _kind(mr: float) -> str:
+    """The unit for a small m·r: a larger one on a very large part."""
+    return "small mr" if mr < 2 else "mr"
+
+
 def _lobes(part: Part, slabs: Sequence[Slab], datums: Datums) -> TextTable:
     units, rows = datums.units, []
     step, words = (0.004 * INCH, "0.004 in") if datums.figures.inch else (0.1, "0.1 mm")
+    kind = _kind(min(on_thickness(slab, step) for slab in slabs))
     finished = {f"Web {lobe.web}": lobe for lobe in part.lobes}
     for slab in slabs:
         mr, rim = slab.mr * slab.turn, slab.profile.outer.reach
@@ -143,7 +150,7 @@ def _lobes(part: Part, slabs: Sequence[Slab], datums: Datums) -> TextTable:
             mr, rim = polar(lobe.mr, lobe.angle), lobe.radius
         changes = (on_rim(slab, step), on_thickness(slab, step))
         where = datums.station((slab.front + slab.back) / 2)
-        sizes = (units.bare(change, "small mr", 3) for change in changes)
+        sizes = (units.bare(change, kind, 3) for change in changes)
         rows.append(
             [
                 slab.name,
@@ -154,7 +161,7 @@ def _lobes(part: Part, slabs: Sequence[Slab], datums: Datums) -> TextTable:
                 *sizes,
             ]
         )
-    small = units.name("small mr")
+    small = units.name(kind)
     header = ["", "Station", "Rim, R", units.heading("m·r", "mr"), "Angle"]
     header += [f"{words} on, {what}, {small}" for what in ("the rim", "thickness")]
     note = f"The last two are what {words} more adds to the m·r: on the rim's radius, and on the "

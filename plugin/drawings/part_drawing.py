@@ -145,6 +145,8 @@ def _notes(part: Part, features: Features, datums: Datums) -> Iterator[str]:
             f"is drawn{upright}. Directions run clockwise from Y. Each R, with its centre, is the "
             "arc to the next point."
         )
-    yield "The balance holds for the density given, and is in proportion to it. Weigh the stock."
+    yield "The balance holds only for the densities given. Weigh a sample of the stock."
     yield from map(units.prose, part.notes)
-    yield from (f"Warning: {units.prose(text)}" for text in part.warnings)
+    if count := len(part.warnings):
+        warnings = f"{count} warnings" if count > 1 else "a warning"
+        yield f"Before approving this, read manifest.json: its design gave {warnings}."

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, count, pairwise
 
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.edge import TAU, Edge, arc
@@ -14,7 +14,7 @@ from cq_balance.reports.display import TextTable
 
 from .datums import Datums, tag
 from .paper.lettering import LARGE
-from .paper.marks import CENTRE, HIDDEN, PHANTOM, centred, circle, line
+from .paper.marks import CENTRE, HIDDEN, PHANTOM, Box, centred, circle, extremes, line
 from .views import Eye, View
 
 _MOST_FROM_FIRST = 4  # directions of pins; more are dimensioned from one to the next
@@ -34,16 +34,16 @@ def dimension_side(view: View, features: Features) -> None:
         top, floor = (seat.direction * r for r in (seat.radius, seat.radius - seat.depth))
         corners = ((top, seat.front), (floor, seat.front), (floor, seat.back), (top, seat.back))
         view.add(line([view.at(*corner) for corner in corners], HIDDEN))
+    for slab in features.slabs:
+        outline = (slab.bolted.outline.edges if slab.bolted else ()) + slab.profile.outer.edges
+        top = Box.around(extremes(map(Eye.end(features.zero / slab.turn).edge, outline))).top
+        _tag(view, slab.name, view.times * complex((slab.front + slab.back) / 2, top))
     for each in features.rounds:
         _diameter(view, each, features)
     _fillets(view, features)
     for each in features.rounds:
-        _tag(view, each.name, view.at(each.centre, (each.front + each.back) / 2), each.radius)
-    for slab in features.slabs:
-        middle = view.at(slab.profile.moment / slab.profile.area * slab.turn, slab.front)
-        _tag(
-            view, slab.name, middle + view.times * slab.thickness / 2, slab.profile.outer.reach / 2
-        )
+        size = view.times * complex(each.back - each.front, 2 * each.radius)
+        _tag(view, each.name, view.at(each.centre, (each.front + each.back) / 2), size)
     shoulders = [z for each in features.rounds for z in (each.front, each.back)]
     faces = [z for slab in features.slabs for z in (slab.front, slab.back)]
     faces += [z for seat in features.keyseats for z in (seat.front, seat.back)]
@@ -80,13 +80,12 @@ def _fillets(view: View, features: Features) -> None:
                 view.leader(centre, [centre + way * size * view.times for way in ways], hollow=True)
 
 
-def _tag(view: View, name: str, middle: complex, reach: float) -> None:
-    steps = (
-        complex(x, y * reach * view.times)
-        for y in (0.5, -0.5, 0.25, -0.25, 0.75, -0.75)
-        for x in (0, -1.5, -3, -6)
-    )
-    view.fit((centred(middle + step, tag(name)) for step in steps), 24, needed=False)
+def _tag(view: View, name: str, middle: complex, size: complex = 0j) -> None:
+    """Within a journal of that `size` on the paper, or else above the point."""
+    within = [complex(x * size.real, y * size.imag) for x in (-0.15, 0) for y in (0.25, -0.25, 0.12)]
+    above = (1j * (size.imag / 2 + rise) for rise in count(3, 2))
+    if text := tag(name):
+        view.fit((centred(middle + step, text) for step in chain(within if size else (), above)), 6)
 
 
 def dimension_end(view: View, features: Features, datums: Datums) -> None:

@@ -153,7 +153,10 @@ def dimension_face(view: View, face: Face, pins: Sequence[complex] = ()) -> None
 
 
 def is_keyed(hole: Outline) -> bool:
-    return len(hole.edges) == 4 and abs(hole.edges[0].sweep) > math.pi and hole.contains(0j)
+    """Whether it is a bore on the axis with a keyway."""
+    wall, *keyway = hole.edges
+    about_axis = wall.sweep > math.pi and abs(wall.centre) < 1e-9 * wall.radius
+    return about_axis and len(keyway) == 3 and not any(edge.sweep for edge in keyway)
 
 
 def _rims(face: Face) -> list[Edge]:

@@ -131,7 +131,7 @@ def test_a_web_cut_from_its_table_of_points_is_the_solids_own(name):
         ("slugs", ["Slug, 14 long", "Slug 4 Tungsten 17000"]),
         ("pressed", ["Pin 1 and its seats 20 ", "Grind the pin 0.05 mm larger"]),
         ("bolted-lobes", ["2× M16 × 45 mm", "Counterbore Ø26"]),
-        ("ship", ["Webs 1 to 12"]),
+        ("ship", ["Webs 1 to 12: outline"]),
         ("holes", ["3× Ø20", "118° drill"]),
         ("dummy-piston", ["Mass 1 kg"]),
     ],
