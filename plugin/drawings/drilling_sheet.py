@@ -65,6 +65,7 @@ def drilling_sheet(plan: CorrectionPlan, units: Units) -> Drawing:
     ]
     tables = [*map(_numbered, inspection_tables.instruction(plan, units))]
     whole, *others = inspection_tables.findings(found, units)
+    others = [each for each in others if each.title != "Bodies" or each.rows[1:]]
     tables += [each for each in (replace(whole, title="Before correction"), *others) if each.rows]
     blocks += [block for table in tables for block in table_blocks(table)]
     blocks += note_blocks("Notes", list(_notes(plan, units)))
@@ -96,7 +97,7 @@ def _dimension_side(view: View, plan: CorrectionPlan) -> None:
             view.add(line([view.at(x, z) for z in (lobe.front, lobe.back)], PHANTOM))
     for lobe in plan.turned:
         a, b = (view.at(x * lobe.diameter, (lobe.front + lobe.back) / 2) for x in (0.5, -0.5))
-        view.between(a, b, 1j, [a], "Ø<>")
+        view.between(a, b, 1j, [a], "Ø<>", more=1)
         view.label(f"L{lobe.number}", complex(a.real, body.top), 1j)
     places = [view.at(*hole.site.point(0)) for hole in holes]
     places += [

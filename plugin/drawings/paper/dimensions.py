@@ -141,13 +141,14 @@ class Dimensioned(Block):
         crank = max([3.0, *(0.5 * abs(a - b) for a, b in zip(places, spread, strict=True))])
         for feature, place, moved in zip(features, places, spread, strict=True):
             knee, bend = way * place + side * level, way * moved + side * (level + crank)
-            end, distance = bend + 2 * side, abs(((feature - origin) / way).real)
-            words = self._worded("<>", distance)
+            end, signed = bend + 2 * side, ((feature - origin) / way).real
+            wording, distance = "-<>" if signed < -1e-3 else "<>", abs(signed)
+            words = self._worded(wording, distance)
             text = centred(end + side * (1 + width(words) / 2), words, way=1j if way == 1 else 1)
             lines = [line([feature + GAP * side, knee, bend, end], THIN)]
             lines += [circle(knee, 1.0, THIN)] if distance < 1e-6 else []
             points, decimals = (origin, feature, end), self.figures.decimals
-            self.add(Dimension("ordinate", points, "<>", decimals, text, tuple(lines), way))
+            self.add(Dimension("ordinate", points, wording, decimals, text, tuple(lines), way))
 
     def radius(
         self, edge: Edge, wording: str = "<>", diameter: bool = False, hollow: bool = False

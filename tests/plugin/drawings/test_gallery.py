@@ -55,7 +55,7 @@ def test_a_dimension_shows_what_its_points_measure_on_the_geometry(name, units):
     assert len(dimensions) > 5
     for dimension in dimensions:
         dxf, style = dimension.dxf, space.doc.dimstyles.get(dimension.dxf.dimstyle).dxf
-        assert re.fullmatch(r"(\d+× )?(%%c)?<>", dxf.text)
+        assert re.fullmatch(r"(\d+× )?(%%c|-)?<>", dxf.text)
         figure = re.search(r"[\d.]+(?=°?$)", sheets.shown(dimension))[0]
         if dimension.dimtype == ezdxf.const.DIM_ANGULAR_3P:
             assert float(figure) == approx(sheets.measured(dimension), abs=0.00501)
