@@ -122,10 +122,7 @@ def _permitted(part: Part, solution: Solution, planes: int, datums: Datums) -> I
     allowed = permissible_unbalance(1, mass, speed)
     rows = [
         [f"G{each:g}"]
-        + [
-            units.full(share * each * allowed, _kind(allowed), 3)
-            for share in (1, *shares.values())
-        ]
+        + [units.full(share * each * allowed, _kind(allowed), 3) for share in (1, *shares.values())]
         for each in ([grade] if grade else _USUAL_GRADES)
     ]
     whose = "the whole rotor's" if with_rotor else "this part's"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from cq_balance.reports.display import TextTable, Units
 from cq_balance.solver.unbalance import angle_of
 
-from .paper.dimensions import ANGLE_DECIMALS, Figures
+from .paper.figures import ANGLE_DECIMALS, Figures
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from cq_balance.solver.unbalance import Reals, polar
 
 from .holes import mark_places, show_holes
 from .paper.block import Block
-from .paper.dimensions import Figures
+from .paper.figures import Figures
 from .paper.frame import Drawing, framed
 from .paper.lettering import LARGE
 from .paper.marks import OUTLINE, PHANTOM, RULE, Stroke, centred, circle, line

@@ -25,7 +25,7 @@ from .titles import material, title_of
 from .views import Eye, View, arranged, box_of, figures_for
 
 _SIMPLE = 80  # faces: the hidden lines of more would be a tangle
-_LEAST, _MOST = 62.0, 160.0  # mm of paper across a part's end
+_LEAST, _MOST = 62.0, 170.0  # mm of paper across a part's end
 
 
 def part_drawing(part: Part, solution: Solution | None, units: Units) -> Drawing:

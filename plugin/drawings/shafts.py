@@ -82,7 +82,9 @@ def _fillets(view: View, features: Features) -> None:
 
 def _tag(view: View, name: str, middle: complex, size: complex = 0j) -> None:
     """Within a journal of that `size` on the paper, or else above the point."""
-    within = [complex(x * size.real, y * size.imag) for x in (-0.15, 0) for y in (0.25, -0.25, 0.12)]
+    within = [
+        complex(x * size.real, y * size.imag) for x in (-0.15, 0) for y in (0.25, -0.25, 0.12)
+    ]
     above = (1j * (size.imag / 2 + rise) for rise in count(3, 2))
     if text := tag(name):
         view.fit((centred(middle + step, text) for step in chain(within if size else (), above)), 6)
@@ -146,8 +148,12 @@ def keyseat_section(seat: Keyseat, number: int, datums: Datums, scale: float) ->
 
 def shaft_tables(features: Features, datums: Datums) -> Iterator[TextTable]:
     length = datums.figures.length
+    along = [(each.front, _journal_row(each, datums)) for each in features.rounds]
+    for slab in features.slabs:
+        places = [*map(datums.station, (slab.front, slab.back)), length(slab.thickness)]
+        along.append((slab.front, [slab.name, "", *places, *[""] * 6]))
     yield datums.table(
-        "Journals",
+        "Along the shaft",
         [
             "",
             "Ø",
@@ -161,7 +167,7 @@ def shaft_tables(features: Features, datums: Datums) -> Iterator[TextTable]:
             "Shoulder, Ø",
             "Cylinders",
         ],
-        [_journal_row(each, datums) for each in features.rounds],
+        [row for _, row in sorted(along)],
         ["A fillet is wherever a journal meets a face that stands above it. Chamfers are at 45°."],
     )
     if features.keyseats:

@@ -12,8 +12,11 @@ from pytest import approx
 from support import EXAMPLES, ROOT, need
 from support.scales import weigh_step
 
-# With a plane at each mass, the convex solver must cancel each where it lies.
+# With a plane at each mass, the convex solver must cancel each where it lies. Its drawings
+# are made too, since their libraries must also bear being imported again.
 AIMED = """
+import tempfile
+
 import cq_balance as cb
 
 masses = [cb.Mass(mr=20, z=z, angle=angle) for z, angle in ((0, 0), (100, 200), (200, 70))]
@@ -21,6 +24,8 @@ weights = cb.Counterweight(planes=[0, 100, 200], aim="bending")
 design = cb.build(cb.solve(cb.Machine(speed=3000, masses=masses, balancers=[weights])))
 show_object(design.assembly, name="weights")
 show_object(design.arrows(), name="unbalance")
+with tempfile.TemporaryDirectory() as folder:
+    design.export(folder, report=False, drawings=True)
 log(f"{design.table()} {design.bending.peak:.0f} N·m")
 """
 

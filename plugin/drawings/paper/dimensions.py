@@ -3,12 +3,12 @@
 import cmath
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import count
 
 from cq_balance.geometry.outlines.edge import TAU, Edge, arc
 
 from .block import Block
+from .figures import ANGLE_DECIMALS, Figures
 from .lettering import SMALL, width
 from .marks import (
     ARROW,
@@ -26,33 +26,7 @@ from .marks import (
 )
 
 GAP, OVERSHOOT, LIFT = 1.0, 1.5, 1.3  # of an extension line at each end; of a text from its line
-ANGLE_DECIMALS = 2
 _ROW, _PITCH = 7.0, 4.3  # between dimension lines, and between ordinates
-
-
-@dataclass(frozen=True)
-class Figures:
-    """How lengths are written: in a `unit` of so many mm, to so many `decimals`. Inches keep
-    their last zeros, and millimetres do not."""
-
-    unit: float
-    decimals: int
-
-    @property
-    def inch(self) -> bool:
-        return self.unit != 1
-
-    def length(self, size: float, more: int = 0) -> str:
-        return _fixed(size / self.unit, self.decimals + more, keep_zeros=self.inch)
-
-    @staticmethod
-    def angle(degrees: float) -> str:
-        return _fixed(degrees, ANGLE_DECIMALS) + "°"
-
-
-def _fixed(value: float, decimals: int, keep_zeros: bool = False) -> str:
-    text = f"{round(round(value, 9) * (1 + 1e-12), decimals) + 0.0:.{decimals}f}"
-    return text if keep_zeros or "." not in text else text.rstrip("0").rstrip(".")
 
 
 class Dimensioned(Block):

@@ -15,13 +15,15 @@ from ezdxf.lldxf import const
 
 from cq_balance.geometry.outlines.edge import TAU, Edge
 
-from .dimensions import ANGLE_DECIMALS, GAP, LIFT, OVERSHOOT, Figures
+from .dimensions import GAP, LIFT, OVERSHOOT
+from .figures import ANGLE_DECIMALS, Figures
 from .frame import Drawing
 from .lettering import SMALL
 from .marks import ARROW, PENS, RULE, THIN, Arrow, Dimension, Plain, Stroke, Text
 from .sheets import Sheet, scale_name
 
 _STYLE = "ISO"
+_NARROW = 0.9  # leaves room for a program that has only a wider font
 # For each kind of dimension: its type, and the attribute that holds each of its points.
 _KINDS = {
     "linear": (const.DIM_LINEAR, ("defpoint2", "defpoint3", "defpoint")),
@@ -60,9 +62,12 @@ def dxf_bytes(drawing: Drawing) -> bytes:
         _layout(document, f"Sheet {number}", sheet, _Place(1 / scale, left))
         left += 1.05 * sheet.paper.size.real / scale
         top = max(top, sheet.paper.size.imag / scale)
+    usual = drawing.sheets[0].scale or 1.0  # some programs know only the header's style
+    style = _dimension_style(document, usual, drawing.figures.decimals, drawing.figures)
+    document.dimstyles.get(style).copy_to_header(document)
     document.layouts.delete("Layout1")
     space.reset_extents((0, 0, 0), (left, top, 0))
-    first = drawing.sheets[0].paper.size / (drawing.sheets[0].scale or 1.0)
+    first = drawing.sheets[0].paper.size / usual
     document.set_modelspace_vport(1.1 * first.imag, (first.real / 2, first.imag / 2))
     text = io.StringIO()
     document.write(text)
@@ -102,6 +107,7 @@ def _draw(space: BaseLayout, mark: Plain, place: _Place) -> None:
             "insert": place(mark.start),
             "align_point": place(mark.at),
             "halign": round(2 * mark.align),
+            "width": _NARROW,
         }
         size, angle = mark.height * place.times, math.degrees(cmath.phase(mark.way))
         space.add_text(_literal(mark.text), height=size, rotation=angle, dxfattribs=attributes)

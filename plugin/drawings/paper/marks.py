@@ -14,7 +14,8 @@ ARROW = 2.8  # its length
 
 
 class Pen(NamedTuple):
-    """A kind of line of ISO 128: its layer, its width, and the lengths of its dashes and gaps."""
+    """A kind of line of ISO 128: its layer, its width, and the lengths of its dashes and gaps.
+    A layer's name is its line type's too, so it is spelt as CAD programs know it."""
 
     layer: str
     width: float
@@ -23,7 +24,7 @@ class Pen(NamedTuple):
 
 OUTLINE = Pen("OUTLINE", 0.5)
 HIDDEN = Pen("HIDDEN", 0.25, (3, 0.75))
-CENTRE = Pen("CENTRE", 0.25, (6, 0.75, 0.25, 0.75))
+CENTRE = Pen("CENTER", 0.25, (6, 0.75, 0.25, 0.75))
 PHANTOM = Pen("PHANTOM", 0.25, (6, 0.75, 0.25, 0.75, 0.25, 0.75))
 HATCH = Pen("HATCH", 0.18)
 THIN = Pen("DIMENSIONS", 0.25)

@@ -50,9 +50,10 @@ def test_the_check_finds_texts_that_clash():
 @pytest.mark.parametrize(("name", "units"), READ_BACK)
 def test_a_dimension_shows_what_its_points_measure_on_the_geometry(name, units):
     space = sheets.model_space(dxf_of(name, units))
-    lines = sheets.segments(space, {"OUTLINE", "HIDDEN", "CENTRE", "PHANTOM"})
+    lines = sheets.segments(space, {"OUTLINE", "HIDDEN", "CENTER", "PHANTOM"})
     dimensions, size = space.query("DIMENSION"), part_of(name).bodies[0].solid.BoundingBox().xlen
     assert len(dimensions) > 5
+    assert space.doc.header["$DIMLFAC"] == approx(1 / 25.4 if units == "inch" else 1)
     for dimension in dimensions:
         dxf, style = dimension.dxf, space.doc.dimstyles.get(dimension.dxf.dimstyle).dxf
         assert re.fullmatch(r"(\d+× )?(%%c|-)?<>", dxf.text)

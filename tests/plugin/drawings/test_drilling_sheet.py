@@ -1,0 +1,69 @@
+"""A correction's sheet measures what its instruction says."""
+
+import cadquery as cq
+import pytest
+from pytest import approx
+
+import cq_balance as cb
+from support import sheets
+from support.gallery import design_of, part_of
+
+DRUM = cq.Workplane().circle(60).circle(15).extrude(80)
+DRUM = DRUM.faces("<Z").workplane().center(38, -12).circle(10).extrude(8)
+
+
+def sheet_of(correction, folder, units="metric"):
+    """Its manifest, its words, and all that its dimensions measure."""
+    manifest = correction.export(folder, drawings=True, units=units)
+    pdf, dxf = (folder / manifest["drawing"][kind] for kind in ("pdf", "dxf"))
+    assert sheets.pdf_clashes(pdf) == []
+    sizes = list(map(sheets.measured, sheets.model_space(dxf).query("DIMENSION")))
+    return manifest, sheets.words_of(pdf), sizes
+
+
+def missing(items, keys, sizes):
+    assert items
+    wanted = [abs(item[key]) for item in items for key in keys]
+    return [size for size in wanted if size and approx(size, abs=1e-6) not in sizes]
+
+
+def test_radial_holes_in_a_solid_have_their_place_size_and_depth(tmp_path):
+    manifest, words, sizes = sheet_of(cb.inspect(DRUM).correct(diameter=10), tmp_path)
+    assert (
+        missing(manifest["correction"]["holes"], ("z", "angle", "diameter", "depth"), sizes) == []
+    )
+    assert "Holes to drill" in words and manifest["parts"][0]["ok"]
+
+
+def test_slugs_in_a_mesh_get_a_sheet_in_inches_and_no_part(tmp_path):
+    cq.exporters.export(DRUM, str(tmp_path / "drum.stl"))
+    correction = cb.inspect(tmp_path / "drum.stl").correct(by="slugs", diameter=12.7)
+    manifest, words, sizes = sheet_of(correction, tmp_path / "out", "inch")
+    assert missing(manifest["correction"]["holes"], ("angle", "radius", "diameter"), sizes) == []
+    assert approx(88) in sizes
+    assert "Ø0.500" in words and "Slugs to fit" in words
+    assert (manifest["parts"], len(manifest["files"])) == ([], 3)
+
+
+def test_holes_from_a_readout_need_no_shape(tmp_path):
+    readings = [cb.Mass(z=0, mr=0.42, angle=35), cb.Mass(z=300, mr=0.36, angle=250)]
+    correction = cb.inspect(cb.Readings(readings=readings)).correct(radius=70, diameter=12)
+    manifest, words, sizes = sheet_of(correction, tmp_path)
+    assert approx(35) in sizes and approx(250) in sizes
+    assert missing(manifest["correction"]["holes"], ("depth",), sizes) == []
+    assert "check that it has metal there" in words
+
+
+def test_a_part_that_needs_nothing_gets_a_sheet_that_says_so(tmp_path):
+    correction = cb.inspect(cq.Workplane().circle(60).extrude(20)).correct()
+    assert "Nothing to do" in sheet_of(correction, tmp_path)[1]
+
+
+@pytest.mark.slow
+def test_turned_lobes_have_their_diameters_and_their_ends(tmp_path):
+    lighter = design_of("radial").solution.machine.with_changes({"engine.piston_mass": 0.4})
+    found = cb.inspect(part_of("radial").bodies[0].solid, target=lighter, grade=6.3)
+    manifest, words, sizes = sheet_of(found.correct(by="turning"), tmp_path)
+    lobes = [lobe | dict(enumerate(lobe["z"])) for lobe in manifest["correction"]["turned"]]
+    assert missing(lobes, ("diameter", 0, 1), sizes) == []
+    assert "Lobes to turn" in words
