@@ -1,6 +1,7 @@
 """Draw the pictures in docs/images: python docs/make_gallery.py"""
 
 import runpy
+import tempfile
 import tomllib
 from pathlib import Path
 
@@ -113,6 +114,15 @@ def own_counterweight():
     return picture([(fit.shape.val(), (0.88, 0.58, 0.2)), *arrows], END, (640, 320))
 
 
+def first_sheet(machine):
+    import pypdfium2
+
+    with tempfile.TemporaryDirectory() as folder:
+        cb.build(cb.solve(machine)).export(folder, report=False, drawings=True)
+        pdf = pypdfium2.PdfDocument(Path(folder, "crankshaft-drawing.pdf").read_bytes())
+    return pdf[0].render(scale=1.3, grayscale=True).to_pil().quantize(16)
+
+
 if __name__ == "__main__":
     for name, machine, index in PICTURES:
         design = cb.build(cb.solve(machine))
@@ -124,4 +134,5 @@ if __name__ == "__main__":
     centre_main = cb.build(cb.solve(example("diesel"))).bearings[3]
     bearing_diagram(centre_main).savefig(IMAGES / "bearing-loads.png", dpi=100)
     (IMAGES / "own-counterweight.png").write_bytes(own_counterweight())
+    first_sheet(example("v8")).save(IMAGES / "v8-drawing.png", optimize=True)
     (IMAGES / "corrected-rotor.png").write_bytes(corrected_rotor())
