@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 
 import cadquery as cq
 import numpy as np
@@ -27,13 +27,13 @@ _SUPERSAMPLE = 2
 _FACET, _CREASE = 0.5, 0.82  # radians between facets, and the cosine of a little more
 
 
-def _triangles(shape: cq.Shape) -> Reals:
-    return triangles_of(shape, 1e-3 * rough_box(shape).DiagonalLength, _FACET)
+def _triangles(shape: cq.Shape, angle: float = _FACET / 3) -> Reals:
+    return triangles_of(shape, 1e-3 * rough_box(shape).DiagonalLength, angle)
 
 
 def shared_meshes() -> Meshes:
-    """Gives a solid's triangles, and meshes it once however many pictures and views it is in."""
-    return cache(_triangles)
+    """Gives a solid's triangles for a report: coarse ones, made once for all its views."""
+    return cache(partial(_triangles, angle=_FACET))
 
 
 def picture(

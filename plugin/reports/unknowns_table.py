@@ -17,7 +17,7 @@ def unknowns_table(solution: Solution, units: Units) -> TextTable | None:
     ]
     what = "Answer" if found.exact else "Nearest"
     header = ["", *(f"{what} {n}" if count > 1 else what for n in range(1, len(shown) + 1))]
-    whose = " of the reciprocating masses" if found.pistons_only else ""
+    whose = ", with the counterweights on" if found.with_counterweights else ""
     notes = [f"To cancel {', '.join(found.loads)}{whose}."]
     notes += [f"Unknowns: {len(rows)}. Independent conditions: {found.conditions}."]
     if count > 1:
