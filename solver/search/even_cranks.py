@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cq_balance.solver.engine.kinematics import SliderCrank
+from cq_balance.solver.engine.timing import angle_between
 from cq_balance.solver.unbalance import wrapped
 
 Crank = tuple[int, ...]
@@ -41,13 +42,21 @@ class EvenCranks:
     _endings: dict[tuple[int, _Room], Cranks] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, cylinders: Sequence[SliderCrank], cycle: int) -> "EvenCranks":
-        """A throw's pins stay as they are to each other if they can, or else move the least."""
+    def of(cls, cylinders: Sequence[SliderCrank], cycle: int) -> list["EvenCranks"]:
+        """A throw's pins stay as they are to each other if they can, or else move the least.
+
+        There are two sets of cranks if they could move as little either way.
+        """
+        ways = (cls._split(cylinders, cycle, bias) for bias in (1 + 1e-6, 1 - 1e-6))
+        return list({way.angles((0,) * len(way.throws)): way for way in ways}.values())
+
+    @classmethod
+    def _split(cls, cylinders: Sequence[SliderCrank], cycle: int, bias: float) -> "EvenCranks":
         steps = len(cylinders) // (2 if cycle == 4 and len(cylinders) % 2 == 0 else 1)
         start, throws = _top(cylinders[0]), []
         for number in sorted({c.throw for c in cylinders}):
             rods = [c for c in cylinders if c.throw == number]
-            lags = [_steps_after(rods[0], rod, steps) for rod in rods]
+            lags = [round(angle_between(_top(rods[0]), _top(c)) * steps / 360 * bias) for c in rods]
             pins = (c.bank_angle - start - n * 360 / steps for c, n in zip(rods, lags, strict=True))
             moved = (replace(c, crank_angle=wrapped(a)) for c, a in zip(rods, pins, strict=True))
             throws.append(Throw(tuple(moved), tuple(lags)))
@@ -143,21 +152,18 @@ class EvenCranks:
             yield tuple(pair[turn] for turn in (0, 1) for pair in (first, *pairs))
 
     def neighbours(self) -> set[frozenset[int]]:
-        """The pairs of cylinders that stand side by side in a bank."""
+        """The pairs of cylinders that stand side by side in a bank, or in a radial's row."""
         in_banks = sorted(self.cylinders, key=lambda c: (c.bank_angle, c.z))
-        pairs = (pair for pair in pairwise(in_banks) if pair[0].bank_angle == pair[1].bank_angle)
+        pairs = [pair for pair in pairwise(in_banks) if pair[0].bank_angle == pair[1].bank_angle]
+        for throw in self.throws:
+            row = sorted(throw.rods, key=lambda c: c.bank_angle)
+            pairs += pairwise([*row, row[0]]) if len(row) > 3 else ()
         return {frozenset(c.number for c in pair) for pair in pairs}
 
 
 def _top(cylinder: SliderCrank) -> float:
     """The shaft angle at which its crankpin points up its bore."""
     return cylinder.bank_angle - cylinder.crank_angle
-
-
-def _steps_after(first: SliderCrank, rod: SliderCrank, steps: int) -> int:
-    """From one piston's top to another's, to the nearest step; a tie goes to the longer wait."""
-    wait = (_top(rod) - _top(first) + 180) % 360 - 180
-    return round(wait * steps / 360 * (1 + 1e-9))
 
 
 def _joined(beginning: Crank, endings: Cranks) -> Cranks:

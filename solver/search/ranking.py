@@ -95,57 +95,58 @@ def rank_cranks(machine: Machine, options: Options, progress: Progress | None = 
     if unknowns := machine.unknowns:
         raise InputError(mistake(unknowns[0], "?", "a search needs every value; solve finds it"))
     mechanism, by, top = mechanism_of(machine), options.by, options.top
-    even = _even_cranks(machine, mechanism.cylinders)
-    scored = scores(even, mechanism, machine.speed, _plane(machine, mechanism))
-    keys = [scored[name] for name in dict.fromkeys((by, LEFT, BENDING))]
-    best = _best(even, keys, 4 * top, progress)  # a crank has at most four images
-    ranked = []
-    for images in _alike(even, scored, best):
-        found = _candidate(machine, mechanism, even, scored, images)
-        grades = [float(key.grades(np.array(images[:1]))[0]) for key in keys]
-        ranked.append(((*grades, found.neighbours, not found.own, found.firing_order), found))
+    sets = _even_cranks(machine, mechanism.cylinders)
+    ranked, total, done = [], sum(even.count for even in sets), 0
+    for even in sets:
+        scored = scores(even, mechanism, machine.speed, _plane(machine, mechanism))
+        keys = [scored[name] for name in dict.fromkeys((by, LEFT, BENDING))]
+        best = np.zeros((0, len(even.throws)), np.int8)
+        for block in even.blocks():
+            best = _best(np.vstack([best, block]), keys, 4 * top)  # a crank has at most four images
+            done += len(block)
+            if progress:
+                progress(done, total)
+        for images in _alike(even, scored, best):
+            found = _candidate(machine, mechanism, even, scored, images)
+            grades = [float(key.grades(np.array(images[:1]))[0]) for key in keys]
+            ranked.append(((*grades, found.neighbours, not found.own, found.firing_order), found))
     cranks = tuple(found for _, found in sorted(ranked, key=lambda pair: pair[0])[:top])
-    return Ranking(machine, by, cranks, even.count, tuple(_doubts(machine, mechanism, even)))
+    return Ranking(machine, by, cranks, total, tuple(_doubts(machine, mechanism, sets[0])))
 
 
 def _plane(machine: Machine, mechanism: Mechanism) -> float:
     return mechanism.middle if machine.reference_plane is None else machine.reference_plane
 
 
-def _even_cranks(machine: Machine, cylinders: Sequence[SliderCrank]) -> EvenCranks:
+def _even_cranks(machine: Machine, cylinders: Sequence[SliderCrank]) -> list[EvenCranks]:
     engine, throws = machine.engine or Engine(), len({c.throw for c in cylinders})
     if not cylinders:
         raise InputError("[engine] is missing; a search needs cylinders")
     if engine.layout in WITHOUT_GAS:
         raise InputError(mistake("engine.layout", engine.layout, "its pistons do not each fire"))
-    size = f"{len(cylinders)} cylinders on {throws} throws"
+    size = f"{len(cylinders)} cylinders on {throws} throw{'s' * (throws > 1)}"
     if throws > MAX_THROWS or len(cylinders) > MAX_CYLINDERS:
         most = f"{MAX_THROWS} throws and {MAX_CYLINDERS} cylinders"
         raise InputError(f"{size} have too many cranks to try them all; the limit is {most}")
-    even = EvenCranks.of(cylinders, engine.cycle)
-    if even.count > _MAX_CRANKS:
-        raise InputError(f"{size} have {even.count:,} cranks, which is too many to try them all")
-    if not even.count or (any(c.link for c in cylinders) and _splits(cylinders, even)):
+    sets = [even for even in EvenCranks.of(cylinders, engine.cycle) if even.count]
+    if (count := sum(even.count for even in sets)) > _MAX_CRANKS:
+        raise InputError(f"{size} have {count:,} cranks, which is too many to try them all")
+    if not sets or (any(c.link for c in cylinders) and _splits(cylinders, sets[0])):
         why = f"no crank fires these {size} evenly; check the cycle and the bank angles"
         raise DesignError(mistake("engine.cycle", engine.cycle, why))
-    return even
+    return sets
 
 
-def _best(even: EvenCranks, keys: Sequence[Score], size: int, progress: Progress | None) -> Cranks:
+def _best(cranks: Cranks, keys: Sequence[Score], wanted: int) -> Cranks:
     """So many of the best cranks, by each of the keys in turn."""
-    best, done = np.zeros((0, len(even.throws)), np.int8), 0
-    for block in even.blocks():
-        tied, wanted, winners = np.vstack([best, block]), size, []
-        for key in keys:
-            if len(tied) > wanted:
-                grades = key.grades(tied)
-                last = np.partition(grades, wanted - 1)[wanted - 1]
-                winners.append(tied[grades < last])
-                tied, wanted = tied[grades == last], wanted - len(winners[-1])
-        best, done = np.vstack([*winners, tied[:wanted]]), done + len(block)
-        if progress:
-            progress(done, even.count)
-    return best
+    winners = []
+    for key in keys:
+        if len(cranks) > wanted:
+            grades = key.grades(cranks)
+            last = np.partition(grades, wanted - 1)[wanted - 1]
+            winners.append(cranks[grades < last])
+            cranks, wanted = cranks[grades == last], wanted - len(winners[-1])
+    return np.vstack([*winners, cranks[:wanted]])
 
 
 def _alike(even: EvenCranks, scored: Scores, cranks: Cranks) -> Iterator[list[Crank]]:

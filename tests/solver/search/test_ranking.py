@@ -146,6 +146,16 @@ def test_a_90_degree_v6_gets_buicks_split_pins_and_a_warning():
     assert "30° apart" in warning
 
 
+def test_a_split_that_could_go_either_way_is_tried_both_ways():
+    tables = [{"z": 100 * (n // 2), "bank_angle": 90 * (n % 2)} for n in range(12)]
+    assert ranked(engine(None, tables={"cylinder": tables}), top=1)[0].left == 0  # a six in a bank
+
+
+def test_a_two_row_radial_fires_every_other_cylinder_of_each_row():
+    best = ranked(engine("radial-2x7"), top=1)[0]
+    assert best.own and [n for n in best.firing_order if n <= 7] == [1, 3, 5, 7, 2, 4, 6]
+
+
 def test_the_command_prints_a_table_or_json(cli):
     assert 'firing_order = "1-' in cli("search", EXAMPLES / "v8.toml").out
     found = json.loads(cli("search", EXAMPLES / "v8.toml", "--by", "couple.1", "--json").out)
