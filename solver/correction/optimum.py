@@ -24,8 +24,9 @@ def best_weights(influence: Vectors, initial: Vectors, limits: Reals, minimax: b
     of_sensors = np.arange(len(initial)) * minimax
     cones = np.concatenate([of_sensors, of_sensors[-1] + 1 + np.arange(held.sum())])
     members = np.equal.outer(np.arange(cones[-1] + 1), cones).astype(float)
-    x = _least_bound(np.hstack([rows, 1j * rows]), rest, members, int(of_sensors[-1]) + 1)
-    return np.asarray((x[:count] + 1j * x[count:]) * sizes)
+    square, skew = np.linalg.qr(rows)  # planes that are much alike would spoil Newton's steps
+    x = _least_bound(np.hstack([square, 1j * square]), rest, members, int(of_sensors[-1]) + 1)
+    return np.asarray(np.linalg.solve(skew, x[:count] + 1j * x[count:]) * sizes)
 
 
 def _least_bound(rows: Vectors, rest: Vectors, members: Reals, bounded: int) -> Reals:
@@ -36,9 +37,13 @@ def _least_bound(rows: Vectors, rest: Vectors, members: Reals, bounded: int) -> 
     """
     x, t = np.zeros(rows.shape[1]), 2 * float(np.linalg.norm(rest))
     under_t, weight = np.arange(len(members)) < bounded, 1.0
+    inside = x
     for _ in range(2000):
         values = rows @ x + rest
         room = np.where(under_t, t**2, 1) - members @ np.abs(values) ** 2
+        if not np.all(room > 0):  # by rounding, so that this is as near as it gets
+            break
+        inside = x
         slopes = np.column_stack(
             [-2 * members @ (values.conj()[:, None] * rows).real, 2 * t * under_t]
         )
@@ -54,4 +59,4 @@ def _least_bound(rows: Vectors, rest: Vectors, members: Reals, bounded: int) -> 
             if 2 * len(members) / weight < _GAP:
                 break
             weight *= 5
-    return x
+    return inside

@@ -20,6 +20,8 @@ _SMALL_TRIAL = 0.25
 # Above this condition number, 1 % of error in the readings can be over 10 % in the answer.
 _TOO_ALIKE = 10
 _DISAGREE = 0.04  # the misfit of four runs, as a share of their mean amplitude
+_BUNCHED = 120  # degrees; four runs need their weights further apart than this
+_GROWTH = 5  # of an error, in four runs; a well chosen weight gives under 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +92,7 @@ def solve_trial(readings: Readings) -> Trial:
     else:
         influence = np.array(runs).T / weights
     initial, limits = initial - runout, np.array(readings.limits)
-    warnings += _alike(readings, influence)
+    warnings += [*_alike(readings, influence), *_loose_limits(readings)]
     corrections = best_weights(influence, initial, limits, readings.method == "minimax")
     predicted = initial + influence @ corrections
     predicted[np.abs(predicted) < 1e-9 * np.abs(initial).max()] = 0
@@ -142,18 +144,36 @@ def _from_amplitudes(
     read = np.abs(rows).T
     if np.ptp(read, axis=1).max() <= 1e-9 * read.max():
         raise InputError("run.readings: the trial weight changed nothing; use a heavier one")
-    fits = zip(*(fitted(weights, amplitudes) for amplitudes in read), strict=True)
-    initial, influence, amplitudes = map(np.array, fits)
-    for number, (given, fit) in enumerate(zip(read, amplitudes, strict=True), 1):
-        if np.linalg.norm(given - fit) > _DISAGREE * given.mean():
+    fits = [fitted(weights, amplitudes) for amplitudes in read]
+    for number, (given, fit) in enumerate(zip(read, fits, strict=True), 1):
+        if np.linalg.norm(given - fit.amplitudes) > _DISAGREE * given.mean():
             warnings.append(
                 f"the runs disagree: no one unbalance gives sensor {number} its amplitudes. The "
-                f"nearest gives {', '.join(f'{value:.3g}' for value in fit)}, so the answer is "
+                f"nearest gives {', '.join(f'{a:.3g}' for a in fit.amplitudes)}, so the answer is "
                 "rough. Check the speed and the weight's places, and repeat the runs"
             )
-    change = influence * np.abs(weights).max()
-    warnings += _small_trials(readings, change[None], initial[None])
-    return initial + 0j, influence[:, None]
+    initial, influence = np.array([(fit.vibration, fit.influence) for fit in fits]).T
+    warnings += _small_trials(readings, influence[None] * np.abs(weights).max(), initial[None])
+    angles = np.sort(np.angle(weights[1:], deg=True))
+    if (spread := 360 - np.diff(angles, append=angles[0] + 360).max()) < _BUNCHED:
+        warnings.append(
+            f"the weight's places lie within {spread:.3g}°, so a small error in the readings can "
+            "give a quite different answer. Put them about 120° apart"
+        )
+    elif (growth := min(fit.growth for fit in fits)) > _GROWTH:
+        warnings.append(
+            f"an error in the readings grows {growth:.0f} times in the answer. Use a trial weight "
+            "nearer the size of the correction"
+        )
+    return initial, influence[:, None]
+
+
+def _loose_limits(readings: Readings) -> Iterator[str]:
+    for run, most in zip(readings.planes, readings.limits, strict=True):
+        if readings.runs and 100 * run.mass < most < np.inf:
+            times = f"{most / run.mass:.0f} times the trial weight"
+            yield f"max_mass of {most:g} kg is {times}; bare masses are in kg. Were grams meant?"
+            return
 
 
 def _small_trials(readings: Readings, changes: Vectors, befores: Vectors) -> Iterator[str]:

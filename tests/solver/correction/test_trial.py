@@ -58,6 +58,25 @@ def test_four_runs_that_disagree_get_a_warning(wrong):
     assert "disagree" in found.warnings[0]
 
 
+def test_four_runs_that_magnify_an_error_get_a_warning():
+    assert "within 20°" in amplitudes(6, {0: 9.4, 10: 9.6, 20: 9.9}).warnings[0]
+    too_heavy = {angle: abs(1 + vector(20, angle)) for angle in (0, 120, 240)}
+    assert "grows" in amplitudes(1, too_heavy).warnings[0]
+
+
+def test_a_bare_limit_beside_grams_gets_a_warning():
+    (warning,) = amplitudes(6.0, {0: 9.42, 120: 7.77, 240: 2.63}, max_mass=12).warnings
+    assert "bare masses are in kg" in warning
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_minimax_is_not_spoiled_by_planes_that_are_almost_alike(seed):
+    influence, initial = random_job(seed, 4, 2)
+    alike = influence @ [[1, 1], [0, 1e-6]]  # which can cancel just what the first can
+    left = (solve_trial(job(each, initial, method="minimax")) for each in (alike, influence))
+    assert max(map(abs, next(left).predicted)) == approx(max(map(abs, next(left).predicted)))
+
+
 def test_runout_is_taken_off_before_the_weights_are_found():
     influence, runout, heavy = random_job(1, 2, 2)[0], np.array([2, 3j]), np.array([0.01, -0.02j])
     found = solve_trial(job(influence, influence @ heavy + runout, runout=read(runout)))
