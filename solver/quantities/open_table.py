@@ -23,7 +23,8 @@ class OpenTable(Table):
         if not keys:
             return handler(data)
         table = handler(given | {key: cls.STAND_INS[key] for key in keys})
-        return table.model_copy(update=dict.fromkeys(keys, UNKNOWN))
+        vars(table).update(dict.fromkeys(keys, UNKNOWN))  # a copy would be lost by __init__
+        return table
 
     @property
     def unknowns(self) -> list[str]:

@@ -18,21 +18,22 @@ _STARTS, _ROUNDS = 256, 16  # more rounds follow while each brings a new answer
 _EXACT = 1e-10  # of the largest m·r
 _SAME = 1e-4  # of an unknown's size; in radians for an angle
 _NUDGE = 0.05
+_FEW = 8  # answers; among more, some are seldom reached
 
 
 @dataclass(frozen=True)
 class Found:
     """The `answers` to so many independent `conditions`: that the `loads` vanish.
 
-    If they are not `exact` they are the nearest. With `pistons_only`, the counterweights take all
-    that turns with the shaft.
+    If they are not `exact` they are the nearest. The loads may be those that are left
+    `with_counterweights`.
     """
 
     answers: tuple[Answer, ...]
     loads: tuple[str, ...]
     conditions: int
     exact: bool
-    pistons_only: bool
+    with_counterweights: bool
     warnings: tuple[str, ...]
 
 
@@ -58,7 +59,9 @@ def find_unknowns(machine: Machine) -> tuple[Machine, Found]:
         *refusals[:1],
         *([] if settled else ["there may be more answers, for new ones were still being found"]),
     ]
-    found = Found(answers, asked.loads, count, miss <= _EXACT, asked.pistons_only, tuple(warnings))
+    found = Found(
+        answers, asked.loads, count, miss <= _EXACT, asked.factor is not None, tuple(warnings)
+    )
     return possible[0][1], found
 
 
@@ -66,14 +69,27 @@ def _search(
     descent: Descent, unknowns: Sequence[Unknown], random: np.random.Generator
 ) -> tuple[Reals, Reals, bool]:
     """The points of `_distinct`, and whether the last round of starts added no answer."""
-    lone, endless = np.zeros((2, 0, len(unknowns)))
+    (lone, endless), quiet = np.zeros((2, 0, len(unknowns))), 0
     for rounds in range(_ROUNDS):
-        before, reached = lone, descent.lowest(_guesses(unknowns, random))
+        starts = np.vstack([_guesses(unknowns, random), _relatives(unknowns, lone, random)])
+        before, reached = len(lone), descent.lowest(starts)
         lone, endless = _distinct(descent, unknowns, np.vstack([lone, endless[:1], reached]))
+        quiet = quiet + 1 if rounds and len(lone) == before else 0
         exact = descent.sizes(np.vstack([lone, endless])).min() <= _EXACT
-        if rounds >= (1 if exact else 3) and (not exact or np.array_equal(lone, before)):
+        if quiet > (2 if len(lone) > _FEW else 0) if exact else rounds >= 3:
             return lone, endless, True
     return lone, endless, False
+
+
+def _relatives(unknowns: Sequence[Unknown], x: Reals, random: np.random.Generator) -> Reals:
+    """Of each answer, the mirror image, and the same with two of its angles exchanged."""
+    angles = np.flatnonzero([u.kind == "angle" for u in unknowns])
+    mirrored, exchanged = x.copy(), x.copy()
+    mirrored[:, angles] *= -1
+    for row in exchanged if len(angles) > 1 else ():
+        pair = random.choice(angles, 2, replace=False)
+        row[pair] = row[pair[::-1]]
+    return np.vstack([mirrored, exchanged])
 
 
 def _guesses(unknowns: Sequence[Unknown], random: np.random.Generator) -> Reals:
@@ -97,14 +113,14 @@ def _require_determined(asked: Conditions, slopes: Reals, count: int) -> None:
     unknowns, ranks = asked.unknowns, np.linalg.matrix_rank(slopes, tol=1e-8)
     if not (spare := len(unknowns) - int(ranks.max())):
         return
-    head = f"{_counted(len(unknowns), 'unknown')}, but {_listed(asked.loads)}"
+    head = f"{_counted(len(unknowns), 'unknown')}, but cancelling {_listed(asked.loads)} gives"
     if count < len(unknowns):
-        why = f"{head} make only {_counted(count, 'condition')}: {len(unknowns) - count} too few"
+        why = f"{head} only {_counted(count, 'condition')}: {len(unknowns) - count} too few"
         raise InputError(f"{why}. Give more values, or name more loads in find.cancel")
     loose = np.abs(np.linalg.svd(slopes[ranks.argmax()])[2][-spare:]).max(axis=0) > 1e-6
     keys = [u.key for u, is_loose in zip(unknowns, loose, strict=True) if is_loose]
     raise InputError(
-        f"{head} fix only {len(unknowns) - spare}: {_counted(spare, 'condition')} too few. "
+        f"{head} only {_counted(len(unknowns) - spare, 'condition')} on them: {spare} too few. "
         f"{_listed(keys)} can change with no change in those loads; give {spare} of them"
     )
 
@@ -112,7 +128,7 @@ def _require_determined(asked: Conditions, slopes: Reals, count: int) -> None:
 def _apart(unknowns: Sequence[Unknown], first: Reals, second: Reals) -> Reals:
     steps = first - second
     turns = np.array([u.kind == "angle" for u in unknowns])
-    steps = np.where(turns, np.angle(np.exp(1j * steps)), steps / np.maximum(np.abs(first), 1))
+    steps = np.where(turns, np.angle(np.exp(1j * steps)), steps)
     return np.asarray(np.abs(steps).max(axis=-1))
 
 
@@ -124,10 +140,11 @@ def _distinct(descent: Descent, unknowns: Sequence[Unknown], x: Reals) -> tuple[
     x = np.where((descent.low == 0) & (x < 1e-9), 0, x)
     idle = np.abs(descent.slopes(x)).max(axis=1) < 1e-9  # as is the angle of no mass
     x = np.where(idle & (descent.low < 0), 0, x)
-    points = []
+    out = np.abs(x * [u.kind != "angle" for u in unknowns]).max(axis=1)
+    points, x = [], x[np.argsort(out.round(3), kind="stable")]  # the most ordinary first
     while len(x):
         points.append(x[0])
-        x = x[_apart(unknowns, x[0], x) > _SAME]
+        x = x[_apart(unknowns, x[0], x) > _SAME * max(1, np.abs(x[0]).max() / np.pi)]
     x = np.array(points)
     ways, least = _flattest(descent, x)
     flat, on_line = np.flatnonzero(least < 1e-5), np.zeros(len(x), bool)
@@ -194,11 +211,10 @@ def _no_exact_answer(asked: Conditions, count: int, miss: float) -> Iterator[str
         return
     extra, unknowns = count - len(asked.unknowns), _counted(len(asked.unknowns), "unknown")
     cause = f"no values, with no mass negative, cancel {_listed(asked.loads)}"
-    if extra > 0:
-        cause = f"{_listed(asked.loads)} make {count} conditions for {unknowns}, {extra} too many"
+    cause += f"; that is {count} conditions for {unknowns}, {extra} too many" if extra > 0 else ""
     yield (
         f"there is no exact answer: {cause}. The unknowns are only the nearest, which misses by "
-        f"{100 * miss:.2g} % of the largest m·r"
+        f"{100 * miss:.3g} % of the largest m·r"
     )
 
 

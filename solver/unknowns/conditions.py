@@ -44,13 +44,13 @@ class Conditions:
         self._plane = machine.reference_plane if any(alone) else None
         whole = mechanism_of(machine.standing_in())
         self._bodies = open_bodies(machine, whole, self._k)
-        self.pistons_only = _counterweights_take_the_rest(machine, self._bodies)
-        if self.pistons_only:
+        self.factor = _counterweights_factor(machine, whole, self._bodies)
+        if self.factor is not None:
             self._bodies = [replace(body, rotating=Quantity(0)) for body in self._bodies]
         self._known, self._planes, self._mr = self._the_rest(machine, whole)
         span = max(self._planes, default=0) - min(self._planes, default=0)
         self._length = span or max(100.0, *(body.radius.known for body in self._bodies))
-        self.unknowns = tuple(u for body in self._bodies for u in self._unknowns_of(body))
+        self.unknowns = tuple(u for body in self._bodies for u in self._unknowns_of(body, machine))
 
     def _the_rest(self, machine: Machine, whole: Mechanism) -> tuple[Vectors, list[float], float]:
         """The force and couple of all that has no unknown; the known planes; the largest m·r."""
@@ -60,7 +60,7 @@ class Conditions:
         own = replace(whole.shafts[0], masses=tuple(mass.unbalance for mass in masses))
         shaking = shaking_of(replace(whole, cylinders=tuple(cylinders), shafts=(own,)))
         known = np.array([shaking.whole.force[self._k], shaking.whole.couple[self._k]])
-        if self.pistons_only:
+        if self.factor is not None:
             turning = shaking.rotating[1]
             known -= np.outer([turning.static, turning.moment], self._k == 1)
         planes = [c.z for c in cylinders] + [mass.z for mass in masses]
@@ -75,7 +75,7 @@ class Conditions:
             raise InputError(f'every angle is "?", so {why}')
         return known, planes, max(sizes)
 
-    def _unknowns_of(self, body: Body) -> Iterator[Unknown]:
+    def _unknowns_of(self, body: Body, machine: Machine) -> Iterator[Unknown]:
         mass = body.rotating.known + body.reciprocating.known
         for key in dict((*body.rotating.factors, *body.reciprocating.factors)):
             size = self._mr / (body.radius.known or self._length)
@@ -84,7 +84,7 @@ class Conditions:
             size = min(self._mr / mass if mass else self._length, body.reach / 3)
             yield Unknown(key, "radius", size / factor, high=body.reach / size)
         for key, _ in (*body.angle.factors, *body.bank.factors):
-            yield Unknown(key, "angle", 180 / np.pi, -np.inf)
+            yield Unknown(key, "angle", 180 / np.pi, -np.inf, middle=_given_like(key, machine))
         for key, _ in body.z.factors:
             middle = (min(self._planes, default=0) + max(self._planes, default=0)) / 2
             yield Unknown(key, "z", self._length, -_FAR, _FAR, middle)
@@ -107,6 +107,7 @@ class Conditions:
         middle = (np.min(spread, axis=0) + np.max(spread, axis=0)) / 2
         couple = (couple - force * (middle if self._plane is None else self._plane)) / self._length
         misses = np.broadcast_to(np.where(self._couples, couple, force), (len(x), len(self._k)))
+        misses = misses * np.where(self._k == 1, 1 - 2 * (self.factor or 0), 1)
         return np.asarray(np.hstack([misses.real, misses.imag]) / self._mr)
 
     def count(self, guesses: Reals, random: "np.random.Generator") -> int:
@@ -116,7 +117,18 @@ class Conditions:
         return int(np.sum(sizes > 1e-10 * max(sizes[0], 1)))
 
 
-def _counterweights_take_the_rest(machine: Machine, bodies: Sequence[Body]) -> bool:
-    """They cancel whatever turns with the shaft, unless some of that is what is to be found."""
+def _counterweights_factor(
+    machine: Machine, whole: Mechanism, bodies: Sequence[Body]
+) -> float | None:
+    """Counterweights cancel all that turns with the shaft, and twice their factor of the pistons'
+    forward first order. None if there are none, or if what turns is itself to be found."""
+    solved = [b for b in machine.balancers if isinstance(b, Counterweight) and b.mr is None]
     only_pistons = all(body.piston and not body.rotating.factors for body in bodies)
-    return only_pistons and any(isinstance(b, Counterweight) for b in machine.balancers)
+    return solved[-1].factor_for(whole.rod_ratio) if solved and only_pistons else None
+
+
+def _given_like(key: str, machine: Machine) -> float:
+    """The first angle of that kind that is given. Mirror images lie either side of it."""
+    name = key.rpartition(".")[2]
+    tables = machine.masses if name == "angle" else machine.cylinders
+    return next((getattr(t, name) or 0.0 for t in tables if name not in t.unknowns), 0.0)

@@ -1,5 +1,6 @@
 """Values marked "?", against published answers, closed forms and plain sums."""
 
+import itertools
 import json
 import math
 
@@ -18,7 +19,9 @@ SCHLICK = ["force.1", "couple.1", "force.2"]
 def rotor(*masses):
     """Each is a mass, a radius, an angle and a z."""
     keys = ("mass", "radius", "angle", "z")
-    return cb.Machine(speed=600, mass=[dict(zip(keys, mass, strict=True)) for mass in masses])
+    return cb.Machine(
+        speed=600, masses=[cb.Mass(**dict(zip(keys, mass, strict=True))) for mass in masses]
+    )
 
 
 def marine(cylinders, cancel=("force.1", "couple.1"), tables=None, **engine):
@@ -124,6 +127,22 @@ def test_a_v_twins_second_bank_stands_square_for_its_backward_force_to_vanish():
     weight = {"mass": [{"mr": Q, "angle": 180}]}
     found = answers(marine(cylinders, ["force.1"], weight))
     assert found == [approx([30000, 90]), approx([30000, 270])]
+
+
+def test_a_counterweight_of_one_half_leaves_a_v_twin_only_its_angle_to_find():
+    cylinders = [(100, 0, 0), {"piston_mass": 100, "bank_angle": Q}]
+    assert answers(marine(cylinders, ["force.1"], {"balancer": [COUNTERWEIGHT]})) == [[90], [270]]
+
+
+def test_five_like_cylinders_cancel_two_orders_of_force_in_every_sequence_of_a_star():
+    found = answers(marine([(100, 10, 0), *[(100, Q, 0)] * 4], ["force.1", "force.2"]))
+    assert sorted(found) == sorted(map(list, itertools.permutations([82, 154, 226, 298])))
+
+
+def test_a_line_of_answers_is_given_by_a_point_within_the_machine():
+    solution = cb.solve(rotor((1, 50, 0, 0), (1, 50, 180, Q), (1, 50, Q, Q), (1, 50, 0, 270)))
+    _, second, third, _ = (mass.z for mass in solution.machine.masses)
+    assert second + third == approx(270) and 0 < second < 270 and len(solution.unknowns) == 1
 
 
 def test_with_no_exact_answer_the_nearest_has_no_negative_mass():
