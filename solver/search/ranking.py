@@ -97,12 +97,13 @@ def rank_cranks(machine: Machine, options: Options, progress: Progress | None = 
     mechanism, by, top = mechanism_of(machine), options.by, options.top
     sets = _even_cranks(machine, mechanism.cylinders)
     ranked, total, done = [], sum(even.count for even in sets), 0
+    kept = 4 * max(top, 10)  # a crank has up to four images, and ties are settled among those kept
     for even in sets:
         scored = scores(even, mechanism, machine.speed, _plane(machine, mechanism))
         keys = [scored[name] for name in dict.fromkeys((by, LEFT, BENDING))]
         best = np.zeros((0, len(even.throws)), np.int8)
         for block in even.blocks():
-            best = _best(np.vstack([best, block]), keys, 4 * top)  # a crank has at most four images
+            best = _best(np.vstack([best, block]), keys, kept)
             done += len(block)
             if progress:
                 progress(done, total)
