@@ -30,11 +30,11 @@ if TYPE_CHECKING:
     from .solver.engine.engine_tables import Cylinder, Engine
     from .solver.errors import BalanceError, DesignError, InputError
     from .solver.gas.pressure_table import Pressure
+    from .solver.model.crank_table import Crankshaft
     from .solver.model.machine import Axle, Existing, Locomotive, Machine, Mass, Rotor
     from .solver.model.part_tables import (
         ContraRotating,
         Counterweight,
-        Crankshaft,
         Reciprocating,
         RodCounterweight,
         Shaft,
@@ -100,11 +100,11 @@ _LAZY = {
     ".solver.engine.engine_tables": ("Cylinder", "Engine"),
     ".solver.errors": ("BalanceError", "DesignError", "InputError"),
     ".solver.gas.pressure_table": ("Pressure",),
+    ".solver.model.crank_table": ("Crankshaft",),
     ".solver.model.machine": ("Axle", "Existing", "Locomotive", "Machine", "Mass", "Rotor"),
     ".solver.model.part_tables": (
         "ContraRotating",
         "Counterweight",
-        "Crankshaft",
         "Reciprocating",
         "RodCounterweight",
         "Shaft",

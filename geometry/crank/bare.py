@@ -13,7 +13,7 @@ from cq_balance.geometry.outlines.relief import Offcut, Relief
 from cq_balance.geometry.outlines.shaft_details import fillet_ring
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, InputError, mistake
-from cq_balance.solver.model.part_tables import Crankshaft
+from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.shaft.bearings import Duty
 from cq_balance.solver.unbalance import Unbalance, total

@@ -15,7 +15,7 @@ from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.geometry.outlines.slugs import slug_rule
 from cq_balance.geometry.outlines.traced import profile_of
 from cq_balance.solver.errors import DesignError, mistake
-from cq_balance.solver.model.part_tables import Crankshaft
+from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.unbalance import Vectors
 

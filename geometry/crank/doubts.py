@@ -4,7 +4,7 @@ that can be drawn but would not run."""
 from collections.abc import Iterator
 from itertools import combinations
 
-from cq_balance.solver.model.part_tables import Crankshaft
+from cq_balance.solver.model.crank_table import Crankshaft
 
 from .bare import BareCrank, lobed_webs
 from .details.features import Flange

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from cq_balance.solver.model.part_tables import AIMS
+from cq_balance.solver.model.crank_table import AIMS
 from cq_balance.solver.shaft.bearings import Bearing, bearing
 from cq_balance.solver.shaft.bending import Bending, free_bending
 from cq_balance.solver.shaft.turning import Turning

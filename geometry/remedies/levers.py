@@ -11,7 +11,8 @@ from cq_balance.geometry.crank.sharing import demand
 from cq_balance.geometry.motion.running_gear import pistons_without_crank
 from cq_balance.geometry.weights.plates import natural_size
 from cq_balance.solver.balance.solution import Solution
-from cq_balance.solver.model.part_tables import Counterweight, Crankshaft
+from cq_balance.solver.model.crank_table import Crankshaft
+from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.quantities.materials import STEEL
 from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.quantities.units import INCH, OUNCE

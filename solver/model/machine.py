@@ -38,14 +38,8 @@ from cq_balance.solver.quantities.table import Table, noted, read_table, seldom,
 from cq_balance.solver.unbalance import Unbalance, polar
 
 from .contour import Contour
-from .part_tables import (
-    ORDERS,
-    AnyBalancer,
-    Counterweight,
-    Crankshaft,
-    Reciprocating,
-    RodCounterweight,
-)
+from .crank_table import Crankshaft
+from .part_tables import ORDERS, AnyBalancer, Counterweight, Reciprocating, RodCounterweight
 
 SHAKING = [f"{load}.{order}" for load in ("force", "couple") for order in ORDERS]
 MAX_UNKNOWNS = 12

@@ -1,15 +1,11 @@
-"""The `[[balancer]]` and `[crankshaft]` tables: what to cancel, and how to draw it."""
+"""The `[[balancer]]` tables: what to cancel, and how to draw it."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import (
     AfterValidator,
     BeforeValidator,
-    ConfigDict,
     Field,
-    TypeAdapter,
-    ValidationInfo,
-    WrapValidator,
     model_validator,
 )
 
@@ -17,10 +13,7 @@ from cq_balance.solver.errors import InputError, choose, mistake
 from cq_balance.solver.quantities.fields import (
     SAME_PLANE,
     Detail,
-    DetailOrZero,
     Length,
-    LengthOrZero,
-    Listed,
     MainLength,
     MassRadius,
     Material,
@@ -28,16 +21,11 @@ from cq_balance.solver.quantities.fields import (
     Planes,
     Point,
     Radius,
-    Share,
     SlugMaterial,
-    Stress,
-    listed,
-    measured,
     named,
     whole,
 )
-from cq_balance.solver.quantities.materials import STEEL, strength_of_grade
-from cq_balance.solver.quantities.proportions import MAIN_LENGTH
+from cq_balance.solver.quantities.materials import STEEL
 from cq_balance.solver.quantities.table import Table, read_outside
 from cq_balance.solver.quantities.units import quantity
 
@@ -72,15 +60,6 @@ def _turning(order: int) -> int:
     return order
 
 
-def _webs(value: object) -> object:
-    if isinstance(value, str):
-        return choose(value, ("all", "ends", "none"), "choice of webs")
-    numbers = value if isinstance(value, list | tuple) else [value]
-    if len(set(map(str, numbers))) < 2 or not all(type(n) is int and n > 0 for n in numbers):
-        raise ValueError('must be "all", "ends", "none", or a list of two or more web numbers')
-    return tuple(numbers)
-
-
 def _drawn(value: object) -> object:
     """A mapping is a contour that a document has carried."""
     ready = isinstance(value, Contour | None) or (isinstance(value, dict) and "outer" in value)
@@ -90,7 +69,8 @@ def _drawn(value: object) -> object:
 Drawn = Annotated[Contour | None, BeforeValidator(_drawn)]
 
 
-def _require_cut(lobe: str | None, outline: Contour | None) -> None:
+def require_cut(lobe: str | None, outline: Contour | None) -> None:
+    """Raise unless this lobe can be cut from any outline that is given."""
     if outline and lobe in ("sector", "full-circle"):
         why = 'a lobe is cut from an outline as a "segment" or for "least-inertia"'
         raise InputError(mistake("lobe", lobe, why))
@@ -101,7 +81,7 @@ def require_separate_lobe(lobe: str | None, outline: Contour | None) -> None:
     if lobe in ("cam", "full-circle"):
         why = 'only a crank\'s web has that shape; use "sector", "segment" or "least-inertia"'
         raise InputError(mistake("lobe", lobe, why))
-    _require_cut(lobe, outline)
+    require_cut(lobe, outline)
 
 
 class _Part(Table):
@@ -248,84 +228,3 @@ def _typed(table: object) -> object:
 
 
 AnyBalancer = Annotated[Balancer, Field(discriminator="type"), BeforeValidator(_typed)]
-
-
-_CRANK_STYLES = ("one-piece", "pressed", "overhung", "bolt-on")
-AIMS = ("bays", "bearings", "bending", "mass")
-_LATER = ConfigDict(defer_build=True)
-_LENGTH: TypeAdapter[float] = TypeAdapter(Length, config=_LATER)
-_LENGTHS: TypeAdapter[tuple[float, ...]] = TypeAdapter(
-    Annotated[tuple[Length, ...], Field(min_length=1)], config=_LATER
-)
-
-
-def _one_or_each(value: object, _: object, info: ValidationInfo) -> object:
-    """One length for every web, or a list with one for each. A union would report both ways."""
-    entries = listed(value) if isinstance(value, str) else value
-    if isinstance(entries, list | tuple) and len(entries) != 1:
-        return _LENGTHS.validate_python(entries, context=info.context)
-    one = entries[0] if isinstance(entries, list | tuple) else entries
-    return None if one is None else _LENGTH.validate_python(one, context=info.context)
-
-
-class Crankshaft(LobedPart):
-    """Asks for a crankshaft. Whatever is left out takes sound proportions."""
-
-    style: Annotated[str, named(_CRANK_STYLES, "style")] = "one-piece"
-    tensile_strength: Stress | None = None
-
-    main_diameter: MainLength | None = None
-    main_length: Length | None = None
-    pin_diameter: MainLength | None = None
-    pin_length: Length | None = None
-    web_thickness: Annotated[Length | tuple[Length, ...] | None, WrapValidator(_one_or_each)] = None
-    fillet: DetailOrZero | None = None
-    shoulder: Detail | None = None
-    bevel: DetailOrZero | None = None
-    flying_webs: Annotated[tuple[Annotated[int, whole(1, 256)], ...], Listed] = ()
-
-    lobe: LobeShape = "sector"
-    outline: Drawn = None
-    lobe_span: Annotated[float, measured("angle", 30, 180, "degrees")] | None = None
-    lobe_webs: Annotated[str | tuple[int, ...], BeforeValidator(_webs)] = "all"
-    bay_balance: Share = 1
-    aim: Annotated[str, named(AIMS, "aim")] = "bays"
-    corner_radius: DetailOrZero | None = None
-
-    nose_diameter: Length | None = None
-    nose_length: LengthOrZero | None = None
-    key_width: DetailOrZero | None = None
-    key_depth: Detail | None = None
-
-    flange_diameter: Annotated[LengthOrZero, MAIN_LENGTH] | None = None
-    flange_thickness: Length | None = None
-    bolt_count: Annotated[int, whole(0, 48)] = 6
-    bolt_circle: MainLength | None = None
-    bolt_diameter: Length | None = None
-
-    pin_bore: LengthOrZero = 0
-    oil_diameter: DetailOrZero = 0
-
-    @model_validator(mode="before")
-    @classmethod
-    def _weak_grades_keep_their_strength(cls, data: object) -> object:
-        """A material is kept as its density alone, which would make mild steel a crank steel."""
-        if not isinstance(data, dict) or data.get("tensile_strength") is not None:
-            return data
-        strength = strength_of_grade(data.get("material"))
-        return data | {"tensile_strength": f"{strength:g} MPa"} if strength else data
-
-    @model_validator(mode="after")
-    def _an_outline_is_cut(self) -> Self:
-        _require_cut(self.lobe if "lobe" in self.model_fields_set else None, self.outline)
-        if self.outline and self.style == "bolt-on":
-            why = 'lobes of style = "bolt-on" have a shape of their own; leave out one or the other'
-            raise InputError(self.outline.remark(why))
-        return self
-
-    @model_validator(mode="after")
-    def _overhung_has_no_tail(self) -> Self:
-        if self.style == "overhung" and self.flange_diameter:
-            why = "an overhung crank ends at its pin, and has no flange"
-            raise InputError(mistake("flange_diameter", self.flange_diameter, why))
-        return self

@@ -11,7 +11,7 @@ from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.geometry.outlines.shaft_details import Keyseat
 from cq_balance.solver.errors import DesignError, mistake
-from cq_balance.solver.model.part_tables import Crankshaft
+from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import Key, bolt_hole, key_for, round_size
 
 

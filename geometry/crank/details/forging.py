@@ -11,7 +11,7 @@ from cq_balance.geometry.outlines.outline import Outline
 from cq_balance.geometry.outlines.plate import BarePlate, Plate
 from cq_balance.geometry.outlines.relief import Relief, Slope
 from cq_balance.solver.errors import DesignError, mistake
-from cq_balance.solver.model.part_tables import Crankshaft
+from cq_balance.solver.model.crank_table import Crankshaft
 
 from .features import Oilway
 

@@ -4,7 +4,7 @@ import math
 
 from cq_balance.geometry.crank.layout.journals import CrankLayout, Journal, Web
 from cq_balance.solver.errors import DesignError, mistake
-from cq_balance.solver.model.part_tables import Crankshaft
+from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.materials import STEEL
 from cq_balance.solver.quantities.standard_sizes import round_size
 

@@ -11,7 +11,7 @@ from statistics import mean
 from cq_balance.geometry.motion.running_gear import PistonAndRod, piston_and_rod, size_unit
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, InputError, mistake
-from cq_balance.solver.model.part_tables import Crankshaft
+from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import round_size
 
 from . import proportions as usual
