@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from cq_balance.geometry.assembly import Moving
 from cq_balance.solver.balance.solution import Solution
-from cq_balance.solver.unbalance import Reals
+from cq_balance.solver.unbalance import Reals, beyond
 
 from .display import Units
 from .pictures import Meshes, upward
@@ -40,7 +40,9 @@ def scene(moving: Sequence[Moving], solution: Solution, meshes: Meshes, units: U
     loads = list(_loads(solution, arrow, ends, units))
     for load in loads:
         tips = load["values"]
-        outermost += [_points(tips * each["scale"], each["z"]) for each in load["arrows"]]
+        if load["peak"]:  # room for it, however much the viewer enlarges it
+            fullest = tips * arrow / load["peak"]
+            outermost += [_points(fullest * np.sign(a["scale"]), a["z"]) for a in load["arrows"]]
         load["values"] = _packed(tips, "<c8")
     hull, up = _extremes(np.concatenate(outermost)), upward(solution.cylinders)
     middle = (hull.min(axis=0) + hull.max(axis=0)) / 2
@@ -61,7 +63,7 @@ def _loads(
 ) -> Iterator[Record]:
     """The force at the reference plane, and the couple as two forces at the machine's ends.
 
-    All are to one scale, at which the largest is `arrow` long.
+    All are to one scale, at which the largest is `arrow` long. A `peak` of mere rounding is 0.
     """
     states = {"before": solution.unbalanced.at(_ANGLES), "after": solution.residual.at(_ANGLES)}
     span = (ends[1] - ends[0]) / 1000
@@ -76,13 +78,13 @@ def _loads(
     largest = max(peaks["force"], peaks["couple"] / span)
     for when, at in states.items():
         for name, kind in (load for load in LOADS if peaks.get(load[0])):
-            unit = units.size(kind)
+            unit, values = units.size(kind), getattr(at, name)
             yield {
                 "name": name,
                 "when": when,
                 "unit": units.name(kind),
-                "peak": peaks[name] / unit,
-                "values": getattr(at, name) / unit,
+                "peak": abs(beyond(float(np.abs(values).max()), 1e-6 * peaks[name])) / unit,
+                "values": values / unit,
                 "arrows": [{"z": z, "scale": n * unit * arrow / largest} for z, n in shares[name]],
             }
 

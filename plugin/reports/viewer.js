@@ -167,11 +167,22 @@
     Math.max(...scene.hull.map((point) => Math.abs(dot(point, way)))));
   const depth = 2 * Math.max(...scene.hull.map((point) => Math.hypot(...point)));
 
-  function paintLoad({ tips, orbit, arrows, when }, angle) {
+  // How many times a load's arrows are enlarged: 1, or the round number that lets them be seen.
+  // Before and after are enlarged alike, so that they can always be compared.
+  function timesOf(name) {
+    const shown = loads.filter((load) => load.name === name && control(load.when).checked);
+    const longest = Math.max(...shown.map(({ peak, arrows }) => peak * Math.abs(arrows[0].scale)));
+    const room = longest > 0 ? scene.arrow / longest : 1;
+    const tens = 10 ** Math.floor(Math.log10(room));
+    return room < 2 ? 1 : tens * ([5, 2].find((step) => step * tens <= room) ?? 1);
+  }
+
+  function paintLoad({ name, tips, orbit, arrows, when }, angle) {
     const before = when === "before";
     const colour = before ? [0.85, 0.26, 0.08] : [0.08, 0.4, 0.75];
     const [x, y] = tips[angle];
-    for (const { z, scale } of arrows) {
+    for (const arrow of arrows) {
+      const [z, scale] = [arrow.z, arrow.scale * timesOf(name)];
       paint(orbit, colour, [0, 0, z], 0, [scale, scale, 1]);
       const [way, length] = [Math.atan2(scale * y, scale * x), Math.hypot(scale * x, scale * y)];
       const point = Math.min(0.6 * length, (before ? 0.24 : 0.16) * scene.arrow);
@@ -199,7 +210,7 @@
       paint(meshes[mesh].surface, colour, [x, y, z], turn);
       paint(meshes[mesh].creases, [0.16, 0.16, 0.16], [x, y, z], turn);
     }
-    for (const load of loads.filter(({ when }) => control(when).checked)) {
+    for (const load of loads.filter(({ when, peak }) => peak && control(when).checked)) {
       gl.clear(gl.DEPTH_BUFFER_BIT); // an arrow starts on the axis, and must show through the metal
       paintLoad(load, angle);
     }
@@ -210,9 +221,11 @@
     view.querySelector("output").value = `θ = ${control("angle").value}°`;
     for (const { name, when, unit, tips, peak } of loads) {
       const [x, y] = tips[angle];
-      const size = Math.hypot(x, y) > 1e-6 * peak ? Number(Math.hypot(x, y).toPrecision(4)) : 0;
+      const size = peak && Math.hypot(x, y) > 1e-6 * peak ? Number(Math.hypot(x, y).toPrecision(4)) : 0;
       const way = (Math.round((Math.atan2(y, x) * 180) / Math.PI) + 360) % 360;
       document.getElementById(`${name}-${when}`).textContent = size ? `${size} ${unit} at ${way}°` : "0";
+      const times = timesOf(name);
+      document.getElementById(`${name}-times`).textContent = times > 1 ? `drawn ×${times}` : "";
     }
   }
 

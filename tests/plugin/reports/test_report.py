@@ -1,6 +1,7 @@
 """The page, as Chromium shows it."""
 
 import cmath
+import json
 import math
 import re
 import shutil
@@ -192,6 +193,28 @@ def test_the_view_draws_each_body_and_load_where_the_slider_crank_puts_it(v8, op
         assert turns[17:23:2] == approx([load / abs(load) for load in stems], abs=1e-3)
         assert drawn[19]["place"][2] < drawn[17]["place"][2] < drawn[21]["place"][2]
         assert float(page.inner_text("#couple-after").split()[0]) < abs(couple) / 1000
+
+
+def test_a_small_force_is_enlarged_until_it_shows_and_the_page_says_how_much(v8, opened):
+    page = opened(v8, WATCH)
+    scene = json.loads(page.text_content("#scene"))
+    settle(page)
+    drawn = page.evaluate("drawn")
+    force, couple = (drawn[n]["stretch"][0] + drawn[n + 1]["stretch"][0] for n in (17, 19))
+    times = int(page.inner_text("#force-times").removeprefix("drawn ×"))
+    real_force, real_couple = map(abs, shaking(0))
+    span = np.ptp(scene["ends"]) / 1000
+    assert force / couple == approx(times * real_force / (real_couple / span), rel=1e-3)
+    assert 0.35 < force / couple < 1.05 and page.inner_text("#couple-times") == ""
+    page.uncheck("[name=before]")
+    page.wait_for_selector("#couple-times:has-text('drawn ×')")
+
+
+def test_a_phones_first_screen_gives_each_unknown_beside_its_name(tmp_path, opened):
+    cb.write_report(cb.solve(cb.load(EXAMPLES / "four-masses.toml")), tmp_path / "report.html")
+    page = opened(tmp_path / "report.html")
+    name, value = (cell.bounding_box() for cell in page.locator("tr:has-text('4.angle') td").all())
+    assert name["y"] == value["y"] < 844
 
 
 def test_the_view_moves_only_when_it_is_asked_to(v8, opened):
