@@ -124,7 +124,11 @@ class Units:
         return [self.bare(abs(value), kind, digits), direction(value)]
 
     def mass(self, value: float | None) -> str:
-        return self.full(value, "small mass" if abs(value or 0) < 1 else "mass")
+        return self.full(value, self.mass_kind([value or 0]))
+
+    def mass_kind(self, masses: Iterable[float]) -> str:
+        """Grams under a kilogram, and ounces under a pound."""
+        return "small mass" if all(abs(mass) < self.size("mass") for mass in masses) else "mass"
 
     def keeping(self, *sources: object) -> "Units":
         """The same units, with more for `prose` to leave alone: names, paths, a machine's texts."""
@@ -148,7 +152,7 @@ class Units:
         kind, size = _WRITTEN[unit]
         values = [float(text) * size for text in written]
         if kind in ("mass", "small mass"):
-            kind = "small mass" if max(map(abs, values)) < 1 else "mass"
+            kind = self.mass_kind(values)
         given = max(len(text.partition("e")[0].replace(".", "").strip("-0")) for text in written)
         digits = min(max(given, 4 if kind == "length" else 3), 5)
         rounded = (float(f"{value / self.size(kind):.{digits}g}") for value in values)

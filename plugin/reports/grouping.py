@@ -111,7 +111,7 @@ def _few(texts: Sequence[str]) -> str:
 
 
 def mass_span(masses: Sequence[float], units: Units) -> str:
-    kind = "small mass" if max(map(abs, masses), default=0) < 1 else "mass"
+    kind = units.mass_kind(masses)
     return f"{span(masses, kind, 4, units)} {units.name(kind)}" if masses else "–"
 
 

@@ -48,12 +48,12 @@ def to_make(
         items = [_of_weight(w) for w in solution.weights if not (net and w in on_crank)]
     rows += [row_of(group, units) for group in grouped(items, _ROWS - len(rows))]
     header = units.header("", ("m·r", "mr"), "Angle", "Mass each", ("Size and place", "length"))
-    notes = list(_notes(solution, bool(rows), bool(parts), units))
+    notes = list(_notes(solution, rows, bool(parts), units))
     return TextTable("To make", header, rows, notes, words=(0, 4))
 
 
-def _notes(solution: Solution, any_rows: bool, built: bool, units: Units) -> Iterator[str]:
-    if not any_rows:
+def _notes(solution: Solution, rows: list[list[str]], built: bool, units: Units) -> Iterator[str]:
+    if not rows:
         yield (
             "No weight is needed."
             if solution.machine.balancers
@@ -67,7 +67,7 @@ def _notes(solution: Solution, any_rows: bool, built: bool, units: Units) -> Ite
             yield f"Balance factor {factor}; bobweight {span(cards, 'bobweight', 5, units)} g."
         else:
             yield f"Balance factor {factor}."
-    if any_rows:
+    if any("°" in row[2] for row in rows):
         yield "Angles are anticlockwise from +x, at θ = 0."
     if solution.machine.crankshaft and not built:
         yield "A build gives the crank web by web."

@@ -28,7 +28,7 @@ METRIC = r"\d (mm|kg|g|N|kN|MPa|bar|kW|m/s|km/h)\b(?!/s|/cm)"
         ("drill ⌀6.35 mm at 120° and 6000 rpm", "drill ⌀0.25 in at 120° and 6000 rpm"),
         ("4448 N and 135.6 N·m, or 44.5 kN", "1000 lbf and 100 lbf·ft, or 10000 lbf"),
         ("above 800 MPa, at 6.9 bar and 74.6 kW", "above 116000 psi, at 100 psi and 100 hp"),
-        ("4.536 kg, 0.4536 kg or 28.35 g", "10 lb, 16 oz or 1 oz"),
+        ("4.536 kg, 0.9072 kg or 28.35 g", "10 lb, 2 lb or 1 oz"),
         ("1.64e+04 mm³ of 7850 kg/m³, 18.29 kg·mm²", "1 in³ of 0.284 lb/in³, 1 oz·in²"),
         ('set a.b = "45 mm" (now 50.8 mm)', 'set a.b = "45 mm" (now 2 in)'),
     ],
