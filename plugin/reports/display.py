@@ -123,8 +123,8 @@ class Units:
         """A vector's size and direction, for two columns."""
         return [self.bare(abs(value), kind, digits), direction(value)]
 
-    def mass(self, value: float | None) -> str:
-        return self.full(value, self.mass_kind([value or 0]))
+    def mass(self, value: float | None, digits: int = 5) -> str:
+        return self.full(value, self.mass_kind([value or 0]), digits)
 
     def mass_kind(self, masses: Iterable[float]) -> str:
         """Grams under a kilogram, and ounces under a pound."""

@@ -69,8 +69,9 @@ def output(solution: Solution, units: Units) -> Iterator[TextTable]:
 
     alike: dict[tuple[str, ...], list[str]] = {}
     for n, forces in enumerate(solution.cycle.forces, 1):
-        sizes = (forces.effort, forces.rod, forces.side)
-        rounded = (np.array([float(f"{x:.3g}") for x in (s.min(), s.max())]) for s in sizes)
+        sizes, unit = (forces.effort, forces.rod, forces.side), units.size("force")
+        ends = ((s.min() / unit, s.max() / unit) for s in sizes)
+        rounded = (unit * np.array([float(f"{x:.3g}") for x in pair]) for pair in ends)
         alike.setdefault(tuple(_range(r, "force", units) for r in rounded), []).append(str(n))
     rows = [["all" if len(alike) == 1 else ", ".join(ns), *cells] for cells, ns in alike.items()]
     note = "Effort is positive towards the shaft, and a rod's force in compression."
@@ -171,7 +172,7 @@ def aims(study: "CrankStudy", crank_mass: float, units: Units) -> Iterator[TextT
             aim + " (built)" * (aim == own),
             units.bare(each.peak_load, "force", 4),
             units.bare(each.bending.peak, "moment", 4),
-            units.mass(float(f"{crank_mass - study.shaped_mass + each.shaped_mass:.4g}")),
+            units.mass(crank_mass - study.shaped_mass + each.shaped_mass, 4),
         ]
         for aim, each in study.aims.items()
     ]

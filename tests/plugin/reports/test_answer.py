@@ -66,3 +66,9 @@ def test_a_designs_table_leads_with_the_answer_and_its_warnings():
     first = design.table("inch").partition("Peak loads")[0]
     assert first.startswith("To make") and "Fatigue factor" in first
     assert re.search(r"tensile_strength\s+above\s+2900\s+psi", first)
+
+
+def test_the_aims_give_the_cranks_own_weight_in_pounds():
+    design = built(cb.solve(cb.load(EXAMPLES / "v8.toml")))
+    pounds = design.parts[0].check.measured.mass / 0.45359237
+    assert re.search(rf"bays \(built\).* {pounds:.4g} lb", design.table("inch"))
