@@ -1,13 +1,14 @@
 """What a partly balanced locomotive does to its train and to the track."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from cq_balance.solver.dynamics.loads import newtons
 from cq_balance.solver.dynamics.mechanism import Mechanism
 from cq_balance.solver.dynamics.spectrum import NOISE, Spectrum, along
-from cq_balance.solver.model.machine import Locomotive
+from cq_balance.solver.model.machine import Locomotive, Machine
+from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.unbalance import Unbalance
 
 
@@ -63,3 +64,18 @@ def locomotive_figures(
         road_speed=speed * km_h,
         max_factor=limit and limit / max(per_factor, limit),
     )
+
+
+def locomotive_doubts(
+    figures: LocomotiveFigures, machine: Machine, factor: float | None
+) -> Iterator[str]:
+    lift_off, most = figures.lift_off_speed, figures.max_factor
+    limit = machine.locomotive and machine.locomotive.max_hammer_blow
+    sizes = [balancer.mr for balancer in machine.balancers if isinstance(balancer, Counterweight)]
+    if lift_off and lift_off <= machine.speed:
+        yield f"a wheel lifts off the rail at {lift_off:.0f} rpm; lower the factor"
+    if sizes and sizes[-1] is not None:
+        if limit and figures.hammer_blow > limit:
+            yield "hammer blow is over max_hammer_blow with weights of this mr"
+    elif most and most < min(factor or 0, 1) - 1e-4:
+        yield f"hammer blow is over max_hammer_blow; lower the factor to {most:.4f}"

@@ -42,7 +42,7 @@ from .bobweight import (
 )
 from .carried import spinning, with_tails
 from .counterweights import factor_reached
-from .locomotive import LocomotiveFigures, locomotive_figures
+from .locomotive import LocomotiveFigures, locomotive_doubts, locomotive_figures
 from .records import (
     Record,
     bending_record,
@@ -124,16 +124,8 @@ class Solution:
             *(self.cycle.doubts() if self.machine.pressure else ()),
             *self.balance.warnings,
         ]
-        if self.locomotive and self.machine.locomotive:
-            lift_off, most = self.locomotive.lift_off_speed, self.locomotive.max_factor
-            limit = self.machine.locomotive.max_hammer_blow
-            if lift_off and lift_off <= self.machine.speed:
-                found.append(f"a wheel lifts off the rail at {lift_off:.0f} rpm; lower the factor")
-            if self._counterweights and self._counterweights[-1].mr is not None:
-                if limit and self.locomotive.hammer_blow > limit:
-                    found.append("hammer blow is over max_hammer_blow with weights of this mr")
-            elif most and most < min(self.factor or 0, 1) - 1e-4:
-                found.append(f"hammer blow is over max_hammer_blow; lower the factor to {most:.4f}")
+        if self.locomotive:
+            found += locomotive_doubts(self.locomotive, self.machine, self.factor)
         return tuple(found)
 
     @cached_property
