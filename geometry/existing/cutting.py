@@ -99,6 +99,8 @@ def _finder(
     surface: PartSurface, z: float, reach: float, tool: Tool, method: CorrectionMethod
 ) -> SiteFinder:
     deepest, half = method.deepest(tool), tool.diameter / 2 + tool.wall
+    if deepest <= tool.shallowest:
+        return lambda angle: None
     if method.direction == "radial":
         near = surface.only(
             (surface.z.min(axis=1) <= z + half) & (surface.z.max(axis=1) >= z - half)

@@ -13,6 +13,8 @@ from cq_balance.geometry.survey.bodies import InspectedBody
 from cq_balance.solver.correction.drilling import Site, Tool
 from cq_balance.solver.unbalance import Reals, Unbalance, Vectors, angle_of, polar
 
+Flags = NDArray[np.bool_]
+
 _RING = np.exp(2j * math.pi * (np.arange(12) + 0.3) / 12)
 _FAR_OUT = (0.95, 0.85, 0.75)  # of the greatest radius: where a part is worth correcting
 _INNERMOST = 0.5  # of the greatest radius in the plane: holes keep out of shafts and journals
@@ -24,7 +26,7 @@ class PartSurface:
 
     xy: Vectors
     z: Reals
-    workable: NDArray[np.bool_]
+    workable: Flags
 
     @classmethod
     def of(cls, bodies: Sequence[InspectedBody], density: float) -> "PartSurface":
@@ -99,15 +101,14 @@ class PartSurface:
         cut = (self.z.min(axis=1) <= z + 1e-6) & (self.z.max(axis=1) >= z - 1e-6)
         return float(np.abs(self.xy[cut]).max(initial=0.0))
 
-    def only(self, keep: NDArray[np.bool_]) -> "PartSurface":
+    def only(self, keep: Flags) -> "PartSurface":
         return PartSurface(self.xy[keep], self.z[keep], self.workable[keep])
 
     def strip(self, angle: float, half_width: float) -> "PartSurface":
         """Turned so that `angle` lies along +x, and cut down to the triangles near that ray."""
-        turned = PartSurface(self.xy * polar(1, -angle), self.z, self.workable)
-        y = turned.xy.imag
-        near = (y.min(axis=1) <= half_width) & (y.max(axis=1) >= -half_width)
-        return turned.only(near & (turned.xy.real.max(axis=1) > 0))
+        xy = self.xy * polar(1, -angle)
+        near = _spanning(xy.imag, half_width) & _spanning(xy.real - self.radius, self.radius)
+        return PartSurface(xy, self.z, self.workable).only(near)
 
 
 def _outline(corners: Vectors) -> Reals:
@@ -118,22 +119,31 @@ def _outline(corners: Vectors) -> Reals:
     return reach
 
 
-def _crossings(flat: Vectors, depth: Reals, rays: Vectors) -> list[tuple[Reals, NDArray[np.intp]]]:
-    """For each ray through triangles seen as `flat`: the depths that it crosses, and which."""
-    middle, span = rays[0], np.abs(rays - rays[0]).max()
-    near = np.flatnonzero(
-        (flat.real.min(axis=1) <= middle.real + span)
-        & (flat.real.max(axis=1) >= middle.real - span)
-    )
-    corners = flat[near][None] - (rays + 1e-7 * span * (1 + 0.7j))[:, None, None]
-    weights = (np.roll(corners, -1, axis=2).conj() * np.roll(corners, -2, axis=2)).imag
-    inside = (weights > 0).all(axis=2) | (weights < 0).all(axis=2)
-    found = []
-    for hit, weight in zip(inside, weights, strict=True):
-        depths = (weight[hit] * depth[near][hit]).sum(axis=1) / weight[hit].sum(axis=1)
-        order = np.argsort(depths)
-        found.append((depths[order], near[hit][order]))
-    return found
+def _crossings(flat: Vectors, depth: Reals, workable: Flags, rays: Vectors) -> tuple[Reals, Flags]:
+    """A row for each ray through triangles seen as `flat`: the depths that it crosses, in order
+    and padded with infinity, and which of them are workable."""
+    span = np.abs(rays - rays[0]).max()
+    corners, points = flat - rays[0], rays - rays[0] + 1e-7 * span * (1 + 0.7j)
+    near = _spanning(corners.real, span)
+    a, b = corners[near].T[[1, 2, 0]], corners[near].T[[2, 0, 1]]
+    # The area that a point makes with a side is linear in the point.
+    sides = np.stack([(a.conj() * b).imag, (a - b).imag, (b - a).real], axis=1)
+    areas = np.column_stack([np.ones(len(rays)), points.real, points.imag]) @ sides
+    ray, hit = np.nonzero((areas > 0).all(axis=0) | (areas < 0).all(axis=0))
+    weights, which = areas[:, ray, hit], np.flatnonzero(near)[hit]
+    found = (weights * depth[which].T).sum(axis=0) / weights.sum(axis=0)
+    order, place = np.lexsort((found, ray)), np.arange(len(ray)) - np.searchsorted(ray, ray)
+    depths = np.full((len(rays), place.max(initial=0) // 2 * 2 + 2), np.inf)
+    soft = np.zeros(depths.shape, bool)
+    depths[ray, place], soft[ray, place] = found[order], workable[which[order]]
+    return depths, soft
+
+
+def _spanning(corners: Reals, half_width: float) -> Flags:
+    """Which triangles come within that of zero. Columns are far quicker than rows of three."""
+    a, b, c = corners.T
+    low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    return np.asarray((low <= half_width) & (high >= -half_width))
 
 
 def _rays(centre: complex, tool: Tool) -> Vectors:
@@ -151,15 +161,14 @@ def radial_site(
     surface: PartSurface, z: float, angle: float, tool: Tool, deepest: float, reach: float
 ) -> Site | None:
     """A hole towards the axis in the plane `z`, if there is metal all round it."""
-    strip = surface.strip(angle, tool.diameter / 2 + tool.wall)
-    hits = _crossings(strip.z + 1j * strip.xy.imag, -strip.xy.real, _rays(complex(z), tool))
-    if not all(len(depths) and strip.workable[which[0]] for depths, which in hits):
+    strip, rays = surface.strip(angle, tool.diameter / 2 + tool.wall), _rays(complex(z), tool)
+    depths, soft = _crossings(strip.z + 1j * strip.xy.imag, -strip.xy.real, strip.workable, rays)
+    if not soft[:, 0].all():
         return None
-    entries = np.array([depths[0] for depths, _ in hits])
-    exits = np.array([depths[1] if len(depths) > 1 else 0.0 for depths, _ in hits])
+    entries, exits = depths[:, 0], np.nan_to_num(depths[:, 1], posinf=0)
     radius = -float(entries[0])
     deepest = min(deepest, float(exits.min()) + radius - tool.wall, radius - _INNERMOST * reach)
-    if not _square_enough(entries, tool) or deepest <= 1.2 * tool.point:
+    if not _square_enough(entries, tool) or deepest <= tool.shallowest:
         return None
     return Site(angle, radius, z, 0, deepest, float(entries[1:13].mean() - entries[0]))
 
@@ -170,8 +179,10 @@ def axial_site(
     """A hole along the axis, near the plane `z`, at the first of `radii` that has metal for it."""
     strip = surface.strip(angle, tool.diameter / 2 + tool.wall)
     for radius in radii:
-        hits = _crossings(strip.xy, strip.z, _rays(complex(radius), tool))
-        options = filter(None, (_from_face(strip, hits, z, way, tool, deepest) for way in (1, -1)))
+        hits = _crossings(strip.xy, strip.z, strip.workable, _rays(complex(radius), tool))
+        if np.isinf(hits[0][:, 1]).any():
+            continue
+        options = filter(None, (_from_face(*hits, z, way, tool, deepest) for way in (1, -1)))
         if best := min(options, default=None):
             _, _, face, way, depth, sag = best
             return Site(angle, radius, face, way, depth, sag)
@@ -179,28 +190,20 @@ def axial_site(
 
 
 def _from_face(
-    strip: PartSurface,
-    hits: Sequence[tuple[Reals, NDArray[np.intp]]],
-    z: float,
-    way: int,
-    tool: Tool,
-    deepest: float,
+    crossed: Reals, soft: Flags, z: float, way: int, tool: Tool, deepest: float
 ) -> tuple[bool, float, float, int, float, float] | None:
     """Drilling one way: whether anything is in the way, how far the face is from the plane, the
     face, the way, the depth and the sag."""
-    spans, blocked, slack = [], False, 0.3 * tool.diameter
-    for crossed, which in hits:
-        depths, order = (way * crossed)[::way], which[::way]
-        pairs = [
-            n
-            for n in range(0, len(depths) - 1, 2)
-            if depths[n] - slack <= way * z <= depths[n + 1] + slack
-        ]
-        if not pairs or not strip.workable[order[pairs[0]]]:
-            return None
-        spans.append(depths[pairs[0] : pairs[0] + 2])
-        blocked |= pairs[0] > 0
-    entries, exits = np.array(spans).T
+    rays, slack = np.arange(len(crossed)), 0.3 * tool.diameter
+    depths = np.where(crossed < np.inf, way * crossed, np.inf)
+    order = rays[:, None], depths.argsort(axis=1)
+    depths, soft = depths[order], soft[order]
+    ins, outs = depths[:, ::2], depths[:, 1::2]
+    holds = (ins - slack <= way * z) & (way * z <= outs + slack) & (outs < np.inf)
+    pair = holds.argmax(axis=1)
+    if not (holds[rays, pair] & soft[rays, 2 * pair]).all():
+        return None
+    entries, exits, blocked = ins[rays, pair], outs[rays, pair], bool(pair.any())
     room, away = float(exits.min() - entries[0]), abs(float(entries[0]) - way * z)
     flat = np.ptp(entries) < 1e-4 * tool.diameter
     is_slug = tool.density > 0
@@ -209,11 +212,7 @@ def _from_face(
     )
     # A slug needs a flat face, and is worth a long drill; a plain hole needs a clear run at it.
     usable = flat if is_slug else _square_enough(entries, tool) and not blocked
-    if (
-        not usable
-        or depth <= max(1.2 * tool.point, 0.1 * tool.diameter)
-        or away > max(room / 2, deepest)
-    ):
+    if not usable or depth <= tool.shallowest or away > max(room / 2, deepest):
         return None
     sag = float(entries[1:13].mean() - entries[0])
     return blocked, round(away, 6), way * float(entries[0]), way, depth, sag

@@ -28,6 +28,11 @@ class Tool:
         return self.diameter / 2 / math.tan(math.radians(POINT_ANGLE / 2)) if self.pointed else 0
 
     @property
+    def shallowest(self) -> float:
+        """A hole needs room for more depth than this."""
+        return max(1.2 * self.point, 0.1 * self.diameter)
+
+    @property
     def area(self) -> float:
         return math.pi * self.diameter**2 / 4
 
@@ -92,12 +97,15 @@ def plan_holes(excess: complex, site_at: SiteFinder, tool: Tool) -> list[Hole]:
     """
     wanted = -excess
     ideal = angle_of(wanted * tool.density)
+    middle = [Hole(centre, tool, centre.deepest)] if (centre := site_at(ideal)) else []
+    if middle and middle[0].unbalance.mr >= abs(wanted):
+        return [_shallower(middle[0], abs(wanted) / middle[0].unbalance.mr)]
     places = (site_at(float(angle)) for angle in range(0, 360, _GRID))
     full = [Hole(site, tool, site.deepest) for site in places if site]
     full.sort(key=lambda hole: -(hole.unbalance.static / wanted).real)
     plans = [_spread(wanted, [], [h for h in full if not _crowds(h, _mirrored(h, ideal))])]
-    if centre := site_at(ideal):
-        plans.insert(0, _spread(wanted, [Hole(centre, tool, centre.deepest)], full))
+    if middle:
+        plans.insert(0, _spread(wanted, middle, full))
 
     def merit(holes: list[Hole]) -> tuple[float, int]:
         left = abs(sum(hole.unbalance.static for hole in holes) - wanted)
@@ -109,8 +117,6 @@ def plan_holes(excess: complex, site_at: SiteFinder, tool: Tool) -> list[Hole]:
 def _spread(wanted: complex, middle: list[Hole], full: Sequence[Hole]) -> list[Hole]:
     """Add holes on whichever side is overworked, until both sides are within their depth."""
     centre = sum(hole.unbalance.static for hole in middle)
-    if abs(centre) >= abs(wanted):
-        return [_shallower(middle[0], abs(wanted) / abs(centre))]
     spare = [iter([h for h in full if (h.unbalance.static / wanted).imag * s > 0]) for s in (1, -1)]
     sides: list[list[Hole]] = [[], []]
     shares = [math.inf, math.inf]
