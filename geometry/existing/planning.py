@@ -9,7 +9,7 @@ from cq_balance.solver.correction.method import (
     added_weights,
     holes_in_a_round_part,
 )
-from cq_balance.solver.correction.sharing import is_too_light, share_cut
+from cq_balance.solver.correction.sharing import is_too_light, share_cut, taken
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.table import read_table
@@ -20,7 +20,7 @@ from .cutting import EXACT, drill
 from .hole_sites import PartSurface
 from .lobes import Lobe, find_lobes
 from .measurement import Measurement, Plane
-from .turning import leaving_some_to_drill, stock_of, turn, turned_part
+from .turning import Stock, has_rim, leaving_some_to_drill, pressed_in, stock_of, turn, turned_part
 
 _SMALLEST_HOLE = 0.1  # mm³: a 0.5 mm drill, as deep as it is wide
 
@@ -61,7 +61,7 @@ def _turned(found: Measurement, method: CorrectionMethod) -> CorrectionPlan:
     turned = turn(stock, radii, places, found.scale)
     left = found.changed_by(total(lobe.unbalance for lobe in turned))
     if turned and not _needless(left, method, noise):
-        larger = leaving_some_to_drill(stock, radii, excess, places)
+        larger = _with_room_for_holes(found, stock, radii, drilling)
         turned = turned if larger == radii else turn(stock, larger, places, found.scale)
     if not turned:
         why = no_lobe or "what a lathe would take is not on the heavy side"
@@ -70,6 +70,21 @@ def _turned(found: Measurement, method: CorrectionMethod) -> CorrectionPlan:
     plan = _in_planes(replace(found.changed_by(change), bodies=bodies), drilling, noise)
     drilled_in = [plane.z for plane in plan.inspection.planes]
     return replace(plan, inspection=found.in_planes(drilled_in), turned=turned)
+
+
+def _with_room_for_holes(
+    found: Measurement, stock: Sequence[Stock], radii: list[float], drilling: CorrectionMethod
+) -> list[float]:
+    """The deepest cut whose finishing holes keep to the lobes, and so out of a crankpin's arm."""
+    options = list(leaving_some_to_drill(stock, radii, found.excess, [p.z for p in found.planes]))
+    for option in options if options[1:] else ():
+        left = found.changed_by(-taken([each.rim for each in stock], option))
+        bodies = pressed_in(found.bodies, [(s.lobe, r) for s, r in zip(stock, option, strict=True)])
+        trial = _in_planes(replace(left, bodies=bodies, planes_stated=True), drilling)
+        sites = [hole.site for holes in trial.holes for hole in holes]
+        if all(has_rim(stock, radii, site.z, site.angle) for site in sites):
+            return option if trial.complete else options[0]
+    return options[0] if options else radii
 
 
 def _lobes_and_planes(found: Measurement, lobes: Sequence[Lobe]) -> tuple[Measurement, list[Lobe]]:

@@ -1,6 +1,6 @@
 """Turning a real part's lobes: share the cut on its sections, and finish on the exact solid."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -18,6 +18,8 @@ from .sections import Sections
 
 if TYPE_CHECKING:
     import cadquery as cq
+
+Cuts = Sequence[tuple[Lobe, float]]  # each with the radius that it is turned to
 
 _FACETS = 2e-5  # of a lobe's radius: how far the mesh of its spare metal may lie from it
 
@@ -93,8 +95,8 @@ def _ring(lobe: Lobe, radius: float) -> "cq.Solid":
 
 def leaving_some_to_drill(
     stock: Sequence[Stock], radii: list[float], excess: Unbalance, planes: Sequence[float]
-) -> list[float]:
-    """Those radii, or larger ones if holes could not take the rest of `excess`.
+) -> Iterator[list[float]]:
+    """Those radii and ever larger ones, wherever the rest of `excess` points at a rim.
 
     A wrong angle leaves an m·r square to the lobe, where it may have no rim to drill. Turning a
     little less swings that round towards the lobe's middle.
@@ -102,19 +104,27 @@ def leaving_some_to_drill(
     rims = [each.rim for each in stock]
     most = taken(rims, radii)
     ratio = size_in(excess - most, planes) / size_in(most, planes)
-
-    def has_rim(z: float, mr: complex) -> bool:
-        n = min(range(len(stock)), key=lambda n: abs(stock[n].lobe.z - z))
-        round_about = (round(angle_of(mr)) + np.arange(-12, 13)) % 360
-        return bool(stock[n].lobe.outline[round_about].min() > 0.85 * radii[n])
-
-    for less in (0, 0.25, 0.5, 1, 2, 4):
-        share = max(0.0, 1 - less * ratio)
+    for share in dict.fromkeys(max(0.0, 1 - less * ratio) for less in (0, 0.25, 0.5, 1, 2, 4)):
         left = (excess - most * share).in_planes(planes)
         floor = 1e-3 * max(map(abs, left))
-        if all(abs(mr) <= floor or has_rim(z, mr) for z, mr in zip(planes, left, strict=True)):
-            return share_cut(rims, most * share, planes) if less else radii
-    return radii
+        due = [(z, angle_of(mr)) for z, mr in zip(planes, left, strict=True) if abs(mr) > floor]
+        if all(has_rim(stock, radii, z, angle, 12) for z, angle in due):
+            yield share_cut(rims, most * share, planes) if share < 1 else radii
+
+
+def has_rim(
+    stock: Sequence[Stock], radii: Sequence[float], z: float, angle: float, either_side: int = 0
+) -> bool:
+    """Whether the lobe nearest to z reaches well out at that angle, and for so many degrees.
+
+    A crankpin's boss may reach as far, on the other side.
+    """
+    n = min(range(len(stock)), key=lambda n: abs(stock[n].lobe.z - z))
+    lobe = stock[n].lobe
+    round_about = (round(angle) + np.arange(-either_side, either_side + 1)) % 360
+    middle = angle_of(lobe.rim.beyond(lobe.rim.least).unbalance.static)
+    own_side = abs((angle - middle + 180) % 360 - 180) < 120
+    return own_side and bool(lobe.outline[round_about].min() > 0.85 * radii[n])
 
 
 def turn(
@@ -153,24 +163,26 @@ def turn(
 def turned_part(
     bodies: Sequence[InspectedBody], stock: Sequence[Stock], turned: Sequence[TurnedLobe]
 ) -> tuple[tuple[InspectedBody, ...], Unbalance]:
-    """The bodies as they leave the lathe, and the change in their unbalance.
-
-    A mesh is only pressed in to its new radii, which is enough to place holes by.
-    """
+    """The bodies as they leave the lathe, and the change in their unbalance."""
     lobes = {each.lobe.number: each.lobe for each in stock}
     cuts = [(lobes[cut.number], cut.diameter / 2) for cut in turned]
-    exact = all(body.solid for body in bodies)
-    after = tuple(
-        (_cut if exact else _pressed)(body, [(lobe, r) for lobe, r in cuts if n in lobe.bodies])
-        for n, body in enumerate(bodies)
-    )
-    if not exact:
-        return after, total(cut.unbalance for cut in turned)
+    if not all(body.solid for body in bodies):
+        return pressed_in(bodies, cuts), total(cut.unbalance for cut in turned)
+    after = tuple(_cut(body, _own(cuts, n)) for n, body in enumerate(bodies))
     was, now = (combined(body.properties for body in part).unbalance for part in (bodies, after))
     return after, now - was
 
 
-def _cut(body: InspectedBody, cuts: Sequence[tuple[Lobe, float]]) -> InspectedBody:
+def pressed_in(bodies: Sequence[InspectedBody], cuts: Cuts) -> tuple[InspectedBody, ...]:
+    """Their meshes, pressed in to the new radii, which is enough to place holes by."""
+    return tuple(_pressed(body, _own(cuts, n)) for n, body in enumerate(bodies))
+
+
+def _own(cuts: Cuts, body: int) -> Cuts:
+    return [(lobe, radius) for lobe, radius in cuts if body in lobe.bodies]
+
+
+def _cut(body: InspectedBody, cuts: Cuts) -> InspectedBody:
     from cq_balance.geometry.kernel.solids import one_solid
 
     if not cuts or not body.solid:
@@ -179,7 +191,7 @@ def _cut(body: InspectedBody, cuts: Sequence[tuple[Lobe, float]]) -> InspectedBo
     return InspectedBody.of(solid, body.name, body.number, body.density)
 
 
-def _pressed(body: InspectedBody, cuts: Sequence[tuple[Lobe, float]]) -> InspectedBody:
+def _pressed(body: InspectedBody, cuts: Cuts) -> InspectedBody:
     mesh = body.triangles.copy()
     for lobe, radius in cuts:
         inside = (lobe.run[0] <= mesh[..., 2]) & (mesh[..., 2] <= lobe.run[1])

@@ -167,6 +167,15 @@ def test_holes_finish_an_angle_that_turning_cannot_reach(tmp_path):
     assert written(correction, tmp_path) == approx([mr_of(part).real / 2 + 3] * 2, abs=5e-4)
 
 
+def test_finishing_holes_keep_to_the_lobe_and_out_of_the_crankpins_arm(tmp_path):
+    part = single(lambda z: sector(z, 66, span=160, towards=183))
+    path = saved(part, tmp_path / "crank.stl", 0.02, 0.1)
+    correction = cb.inspect(path, target=needing(-mr_of(part).real - 4)).correct("turning")
+    angles = [hole.site.angle for holes in correction.holes for hole in holes]
+    assert correction.complete and correction.turned and len(angles) > 2
+    assert all(abs(angle - 183) < 80 for angle in angles)
+
+
 def test_no_hole_follows_a_cut_that_meets_the_grade():
     part = single(lambda z: sector(z, towards=180.01))
     correction = too_heavy_by(6, part, grade=6.3).correct("turning")
