@@ -11,6 +11,7 @@ from cq_balance.geometry.outlines.edge import Edge
 from cq_balance.geometry.parts.features import Bore
 from cq_balance.reports import inspection_tables
 from cq_balance.reports.display import TextTable, Units
+from cq_balance.reports.turning_table import diameter_places
 from cq_balance.solver.unbalance import Reals, polar
 
 from .holes import mark_places, show_holes
@@ -54,7 +55,7 @@ def drilling_sheet(plan: CorrectionPlan, units: Units) -> Drawing:
         else:
             view.corners = [scale * point for point in _silhouette(mesh)]
             view.add(line(view.corners, OUTLINE))
-        _dimension_side(view, plan)
+        _dimension_side(view, plan, units)
         return view
 
     size = complex(across if mesh is None else float(np.ptp(mesh[..., 2])), across)
@@ -87,7 +88,7 @@ def _numbered(table: TextTable) -> TextTable:
     )
 
 
-def _dimension_side(view: View, plan: CorrectionPlan) -> None:
+def _dimension_side(view: View, plan: CorrectionPlan, units: Units) -> None:
     body, holes = view.body, [hole for plane in plan.holes for hole in plane]
     view.axes()
     for hole in holes:
@@ -97,7 +98,7 @@ def _dimension_side(view: View, plan: CorrectionPlan) -> None:
             view.add(line([view.at(x, z) for z in (lobe.front, lobe.back)], PHANTOM))
     for lobe in plan.turned:
         a, b = (view.at(x * lobe.diameter, (lobe.front + lobe.back) / 2) for x in (0.5, -0.5))
-        view.between(a, b, 1j, [a], "Ø<>", more=1)
+        view.between(a, b, 1j, [a], "Ø<>", diameter_places(plan, units) - view.figures.decimals)
         view.label(f"L{lobe.number}", complex(a.real, body.top), 1j)
     places = [view.at(*hole.site.point(0)) for hole in holes]
     places += [

@@ -13,11 +13,12 @@ _FINE = 0.005  # mm: a diameter is printed at least this finely, whatever the gr
 
 def turning(correction: CorrectionPlan, units: Units) -> TextTable:
     step, step_name = (0.1, "0.1 mm") if units.system == "metric" else (0.0254, "0.001 in")
+    places = diameter_places(correction, units)
     rows = [
         [
             str(lobe.number),
             *(units.bare(round(z, 4), "length") for z in (lobe.front, lobe.back)),
-            *(diameter_text(d, correction, units) for d in (lobe.before, lobe.diameter)),
+            *(f"{d / units.size('length'):.{places}f}" for d in (lobe.before, lobe.diameter)),
             units.mass(lobe.mass),
             *units.cells(lobe.unbalance.static * -1, "mr", 4),
             units.bare(step * lobe.per_mm.mr, "small mr", 3),
@@ -30,10 +31,10 @@ def turning(correction: CorrectionPlan, units: Units) -> TextTable:
     return TextTable("Lobes to turn", header, rows, list(_notes(correction, units)))
 
 
-def diameter_text(diameter: float, correction: CorrectionPlan, units: Units) -> str:
-    """To so many places that rounding takes at most a quarter of the grade's tolerance."""
+def diameter_places(correction: CorrectionPlan, units: Units) -> int:
+    """So many decimals that rounding takes at most a quarter of the grade's tolerance."""
     finest = min(_FINE, (correction.tolerance or math.inf) / 2) / units.size("length")
-    return f"{diameter / units.size('length'):.{math.ceil(-math.log10(finest))}f}"
+    return math.ceil(-math.log10(finest))
 
 
 def _notes(correction: CorrectionPlan, units: Units) -> Iterator[str]:

@@ -1,5 +1,7 @@
 """A correction's sheet measures what its instruction says."""
 
+import re
+
 import cadquery as cq
 import pytest
 from pytest import approx
@@ -62,8 +64,11 @@ def test_a_part_that_needs_nothing_gets_a_sheet_that_says_so(tmp_path):
 @pytest.mark.slow
 def test_turned_lobes_have_their_diameters_and_their_ends(tmp_path):
     lighter = design_of("radial").solution.machine.with_changes({"engine.piston_mass": 0.4})
-    found = cb.inspect(part_of("radial").bodies[0].solid, target=lighter, grade=6.3)
-    manifest, words, sizes = sheet_of(found.correct(by="turning"), tmp_path)
+    found = cb.inspect(part_of("radial").bodies[0].solid, target=lighter, grade=0.1)
+    correction = found.correct(by="turning")
+    manifest, words, sizes = sheet_of(correction, tmp_path)
     lobes = [lobe | dict(enumerate(lobe["z"])) for lobe in manifest["correction"]["turned"]]
     assert missing(lobes, ("diameter", 0, 1), sizes) == []
     assert "Lobes to turn" in words
+    turn_to = re.search(r"\n 1 +(?:\S+ +){3}(\d+\.\d{4,})", correction.table().split("Lobes")[1])
+    assert f"Ø{turn_to[1].rstrip('0')}" in words
