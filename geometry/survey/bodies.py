@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -162,13 +163,16 @@ def _members(
     within: tuple[str, ...],
     material: Material | None,
 ) -> Iterator[tuple[tuple[str, ...], "cq.Shape", Material | None]]:
-    """Each shape, with its own name and those of the assemblies round it, and its material."""
+    """Each shape, with its material and its names: its own, those of the assemblies round it,
+    and paths such as "weight/slug", which are CadQuery's own keys."""
     import cadquery as cq
 
     where, names = where * assembly.loc, (assembly.name, *within)
     if own := assembly.material:  # `Assembly(material="lead")` keeps the bare name
         material = (cq.Material(own) if isinstance(own, str) else own).toTuple()
-    yield from ((names, shape.moved(where), material) for shape in assembly.shapes)
+    paths = ("/".join(names[a : b + 1][::-1]) for a, b in combinations(range(len(names)), 2))
+    known_as = (*names, *paths)
+    yield from ((known_as, shape.moved(where), material) for shape in assembly.shapes)
     for child in assembly.children:
         yield from _members(child, where, names, material)
 

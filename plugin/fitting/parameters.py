@@ -27,9 +27,9 @@ def _pair(pair: Any) -> tuple[float, float]:
     ):
         raise ValueError("give both bounds a unit, or neither")
     kind = next((kind for unit in units for kind in unit_sizes(unit)), "length")
-    low, high = (quantity(end, kind) for end in pair)
-    if not low < high:
-        raise ValueError("the first bound must be less than the second")
+    low, high = sorted(quantity(end, kind) for end in pair)
+    if low == high:
+        raise ValueError("the bounds are the same; widen them, or move it to fixed")
     return low, high
 
 

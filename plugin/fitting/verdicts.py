@@ -49,6 +49,10 @@ def shortfall(
             side, way = ("lower", "lower") if value == low else ("upper", "raise")
             found.append(f"{name} is stopped by its {side} bound, {value:g}; {way} that")
     found += _off_line(target, reached, len(model.bounds))
+    settles = 4 if target.couple else 2 if target.angle else 1
+    if not found and len(model.bounds) < settles:
+        what = "force and couple" if target.couple else "m·r and angle"
+        found.append(f"the {what} together can take {settles} values to settle; vary more")
     yield from found or ["no bound stopped it: the model turns back short of the target"]
 
 
@@ -93,6 +97,10 @@ def doubts(model: Model, best: Build, axis_stated: bool) -> Iterator[str]:
             f"it is in {len(best.bodies)} pieces, but in {fewest} with other values; "
             "check that it has not come apart"
         )
+    if isinstance(best.shape, cq.Assembly) and not model.densities.named:
+        members = (member for _, member in best.shape.traverse() if not member.material)
+        if any({"density", "material"} & member.metadata.keys() for member in members):
+            yield "its metadata was not read; give density by name, or each body a material="
     if isinstance(first := best.shape, cq.Workplane) and not axis_stated:
         while first.parent is not None:
             first = first.parent

@@ -60,6 +60,11 @@ def test_one_value_meets_an_mr_and_every_call_is_counted():
     assert fit.builds == len(calls) <= 8 and fit.warnings == ()
 
 
+def test_bounds_may_come_in_either_order():
+    fit = cb.fit(sector, {"radius": (90, 40)}, mr=sector_mr(52))
+    assert fit.values["radius"] == approx(52, rel=1e-6)
+
+
 def test_two_values_meet_an_mr_and_angle_given_with_units():
     vary = {"radius": ("1.5 in", "9 cm"), "angle": (0, "6.283 rad")}
     fit = cb.fit(sector, vary, mr="20000 g mm", angle="-10 deg", density="7.85 g/cm^3")
@@ -98,6 +103,14 @@ def test_one_value_is_enough_for_a_target_where_the_angle_and_plane_are_right():
     assert "more than one shaft" in str(shafts)
 
 
+def test_too_few_values_for_a_couple_are_said_to_be_that():
+    def pair(radius):
+        return sector(radius) + sector(60, angle=180, z=100)
+
+    couple = cb.Unbalance(0j, -100 * sector_mr(55))
+    assert "can take 4 values to settle; vary more" in str(refusal(pair, RADII, target=couple))
+
+
 def test_no_mr_at_all_places_a_hole_that_balances_the_part():
     def disc(x, y):
         holes = cq.Workplane().circle(60).center(-30, 12).circle(8).center(30 + x, y - 12)
@@ -119,6 +132,7 @@ def test_no_mr_at_all_is_judged_by_the_fitted_part_and_not_by_a_far_larger_trial
     [
         ({}, {"density": {"disc": "aluminium", "slug": "tungsten"}}),
         ({}, {"density": 2700, "bodies": {"slugs": "17 g/cm^3"}}),
+        ({}, {"density": {"disc": 2700, "slugs/slug": 17000}}),
         ({"disc": "Aluminum", "slug": cq.Material("Densimet", density=17)}, {}),
         ({"slug": cq.Material("W", density=17000, densityUnit="kg/m^3")}, {"density": 2700}),
         ({"disc": "aluminium", "slug": "lead"}, {"density": {"slug": 17000}}),
@@ -137,6 +151,14 @@ def test_a_body_whose_density_is_not_known_is_named():
     assert 'did you mean "slug"' in str(slip)
     fit = cb.fit(slugged, vary, {"disc": "aluminium", "slug": "Mallory"}, mr=0.6)
     assert 'weighed as steel, for its material "Mallory" has no density' in fit.warnings[0]
+
+
+def test_a_density_in_metadata_is_not_passed_over_in_silence():
+    def make(radius):
+        return cq.Assembly().add(sector(radius), name="lobe", metadata={"density": 8500})
+
+    assert "metadata was not read" in cb.fit(make, RADII, mr=25).warnings[0]
+    assert cb.fit(make, RADII, mr=25, density={"lobe": 8500}).warnings == ()
 
 
 def test_an_assemblys_materials_count_wherever_it_is_weighed():
@@ -258,7 +280,7 @@ def test_a_plain_bug_and_ctrl_c_come_straight_out(kind):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"vary": {"radius": (90, 40)}}, "vary.radius = [90, 40]: the first bound"),
+        ({"vary": {"radius": (40, 40)}}, "vary.radius = [40, 40]: the bounds are the same"),
         ({"vary": {"radius": 40}}, "vary.radius = 40: must be the least"),
         ({"vary": {"radius": (2, "4 in")}}, "both bounds a unit"),
         ({"vary": {"radius": (40, math.inf)}}, "finite"),
