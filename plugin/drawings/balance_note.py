@@ -27,7 +27,9 @@ def balance_tables(
     yield _required(part, planes, _clamped_on(engine) if engine else None, datums)
     if engine:
         yield from _bobweights(engine, datums.units)
-    if solution and part.required.unbalance is not None and part.kind != "rod tail":
+    if not solution:
+        yield TextTable("Permitted residual", [], [], ["The designer is to give it."])
+    elif part.required.unbalance is not None and part.kind != "rod tail":
         yield from _permitted(part, solution, len(planes), datums)
     if lobes := [slab for slab in features.slabs if slab.mr]:
         yield _lobes(part, lobes, datums)
@@ -84,7 +86,7 @@ def _required(
             if any(beyond(mr, 1e-6 * required.scale) for mr in spun):
                 for (name, z), mr in zip(planes, spun, strict=True):
                     rows.append(row(f"With bobweights on, at {name}", z, mr, "mr", required.scale))
-                notes.append("With bobweights alone it does not run true, and is not meant to.")
+                notes.append("With bobweights on, balance it to those readings and not to zero.")
             elif spun:
                 notes.append("With its bobweights on, it runs true.")
     if required.mass:

@@ -26,6 +26,7 @@ from .views import Eye, View, arranged, box_of, figures_for
 
 _SIMPLE = 80  # faces: the hidden lines of more would be a tangle
 _LEAST, _MOST = 62.0, 170.0  # mm of paper across a part's end
+_JOURNAL = 70.0  # mm of paper that is ample for a journal
 
 
 def part_drawing(part: Part, solution: Solution | None, units: Units) -> Drawing:
@@ -45,9 +46,12 @@ def part_drawing(part: Part, solution: Solution | None, units: Units) -> Drawing
     def views(scale: float) -> Block:
         return _main_views(seen, features, lone, datums, scale, standard)
 
+    least = _LEAST / across
+    if features.rounds:  # a slender shaft with few journals needs less
+        least = max(0.4 * least, min(least, _JOURNAL * len(features.rounds) / side.size.real))
     size = complex(side.size.real + width, height + width * (len(eyes) - 2))
     first = first_sheet(
-        standard, views, size, (_LEAST / across, min(_MOST / height, 1.4 * _MOST / width))
+        standard, views, size, (least, min(_MOST / height, 1.4 * _MOST / width))
     )
     scale = first.scale or 1.0
     if scale * across < 0.8 * _LEAST:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import product
 
 from .block import Block
 from .marks import Box, Mark
@@ -91,14 +92,14 @@ def first_sheet(
     """The smallest sheet that holds the main views at a scale between the two `scales`. `size` is
     what they measure at full size, without their dimensions.
 
-    A very long shaft is drawn smaller on the largest sheet, or failing that on a longer one.
+    A very long shaft is drawn smaller, or failing that on a longer sheet than any standard one.
     """
     made, (least, most) = cache(views), scales
     usable = [scale for scale in standard.scales if scale <= most] or [standard.scales[-1]]
     least, largest = min(least, usable[0]), standard.papers[-1]
-    for paper in standard.papers:
+    for floor, paper in product((least, least / 2), standard.papers):
         room = paper.frame.size - _DIMENSIONS
-        for scale in (s for s in usable if s >= (least / 2 if paper is largest else least)):
+        for scale in (each for each in usable if each >= floor):
             may_fit = scale * size.real < room.real and scale * size.imag < room.imag
             if may_fit and (sheet := Sheet(paper)).take(made(scale)):
                 return sheet

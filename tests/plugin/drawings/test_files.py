@@ -63,8 +63,8 @@ def test_a_batch_resumed_with_drawings_makes_them_once(machine, tmp_path, cli):
 
 def test_a_fitted_part_of_any_shape_gets_views_sizes_and_its_balance(tmp_path):
     def make(offset):
-        ball = cq.Workplane().sphere(18).translate((offset, 0, 20))
-        return cq.Workplane().circle(25).extrude(40).union(ball)
+        boss = cq.Workplane(origin=(offset, 0, 5)).circle(18).extrude(30, taper=5)
+        return cq.Workplane().circle(25).extrude(40).union(boss)
 
     fit = cb.fit(make, vary={"offset": (15, 35)}, mr=3)
     files = fit.export(tmp_path, drawings=True)["parts"][0]["drawing"]

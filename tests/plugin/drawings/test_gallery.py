@@ -51,7 +51,8 @@ def test_the_check_finds_texts_that_clash():
 def test_a_dimension_shows_what_its_points_measure_on_the_geometry(name, units):
     space = sheets.model_space(dxf_of(name, units))
     lines = sheets.segments(space, {"OUTLINE", "HIDDEN", "CENTER", "PHANTOM"})
-    dimensions, size = space.query("DIMENSION"), part_of(name).bodies[0].solid.BoundingBox().xlen
+    dimensions = space.query("DIMENSION")
+    size = np.ptp([vertex.X for vertex in part_of(name).bodies[0].solid.Vertices()])
     assert len(dimensions) > 5
     assert space.doc.header["$DIMLFAC"] == approx(1 / 25.4 if units == "inch" else 1)
     for dimension in dimensions:
@@ -91,7 +92,8 @@ def test_the_v8s_dimensions_are_those_of_its_machine_file_at_full_size():
     assert count(const.DIM_DIAMETER, sizes["bolt_circle"]) == 1
     solid = part_of("v8").bodies[0].solid
     flats = (f for f in solid.Faces() if f.geomType() == "PLANE" and abs(f.normalAt().z) > 0.999999)
-    stations = {face.Center().z - solid.BoundingBox().zmin for face in flats}
+    heights = {face.Center().z for face in flats}
+    stations = [z - min(heights) for z in heights]
     assert len(stations) > 20
     assert [z for z in stations if not count(const.DIM_ORDINATE, z)] == []
 
