@@ -86,7 +86,9 @@ def _required(
             if any(beyond(mr, 1e-6 * required.scale) for mr in spun):
                 for (name, z), mr in zip(planes, spun, strict=True):
                     rows.append(row(f"With bobweights on, at {name}", z, mr, "mr", required.scale))
-                notes.append("With bobweights on, balance it to those readings and not to zero.")
+                notes.append(
+                    "With bobweights and nothing else on, it must read as above, not zero."
+                )
             elif spun:
                 notes.append("With its bobweights on, it runs true.")
     if required.mass:

@@ -50,9 +50,7 @@ def part_drawing(part: Part, solution: Solution | None, units: Units) -> Drawing
     if features.rounds:  # a slender shaft with few journals needs less
         least = max(0.4 * least, min(least, _JOURNAL * len(features.rounds) / side.size.real))
     size = complex(side.size.real + width, height + width * (len(eyes) - 2))
-    first = first_sheet(
-        standard, views, size, (least, min(_MOST / height, 1.4 * _MOST / width))
-    )
+    first = first_sheet(standard, views, size, (least, min(_MOST / height, 1.4 * _MOST / width)))
     scale = first.scale or 1.0
     if scale * across < 0.8 * _LEAST:
         scale = next(each for each in standard.scales if each * across <= _MOST)
