@@ -202,6 +202,11 @@ def bobweights(solution: Solution, units: Units) -> Iterator[TextTable]:
         w.type == "counterweight" and w not in solution.crank_weights for w in solution.weights
     ):
         notes.append("Spin the crank with the counterweights that have planes fitted to it.")
+    if any(cylinder.offset for cylinder in solution.cylinders):
+        notes.append(
+            "An offset cylinder turns the solved weight a little, so the crank does not spin quite "
+            "true with this card. Its drawing gives the readings to aim for."
+        )
     for card in solution.bobweights:
         cells = [
             [name.capitalize(), number(100 * share, 4) + " %"]

@@ -3,6 +3,7 @@ from pytest import approx
 
 from cq_balance.reports import solution_tables
 from cq_balance.reports.display import Units
+from support import EXAMPLES
 from support.machines import COUNTERWEIGHT, MRW2, SHAFT, solved
 
 
@@ -68,3 +69,10 @@ def test_heavier_pistons_on_a_v8s_crank_leave_a_couple_in_proportion():
 def test_what_the_existing_cranks_loads_assume_is_said(layout, tables, words):
     (warning,) = solved(layout, tables=tables | {"existing": {"bobweight": 0.25}}).warnings
     assert words in warning
+
+
+def test_the_card_says_when_an_offset_turns_the_weight_away_from_it(cli, tmp_path):
+    text = (EXAMPLES / "motorcycle.toml").read_text(encoding="utf-8")
+    (tmp_path / "m.toml").write_text(text.replace("[engine]", "[engine]\noffset = 8"), "utf-8")
+    assert "offset cylinder" in cli("solve", tmp_path / "m.toml").out
+    assert "offset cylinder" not in cli("solve", EXAMPLES / "motorcycle.toml").out
