@@ -64,10 +64,10 @@ def _is_mirrored(drawn: Profile, axis: complex) -> bool:
 
 
 def bore_of(drawn: Profile) -> float | None:
-    """The diameter of a round hole about the origin, which may have a keyway."""
+    """The diameter of a round hole about the origin, which may run into a keyway or a pin."""
     for hole in (hole for hole in drawn.holes if hole.contains(0j)):
         arcs = [e for e in hole.edges if e.sweep > 0 and abs(e.centre) < 1e-3 * e.radius]
-        if sum(edge.sweep for edge in arcs) > 4.5:
+        if sum(edge.sweep for edge in arcs) > 1.1 * math.pi:
             return round(2 * min(edge.radius for edge in arcs), 4)
     return None
 

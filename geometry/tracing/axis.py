@@ -2,21 +2,34 @@
 
 from collections.abc import Sequence
 
+from cq_balance.geometry.outlines.edge import Edge
 from cq_balance.solver.errors import InputError
 
 from .figure import NEAR, Figure
 from .ruler import Ruler
 
+_TRUE = 0.03  # of its radius: how far the centre of an arc that was drawn as a Bézier curve strays
 _ADVICE = "draw it with the shaft's axis at (0, 0)"
 
 
-def axis_of(outer: Figure, holes: Sequence[Figure], ruler: Ruler) -> tuple[complex, list[str]]:
-    """The origin, unless the shape was plainly not drawn about it; and the warnings."""
-    if any(figure.is_about(0j) for figure in (outer, *holes)):
+def axis_of(
+    outer: Figure, holes: Sequence[Figure], figures: Sequence[Figure], ruler: Ruler
+) -> tuple[complex, list[str]]:
+    """The origin, unless the shape was plainly not drawn about it; and the warnings.
+
+    The shaft's circle is one of the `holes`, or among the other `figures`: it lies across the edge
+    of a half disc, and clear of an arc.
+    """
+    beside = [f for f in figures if f.bore and f is not outer and not outer.holds(f)]
+    beside = [f for f in beside if max(f.size, 2 * outer.distance(f.middle)) < outer.size]
+    if any(figure.is_about(0j) for figure in (outer, *holes, *beside)):
         return 0j, []
-    bores = sorted(filter(None, (hole.bore for hole in holes)), key=lambda bore: -bore.radius)
+    inner, outside = _bores(holes), _bores(beside)
+    bores = inner or outside
     rim = outer.main_arc
-    centred = [bore for bore in bores if rim and abs(bore.centre - rim.centre) < NEAR]
+    centred = [
+        b for b in inner + outside if rim and abs(b.centre - rim.centre) < _TRUE * rim.radius
+    ]
     distance, middle = outer.distance(0j), outer.middle
     in_line = min(abs(middle.real), abs(middle.imag)) < NEAR
     if outer.covers(0j) and outer.outline.distance(0j) > NEAR:
@@ -35,3 +48,8 @@ def axis_of(outer: Figure, holes: Sequence[Figure], ruler: Ruler) -> tuple[compl
     if distance > outer.size:
         raise InputError(f"{where}, and has no one bore to show the axis; {_ADVICE}")
     return 0j, [f"{where}, which was taken as the shaft's axis; if it is not, {_ADVICE}"]
+
+
+def _bores(figures: Sequence[Figure]) -> list[Edge]:
+    """The largest first."""
+    return sorted(filter(None, (figure.bore for figure in figures)), key=lambda bore: -bore.radius)

@@ -1,21 +1,23 @@
 """Which of a drawing's loops is the outline, and which are its holes."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
 
+from cq_balance.geometry.outlines.booleans import joined
+from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.solver.errors import InputError
 
 from .figure import NEAR, Figure
 from .ruler import Ruler
 
 _SMALLEST_SHEET = 120  # mm, on its short side
+_SHOULDER = 0.6  # of the size of the shape that it is in, at most
 _SPECK = 0.15  # of the largest shape's size: a letter, an arrowhead, a centre mark
 
 
 def without_guides(
     figures: Sequence[Figure], labels: Sequence[complex], ruler: Ruler
 ) -> tuple[list[Figure], list[str]]:
-    """Leave out borders, title blocks, pitch circles and swept circles, and say which.
+    """Leave out borders, title blocks, pitch circles, shoulders and swept circles, and say which.
     `labels` are the places of the drawing's text."""
     kept, notices = list(figures), dict[str, str]()
     for figure in sorted(figures, key=lambda f: -f.outline.area):
@@ -46,6 +48,9 @@ def _circle(circle: Figure, others: Sequence[Figure]) -> str:
     holes = [f for f in smaller if f.is_circle and circle.outline.distance(f.middle) < NEAR]
     if len(holes) + any(map(circle.holds, smaller)) > 1 and any(f.holds(holes[0]) for f in others):
         return "a pitch circle"
+    bored = any(f.bore and f.is_about(circle.middle) and circle.holds(f) for f in smaller)
+    if bored and any(f.holds(circle) and _SHOULDER * f.size > circle.size for f in others):
+        return "a shoulder round a hole"
     parts = (f for f in smaller if not f.bore and f.size > circle.size / 2 and circle.holds(f))
     return "a swept circle" if any(f.holds(g) for f in parts for g in smaller) else ""
 
@@ -75,7 +80,7 @@ def _gives_way(circle: Figure, tops: Sequence[Figure], figures: Sequence[Figure]
 
 
 def holes_of(outer: Figure, figures: Sequence[Figure], ruler: Ruler) -> list[Figure]:
-    """The outermost loops within the outline. Raises InputError where anything crosses."""
+    """The outermost loops within the outline. Raises InputError where one crosses itself."""
     inside = [figure for figure in figures if outer.holds(figure)]
     holes = [figure for figure in inside if not any(other.holds(figure) for other in inside)]
     rivals = [f for f in figures if f.size > outer.size / 2 and f is not outer]
@@ -86,10 +91,20 @@ def holes_of(outer: Figure, figures: Sequence[Figure], ruler: Ruler) -> list[Fig
         shared = set(figure.forks) & set(outer.forks)
         if shared and figure is not outer and figure.size > _SPECK * outer.size:
             raise InputError(f"it crosses or touches itself at {ruler.place(shared.pop())}")
-    for first, second in combinations(holes, 2):
-        if (point := first.crossing(second)) is not None:
-            raise InputError(f"two of its holes cross at {ruler.place(point)}")
     return holes
+
+
+def run_together(holes: Sequence[Figure]) -> list[Figure]:
+    """Holes that overlap are one: a journal and its pin on a short stroke, or a bore and a key."""
+    found: list[Figure] = []
+    for hole in holes:
+        for other in [other for other in found if other.crossing(hole) is not None]:
+            both, *apart = joined([Profile(hole.outline)], [Profile(other.outline)])
+            if not apart:
+                found.remove(other)
+                hole = Figure(both.outer)
+        found.append(hole)
+    return found
 
 
 def doubts(

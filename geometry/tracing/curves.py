@@ -8,11 +8,13 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from cq_balance.geometry.outlines.edge import TAU, Edge
+from cq_balance.geometry.outlines.outline import Outline
 from cq_balance.geometry.outlines.traced import bulged
 from cq_balance.solver.unbalance import Vectors
 
 TOLERANCE = 0.005  # mm, from a curve or from a polygon's vertices
 FACET = 0.02  # mm, from a polygon's sides
+_BEZIER = 3e-4  # of the radius: how far the usual curve for a quarter circle strays
 _SAME = 1e-4  # mm, or radians
 
 Curve = Callable[[float], complex]
@@ -152,11 +154,8 @@ def _arc_through(points: Vectors) -> Edge | None:
 
 def merged(loop: Sequence[Edge]) -> tuple[Edge, ...]:
     """A closed loop with one edge for each line or circle that it follows."""
-    first = loop[0]
-    if first.sweep and all(_continues(first, edge, TOLERANCE) for edge in loop):
-        centre = sum(edge.centre * edge.sweep for edge in loop) / sum(e.sweep for e in loop)
-        start = centre + sum(abs(edge.start - centre) for edge in loop) / len(loop)
-        return (Edge(start, start, centre, math.copysign(TAU, first.sweep)),)
+    if circle := _circle(loop):
+        return (circle,)
     start = next((n for n in range(len(loop)) if not _continues(loop[n - 1], loop[n])), 0)
     edges = [loop[start]]
     for edge in (*loop[start + 1 :], *loop[:start]):
@@ -168,8 +167,21 @@ def merged(loop: Sequence[Edge]) -> tuple[Edge, ...]:
     return tuple(edges)
 
 
-def _continues(first: Edge, second: Edge, within: float = _SAME) -> bool:
+def _circle(loop: Sequence[Edge]) -> Edge | None:
+    """The circle that a loop of arcs stands for. Four Bézier curves lie just outside theirs."""
+    if not all(edge.sweep * loop[0].sweep > 0 for edge in loop):
+        return None
+    outline = Outline(tuple(loop))
+    centre = outline.moment / outline.area if outline.area else loop[0].centre
+    radii = [abs(edge.at(t) - centre) for edge in loop for t in (0, 0.25, 0.5, 0.75)]
+    if max(radii) - min(radii) > TOLERANCE + _BEZIER * min(radii):
+        return None
+    start = centre + min(radii[::4])
+    return Edge(start, start, centre, math.copysign(TAU, loop[0].sweep))
+
+
+def _continues(first: Edge, second: Edge) -> bool:
     if first.sweep or second.sweep:
         apart = abs(first.centre - second.centre) + abs(first.radius - second.radius)
-        return first.sweep * second.sweep > 0 and apart < within
-    return first.start != second.end and Edge(first.start, second.end).distance(first.end) < within
+        return first.sweep * second.sweep > 0 and apart < _SAME
+    return first.start != second.end and Edge(first.start, second.end).distance(first.end) < _SAME

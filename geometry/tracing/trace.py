@@ -10,7 +10,7 @@ from cq_balance.solver.errors import InputError
 from cq_balance.solver.model.contour import Contour
 
 from .axis import axis_of
-from .choice import doubts, holes_of, outer_of, without_guides
+from .choice import doubts, holes_of, outer_of, run_together, without_guides
 from .figure import NEAR, Figure
 from .gaps import is_lone_line, refusal
 from .network import Network, network_of
@@ -56,10 +56,10 @@ def _contour(network: Network, ruler: Ruler, labels: Sequence[complex] | None) -
     if (count := sum(len(figure.outline.edges) for figure in (outer, *holes))) > MAX_EDGES:
         raise InputError(f"it has {count} edges, more than the limit of {MAX_EDGES}")
     if labels is not None:
-        axis, moved = axis_of(outer, holes, ruler)
+        axis, moved = axis_of(outer, holes, figures, ruler)
         notices += moved
     notices += [*doubts(outer, holes, figures, ruler), *_mended(network, outer, ruler)]
-    loops = [loop_of(figure.outline.moved(shift=-axis)) for figure in (outer, *holes)]
+    loops = [loop_of(figure.outline.moved(shift=-axis)) for figure in (outer, *run_together(holes))]
     return Contour(loops[0], tuple(sorted(loops[1:])), notices=tuple(notices))
 
 

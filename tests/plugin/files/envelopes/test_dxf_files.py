@@ -13,6 +13,7 @@ from pytest import approx
 import cq_balance as cb
 from cq_balance.files.envelopes.sources import contour_of
 from cq_balance.geometry.kernel.exchange import write_dxf
+from cq_balance.geometry.outlines.envelopes import bore_of
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.primitives import circle, keyed_bore, segment
 from cq_balance.geometry.outlines.traced import profile_of
@@ -280,6 +281,47 @@ def test_a_lobe_beside_the_shafts_circle_stays_where_it_is(read):
     assert profile.moment == approx(-55 * 4000 + 50 * 25 * math.pi)
 
 
+@pytest.mark.parametrize("throw", [12, 20, 23.9])
+def test_a_journal_and_a_pin_that_overlap_are_one_hole_about_the_bore(read, throw):
+    contour = read(lobe, lambda s: s.add_circle((-throw, 0), BORE))
+    angle = 2 * math.acos(throw / 2 / BORE)
+    lens, profile = BORE**2 * (angle - math.sin(angle)), profile_of(contour)
+    assert profile.area == approx(BORED - math.pi * BORE**2 + lens)
+    assert bore_of(profile) == 2 * BORE and not contour.notices
+
+
+def test_a_keyway_may_be_a_rectangle_across_the_bore(read):
+    profile = profile_of(read(lobe, lambda s: box(s, -15, -4, -5, 4)))
+    shared = 4 * math.sqrt(BORE**2 - 16) + BORE**2 * math.asin(4 / BORE) - 40
+    assert profile.area == approx(BORED - 80 + shared) and bore_of(profile) == 2 * BORE
+
+
+def test_a_shoulder_round_the_bore_is_no_hole(read):
+    assert_is_the_lobe(read(lobe, lambda s: s.add_circle((0, 0), 20)), "shoulder")
+
+
+@pytest.mark.parametrize("inner", [0, 30])
+def test_the_shafts_circle_shows_the_axis_though_it_is_not_in_the_outline(read, inner):
+    def half_ring(space):
+        ends = [(70, 1), (-70, 0), *([(-inner, -1), (inner, 0)] if inner else [])]
+        space.add_lwpolyline([(105, 148 + y, bulge) for y, bulge in ends], "xyb", close=True)
+        space.add_circle((105, 148), BORE)
+
+    contour = read(half_ring)
+    assert profile_of(contour).moment == approx(-2 / 3 * (70**3 - inner**3))
+    assert "bore, at (105, 148)" in contour.notices[0]
+
+
+def test_a_circle_of_four_bezier_curves_is_a_bore_of_its_own_size(read):
+    def quarters(space):
+        for way in (20, 20j, -20, -20j):
+            points = [300 + 200j + way * p for p in (1, 1 + 0.55228475j, 0.55228475 + 1j, 1j)]
+            space.add_open_spline([(p.real, p.imag) for p in points])
+
+    contour = read(partial(lobe, at=(300, 200), bore=False), quarters)
+    assert_is_the_lobe(contour, "40 mm bore", area=AREA - 400 * math.pi, rel=1e-6)
+
+
 def test_an_envelope_in_broken_lines_is_taken_before_the_shaft(read):
     phantom = partial(lobe, bore=False, linetype="PHANTOM")
     assert_is_the_lobe(read(phantom), "broken lines", area=AREA)
@@ -321,7 +363,6 @@ def own_block(space):
         ([short_sides, bore], "open: .* and 2 more"),
         ([polyline((-30, -20), (50, 20), (50, -20), (-30, 20)), bore], r"itself at \(10, 0\)"),
         ([polyline((-30, -20), (9, 0), (50, 20), (50, -20), (9, 0), (-30, 20))], r"at \(9, 0\)"),
-        ([lobe, lambda s: s.add_circle((-12, 0), 5)], "two of its holes cross"),
         ([partial(lobe, at=(900, 500), bore=False)], r"from the origin.*axis at \(0, 0\)"),
         ([lambda s: s.add_text("lobe")], "no lines, arcs or curves, only TEXT"),
         ([own_block], "placed within itself"),
