@@ -10,7 +10,7 @@ from functools import lru_cache, partial
 
 from cq_balance.solver.unbalance import components
 
-from .cuts import LIGHTEST, TURNED_DOWN, Cut, Neck, cut_by, necks_for
+from .cuts import LEAST_INERTIA, LIGHTEST, TURNED_DOWN, Cut, Neck, cut_by, necks_for
 from .envelopes import Blank
 from .outline import Profile
 from .roots import root, solve_pair
@@ -42,6 +42,15 @@ def cut_lobe(
     _, most = fullest_cut(blank, moment / abs(moment))
     if not 3e-4 * blank.hub**3 < abs(moment) < 1.003 * most:
         return None
+    # A mere swelling of the hub is too shallow for a segment, and may be lighter round.
+    rules = (rule, LEAST_INERTIA) if rule == LIGHTEST and abs(moment) < blank.hub**3 else (rule,)
+    found = filter(None, (_by_rule(blank, each, moment, corner) for each in rules))
+    return min(found, key=lambda lobe: lobe[0].area, default=None)
+
+
+def _by_rule(
+    blank: Blank, rule: str, moment: complex, corner: float
+) -> tuple[Profile, tuple[str, ...]] | None:
     for family, start, doubts in _families(blank, rule, moment):
         # Rounded corners can make the moment jump, so a failure tries smaller ones.
         for share in (1, 0.7, 0.4, 0.15, 0):

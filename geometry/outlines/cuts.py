@@ -22,6 +22,7 @@ LIGHTEST, LEAST_INERTIA = CUTS = ("segment", "least-inertia")
 TURNED_DOWN = "turned down"  # half the envelope, with its rim brought in: for when all else fails
 
 _DEPTH, _DEPTH_OF_RIM = 0.45, 0.13  # a segment's least depth, in hub radii and of its own radius
+_ROOT = math.sqrt(3) / 2  # hub radii: a cap that sits on the hub at this line is a neck wide
 _WALL = 0.35  # hub radii: a piece that would fall off if the line moved so far needs a neck
 _WIDTHS = (1, 1.4, 2, 2.8, 4, 6, 10)  # of a neck, in hub radii
 _STRAY = 0.04  # of a lobe's area: a smaller piece gets no neck, and is left off
@@ -113,7 +114,7 @@ def cut_by(
 
     def last_line(rim: float) -> float:
         top = float((np.minimum(radii, rim) * along).max())
-        return max(top - max(_DEPTH * hub, _DEPTH_OF_RIM * top), 0.0)
+        return max(top - max(_DEPTH * hub, _DEPTH_OF_RIM * top), _ROOT * min(hub, top), 0.0)
 
     last = last_line(clear)
     rim = 1.001 * float(radii[radii * along >= last].max(initial=hub))

@@ -64,12 +64,14 @@ def test_a_lobe_of_least_inertia_has_no_more_than_the_best_pixels(name, share, t
     assert found[2] == approx(polar, rel=0.002)
 
 
+@pytest.mark.parametrize("hub", [HUB, 50])
 @pytest.mark.parametrize("share", [0.02, 0.1, 0.3, 0.6, 0.9])
-def test_each_cut_beats_the_other_shapes_at_its_own_game(share):
-    moment = complex(share * 2 / 3 * (RIM**3 - HUB**3))
-    found = {s: measured(lobes.size(bare(s), moment).profile) for s in (*CUTS, "sector")}
+def test_each_cut_beats_the_other_shapes_at_its_own_game(share, hub):
+    moment = complex(share * 2 / 3 * (RIM**3 - hub**3))
+    plates = {shape: lobes.size(bare(shape, hub=hub), moment) for shape in (*CUTS, "sector")}
+    found = {shape: measured(plate.profile, hub) for shape, plate in plates.items()}
     assert min(found, key=lambda shape: found[shape][0]) == "segment"
-    assert min(found, key=lambda shape: found[shape][2]) == "least-inertia"
+    assert min(polar for *_, polar in found.values()) == found["least-inertia"][2]
 
 
 @pytest.mark.parametrize("shape", CUTS)
