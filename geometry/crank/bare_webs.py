@@ -8,7 +8,7 @@ import numpy as np
 from cq_balance.geometry.motion.running_gear import SHAFT_ANGLES, swing_limit, swing_limits
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.cams import cam_within
-from cq_balance.geometry.outlines.cuts import CUTS, LIGHTEST
+from cq_balance.geometry.outlines.cuts import LIGHTEST
 from cq_balance.geometry.outlines.envelopes import facing
 from cq_balance.geometry.outlines.plate import BarePlate
 from cq_balance.geometry.outlines.primitives import Circle
@@ -100,7 +100,7 @@ def bare_web(
         density=table.material,
         limit=limit,
         shape=shape,
-        span=math.pi if shape in CUTS else math.radians(table.lobe_span or proportions.span),
+        span=math.pi if envelope else math.radians(table.lobe_span or proportions.span),
         corner=round_size(0.12 * layout.unit) if open_corner else table.corner_radius or 0.0,
         slugs=slug_rule(table) if proportions.slugs and shape != "seated" else None,
         hollow=round_size(0.4 * layout.unit) if open_corner else None,

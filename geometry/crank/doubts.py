@@ -4,6 +4,7 @@ that can be drawn but would not run."""
 from collections.abc import Iterator
 from itertools import combinations
 
+from cq_balance.geometry.outlines.cuts import CUTS
 from cq_balance.solver.model.crank_table import Crankshaft
 
 from .bare import BareCrank, lobed_webs
@@ -61,7 +62,7 @@ def _of_bearings(table: Crankshaft, layout: CrankLayout) -> Iterator[str]:
 
 
 def spanless(table: Crankshaft) -> str:
-    """The name of a crank's lobes, if `lobe_span` means nothing to them."""
+    """The name of a crank's lobes, if they are not drawn to `lobe_span`."""
     names = {"full-circle": "full circles", "segment": "segments"}
     names["least-inertia"] = "lobes of least inertia"
     name = "lobes that are cut from an outline" if table.outline else names.get(table.lobe, "")
@@ -70,12 +71,14 @@ def spanless(table: Crankshaft) -> str:
 
 def _unused(crank: BareCrank) -> Iterator[str]:
     table = crank.spec.table
+    shared = len(lobed_webs(table, crank.layout)) > 2
+    as_sectors = shared and table.lobe in CUTS and not table.outline
     cases = [
         (not isinstance(crank.tail, Flange), "without a flange", _FLANGE_KEYS),
         (not crank.lobed, "without lobes", (*_LOBE_KEYS, *_SLUG_KEYS)),
-        (len(lobed_webs(table, crank.layout)) <= 2, "without three webs for lobes", ("aim",)),
+        (not shared, "without three webs for lobes", ("aim",)),
         (crank.lobed and table.style == "bolt-on", "on bolt-on lobes", ("lobe", *_SLUG_KEYS)),
-        (spanless(table), f"on {spanless(table)}", ("lobe_span",)),
+        (spanless(table) and not as_sectors, f"on {spanless(table)}", ("lobe_span",)),
     ]
     for holds, where, keys in cases:
         for key in keys if holds else ():

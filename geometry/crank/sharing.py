@@ -3,10 +3,11 @@
 import cmath
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import groupby
 
+from cq_balance.geometry.outlines.cuts import CUTS
 from cq_balance.geometry.outlines.lobes import capacity
 from cq_balance.geometry.outlines.plate import BarePlate
 from cq_balance.solver.shaft.programme import Goal, Limit, least
@@ -101,6 +102,19 @@ def easiest(webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:
         shares = [max(r / max(room), 1e-3) ** 2 / e for r, e in zip(room, emphasis, strict=True)]
         lobes = need.in_planes(planes, shares)
     return min(tried, key=lambda entry: entry[0])[1]
+
+
+def as_sectors(webs: dict[int, LobedWeb], need: Unbalance) -> dict[int, LobedWeb]:
+    """The webs with sectors in place of the best lobes, if those can carry `need`.
+
+    A best lobe could fill half of its disc, but the last of that room gives little m·r for its
+    mass and inertia. Spent on the bays, it would cost more than the shape saves.
+    """
+    if not any(web.bare.shape in CUTS and not web.bare.envelope for web in webs.values()):
+        return webs
+    sectors = {n: replace(w, bare=replace(w.bare, shape="sector")) for n, w in webs.items()}
+    plain = list(sectors.values())
+    return sectors if len(plain) > 2 and utilisation(plain, easiest(plain, need)) <= 1 else webs
 
 
 def for_bays(webs: Sequence[LobedWeb], need: Unbalance) -> list[complex]:

@@ -11,7 +11,7 @@ from .aims import aimed_lobes
 from .bare import BareCrank, CrankSpec, bare_crank
 from .layout.proportions import Proportions, concessions, taken_back, unweakened
 from .refusal import refusal, too_weak
-from .sharing import FILL, LobedWeb, demand, easiest, for_bays, share_out, utilisation
+from .sharing import FILL, LobedWeb, as_sectors, demand, easiest, for_bays, share_out, utilisation
 from .strength import LEAST_FACTOR, strength_of
 from .webs import SizedWeb, size_web, with_suiting_reliefs
 
@@ -111,8 +111,10 @@ def size_lobes(crank: BareCrank, aim: str = "bays") -> SizedCrank | None:
     lost: dict[int, Unbalance] = {}
 
     def share() -> dict[int, complex]:
-        usual = share_out(list(webs.values()), need + total(lost.values()))
-        return dict(zip(webs, aimed_lobes(crank, aim, webs, usual, lost), strict=True))
+        whole = need + total(lost.values())
+        room = as_sectors(webs, whole)
+        usual = share_out(list(room.values()), whole)
+        return dict(zip(webs, aimed_lobes(crank, aim, room, usual, lost), strict=True))
 
     shared = share()
     if utilisation(list(webs.values()), list(shared.values())) > 1.01:
@@ -216,5 +218,5 @@ def _bays(
 
 
 def _crowded(webs: dict[int, LobedWeb], need: Unbalance) -> bool:
-    lobed = list(webs.values())
+    lobed = list(as_sectors(webs, need).values())
     return len(lobed) > 2 and utilisation(lobed, for_bays(lobed, need)) > FILL

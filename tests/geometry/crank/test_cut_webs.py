@@ -25,6 +25,22 @@ def test_a_crank_with_cut_lobes_has_the_solved_balance_on_other_scales(layout, t
     assert built(solution).parts[0].clearance.distance >= 1.6 - 1e-9
 
 
+@pytest.mark.slow
+def test_on_a_crowded_crank_the_best_lobes_carry_a_sectors_mr_and_so_beat_it():
+    """The bays ask for more than fits. A half disc could give more, and would then be worse."""
+    lobes, mass, polar = {}, {}, {}
+    for lobe in ("sector", "segment", "least-inertia"):
+        table = {"lobe": lobe, "max_radius": 64, "web_thickness": 14, "bevel": 0, "fillet": 0}
+        design = built(crank("inline-4", **table))
+        assert any("bay_balance gave way" in warning for warning in design.warnings)
+        (part,) = design.parts
+        solid = part.bodies[0].solid
+        lobes[lobe], mass[lobe] = [each.mr for each in part.lobes], solid.Volume()
+        polar[lobe] = solid.matrixOfInertia(solid)[2][2]
+    assert lobes["segment"] == approx(lobes["sector"]) == lobes["least-inertia"]
+    assert (min(mass, key=mass.get), min(polar, key=polar.get)) == ("segment", "least-inertia")
+
+
 def test_a_web_has_no_metal_outside_its_outline_but_its_arm():
     """The pin is on +x, so the outline is turned half round. The arm lies within 32 mm of y = 0."""
     folder = proved(crank(outline=LOPSIDED, web_thickness=30, flange_diameter=0))
