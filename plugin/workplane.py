@@ -61,6 +61,8 @@ def counterweight(
     given = read_table(_Arguments, {k: v for k, v in locals().items() if k != "outline"})
     drawn = None if outline is None else contour_of(outline)
     require_separate_lobe(given.lobe, drawn)
+    for text in drawn.notices if drawn else ():  # a wrong guess may be why it then does not fit
+        warnings.warn(text, stacklevel=2)
     limit = given.max_radius or math.inf
     usual = min(0.6 * natural_size(given.mr, given.density), given.radius or math.inf, limit / 2)
     bore = given.bore or bore_for(usual, drawn)
@@ -81,7 +83,7 @@ def counterweight(
     if hub.misplaced("counterweight", [plate]):
         why = "no sound lobe of that thickness and bore has its centre of mass there"
         raise DesignError(f"radius = {given.radius:g}: {why}; change it, or leave it out")
-    for text in (*(drawn.notices if drawn else ()), *hub.warnings("counterweight", [plate])):
+    for text in hub.warnings("counterweight", [plate]):
         warnings.warn(text, stacklevel=2)
     return extrude(plate.profile, 0, thickness)
 

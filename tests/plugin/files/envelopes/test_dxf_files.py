@@ -173,6 +173,12 @@ def test_without_a_unit_the_warning_gives_the_size_and_the_name_can_settle_it(re
     assert_is_the_lobe(contour_of(f"{path} (cm)"))
 
 
+def test_a_guess_at_the_unit_is_told_even_when_the_weight_is_refused(tmp_path):
+    path = saved(tmp_path / "lobe.dxf", partial(lobe, unit=25.4), units=0)
+    with pytest.warns(UserWarning, match="gives no unit"), pytest.raises(cb.DesignError):
+        cb.counterweight(20, thickness=15, bore=24, outline=path)
+
+
 def test_a_tiny_gap_is_closed_and_a_wider_one_is_told(read):
     assert_is_the_lobe(read(partial(loose, gap=0.008)))
     assert_is_the_lobe(read(partial(loose, gap=0.04)), "a gap of 0.04 mm at (0, -70) was closed")
