@@ -26,10 +26,7 @@ def axis_of(
         return 0j, []
     inner, outside = _bores(holes), _bores(beside)
     bores = inner or outside
-    rim = outer.main_arc
-    centred = [
-        b for b in inner + outside if rim and abs(b.centre - rim.centre) < _TRUE * rim.radius
-    ]
+    centred = _centred(outer, inner + outside)
     distance, middle = outer.distance(0j), outer.middle
     in_line = min(abs(middle.real), abs(middle.imag)) < NEAR
     if outer.covers(0j) and outer.outline.distance(0j) > NEAR:
@@ -48,6 +45,19 @@ def axis_of(
     if distance > outer.size:
         raise InputError(f"{where}, and has no one bore to show the axis; {_ADVICE}")
     return 0j, [f"{where}, which was taken as the shaft's axis; if it is not, {_ADVICE}"]
+
+
+def _centred(outer: Figure, bores: Sequence[Edge]) -> list[Edge]:
+    """The bores that the rim is about, those with most of it first. It may be in many pieces."""
+    arcs = [edge for edge in outer.outline.edges if edge.sweep > 0]
+    if not arcs:
+        return []
+    rims = {
+        bore: sum(arc.length for arc in arcs if abs(arc.centre - bore.centre) < _TRUE * arc.radius)
+        for bore in bores
+    }
+    longest = max(arc.length for arc in arcs)
+    return sorted((bore for bore in bores if rims[bore] >= longest), key=lambda bore: -rims[bore])
 
 
 def _bores(figures: Sequence[Figure]) -> list[Edge]:

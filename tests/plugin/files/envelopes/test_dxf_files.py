@@ -318,6 +318,20 @@ def test_the_shafts_circle_shows_the_axis_though_it_is_not_in_the_outline(read, 
     assert "bore, at (105, 148)" in contour.notices[0]
 
 
+def test_a_web_is_set_on_its_journal_though_its_rim_is_in_pieces_shorter_than_its_boss(read):
+    def web(space):
+        rim = [cmath.rect(60, math.radians(a)) for a in range(180, 361, 30)]
+        bulges = [math.tan(math.radians(7.5)) * (1 + 0.01 * (-1) ** n) for n in range(6)]
+        points = zip([*rim, 24 + 33j, -24 + 33j], [*bulges, 0, 1, 0], strict=True)
+        space.add_lwpolyline(
+            [(105 + p.real, 148 + p.imag, b) for p, b in points], "xyb", close=True
+        )
+        space.add_circle((105, 148), 16)
+        space.add_circle((105, 181), 18)
+
+    assert "32 mm bore, at (105, 148)" in read(web).notices[0]
+
+
 def test_a_circle_of_four_bezier_curves_is_a_bore_of_its_own_size(read):
     def quarters(space):
         for way in (20, 20j, -20, -20j):
