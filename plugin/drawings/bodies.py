@@ -1,6 +1,6 @@
 """A part that lists no features: its flat bodies as slabs, or else what its views show."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from cq_balance.geometry.kernel.hidden_lines import Projection
@@ -10,10 +10,10 @@ from cq_balance.geometry.parts.features import Features, Slab
 from cq_balance.geometry.parts.part import Body, Part
 from cq_balance.solver.quantities.materials import PER_MM3
 
-from .slabs import is_keyed
+from .slabs import dimension_pitch, is_keyed, show_pitch
 from .views import View
 
-_MOST_LEVELS, _MOST_ARCS = 12, 5
+_MOST_LEVELS, _MOST_ARCS, _MOST_CIRCLES = 12, 5, 10
 
 
 def features_of(part: Part) -> Features:
@@ -45,13 +45,15 @@ def _slab(part: Part, body: Body, profile: Profile) -> Slab:
 
 
 def dimension_plainly(view: View, projection: Projection, sides: tuple[complex, complex]) -> None:
-    """For any shape: its few arcs, and where its level and upright edges are, on two `sides`."""
+    """For any shape: its holes, its arcs, and where its level and upright edges are, on two
+    `sides`."""
     edges = [view.scaled(edge) for edge in (*projection.visible, *projection.hidden)]
-    arcs = sorted((edge for edge in edges if edge.sweep), key=lambda edge: edge.length)
-    sizes = list({round(edge.radius / view.times, 3): edge for edge in arcs}.values())
-    for edge in (edge for edge in arcs if abs(edge.sweep) >= TAU and abs(edge.centre) > 1e-6):
-        view.cross(edge.centre, edge.radius)
-    for edge in sorted(sizes, key=lambda edge: -edge.length)[:_MOST_ARCS]:
+    circles = _by_radius(view, (edge for edge in edges if abs(edge.sweep) >= TAU))
+    # What is in plain sight comes first: a hidden arc is often only a chamfer's edge.
+    seen = _by_radius(view, (view.scaled(edge) for edge in projection.visible if edge.sweep))
+    arcs = seen | _by_radius(view, (edge for edge in edges if edge.sweep))
+    _dimension_circles(view, list(circles.values()))
+    for edge, *_ in [alike for size, alike in arcs.items() if size not in circles][:_MOST_ARCS]:
         view.radius(edge, diameter=abs(edge.sweep) > TAU / 2)
     for side in sides:
         along_axis = bool(side.imag and view.eye.right[1])
@@ -60,6 +62,32 @@ def dimension_plainly(view: View, projection: Projection, sides: tuple[complex, 
         found = {round(((p - origin) / side).imag, 2): p for p in (*_levels(edges, side), zero)}
         if 1 + along_axis < len(found) <= _MOST_LEVELS:
             view.ordinates(origin, found.values(), side)
+
+
+def _by_radius(view: View, arcs: Iterable[Edge]) -> dict[float, list[Edge]]:
+    """The longest first."""
+    found: dict[float, list[Edge]] = {}
+    for edge in sorted(arcs, key=lambda edge: -edge.length):
+        found.setdefault(round(edge.radius / view.times, 3), []).append(edge)
+    return found
+
+
+def _dimension_circles(view: View, sizes: Sequence[Sequence[Edge]]) -> None:
+    """Each size with its count, and any bolt circle once."""
+    pitched: dict[float, Sequence[Edge]] = {}
+    for alike in sizes:
+        pitches = {round(abs(edge.centre) / view.times, 3) for edge in alike}
+        if alike[2:] and len(pitches) == 1 and not view.eye.right[1]:
+            pitched.setdefault(pitches.pop(), alike)
+            continue
+        for edge in (edge for edge in alike if abs(edge.centre) > 1e-6):
+            view.cross(edge.centre, edge.radius)
+    for alike in pitched.values():
+        show_pitch(view, alike)
+    for alike in sizes[:_MOST_CIRCLES]:
+        view.diameters(alike)
+    for alike in pitched.values():
+        dimension_pitch(view, alike)
 
 
 def _levels(edges: list[Edge], side: complex) -> Iterator[complex]:

@@ -128,7 +128,7 @@ def dimension_face(view: View, face: Face, pins: Sequence[complex] = ()) -> None
     for slug in slab.slugs:
         view.hatch(slug, cmath.rect(1, -math.pi / 4))
     for holes in face.holes.values():
-        _pitch_circle(view, [view.on_paper(hole) for hole in holes])
+        show_pitch(view, [view.on_paper(hole) for hole in holes])
     for number, before, edge in _points(face):
         first, second = view.on_paper(before), view.on_paper(edge)
         way = (first.heading(first.end) + second.heading(second.start) + 1e-9) * (
@@ -136,8 +136,9 @@ def dimension_face(view: View, face: Face, pins: Sequence[complex] = ()) -> None
         )
         view.add(circle(second.start, 0.3, OUTLINE))
         view.label(str(number), second.start, way / abs(way), needed=number == 1)
-    for holes in face.holes.values():
-        _dimension_holes(view, [view.on_paper(hole) for hole in holes])
+    for holes in ([*map(view.on_paper, alike)] for alike in face.holes.values()):
+        view.diameters(holes)
+        dimension_pitch(view, holes)
     for edge in _rims(face):
         view.radius(view.on_paper(edge), diameter=edge.sweep > 1.5 * math.pi, hollow=edge.sweep < 0)
     for bore in (hole for hole in slab.profile.holes if is_keyed(hole)):
@@ -176,7 +177,7 @@ def _rims(face: Face) -> list[Edge]:
     return sorted(sizes.values(), key=lambda edge: -edge.length)[:_MOST_RADII]
 
 
-def _pitch_circle(view: View, holes: Sequence[Edge]) -> None:
+def show_pitch(view: View, holes: Sequence[Edge]) -> None:
     """Whole if the holes go all round; else only as far as they do."""
     middle, pitch = sum(hole.centre for hole in holes), abs(holes[0].centre)
     if pitch < 1e-6:
@@ -193,9 +194,8 @@ def _pitch_circle(view: View, holes: Sequence[Edge]) -> None:
         view.add(Stroke((bow,), CENTRE))
 
 
-def _dimension_holes(view: View, holes: Sequence[Edge]) -> None:
-    first, last, pitch = holes[0], holes[-1], abs(holes[0].centre)
-    view.radius(last, f"{len(holes)}× <>" if holes[1:] else "<>", diameter=True)
+def dimension_pitch(view: View, holes: Sequence[Edge]) -> None:
+    first, pitch = holes[0], abs(holes[0].centre)
     if pitch < 1e-6:
         return
     all_round = abs(sum(hole.centre for hole in holes)) < 1e-6 * pitch

@@ -137,6 +137,10 @@ class View(Dimensioned):
         for way in (radius, 1j * radius):
             self.centre_line(centre - way, centre + way, min(_BEYOND, 0.5 * radius + 0.5))
 
+    def diameters(self, circles: Sequence[Edge]) -> None:
+        """One dimension for circles of one size, with their count."""
+        self.radius(circles[-1], f"{len(circles)}× <>" if circles[1:] else "<>", diameter=True)
+
     def axes(self) -> None:
         """The centre lines of the shaft: one from the side, and two from an end."""
         box = self.body
