@@ -69,7 +69,8 @@ def drilling_sheet(plan: CorrectionPlan, units: Units) -> Drawing:
     others = [each for each in others if each.title != "Bodies" or each.rows[1:]]
     tables += [each for each in (replace(whole, title="Before correction"), *others) if each.rows]
     blocks += [block for table in tables for block in table_blocks(table)]
-    blocks += note_blocks("Notes", list(_notes(plan, units)))
+    front = None if mesh is None else figures.length(float(mesh[..., 2].min()))
+    blocks += note_blocks("Notes", list(_notes(plan, units, front)))
     densities = [body.density for body in found.bodies] or [found.density] * any(plan.holes)
     mass = found.properties.mass if found.properties else None
     title = replace(title_of(found.name, "", densities, mass, units), kind="Drilling sheet")
@@ -111,6 +112,7 @@ def _dimension_side(view: View, plan: CorrectionPlan, units: Units) -> None:
         places.append(complex(x, body.bottom))
     if body.left - 30 < 0 < body.right + 30:  # an origin that is far off would stretch the view
         places.insert(0, 1j * body.bottom)
+    places = [view.tip(-1, -1j), view.tip(1, -1j), *places]
     shown = {round(place.real, 2): place for place in places}
     view.ordinates(0j, shown.values(), -1j)
     view.overall(-1j)
@@ -183,10 +185,13 @@ def _silhouette(mesh: Reals) -> Sequence[complex]:
     return [*points.tolist(), complex(points[0])]
 
 
-def _notes(plan: CorrectionPlan, units: Units) -> Iterator[str]:
+def _notes(plan: CorrectionPlan, units: Units, front: str | None) -> Iterator[str]:
     found = plan.inspection
-    if found.bodies:
-        yield "The side view has 0° upwards and z to the right. Its ordinates count from z = 0."
+    if front:
+        yield (
+            "The side view has 0° upwards and z to the right. Its ordinates count from z = 0: "
+            f"touch off on the front face, and call that z = {front} {units.name('length')}."
+        )
         yield "Seen from the front, which is on the left, angles run clockwise. Mark 0° first."
     else:
         yield (

@@ -37,6 +37,13 @@ def test_radial_holes_in_a_solid_have_their_place_size_and_depth(tmp_path):
     assert "Holes to drill" in words and manifest["parts"][0]["ok"]
 
 
+def test_the_planes_can_be_found_from_a_face_when_the_origin_is_not_on_one(tmp_path):
+    correction = cb.inspect(DRUM.translate((0, 0, -23))).correct(diameter=10)
+    _, words, sizes = sheet_of(correction, tmp_path)
+    assert "the front face, and call that z = -31 mm" in words
+    assert approx(31) in sizes and approx(57) in sizes
+
+
 def test_slugs_in_a_mesh_get_a_sheet_in_inches_and_no_part(tmp_path):
     cq.exporters.export(DRUM, str(tmp_path / "drum.stl"))
     correction = cb.inspect(tmp_path / "drum.stl").correct(by="slugs", diameter=12.7)
