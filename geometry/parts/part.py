@@ -43,6 +43,7 @@ class Requirement:
     z: float = 0.0
     length: float = 1.0
     mass: float | None = None
+    any_couple: bool = False  # none was asked for: `unbalance` has the one that the part came with
 
     def error(self, measured: MassProperties) -> float:
         """The worst relative miss."""

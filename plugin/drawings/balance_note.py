@@ -1,6 +1,7 @@
 """What a balancing shop needs: the m·r to reach, the residual allowed, and what moves it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 
 from cq_balance.geometry.parts.features import Features, Round, Slab
@@ -10,6 +11,7 @@ from cq_balance.reports import solution_tables
 from cq_balance.reports.display import TextTable, Units, number
 from cq_balance.solver.balance.grades import permissible_unbalance
 from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.quantities.materials import MATERIALS, PER_MM3
 from cq_balance.solver.quantities.units import INCH
 from cq_balance.solver.unbalance import Unbalance, beyond, polar, total
 
@@ -22,9 +24,10 @@ def balance_tables(
     part: Part, features: Features, length: float, solution: Solution | None, datums: Datums
 ) -> Iterator[TextTable]:
     """`length` is the part's, along its axis."""
-    planes = _planes(features, datums.front, length)
+    planes = [] if part.required.any_couple else _planes(features, datums.front, length)
     engine = solution if part.kind == "crankshaft" else None
-    yield _required(part, planes, _clamped_on(engine) if engine else None, datums)
+    required = _required(part, planes, _clamped_on(engine) if engine else None, datums)
+    yield replace(required, notes=[*required.notes, *_keys(features, datums.units)])
     if engine:
         yield from _bobweights(engine, datums.units)
     if not solution:
@@ -99,6 +102,14 @@ def _required(
     return datums.table("Balance", header, rows, notes if unbalance is not None else [])
 
 
+def _keys(features: Features, units: Units) -> Iterator[str]:
+    """A shop fills a keyseat with half a key, by ISO 21940-32, unless it is told not to."""
+    for n, seat in enumerate(features.keyseats, 1):
+        mr = seat.volume_unbalance.mr * MATERIALS["steel"] * PER_MM3
+        adds = units.full(mr, _kind(mr), 2)
+        yield f"Leave keyseat {n} empty. A steel half key would add about {adds} on that side."
+
+
 def _bobweights(solution: Solution, units: Units) -> Iterator[TextTable]:
     if cards := len(solution.bobweights):
         yield from islice(solution_tables.bobweights(solution, units), cards)
@@ -131,6 +142,8 @@ def _permitted(part: Part, solution: Solution, planes: int, datums: Datums) -> I
     ]
     whose = "the whole rotor's" if with_rotor else "this part's"
     note = f"By ISO 21940-11, for {whose} {units.mass(mass)} at {number(speed)} rpm."
+    if part.order == 1 and not (with_rotor or any(part.position) or part.kind == "crankshaft"):
+        note += " The rotor that carries it is allowed more, in proportion to its mass."
     note += "" if grade else " No grade was given: the designer is to choose one."
     yield TextTable("Permitted residual", ["Grade", "In all", *shares], rows, [note])
 

@@ -135,9 +135,9 @@ def _notes(part: Part, features: Features, datums: Datums) -> Iterator[str]:
     yield (
         "Sizes are nominal. Tolerances, fits, finish and heat treatment are left to the designer."
     )
-    yield f"Stations count from the front face, on the left, which is at z = {front} in the model."
+    yield f"Stations count from the front face, on the left, at the model's z = {front}."
     yield (
-        f"The end view is from the front, where angles run clockwise from {features.datum}."
+        f"The end view is from the front. Angles run clockwise from {features.datum}, at the top."
         + (f" That lies at {datums.in_model(features.zero)} in the model." * (datums.angle(1) != 0))
     )
     if features.slabs:

@@ -63,7 +63,8 @@ class Target:
         """What the proof holds a part to. What was left free must stay as it was `reached`."""
         static = self.unbalance.static if self.angle else polar(self.unbalance.mr, reached.angle)
         free = Unbalance.at(static, self.z) + Unbalance(0j, reached.about(self.z))
-        return Requirement(self.unbalance if self.couple else free, self.scale, self.z, self.length)
+        held = self.unbalance if self.couple else free
+        return Requirement(held, self.scale, self.z, self.length, any_couple=not self.couple)
 
 
 def read_target(mr: Value | None, angle: Value | None, target: Wanted | None, count: int) -> Target:

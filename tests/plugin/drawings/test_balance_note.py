@@ -6,7 +6,7 @@ from pytest import approx
 
 import cq_balance as cb
 from support import sheets
-from support.gallery import GALLERY, pdf_of
+from support.gallery import GALLERY, part_of, pdf_of
 
 
 def words_for(machine, folder, units="metric"):
@@ -29,6 +29,21 @@ def test_the_v8_has_the_bobweight_and_the_couple_of_the_textbook():
     assert angle == approx(math.degrees(math.atan(1 / 3)), abs=0.005)
     assert "With its bobweights on, it runs true." in words
     assert "No grade was given" in words
+
+
+@pytest.mark.slow
+def test_a_shop_is_told_to_leave_the_keyseat_empty_and_what_half_a_key_would_add():
+    """Nearly a block of steel, at the radius of its middle."""
+    (seat,) = part_of("v8").features.keyseats
+    block = seat.width * seat.depth * (seat.back - seat.front) * (seat.radius - seat.depth / 2)
+    (adds,) = numbers_after(
+        r"Leave keyseat 1 empty.*? ([\d.]+) g·mm", sheets.words_of(pdf_of("v8"))
+    )
+    assert 0.8 < adds / (block * 7.85e-3) < 1
+
+
+def test_a_weight_judged_by_its_own_mass_says_that_its_rotor_is_allowed_more():
+    assert "The rotor that carries it is allowed more" in sheets.words_of(pdf_of("bolt-on"))
 
 
 def test_a_crank_that_balances_a_flywheels_mass_too_is_not_said_to_run_true(tmp_path):

@@ -77,6 +77,20 @@ def test_a_fitted_part_of_any_shape_gets_views_sizes_and_its_balance(tmp_path):
     assert sheets.pdf_clashes(tmp_path / files["pdf"]) == []
 
 
+def test_a_fitted_parts_holes_and_bolt_circle_have_sizes_and_no_couple_is_asked_for(tmp_path):
+    def make(reach):
+        plate = cq.Workplane().center(-reach, 0).rect(90 + 2 * reach, 80).extrude(12)
+        top = plate.edges("|Z").fillet(8).faces(">Z").workplane(origin=(0, 0, 0))
+        return top.hole(30).polarArray(25, 15, 360, 5).cboreHole(6.6, 11, 6)
+
+    files = cb.fit(make, vary={"reach": (5, 30)}, mr=10).export(tmp_path, drawings=True)
+    pdf, dxf = (tmp_path / name for name in files["parts"][0]["drawing"].values())
+    shown = {sheets.shown(d) for d in sheets.model_space(dxf).query("DIMENSION")}
+    assert {"5× Ø6.6", "5× Ø11", "Ø30", "Ø50", "R8"} <= shown
+    assert "Couple" not in sheets.words_of(pdf)
+    assert sheets.pdf_clashes(pdf) == []
+
+
 def test_inspect_needs_a_folder_for_its_sheet(cli, tmp_path):
     done = cli("inspect", tmp_path / "part.step", "--drawings")
     assert (done.status, "give -o DIR" in done.err) == (2, True)
