@@ -4,9 +4,11 @@ import cmath
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import cadquery as cq
 import numpy as np
+from numpy.typing import NDArray
 from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepLib import BRepLib
 from OCP.GCPnts import GCPnts_QuasiUniformDeflection
@@ -22,6 +24,7 @@ from .solids import rough_box
 
 _FINE = 2e-5  # of the whole size: what is nearer than this is in the same place
 _SMOOTH = 1e-4  # radians between two faces
+_ROUND = 1e-5  # of its chord: a curve that strays less from a circle is an arc
 Span = tuple[float, float]
 
 
@@ -82,9 +85,7 @@ def _shape(curve: BRepAdaptor_Curve, fine: float) -> Edge | tuple[complex, ...]:
         return Edge(_flat(curve.Value(first)), _flat(curve.Value(last)))
     points = sampled(9)
     if curve.GetType() == GeomAbs_CurveType.GeomAbs_Circle:
-        centre = _flat(curve.Circle().Location())
-        sweep = 8 * cmath.phase((points[1] - centre) / (points[0] - centre))
-        return Edge(points[0], points[-1], centre, TAU if abs(sweep) > TAU - 1e-7 else sweep)
+        return _arc(points, _flat(curve.Circle().Location()))
     chord = max((point - points[0] for point in points), key=abs)
     if abs(chord) <= fine:
         return Edge(points[0], points[0])
@@ -93,10 +94,29 @@ def _shape(curve: BRepAdaptor_Curve, fine: float) -> Edge | tuple[complex, ...]:
         points = points if (np.diff(local.real) > 0).all() else sampled(257)
         points.sort(key=lambda point: (point / chord).real)
         return Edge(points[0], points[-1])
+    if (centre := _centre(np.array(sampled(25)), min(fine, _ROUND * abs(chord)))) is not None:
+        return _arc(points, centre)  # a fillet's silhouette may come as a spline, too
     steps = GCPnts_QuasiUniformDeflection(curve, fine)
     if steps.IsDone() and steps.NbPoints() > len(points):
         points = [_flat(steps.Value(n + 1)) for n in range(steps.NbPoints())]
     return tuple(points)
+
+
+def _centre(points: NDArray[np.complex128], near: float) -> complex | None:
+    """Of the circle that the points go one way round, if there is one."""
+    first, second, third = points[:: len(points) // 3][:3].tolist()
+    a, b = second - first, third - first
+    if not (area := (a.conjugate() * b).imag):
+        return None
+    centre: complex = first + 0.5j * (abs(b) ** 2 * a - abs(a) ** 2 * b) / area
+    spokes = points - centre
+    onwards = (spokes[1:] * spokes[:-1].conj()).imag * area > 0
+    return centre if np.ptp(np.abs(spokes)) < near and onwards.all() else None
+
+
+def _arc(points: Sequence[complex], centre: complex) -> Edge:
+    sweep = sum(cmath.phase((b - centre) / (a - centre)) for a, b in pairwise(points))
+    return Edge(points[0], points[-1], centre, TAU if abs(sweep) > TAU - 1e-7 else sweep)
 
 
 def once_each(edges: Iterable[Edge], covered: Iterable[Edge], fine: float) -> Iterator[Edge]:

@@ -44,7 +44,7 @@ def drilling_sheet(plan: CorrectionPlan, units: Units) -> Drawing:
     exact = (
         len(solids) >= len(found.bodies) and 0 < sum(len(s.Faces()) for s in solids) <= _MOST_FACES
     )
-    projection = _SIDE.projection(solids) if exact else None
+    projection = _SIDE.askew.projection(solids) if exact else None
 
     def main(scale: float) -> Block:
         if mesh is None:

@@ -34,7 +34,10 @@ def part_drawing(part: Part, solution: Solution | None, units: Units) -> Drawing
     hidden = not features.rounds and sum(len(solid.Faces()) for solid in solids) <= _SIMPLE
     eyes = [Eye.side(features.zero), Eye.end(features.zero)]
     eyes += [] if features.slabs or features.holes else [Eye.above(features.zero)]
-    seen = {eye: eye.projection(solids, hidden) for eye in eyes}
+    seen = {
+        eye: (eye.askew if features.keyseats and eye.right[1] else eye).projection(solids, hidden)
+        for eye in eyes
+    }
     side, end = (box_of(seen[eye]) for eye in eyes[:2])
     width, height = max(end.right, 0) - min(end.left, 0), max(end.top, 0) - min(end.bottom, 0)
     across, inch = max(width, height), units.system == "inch"

@@ -53,6 +53,13 @@ class Eye:
         """From the front, angles run clockwise."""
         return cls(((-1j if from_rear else 1j) * up, 0), (up, 0))
 
+    @property
+    def askew(self) -> "Eye":
+        """Turned about the axis by too little to show. Seen square on, a keyseat's two rims lie on
+        each other, and the kernel takes ten times as long to find what hides what."""
+        turn = cmath.rect(1, 1e-6)
+        return Eye((self.right[0] * turn, self.right[1]), (self.up[0] * turn, self.up[1]))
+
     def sees(self, point: complex, z: float = 0.0) -> complex:
         x, y = ((point * xy.conjugate()).real + z * along for xy, along in (self.right, self.up))
         return complex(x, y)
