@@ -32,6 +32,8 @@ def checks(weighed: Sequence[Weighed], units: Units) -> TextTable:
             rows.append(["", source, *cells, units.mass(check.measured.mass), verdict])
     header = units.header("Part", "", ("m·r", "mr"), "at", ("Couple", "mrz"), "at", "Mass", "Error")
     note = "Couples are about the middle of each part's lobes."
+    if len(weighed) == 1:  # which may be a corrected part, and have none
+        note = f"Couples are about z = {units.full(round(weighed[0][0].required.z, 6), 'length')}."
     notes = [note if rows else "This machine has no part to make."]
     return TextTable("Required and measured", header, rows, notes, words=(0, 1))
 
