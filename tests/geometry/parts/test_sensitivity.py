@@ -7,7 +7,8 @@ import pytest
 from pytest import approx
 
 from cq_balance.geometry.outlines import primitives
-from cq_balance.geometry.outlines.outline import Profile, rounded, union
+from cq_balance.geometry.outlines.booleans import union
+from cq_balance.geometry.outlines.outline import Profile, rounded
 from cq_balance.geometry.parts.features import Slab
 from cq_balance.geometry.parts.sensitivity import on_rim, on_thickness
 
