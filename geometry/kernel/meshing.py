@@ -51,10 +51,10 @@ def curved_faces(solid: cq.Shape) -> Iterator[tuple[cq.Face, float, float]]:
             yield face, found.Mass(), math.hypot(*found.CentreOfMass().Coord()[:2])
 
 
-def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
+def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False, quick: bool = True) -> Facets:
     """Facets within `tolerance` of the faces that count, or of the faces `everywhere`."""
-    if not everywhere:
-        facets = graded_mesh(solid, tolerance, quick=True)
+    if quick:
+        facets = graded_mesh(solid, tolerance, everywhere, quick)
         if is_closed(shared_corners(facets["corners"].astype(float), SAME_POINT)[1]):
             return facets
     return graded_mesh(solid, tolerance, everywhere)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 from cq_balance.geometry.kernel.exchange import (
@@ -56,13 +57,17 @@ def export_part(part: Part, folder: Path, stems: Sequence[str]) -> Proof:
             write_dxf(body.profile, folder / dxf, pitch)
     # Faces that are round about the axis are meshed coarsely, unless the mass counts or the
     # rounding of their few corners shows beside a tiny m·r.
-    for everywhere in (True,) if part.required.mass else (False, True):
+    # The quick triangulator's facets may stray a little further, so the usual one follows it.
+    too_fine = beyond_an_stl((body.solid for body in part.bodies), tolerance)
+    for everywhere, quick in product(
+        (True,) if part.required.mass else (False, True), (True,) if too_fine else (True, False)
+    ):
         for body, names in zip(part.bodies, files, strict=True):
-            write_stl(mesh(body.solid, tolerance, everywhere), folder / names.stl)
+            write_stl(mesh(body.solid, tolerance, everywhere, quick), folder / names.stl)
         step, stl = weigh_files(folder, files, part.required)
         if stl.ok or not step.ok:
             break
-    if step.ok and not stl.ok and beyond_an_stl((b.solid for b in part.bodies), tolerance):
+    if step.ok and not stl.ok and too_fine:
         raise DesignError(
             f"{part.name}: {part.required.scale:.3g} kg·mm on a part of {step.measured.mass:.3g} "
             "kg is finer than an STL can hold. Make the part smaller, or do without it."
