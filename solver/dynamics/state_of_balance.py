@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from statistics import fmean
 from typing import Any
 
@@ -13,6 +14,7 @@ from .spectrum import Spectrum
 
 # A load cancels if it is below this share of its parts' sum, which forgives 51.43° for 360°/7.
 _CANCELS = 1e-4
+_NO_MASSES = CoupledShaft("", 1.0, ())
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,9 @@ def state_of_balance(mechanism: Mechanism) -> tuple[Finding, ...]:
     Every crankpin is given a rotating mass and every rod a corrective moment, in proportion to
     the reciprocating mass, since real ones have them whatever the file leaves out.
     """
+    plain = not any(c.offset or c.link for c in mechanism.cylinders)
+    if plain and _alike(mechanism) and not any(shaft.masses for shaft in mechanism.shafts):
+        return _of_layout(tuple((c.z, c.crank_angle, c.bank_angle) for c in mechanism.cylinders))
     nominal = replace(mechanism, cylinders=tuple(map(_nominal, mechanism.cylinders)))
     return tuple(_findings(nominal))
 
@@ -44,6 +49,9 @@ def index_of_unbalance(mechanism: Mechanism) -> int:
     """Eraslan's index of the bare layout: no offsets or link rods, each throw in one plane."""
     throws = {c.throw for c in mechanism.cylinders}
     z = {throw: fmean(c.z for c in mechanism.cylinders if c.throw == throw) for throw in throws}
+    if _alike(mechanism):
+        places = tuple((z[c.throw], c.crank_angle, c.bank_angle) for c in mechanism.cylinders)
+        return sum(finding.points for finding in _of_layout(places))
     cylinders = tuple(
         _nominal(c, c.crank_radius / c.rod_ratio, z=z[c.throw], offset=0.0, link=None)
         for c in mechanism.cylinders
@@ -51,10 +59,29 @@ def index_of_unbalance(mechanism: Mechanism) -> int:
     bare = replace(
         mechanism,
         cylinders=cylinders,
-        shafts=(CoupledShaft("", 1.0, ()),),
+        shafts=(_NO_MASSES,),
         planes=tuple(sorted(z.values())),
     )
     return sum(finding.points for finding in _findings(bare))
+
+
+def _alike(mechanism: Mechanism) -> bool:
+    """Whether its cylinders differ only in where they are."""
+    kinds = {
+        (c.crank_radius, c.rod.length, c.reciprocating_mass, c.rotating_mass)
+        for c in mechanism.cylinders
+    }
+    return len(kinds) == 1 and mechanism.cylinders[0].reciprocating_mass > 0
+
+
+@lru_cache(maxsize=16)
+def _of_layout(places: tuple[tuple[float, float, float], ...]) -> tuple[Finding, ...]:
+    """For like cylinders, at each z, crank angle and bank angle. Their size and mass then make no
+    difference, so the rows of a sweep share one answer."""
+    any_size = _nominal(SliderCrank(1, Rod(4), (("piston", 1),)))
+    cylinders = tuple(replace(any_size, z=z, crank_angle=c, bank_angle=b) for z, c, b in places)
+    planes = tuple(sorted(z for z, _, _ in places))
+    return tuple(_findings(Mechanism(cylinders, (_NO_MASSES,), planes, False, 64)))
 
 
 def _nominal(cylinder: SliderCrank, length: float | None = None, **changes: Any) -> SliderCrank:

@@ -225,7 +225,7 @@ def batch():
 
 
 def sweep():
-    """The stroke is swept, so that no row has anything in common with another."""
+    """The stroke is swept, so that every load differs from row to row."""
     options = (2, "engine.stroke=80:90", "v8", "--solve-only")
     (_, few_memory), (many, many_memory) = batch_run(1000, *options), batch_run(10_000, *options)
     (one,) = best(partial(run, "-m", "cq_balance", "solve", EXAMPLES / "v8.toml"), repeats=10)
