@@ -37,7 +37,7 @@ from .scratch import require_idle, sole_scratch, temporary
 
 MANIFEST = "manifest.json"
 _ARCHIVE, _JOURNAL = "earlier-build.zip", "incoming.json"
-_BEYOND_ASCII = re.compile(r"[^\x00-\x7e]+")
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]+")
 
 
 def json_text(record: object) -> str:
@@ -45,8 +45,12 @@ def json_text(record: object) -> str:
     with contextlib.suppress(ValueError):  # pydantic's writer is ten times as quick
         text = to_json(record, indent=2).decode()
         if "NaN" not in text and "Infinity" not in text:
-            return _BEYOND_ASCII.sub(lambda found: json.dumps(found[0])[1:-1], text) + "\n"
+            return f"{text if text.isascii() else _BEYOND_ASCII.sub(_escaped, text)}\n"
     return json.dumps(record, indent=2, allow_nan=False) + "\n"
+
+
+def _escaped(found: re.Match[str]) -> str:
+    return json.dumps(found[0])[1:-1]
 
 
 def read_json(path: Path) -> dict[str, Any]:

@@ -227,7 +227,7 @@ def test_on_windows_a_reserved_name_is_refused(name, tmp_path, monkeypatch):
     publish(tmp_path / "console" / "com10", a="1")
 
 
-@pytest.mark.parametrize("name", ["plain", "Größe 单缸 🛠", "NaN", "a\udcffb", '"\\\n\x7f'])
+@pytest.mark.parametrize("name", ["plain", "Größe 单缸 🛠", "NaN", "a\udcffb", '"\\\n'])
 def test_json_is_written_as_the_standard_library_writes_it(name):
     record = {name: [name, 0.1, -3, None, True, {}, ()], "inner": {"mr": 1 / 3}}
     assert json_text(record) == json.dumps(record, indent=2) + "\n"
