@@ -13,7 +13,6 @@ from .geometry.build import BuiltParts, build_parts
 from .geometry.crank.strength import Strength
 from .geometry.kernel.exchange import kernel_guard, write_step
 from .geometry.kernel.meshing import for_viewing
-from .geometry.kernel.solids import is_valid
 from .geometry.parts.part import Part
 from .geometry.parts.proof import Proof, require_within
 from .geometry.plan import plan_build
@@ -137,7 +136,7 @@ def build(solution: Solution) -> Design:
         except DesignError as refusal:
             raise with_remedies(refusal, solution) from None
         for part in built.parts:
-            if not all(is_valid(body.solid) for body in part.bodies):
+            if not all(body.solid.isValid() for body in part.bodies):
                 raise DesignError(f"{part.name} is not a valid solid; change a dimension a little")
             require_within(part.name, "its solid", part.check)
     return Design(solution, built)

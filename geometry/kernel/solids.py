@@ -10,7 +10,6 @@ from OCP.Bnd import Bnd_Box
 from OCP.BRepBndLib import BRepBndLib
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeWire as MakeWire
-from OCP.BRepCheck import BRepCheck_Analyzer
 from OCP.BRepPrimAPI import BRepPrimAPI_MakePrism
 from OCP.GC import GC_MakeArcOfCircle
 from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Lin, gp_Pln, gp_Pnt, gp_Vec
@@ -132,11 +131,6 @@ def one_solid(shape: cq.Shape, name: str) -> cq.Solid:
     if len(solids) != 1:
         raise DesignError(f"{name}: the CAD kernel left {len(solids)} solids; change a dimension")
     return solids[0]
-
-
-def is_valid(shape: cq.Shape) -> bool:
-    """CadQuery's `isValid`, on every core."""
-    return bool(BRepCheck_Analyzer(shape.wrapped, True, True).IsValid())
 
 
 def drill_solid(hole: Hole, lead: float) -> cq.Solid:

@@ -13,7 +13,6 @@ from cq_balance.geometry.kernel.exchange import (
     write_stl,
 )
 from cq_balance.geometry.kernel.meshing import beyond_an_stl, curved_faces, mesh, slack_of
-from cq_balance.geometry.kernel.solids import is_valid
 from cq_balance.geometry.kernel.weigh import combined, weigh
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.materials import PER_MM3
@@ -98,7 +97,7 @@ def weigh_files(
     exact = []
     for body in bodies:
         solids = read_step(folder / body.step).Solids()
-        if len(solids) != 1 or not is_valid(solids[0]):
+        if len(solids) != 1 or not solids[0].isValid():
             raise DesignError(f"{body.step} does not read back as one valid solid")
         exact.append(weigh(solids[0], body.density))
     step = combined(exact)
