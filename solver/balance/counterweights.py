@@ -57,10 +57,9 @@ def with_counterweights(balance: Balance, balancer: Counterweight, setup: Setup)
             warnings += _misfit(need, vectors, setup, shaft.name)
         plain = setup.weights(vectors, 1, balancer.radius, shaft.name)
         added = [
-            replace(weight, mr=balancer.mr or weight.mr, per_factor=slope)
-            for weight, slope in zip(plain, slopes, strict=True)
+            replace(w, mr=balancer.mr or w.mr, per_factor=slope, remove=balancer.remove, axle=axle)
+            for w, slope in zip(plain, slopes, strict=True)
         ]
-        added = [replace(weight, remove=balancer.remove, axle=axle) for weight in added]
         weights += added
         rotating.append(own + total(weight.unbalance for weight in added))
     effect = spectrum.of_weights([w.unbalance for w in weights], 1, setup.mechanism.samples)

@@ -111,12 +111,13 @@ def peak_of(terms: Vectors) -> float:
     """
     if not terms.any():
         return 0.0
-    half, samples = len(terms) // 2, max(_PEAK_SAMPLES, 4 * len(terms))
-    padded = np.concatenate([terms[:half], np.zeros(samples - len(terms)), terms[half:]])
+    half, padded = len(terms) // 2, np.zeros(max(_PEAK_SAMPLES, 4 * len(terms)), complex)
+    padded[:half], padded[-half:] = terms[:half], terms[half:]
     values = np.fft.ifft(padded, norm="forward")
     square = values.real**2 + values.imag**2
-    steps = np.diff(square, prepend=square[-1], append=square[0])
-    crests = (steps[:-1] > 0) & (steps[1:] <= 0)
-    rise, fall = steps[:-1][crests], -steps[1:][crests]
+    ring = np.concatenate([square[-1:], square, square[:1]])
+    steps = ring[1:] - ring[:-1]
+    (crests,) = ((steps[:-1] > 0) & (steps[1:] <= 0)).nonzero()
+    rise, fall = steps[crests], -steps[crests + 1]
     tops = square[crests] + (rise - fall) ** 2 / (8 * (rise + fall))
     return math.sqrt(tops.max(initial=square[0]))

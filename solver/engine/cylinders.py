@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from cq_balance.solver.errors import InputError, mistake
@@ -44,7 +45,8 @@ class _Keys:
         return InputError(mistake(self.sources.get(key, f"engine.{key}"), self.values[key], why))
 
 
-def slider_cranks(engine: Engine | None, tables: Sequence[Cylinder]) -> tuple[SliderCrank, ...]:
+@lru_cache(maxsize=1)  # they are made to check a machine, and wanted again to solve it
+def slider_cranks(engine: Engine | None, tables: tuple[Cylinder, ...]) -> tuple[SliderCrank, ...]:
     """The machine's cylinders, in order of number. Raises InputError with every mistake."""
     if engine is None and not tables:
         return ()

@@ -91,7 +91,7 @@ def _cylinder(machine: Machine, whole: Mechanism, cylinder: SliderCrank, k: Real
         """The cylinder with 1 kg there."""
         tables = list(machine.standing_in().cylinders)
         tables[index] = tables[index].model_copy(update={key: 1.0})
-        return slider_cranks(machine.engine, tables)[index]
+        return slider_cranks(machine.engine, tuple(tables))[index]
 
     def mass(kind: str) -> Quantity:
         keys = (key for key in unknowns if key.endswith("_mass"))

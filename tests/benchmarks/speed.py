@@ -23,11 +23,11 @@ from support import EXAMPLES, ROOT
 
 def best(*works, repeats=5):
     """Each job's least time. They take turns, and nothing is remembered from one to the next."""
-    times = [[] for _ in works]
+    times, remembering = [[] for _ in works], ("cq_balance.geometry", "cq_balance.solver.engine")
     for _ in range(repeats):
         for work, taken in zip(works, times, strict=True):
             for name, module in list(sys.modules.items()):
-                for value in vars(module).values() if name.startswith("cq_balance.geo") else ():
+                for value in vars(module).values() if name.startswith(remembering) else ():
                     getattr(value, "cache_clear", lambda: None)()
             start = time.perf_counter()
             work()
