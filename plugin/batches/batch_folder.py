@@ -6,12 +6,13 @@
     DIR/.cq-balance/earlier/          what release 0.1 wrote: with no hashes, it may hold changes
 
 A row is in place once its new/ has gone. Until then, a failure or a later run puts old/ back.
+A row with no folder yet has nothing to put back: its record is written, then its work is moved in.
 """
 
 import contextlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -51,6 +52,23 @@ EARLIER = Path(HIDDEN, "earlier")
 def fingerprint(job: Job) -> str:
     """Changes when the machine or the program does."""
     return hash_of(f"[{job.document}, {json.dumps(versions.VERSION)}]".encode())
+
+
+def _record_of(job: Job, outcome: Outcome) -> bytes:
+    record = {
+        "format": FORMAT,
+        "input": fingerprint(job),
+        "files": {name: len(data) for name, data in outcome.files.items()},
+        "hashes": {name: hash_of(data) for name, data in outcome.files.items()},
+        "figures": outcome.figures,
+        "drawings": job.drawings,
+    }
+    return json_text(record).encode()
+
+
+def _write_all(folder: Path, files: Mapping[str, bytes]) -> None:
+    for name, data in files.items():
+        (folder / name).write_bytes(data)
 
 
 def _unchanged(folder: Path, record: dict[str, Any]) -> set[str]:
@@ -110,29 +128,29 @@ class BatchFolder:
         if target.is_symlink():
             raise InputError(f"{target} is a link, which may lead out of the output folder")
         require_folder(target)
-        require_no_build(target)
-        last = read_json(self._record(job.folder))
-        require_free(
-            target, outcome.files, _unchanged(target, last), plain_names(last.get("files"))
-        )
-        record = {
-            "format": FORMAT,
-            "input": fingerprint(job),
-            "files": {name: len(data) for name, data in outcome.files.items()},
-            "hashes": {name: hash_of(data) for name, data in outcome.files.items()},
-            "figures": outcome.figures,
-            "drawings": job.drawings,
-        }
+        put = self._replace if target.exists() else self._add
         with naming(target, instead_of=work):
             work.mkdir()
             try:
-                (work / "new").mkdir()
-                for name, data in outcome.files.items():
-                    (work / "new" / name).write_bytes(data)
-                overwrite(work / "draft", work / "record.json", json_text(record).encode())
-                self._swap(work, last)
+                put(work, outcome.files, _record_of(job, outcome))
             finally:
                 self._settle(work)
+
+    def _add(self, work: Path, files: Mapping[str, bytes], record: bytes) -> None:
+        """This leaves no folder to remove, which can take a disk longer than a row's solve."""
+        target = self.folder / work.name
+        _write_all(work, files)
+        overwrite(work / "draft", self._record(work.name), record)
+        move(work, target, target)
+
+    def _replace(self, work: Path, files: Mapping[str, bytes], record: bytes) -> None:
+        target, last = self.folder / work.name, read_json(self._record(work.name))
+        require_no_build(target)
+        require_free(target, files, _unchanged(target, last), plain_names(last.get("files")))
+        (work / "new").mkdir()
+        _write_all(work / "new", files)
+        overwrite(work / "draft", work / "record.json", record)
+        self._swap(work, last)
 
     def _swap(self, work: Path, last: dict[str, Any]) -> None:
         """Put new/ in place of the row's folder, and carry the user's files over."""
@@ -147,6 +165,8 @@ class BatchFolder:
 
     def _settle(self, work: Path) -> None:
         """Record a row that got into place, or undo one that did not. Safe to repeat."""
+        if not work.exists():
+            return
         new, old, target = work / "new", work / "old", self.folder / work.name
         pending, record = work / "record.json", self._record(work.name)
         if pending.exists() and new.exists():

@@ -105,10 +105,7 @@ def test_a_family_of_counterweights_carries_on_after_ctrl_c_and_kill_9(tmp_path)
     assert len(lines) == 40
 
 
-@pytest.mark.parametrize("step", range(1, 10))
-def test_a_disk_that_fails_at_any_step_loses_nothing(step, tmp_path, monkeypatch):
-    cb.batch([rotor("a")], tmp_path, solve_only=True)
-    (tmp_path / "a" / "notes.txt").write_text("mine")
+def batch_until_the_disk_fails(machine, folder, step, monkeypatch):
     calls = []
 
     def failing(real):
@@ -123,7 +120,27 @@ def test_a_disk_that_fails_at_any_step_loses_nothing(step, tmp_path, monkeypatch
     with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
         for name in ("write_bytes", "rename", "replace"):
             patch.setattr(Path, name, failing(getattr(Path, name)))
-        cb.batch([rotor("a", mr=20)], tmp_path, solve_only=True)
+        cb.batch([machine], folder, solve_only=True)
+
+
+@pytest.mark.parametrize("step", range(1, 10))
+def test_a_disk_that_fails_at_any_step_leaves_a_new_row_whole_or_absent(
+    step, tmp_path, monkeypatch
+):
+    batch_until_the_disk_fails(rotor("a", mr=10), tmp_path, step, monkeypatch)
+    for row in rows_in(tmp_path):
+        assert [path.name for path in row.iterdir()] == ["solution.json"]
+    was_whole = (tmp_path / "a").exists()
+    (result,) = cb.batch([rotor("a", mr=10)], tmp_path, solve_only=True)
+    assert (result.status, result.reused) == ("ok", was_whole)
+    assert '"mr": 10.0' in (tmp_path / "a" / "solution.json").read_text()
+
+
+@pytest.mark.parametrize("step", range(1, 10))
+def test_a_disk_that_fails_at_any_step_loses_nothing(step, tmp_path, monkeypatch):
+    cb.batch([rotor("a")], tmp_path, solve_only=True)
+    (tmp_path / "a" / "notes.txt").write_text("mine")
+    batch_until_the_disk_fails(rotor("a", mr=20), tmp_path, step, monkeypatch)
     for row in rows_in(tmp_path):
         assert sorted(path.name for path in row.iterdir()) == ["notes.txt", "solution.json"]
     (result,) = cb.batch([rotor("a", mr=20)], tmp_path, solve_only=True)
