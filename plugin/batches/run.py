@@ -2,7 +2,6 @@
 
 import contextlib
 import errno
-import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -11,6 +10,7 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
+from cq_balance.aside import cores
 from cq_balance.output.disk import describe
 from cq_balance.output.names import StrPath
 from cq_balance.output.scratch import clear_temporary
@@ -142,7 +142,7 @@ def _results(jobs: Sequence[Job], options: Options, work: pools.Work) -> pools.R
     elif not jobs or (options.solve_only and (len(jobs) < _MANY or (options.jobs or 1) == 1)):
         yield from ((job, work(job)) for job in jobs)
     else:
-        workers = min(options.jobs or os.cpu_count() or 1, len(jobs))
+        workers = min(options.jobs or cores(), len(jobs))
         try:
             yield from pools.run_locally(jobs, workers, options.time_limit, work)
         finally:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from typing import TYPE_CHECKING
 
 from cq_balance.solver.quantities.units import split_quantity
@@ -46,8 +47,8 @@ def _draw(figure: "Figure", results: Sequence[RowResult]) -> None:
     for n, (key, title) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(down, across, n)
         for label, rows in lines.items():
-            cells = [_literal(str(row.inputs[first])) for row in rows]
-            x = cells if unit is None else [split_quantity(cell)[0] for cell in cells]
+            cells = [str(row.inputs[first]) for row in rows]
+            x = [_literal(cell) if unit is None else split_quantity(cell)[0] for cell in cells]
             y = [math.nan if (v := row.figures.get(key)) is None else float(v) for row in rows]
             axes.plot(x, y, marker="o", ms=3, label=label)
         axes.set_title(_literal(title), fontsize=10)
@@ -63,11 +64,11 @@ def _literal(text: str) -> str:
     return "".join(c if _drawable(c) else ascii(c)[1:-1] for c in text).replace("$", r"\$")
 
 
-def _drawable(text: str) -> bool:
+@cache
+def _drawable(letter: str) -> bool:
     from matplotlib.font_manager import FontProperties, findfont, get_font
 
-    font = get_font(findfont(FontProperties()))
-    return all(font.get_char_index(ord(c)) for c in text)
+    return bool(get_font(findfont(FontProperties())).get_char_index(ord(letter)))
 
 
 def _shared_unit(cells: Sequence[str]) -> str | None:
@@ -85,5 +86,5 @@ def _panels(results: Sequence[RowResult]) -> dict[str, str]:
     panels = {key: title for key, title in _LOADS.items() if key in seen}
     if mass := next((key for key in seen if key.startswith("part.")), None):
         name = mass.removeprefix("part.").removesuffix(".mass")
-        panels[mass] = f"{name if _drawable(name) else 'First part'}: mass, kg"
+        panels[mass] = f"{name if all(map(_drawable, name)) else 'First part'}: mass, kg"
     return panels or {"residual_force": _LOADS["residual_force"]}

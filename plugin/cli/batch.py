@@ -1,7 +1,6 @@
 """The batch command."""
 
 import itertools
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -50,12 +49,13 @@ def batch(
     ] = None,
 ) -> None:
     """Build once for each row of a table. Run it again to carry on where it stopped."""
+    from cq_balance.aside import cores
     from cq_balance.batches.batch_folder import EARLIER
     from cq_balance.batches.rows import sweep_rows
     from cq_balance.batches.run import PLOT, SUMMARY, Options, run_rows
     from cq_balance.batches.table import table_rows
 
-    jobs = os.cpu_count() if jobs is None else jobs
+    jobs = cores() if jobs is None else jobs
     given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
     given |= {"drawings": drawings}
     options, paths = read_table(Options, given | {"scheduler": scheduler}), list(files or ())
