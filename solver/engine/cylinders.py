@@ -67,13 +67,13 @@ def slider_cranks(engine: Engine | None, tables: tuple[Cylinder, ...]) -> tuple[
 
 
 def _filled_in(engine: Engine, own_keys: list[dict[str, Any]]) -> tuple[SliderCrank, ...]:
-    throws = _throw_numbers(own_keys)
+    throws, shared = _throw_numbers(own_keys), _given(engine)
     masters: dict[int, SliderCrank] = {}
     cylinders: list[SliderCrank] = []
     problems: list[str] = []
     for number, (own, throw) in enumerate(zip(own_keys, throws, strict=True), 1):
         try:
-            keys = _inherit(engine, own, number, follows=throw in throws[: number - 1])
+            keys = _inherit(shared, own, number, follows=throw in throws[: number - 1])
             cylinders.append(_slider_crank(keys, number, throw, masters.get(throw)))
             masters.setdefault(throw, cylinders[-1])
         except InputError as error:
@@ -139,14 +139,14 @@ def _throw_numbers(own_keys: list[dict[str, Any]]) -> list[int]:
     return [numbers[label] for label in labels]
 
 
-def _inherit(engine: Engine, own: dict[str, Any], number: int, follows: bool) -> _Keys:
+def _inherit(shared: dict[str, Any], own: dict[str, Any], number: int, follows: bool) -> _Keys:
     """The engine's values under the cylinder's own. `follows`: it is not first on its throw."""
-    values = _given(engine)
+    values = dict(shared)
     sources = {key: f"cylinder.{number}.{key}" for key in own}
-    link_radius = own.get("link_radius", engine.link_radius)
+    link_radius = own.get("link_radius", shared.get("link_radius"))
     if follows and link_radius:
         weighed = {"rod_mass", *_ENDS}
-        if weighed & set(values) and not weighed & set(own) and engine.link_mass is None:
+        if weighed & set(values) and not weighed & set(own) and "link_mass" not in values:
             raise InputError("engine.link_mass is missing; rod_mass is the master rod's")
         values = _as_link_rod(values, link_radius)
         keys = ("length", "mass", "cg", "inertia")
@@ -156,12 +156,17 @@ def _inherit(engine: Engine, own: dict[str, Any], number: int, follows: bool) ->
         raise InputError(mistake(sources["link_radius"], link_radius, why))
     else:
         values.pop("link_radius", None)
-    replaced = {other for key in own for other in _REPLACES.get(key, ())}
-    values = {key: value for key, value in values.items() if key not in replaced} | own
-    mass, length = own.get("mass_scale", 1), own.get("rod_scale", 1)
+    for key in own.keys() & _REPLACES:
+        values = {k: value for k, value in values.items() if k not in _REPLACES[key]}
+    return _Keys(_scaled(values | own, own.get("mass_scale", 1), own.get("rod_scale", 1)), sources)
+
+
+def _scaled(values: dict[str, Any], mass: float, length: float) -> dict[str, Any]:
+    if mass == length == 1:
+        return values
     scales = dict.fromkeys(_MASSES, mass) | {"rod_length": length, "rod_cg": length}
     scales["rod_inertia"] = mass * length**2
-    return _Keys(values | {k: values[k] * scales[k] for k in scales if k in values}, sources)
+    return values | {key: values[key] * scales[key] for key in scales if key in values}
 
 
 def _as_link_rod(values: dict[str, Any], link_radius: float) -> dict[str, Any]:

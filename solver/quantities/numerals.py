@@ -26,6 +26,7 @@ _NUMBER = re.compile(
     \s*(?P<rest>.*)""",
     re.VERBOSE | re.IGNORECASE | re.DOTALL,
 )
+_remembered = lru_cache(maxsize=256)  # the rows of a batch repeat their machine file's values
 
 
 def plain(text: str) -> str:
@@ -33,7 +34,7 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).replace("−", "-").strip()
 
 
-@lru_cache(maxsize=256)  # the rows of a batch repeat their machine file's values
+@_remembered
 def split_number(text: str) -> tuple[float, str]:
     """The number in text such as "400g", "0,4 kg" or "3 1/2 in", and what follows it."""
     if len(text) > MAX_CHARACTERS:
@@ -77,6 +78,7 @@ def _decimal(digits: str) -> str:
     raise ValueError("not a number")
 
 
+@_remembered
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that a number proves its writer to use: "," for 0,4 and for 1.250,5."""
     match = re.match(r"[-+]?(?:\d[\d.,'’ ]*)?([.,])\d+(?![\d.,])", text[:MAX_CHARACTERS])
