@@ -7,10 +7,11 @@ import typing
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
+from cq_balance.aside import second_process
 from cq_balance.files.named import FILE_KEYS, FileReader, file_reader, with_files
 from cq_balance.files.spreadsheets.cells import MAX_ROWS
 from cq_balance.solver.errors import InputError, mistake, nearest, one_line, quoted
@@ -23,6 +24,7 @@ from cq_balance.solver.quantities.units import is_unit, quantity, split_quantity
 
 from .worker import packed
 
+_READ_ALONE = 2000  # rows; fewer take no longer than starting a process to share them
 _COMMENTS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _HEADING = re.compile(r"(?P<key>.+?)(?:\s*[(\[](?P<inside>[^)\]]*)[)\]]|\s*[,/]\s*(?P<after>.+))?")
 # A family of counterweights is one rotor mass for each row, and the weight that cancels it.
@@ -181,6 +183,19 @@ def sweep_rows(base: Mapping[str, Any], sweeps: Sequence[str], home: Path = Path
     combinations = list(itertools.islice(itertools.product(*ranges), MAX_ROWS + 1))
     if len(combinations) > MAX_ROWS:
         raise InputError(f"--sweep: more than the limit of {MAX_ROWS} rows")
+    read, half = partial(_swept, base, columns, family, home), len(combinations) // 2
+    with second_process(len(combinations) > _READ_ALONE) as aside:
+        later = aside.begin(partial(read, combinations[half:]))
+        return read(combinations[:half]) + later()
+
+
+def _swept(
+    base: Mapping[str, Any],
+    columns: Sequence[Column],
+    family: bool,
+    home: Path,
+    combinations: Sequence[Sequence[tuple[str, str]]],
+) -> list[Row]:
     rows, files = [], file_reader(home, Path())
     for values in combinations:
         shown, read = ({c: v[n] for c, v in zip(columns, values, strict=True)} for n in (0, 1))

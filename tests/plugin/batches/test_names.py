@@ -81,3 +81,11 @@ def test_in_a_range_only_the_ends_can_be_misread_as_thousands():
         (speed, ()) for speed in (100, 100.125, 100.25)
     ]
     assert "6000" in unpacked(sweep_rows(base, ["speed=6.000:9.000:4"])[0].document).notices[0]
+
+
+def test_a_sweep_that_two_processes_read_keeps_its_order_and_its_failures():
+    base = load_document(CASES / "disc-three-masses.toml")
+    rows = sweep_rows(base, ["speed=2500:-500:3001"])
+    assert [row.name for row in rows] == [f"speed-{speed}" for speed in range(2500, -501, -1)]
+    assert [unpacked(row.document).speed for row in rows[:2500]] == list(range(2500, 0, -1))
+    assert all(row.problem.startswith("speed = ") for row in rows[2501:])
