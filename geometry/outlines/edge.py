@@ -67,6 +67,9 @@ class Edge(NamedTuple):
 
     def beyond(self, x: float) -> list["Edge"]:
         """The pieces that lie to the right of a vertical line."""
+        ahead = (self.start + self.end).real / 2 - x
+        if abs(ahead) > self.length / 2:  # no point of it is that far from the middle of its ends
+            return [self] if ahead > 0 else []
         crossings = (self.fraction(point) for point in meetings(self, Edge(x, x + 1j)))
         cuts = [0.0, *sorted(t for t in crossings if 0 < t < 1), 1.0]
         return [self.between(a, b) for a, b in pairwise(cuts) if self.at((a + b) / 2).real > x]

@@ -4,7 +4,7 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from . import pockets, primitives, seated
 from .booleans import union
@@ -167,6 +167,7 @@ def _solve_lobe(bare: BarePlate, moment: complex) -> tuple[Outline, float, compl
     hub, base = bare.hub, plain_outline(bare).moment
     most = math.log(bare.limit**3 - hub**3)
 
+    @cache
     def drawn(x: complex, corner: float) -> tuple[Outline, float, complex]:
         radius, direction = (hub**3 + math.exp(x.real)) ** (1 / 3), cmath.rect(1, x.imag)
         return _lobed(bare, radius, direction, corner), radius, direction

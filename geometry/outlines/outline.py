@@ -112,7 +112,8 @@ def rounded(outline: Outline, radius: float, hollow: float | None = None) -> Out
     Inside corners take `hollow`, if that is given."""
     edges = list(outline.edges)
     for corner in [edge.start for edge in edges] if radius > 0 else ():
-        index = min(range(len(edges)), key=lambda i: abs(edges[i].start - corner))
+        gaps = [abs(edge.start - corner) for edge in edges]
+        index = gaps.index(min(gaps))
         edges = edges[index:] + edges[:index]
         if abs(turn := bend(edges[-1], edges[0])) > SMOOTH:
             size = hollow if hollow and turn < 0 else radius
