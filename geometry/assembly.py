@@ -109,10 +109,6 @@ def placed(moving: Iterable[Moving], angle: float) -> Iterator[Placed]:
         yield each.name, each.solid, _location(each.path, each.z, angle), each.colour
 
 
-def placed_solids(built: BuiltParts, angle: float) -> Iterator[Placed]:
-    return placed(moving_solids(built), angle)
-
-
 def moving_solids(built: BuiltParts) -> Iterator[Moving]:
     """Every solid of the assembly. Like pistons share one solid, and so do like rods."""
     for part in built.parts:

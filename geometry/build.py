@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from .crank.crankshaft import crankshaft
+from .crank.sizing import SizedCrank, size_crank
 from .crank.study import CrankStudy
 from .motion.clearance import with_clearances
 from .motion.running_gear import PistonAndRod, pistons_without_crank
@@ -29,9 +30,12 @@ class BuiltParts:
     study: CrankStudy | None
 
 
-def build_parts(plan: BuildPlan) -> BuiltParts:
-    """Every part of a plan. Raises DesignError if one cannot be made or fitted."""
-    shaft, study = crankshaft(plan.crank) if plan.crank else (None, None)
+def build_parts(plan: BuildPlan, sized: SizedCrank | None = None) -> BuiltParts:
+    """Every part of a plan, whose crank may be `sized` already.
+
+    Raises DesignError if one cannot be made or fitted.
+    """
+    shaft, study = crankshaft(sized or size_crank(plan.crank)) if plan.crank else (None, None)
     around, parts = _crank_and_rods(plan, shaft, study)
     parts += [drilling(weight, table, plan.mass_radius) for weight, table in plan.drillings]
     parts += counterweights(around, plan.counterweights)

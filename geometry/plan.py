@@ -17,9 +17,10 @@ from cq_balance.solver.shaft.bearings import Duty
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .crank.bare import CrankSpec
+from .crank.sizing import SizedCrank, size_crank
 from .motion.running_gear import size_unit
 from .weights.mountings import CounterweightSpec
-from .weights.off_axis import OffAxisSpec, OffAxisTable
+from .weights.off_axis_spec import OffAxisSpec, OffAxisTable
 from .weights.plates import natural_size
 
 
@@ -90,6 +91,12 @@ def plan_build(solution: Solution) -> BuildPlan:
             and (weights := tuple(w for w in solution.weights if w.balancer == number))
         ),
     )
+
+
+def sized_crank(solution: Solution) -> SizedCrank | None:
+    """The crank with its usual lobes, if there is one. Like a plan, it needs no CAD."""
+    spec = plan_build(solution).crank
+    return size_crank(spec) if spec else None
 
 
 def _require_unshaped(machine: Machine, on_webs: Sequence[Weight]) -> None:

@@ -1,6 +1,6 @@
 """A solved machine as CadQuery parts, and their export."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ import cadquery as cq
 from .geometry import assembly
 from .geometry.assembly import Moving
 from .geometry.build import BuiltParts, build_parts
+from .geometry.crank.sizing import SizedCrank
 from .geometry.crank.strength import Strength
 from .geometry.kernel.exchange import kernel_guard, write_step
 from .geometry.kernel.meshing import for_viewing
@@ -130,9 +131,14 @@ class Design:
 
 def build(solution: Solution) -> Design:
     """Draw every part that a solution asks for. Raises DesignError if one cannot be made."""
+    return build_with(solution, lambda: None)
+
+
+def build_with(solution: Solution, sized: Callable[[], SizedCrank | None]) -> Design:
+    """`build`, with a crank that another process may have `sized` meanwhile."""
     with kernel_guard():
         try:
-            built = build_parts(plan_build(solution))
+            built = build_parts(plan_build(solution), sized())
         except DesignError as refusal:
             raise with_remedies(refusal, solution) from None
         for part in built.parts:

@@ -9,7 +9,7 @@ from cq_balance.geometry.parts.part import Lobe, Part, requirement
 from cq_balance.geometry.parts.slug_bodies import slug_sizes
 from cq_balance.solver.unbalance import angle_of
 
-from .bare import BareCrank, CrankSpec
+from .bare import BareCrank
 from .bodies import NAME, bodies
 from .compromises import compromises
 from .details import press_fit
@@ -23,9 +23,10 @@ from .study import CrankStudy, studied
 from .webs import SizedWeb
 
 
-def crankshaft(spec: CrankSpec) -> tuple[Part, CrankStudy]:
-    """The part, and the study of its loads."""
-    part = _part(study := studied(size_crank(spec), spec.table.aim))
+def crankshaft(sized: SizedCrank) -> tuple[Part, CrankStudy]:
+    """The part and the study of its loads, from the crank with its usual lobes."""
+    spec = sized.crank.spec
+    part = _part(study := studied(sized, spec.table.aim))
     for _ in range(3 if spec.table.oil_diameter else 0):
         # Slanting holes have no closed form. They miss the lobes, so one weighing is exact unless
         # it changes the proportions.

@@ -14,32 +14,9 @@ from cq_balance.solver.quantities.standard_sizes import round_size
 from .balance_shafts import balance_shaft
 from .discs import discs, size_discs
 from .dummy_pistons import dummy_piston
+from .off_axis_spec import OffAxisSpec
 from .placing import place
 from .surroundings import Surroundings
-
-OffAxisTable = Shaft | ContraRotating | Reciprocating
-
-
-@dataclass(frozen=True)
-class OffAxisSpec:
-    """A balancer that has shafts of its own, and the `weights` that were solved for it."""
-
-    table: OffAxisTable
-    weights: tuple[Weight, ...]
-
-    @property
-    def axes(self) -> list[complex]:
-        """Where its shafts are, if that is given."""
-        table = self.table
-        points = table.positions if isinstance(table, ContraRotating) else [table.position]
-        return [complex(*point) for point in points or () if point]
-
-    @property
-    def pitch(self) -> float | None:
-        """How far apart a pair's shafts are, if that is given."""
-        if not isinstance(self.table, ContraRotating):
-            return None
-        return abs(self.axes[0] - self.axes[1]) if self.axes else self.table.pitch_diameter
 
 
 @dataclass(frozen=True)

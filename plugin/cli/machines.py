@@ -1,6 +1,7 @@
 """The commands that start from a machine file: new, solve, build and compare."""
 
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -132,14 +133,17 @@ def build(
     from cq_balance.aside import second_process
     from cq_balance.reports.plotter import Plotter
 
+    has_crank = solution.machine.crankshaft is not None
     with second_process(report and "cadquery" not in sys.modules) as aside:
-        has_crank = solution.machine.crankshaft is not None
+        from cq_balance.geometry.plan import sized_crank
+
+        sized = aside.begin(partial(sized_crank, solution))
         plotter = Plotter(solution, shown, has_crank, aside) if report else None
         load_cad()
         from cq_balance import design
 
         try:
-            built = design.build(solution)
+            built = design.build_with(solution, sized)
         except (InputError, DesignError) as error:
             raise type(error)(*map(shown.prose, error.args)).within(file) from None
         warn(f"{file}: {shown.prose(text)}" for text in built.warnings[len(solution.warnings) :])

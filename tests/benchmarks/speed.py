@@ -81,9 +81,8 @@ def v8():
             solid = bodies(sized)[0].solid
             solid.exportStep(f"{folder}/bare.step")
             write_mesh(solid, Path(folder, "bare.stl"))
-            assembly.assemble("V8", assembly.placed_solids(design._built, 0)).export(
-                f"{folder}/whole.step", write_pcurves=False
-            )
+            posed = assembly.placed(assembly.moving_solids(design._built), 0)
+            assembly.assemble("V8", posed).export(f"{folder}/whole.step", write_pcurves=False)
 
         ours, plain, graded, same = best(
             lambda: cb.build(solution).export(f"{folder}/out", report=False),
