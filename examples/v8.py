@@ -47,4 +47,4 @@ for piece in design.pose(crank_angle).children:
         show_object(piece, name=piece.name)
 show_object(running_gear, name="pistons and rods")
 show_object(design.arrows(crank_angle), name="unbalance")
-log("\n" + design.table())
+log("\n" + design.table(brief=True))  # the whole table adds each bearing, the aims and the fit

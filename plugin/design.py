@@ -104,9 +104,12 @@ class Design:
             "unbalance", assembly.arrows(self._built, read_angle("angle", angle))
         )
 
-    def table(self, units: str = "metric") -> str:
-        """What to make, the shaking and the warnings; then the checks, loads and fit, as text."""
+    def table(self, units: str = "metric", *, brief: bool = False) -> str:
+        """What to make, the shaking and the warnings, as text. Unless it is `brief`, the checks,
+        loads and fit follow, with the aims, for which the lobes are sized three times more."""
         shown = units_named(units).keeping(self.solution.machine)
+        if brief:
+            return as_text(_answer(self, shown, self.warnings))
         return as_text(tables(self, None, shown, self.warnings))
 
     def export(
@@ -199,6 +202,12 @@ def _crank_mass(design: Design) -> float:
     return next(p.check.measured.mass for p in design.parts if p.kind == "crankshaft")
 
 
+def _answer(design: Design, units: Units, warnings: Sequence[str]) -> Iterator[TextTable]:
+    yield from answer(design._running, units, design.parts, design._built.study).tables()
+    if warnings:
+        yield TextTable("Warnings", [""], [[units.prose(text)] for text in warnings])
+
+
 def tables(
     design: Design, proofs: Sequence[Proof] | None, units: Units, warnings: Sequence[str] = ()
 ) -> Iterator[TextTable]:
@@ -208,9 +217,7 @@ def tables(
         weighed = [(part, [("solid", part.check)]) for part in design.parts]
     else:
         weighed = [(p.part, [("STEP", p.step), ("STL", p.stl)]) for p in proofs]
-    yield from answer(design._running, units, design.parts, design._built.study).tables()
-    if warnings:
-        yield TextTable("Warnings", [""], [[units.prose(text)] for text in warnings])
+    yield from _answer(design, units, warnings)
     yield solution_tables.loads(design._running, units)
     yield from solution_tables.as_built(design._running, units)
     yield design_tables.checks(weighed, units)

@@ -66,6 +66,7 @@ def test_a_designs_table_leads_with_the_answer_and_its_warnings():
     first = design.table("inch").partition("Peak loads")[0]
     assert first.startswith("To make") and "Fatigue factor" in first
     assert re.search(r"tensile_strength\s+above\s+2900\s+psi", first)
+    assert design.table("inch", brief=True).strip() == first.strip()
 
 
 def test_the_aims_give_the_cranks_own_weight_in_pounds():
