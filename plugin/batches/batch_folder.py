@@ -62,6 +62,7 @@ def _record_of(job: Job, outcome: Outcome) -> bytes:
         "hashes": {name: hash_of(data) for name, data in outcome.files.items()},
         "figures": outcome.figures,
         "drawings": job.drawings,
+        "units": job.units,
     }
     return json_text(record).encode()
 
@@ -118,6 +119,8 @@ class BatchFolder:
         listed, ours = plain_names(record.get("files")), _unchanged(target, record)
         require_free(target, listed, ours, listed)
         if job.drawings and not record.get("drawings"):
+            return None
+        if job.is_shown and record.get("units", "metric") != job.units:
             return None
         wanted = [] if job.solve_only else [MANIFEST, *["report.html"] * job.report]
         return dict(record.get("figures", {})) if ours and ours >= {*listed, *wanted} else None

@@ -14,6 +14,7 @@ from cq_balance.aside import cores
 from cq_balance.output.disk import describe
 from cq_balance.output.names import StrPath
 from cq_balance.output.scratch import clear_temporary
+from cq_balance.reports.display import units_named
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.quantities.fields import measured, whole
@@ -43,6 +44,7 @@ class Options(Table):
     solve_only: bool = False
     report: bool = True
     drawings: bool = False
+    shown_in: str = "metric"
     time_limit: Annotated[float, measured("ratio", 1e-3, 1e6, "seconds")] = 300
     scheduler: str | None = None
 
@@ -61,6 +63,7 @@ def batch(
     solve_only: bool = False,
     report: bool = True,
     drawings: bool = False,
+    units: str = "metric",
     time_limit: float = 300,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -71,7 +74,8 @@ def batch(
     Workers are spawned, so a script must call this under `if __name__ == "__main__":`.
     """
     given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
-    options = read_table(Options, given | {"scheduler": scheduler, "drawings": drawings})
+    more = {"drawings": drawings, "shown_in": units_named(units).system, "scheduler": scheduler}
+    options = read_table(Options, given | more)
     rows = [Row(machine.name, packed(machine)) for machine in machines]
     return run_rows(rows, folder, options, progress)
 
@@ -107,12 +111,12 @@ def run_rows(
         with contextlib.suppress(PermissionError):
             for name in (SUMMARY, PLOT) if plot else (SUMMARY,):
                 output.require_free(name)
-        due = []
+        due, wanted = [], (options.solve_only, options.report, options.drawings, options.shown_in)
         for row, name in zip(rows, folders, strict=True):
             if row.document is None:
                 finish(name, Outcome(problem=row.problem))
                 continue
-            job = Job(name, row.document, options.solve_only, options.report, options.drawings)
+            job = Job(name, row.document, *wanted)
             if earlier := _earlier(output, job):
                 finish(name, earlier, reused=not earlier.problem)
             else:

@@ -29,6 +29,12 @@ class Job:
     solve_only: bool
     report: bool
     drawings: bool = False
+    units: str = "metric"
+
+    @property
+    def is_shown(self) -> bool:
+        """Whether it writes anything for people to read, and so in its `units`."""
+        return not self.solve_only and (self.report or self.drawings)
 
 
 @dataclass(frozen=True)
@@ -62,7 +68,10 @@ def run_job(job: Job) -> Outcome:
         from cq_balance.design import build
 
         with temporary() as folder:
-            record = build(solution).export(folder, report=job.report, drawings=job.drawings)
+            design = build(solution)
+            record = design.export(
+                folder, report=job.report, units=job.units, drawings=job.drawings
+            )
             files = {name: (folder / name).read_bytes() for name in record["files"]}
         return Outcome(files, _figures(record))
     except BalanceError as error:

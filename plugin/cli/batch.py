@@ -9,10 +9,11 @@ import typer
 from cq_balance.files.named import file_reader, with_files
 from cq_balance.files.toml import load_document
 from cq_balance.output.ownership import require_no_input
+from cq_balance.reports.display import units_named
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.quantities.table import read_table
 
-from .options import Drawings, Output, Report, progress_bar, say
+from .options import Drawings, Output, Report, UnitsName, progress_bar, say
 
 _SHOWN = 20  # failures and warnings; the summary has them all
 
@@ -43,6 +44,7 @@ def batch(
     solve_only: Annotated[bool, typer.Option("--solve-only", help="Skip the CAD.")] = False,
     report: Report = True,
     drawings: Drawings = False,
+    units: UnitsName = "metric",
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For one row.")] = 300,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
@@ -55,10 +57,10 @@ def batch(
     from cq_balance.batches.run import PLOT, SUMMARY, Options, run_rows
     from cq_balance.batches.table import table_rows
 
-    jobs = cores() if jobs is None else jobs
+    shown, jobs = units_named(units), cores() if jobs is None else jobs
     given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
-    given |= {"drawings": drawings}
-    options, paths = read_table(Options, given | {"scheduler": scheduler}), list(files or ())
+    more = {"drawings": drawings, "shown_in": shown.system, "scheduler": scheduler}
+    options, paths = read_table(Options, given | more), list(files or ())
     table = paths.pop() if paths and not sweep else None
     if len(paths) > 1 or not (sweep or table) or (table and table.suffix.lower() == ".toml"):
         raise InputError("give a machine file, and then either a table or --sweep")
@@ -82,10 +84,12 @@ def batch(
     for result in results:
         if text := result.figures.get("warnings"):
             warned.setdefault(str(text), []).append(result.name)
-    for text, names in list(warned.items())[:_SHOWN]:
+    for metric, names in list(warned.items())[:_SHOWN]:
+        text = shown.keeping(names).prose(metric)
         say("warning", f"{names[0]}{f' and {len(names) - 1} more' if names[1:] else ''}: {text}")
     for result in failed[:_SHOWN]:
-        say("error", f"{table or '--sweep'}: {result.name}: {result.error}")
+        why = shown.keeping(result.name, output).prose(result.error)
+        say("error", f"{table or '--sweep'}: {result.name}: {why}")
     reused = sum(result.reused for result in results)
     done = len(results) - len(failed) - reused
     verb = "solved" if solve_only else "built"

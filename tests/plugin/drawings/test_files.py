@@ -61,6 +61,18 @@ def test_a_batch_resumed_with_drawings_makes_them_once(machine, tmp_path, cli):
     assert "drawings need the parts" in cli(*command, "--solve-only", "--drawings").err
 
 
+def test_a_batch_resumed_in_inches_draws_its_rows_again_in_inches(machine, tmp_path, cli):
+    out = tmp_path / "out"
+    command = ("batch", machine, "--sweep", "mass.1.mr=10", "-o", out, "--no-report", "--drawings")
+    for options, built, unit in (
+        ((), 1, "kg·mm"),
+        *((("--units", "in"), n, "oz·in") for n in (1, 0)),
+    ):
+        assert f"{built} built" in cli(*command, *options).out
+        assert unit in sheets.words_of(out / "mr-10" / "w-drawing.pdf")
+    assert 'units = "feet"' in cli(*command, "--units", "feet").err
+
+
 def test_a_fitted_part_of_any_shape_gets_views_sizes_and_its_balance(tmp_path):
     def make(offset):
         boss = cq.Workplane(origin=(offset, 0, 5)).circle(18).extrude(30, taper=5)
