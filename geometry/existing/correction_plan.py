@@ -39,6 +39,8 @@ class CorrectionPlan:
     needless: str = ""
     # The lobes that are turned down before any holes are drilled.
     turned: tuple[TurnedLobe, ...] = ()
+    # The bodies between the lathe and the drill, if any lobe is turned.
+    undrilled: tuple[InspectedBody, ...] = field(default=(), repr=False)
     # Why no lobe is turned, though that was asked for.
     unturned: str = ""
 

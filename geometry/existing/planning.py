@@ -69,7 +69,7 @@ def _turned(found: Measurement, method: CorrectionMethod) -> CorrectionPlan:
     bodies, change = turned_part(found.bodies, stock, turned)
     plan = _in_planes(replace(found.changed_by(change), bodies=bodies), drilling, noise)
     drilled_in = [plane.z for plane in plan.inspection.planes]
-    return replace(plan, inspection=found.in_planes(drilled_in), turned=turned)
+    return replace(plan, inspection=found.in_planes(drilled_in), turned=turned, undrilled=bodies)
 
 
 def _with_room_for_holes(

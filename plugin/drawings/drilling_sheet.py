@@ -33,7 +33,8 @@ _GRID = 2000  # steps along a mesh's silhouette
 
 def drilling_sheet(plan: CorrectionPlan, units: Units) -> Drawing:
     found, inch = plan.inspection, units.system == "inch"
-    mesh = np.concatenate([body.triangles for body in found.bodies]) if found.bodies else None
+    bodies = plan.undrilled or found.bodies
+    mesh = np.concatenate([body.triangles for body in bodies]) if bodies else None
     radii = [hole.site.radius + hole.tool.diameter for holes in plan.holes for hole in holes]
     radii += [weight.radius or _UNKNOWN_RADIUS for weight in plan.weights]
     radii += [] if mesh is None else [float(np.hypot(mesh[..., 0], mesh[..., 1]).max())]

@@ -1,7 +1,8 @@
 """An inspection and its correction as tables."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from fractions import Fraction
 
 from cq_balance.geometry.existing.correction_plan import TOO_LIGHT, CorrectionPlan
 from cq_balance.geometry.existing.measurement import Measurement
@@ -9,6 +10,7 @@ from cq_balance.geometry.survey.frame import ShaftFrame, direction_name
 from cq_balance.geometry.survey.survey import Placing
 from cq_balance.solver.correction.drilling import POINT_ANGLE
 from cq_balance.solver.quantities.materials import material_name
+from cq_balance.solver.quantities.units import INCH
 from cq_balance.solver.unbalance import beyond
 
 from .display import TextTable, Units, degrees, direction, number
@@ -96,7 +98,11 @@ def instruction(correction: CorrectionPlan, units: Units) -> Iterator[TextTable]
 
 
 def _length(value: float | None, units: Units) -> str:
-    return units.bare(None if value is None else round(value, 6), "length", 4)
+    """To 0.01 mm or 0.001 in, or to four figures if that is finer."""
+    if value is None:
+        return number(value)
+    shown, decimals = round(value, 6) / units.size("length"), 2 if units.system == "metric" else 3
+    return number(shown, max(4, len(str(int(abs(shown)))) + decimals))
 
 
 def _holes(correction: CorrectionPlan, units: Units) -> TextTable:
@@ -114,6 +120,8 @@ def _holes(correction: CorrectionPlan, units: Units) -> TextTable:
     else:
         title, depths = "Slugs to fit", ["Length"]
         notes = ["Each slug is flush in a flat-bottomed hole of its own length."]
+    if units.system == "inch":
+        notes += _metric_sizes(dict.fromkeys(hole.tool.diameter for _, hole in holes))
     if correction.turned:
         title = "Then, holes to drill"
     if not correction.inspection.bodies:
@@ -121,6 +129,18 @@ def _holes(correction: CorrectionPlan, units: Units) -> TextTable:
     columns = ((name, "length") for name in ("Radius", "Diameter", *depths))
     header = units.header("Plane", "Drill", ("z", "length"), "Angle", *columns, "Change")
     return TextTable(title, header, rows, notes, words=(0, 1))
+
+
+def _metric_sizes(diameters: Iterable[float]) -> Iterator[str]:
+    """The sizes that are chosen are metric, and the nearest inch drill would take more or less."""
+    for diameter in diameters:
+        sixty_fourths = 64 * diameter / INCH
+        if abs(sixty_fourths - round(sixty_fourths)) > 1e-6 and round(diameter, 1) == diameter:
+            near = Fraction(max(1, round(sixty_fourths)), 64)
+            yield (
+                f"Ø{number(diameter / INCH, 4)} is {diameter:g} mm. Another size needs other "
+                f'depths: give it, as in --diameter "{near} in".'
+            )
 
 
 def _weights(correction: CorrectionPlan, units: Units) -> TextTable:

@@ -63,6 +63,14 @@ def test_holes_from_a_readout_need_no_shape(tmp_path):
     assert "check that it has metal there" in words
 
 
+def test_a_hole_far_along_the_shaft_keeps_its_decimals_and_a_metric_drill_is_named():
+    found = cb.inspect(cb.Readings(readings=[cb.Mass(z=1234.56, mr=0.42, angle=35)]))
+    metric, inch = (found.correct(radius=70, diameter=size) for size in (12, "1/2 in"))
+    assert " 1234.56 " in metric.table() and " 48.605 " in metric.table("inch")
+    assert "Ø0.4724 is 12 mm" in metric.table("inch") and '"15/32 in"' in metric.table("inch")
+    assert " mm" not in inch.table("inch")
+
+
 def test_a_part_that_needs_nothing_gets_a_sheet_that_says_so(tmp_path):
     correction = cb.inspect(cq.Workplane().circle(60).extrude(20)).correct()
     assert "Nothing to do" in sheet_of(correction, tmp_path)[1]
