@@ -15,9 +15,8 @@ from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.unbalance import Reals
 
-from .meshing import Facets
 from .raster import normals
-from .shells import SAME_POINT, corners_of, is_closed, shared_corners
+from .shells import SAME_POINT, Facets, corners_of, is_closed, shared_corners
 from .step_names import with_names, with_stand_ins
 
 

@@ -8,19 +8,17 @@ from pathlib import Path
 
 import cadquery as cq
 import numpy as np
-from numpy.typing import NDArray
 from OCP.BRepGProp import BRepGProp
 from OCP.BRepMesh import BRepMesh_IncrementalMesh
 from OCP.GProp import GProp_GProps
-from OCP.IMeshTools import IMeshTools_MeshAlgoType, IMeshTools_Parameters
 from OCP.StlAPI import StlAPI_Writer
 
 from cq_balance.solver.unbalance import Reals
 
-from .shells import SAME_POINT, STL_FACET, is_closed, shared_corners
+from .flat_faces import filled
+from .shells import SAME_POINT, STL_FACET, Facets, is_closed, shared_corners
 from .solids import rough_box
 
-Facets = NDArray[np.void]
 _ANGLE = 0.5  # radians between facets; the distance tolerance is what decides m·r
 _FILLETS = 8  # times the tolerance: fillets take most of the facets, and hold little of the m·r
 _VIEWING = 3.5e-5  # of a body's size; CQ-editor meshes again what is coarser than 4e-5
@@ -51,22 +49,33 @@ def curved_faces(solid: cq.Shape) -> Iterator[tuple[cq.Face, float, float]]:
             yield face, found.Mass(), math.hypot(*found.CentreOfMass().Coord()[:2])
 
 
-def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False, quick: bool = True) -> Facets:
+def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
     """Facets within `tolerance` of the faces that count, or of the faces `everywhere`."""
-    if quick:
-        facets = graded_mesh(solid, tolerance, everywhere, quick)
+    copy, coarse = _finely_meshed(solid, tolerance, everywhere)
+    flats, others = list[cq.Face](), list[cq.Face]()
+    for face in copy.Faces():
+        (flats if face.geomType() == "PLANE" else others).append(face)
+    if others:
+        triangulate(curved := cq.Compound.makeCompound(others), coarse, _ANGLE)
+        facets = np.concatenate([_facets(curved), *filled(flats, curved)])
         if is_closed(shared_corners(facets["corners"].astype(float), SAME_POINT)[1]):
             return facets
-    return graded_mesh(solid, tolerance, everywhere)
+    return kernels_mesh(solid, tolerance, everywhere)
 
 
-def graded_mesh(
-    solid: cq.Shape, tolerance: float, everywhere: bool = False, quick: bool = False
-) -> Facets:
-    """A face that is round about the axis adds no m·r however coarse its facets are.
+def kernels_mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
+    """The same, with the flat faces left to the kernel too. It takes twice as long."""
+    copy, coarse = _finely_meshed(solid, tolerance, everywhere)
+    triangulate(copy, coarse, _ANGLE)
+    return _facets(copy)
 
-    Those are meshed last. Each pass includes the faces before it, so the kernel keeps their facets
-    and joins the new ones to them. A copy is meshed, since a shape would keep and reuse its mesh.
+
+def _finely_meshed(solid: cq.Shape, tolerance: float, everywhere: bool) -> tuple[cq.Shape, float]:
+    """A copy with a mesh on the faces that count, and the tolerance for the rest: a face that is
+    round about the axis adds no m·r however coarse its facets are.
+
+    Each pass includes the faces before it, so the kernel keeps their facets and joins the new ones
+    to them. A copy is meshed, since a shape would keep and reuse its mesh.
     """
     copy, width = solid.copy(), _width(solid)
     coarse = _COARSE * width
@@ -74,31 +83,24 @@ def graded_mesh(
     counted = [f for f, _, offset in curved_faces(copy) if everywhere or offset > 1e-3 * fine]
     for slack in (1, _FILLETS):
         faces = cq.Compound.makeCompound([face for face in counted if slack_of(face) <= slack])
-        triangulate(faces, min(slack * fine, coarse), _ANGLE, quick)
-    triangulate(copy, coarse, _ANGLE, quick)
-    return _facets(copy)
+        triangulate(faces, min(slack * fine, coarse), _ANGLE)
+    return copy, coarse
 
 
-def triangulate(shape: cq.Shape, tolerance: float, angle: float, quick: bool = False) -> None:
-    """Leave a mesh on a shape. The kernel's `quick` method takes a tenth as long over a flat face
-    with a fine rim, and a third as long over a fillet, but now and then leaves a face bare."""
-    settings = IMeshTools_Parameters()
-    settings.Deflection, settings.Angle, settings.InParallel = tolerance, angle, True
-    if quick:
-        settings.MeshAlgo = IMeshTools_MeshAlgoType.IMeshTools_MeshAlgoType_Delabella
-    BRepMesh_IncrementalMesh(shape.wrapped, settings)
+def triangulate(shape: cq.Shape, tolerance: float, angle: float) -> None:
+    """Leave a mesh on a shape, by an absolute tolerance and on every core."""
+    BRepMesh_IncrementalMesh(shape.wrapped, tolerance, False, angle, True)
 
 
 def for_viewing(solid: cq.Shape) -> cq.Shape:
     """A solid with fillets as a copy that already has a mesh, which a viewer then reuses.
 
-    CQ-editor's own meshing of a crank's fillets takes longer than building the crank. It
-    meshes any face that is left bare.
+    CQ-editor's own meshing of a crank's fillets takes longer than building the crank.
     """
     if not any(face.geomType() == "TORUS" for face in solid.Faces()):
         return solid
     copy, box = solid.copy(), rough_box(solid)
-    triangulate(copy, _VIEWING * max(box.xlen, box.zlen), _ANGLE, quick=True)
+    triangulate(copy, _VIEWING * max(box.xlen, box.zlen), _ANGLE)
     return copy
 
 

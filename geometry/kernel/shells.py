@@ -5,11 +5,13 @@ each corner is one run of memory; numpy is then several times quicker.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cq_balance.solver.unbalance import Reals
 
 from .raster import Indices, normals
 
+Facets = NDArray[np.void]
 STL_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 SAME_POINT = 1e-8  # mm between corners that trimesh would make one
 _MIXER = np.uint64(0x9E3779B97F4A7C15)

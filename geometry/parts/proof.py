@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 
 from cq_balance.geometry.kernel.exchange import (
@@ -56,17 +55,13 @@ def export_part(part: Part, folder: Path, stems: Sequence[str]) -> Proof:
             write_dxf(body.profile, folder / dxf, pitch)
     # Faces that are round about the axis are meshed coarsely, unless the mass counts or the
     # rounding of their few corners shows beside a tiny m·r.
-    # The quick triangulator's facets may stray a little further, so the usual one follows it.
-    too_fine = beyond_an_stl((body.solid for body in part.bodies), tolerance)
-    for everywhere, quick in product(
-        (True,) if part.required.mass else (False, True), (True,) if too_fine else (True, False)
-    ):
+    for everywhere in (True,) if part.required.mass else (False, True):
         for body, names in zip(part.bodies, files, strict=True):
-            write_stl(mesh(body.solid, tolerance, everywhere, quick), folder / names.stl)
+            write_stl(mesh(body.solid, tolerance, everywhere), folder / names.stl)
         step, stl = weigh_files(folder, files, part.required)
         if stl.ok or not step.ok:
             break
-    if step.ok and not stl.ok and too_fine:
+    if step.ok and not stl.ok and beyond_an_stl((body.solid for body in part.bodies), tolerance):
         raise DesignError(
             f"{part.name}: {part.required.scale:.3g} kg·mm on a part of {step.measured.mass:.3g} "
             "kg is finer than an STL can hold. Make the part smaller, or do without it."

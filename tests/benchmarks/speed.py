@@ -87,12 +87,12 @@ def v8():
         ours, plain, graded, same = best(
             lambda: cb.build(solution).export(f"{folder}/out", report=False),
             lambda: bare(lambda s, path: s.exportStl(str(path), tolerance, 0.5, relative=False)),
-            lambda: bare(lambda s, path: write_stl(meshing.graded_mesh(s, tolerance), path)),
+            lambda: bare(lambda s, path: write_stl(meshing.kernels_mesh(s, tolerance), path)),
             lambda: bare(lambda s, path: write_stl(meshing.mesh(s, tolerance), path)),
         )
     show("A V8 beside CadQuery's export at the same tolerance, s", ours, plain, "1.5")
     show("A V8 beside a bare build with our own graded mesh, s", ours, graded, "1.5")
-    show("The same with the kernel's quick triangulator too, s", ours, same, "none")
+    show("The same with our own filling of flat faces too, s", ours, same, "none")
 
 
 def command():

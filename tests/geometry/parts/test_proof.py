@@ -5,7 +5,6 @@ from dataclasses import replace
 import pytest
 import trimesh
 from benchmarks.stability import attempt
-from OCP.BRepTools import BRepTools
 
 import cq_balance as cb
 from cq_balance.geometry.kernel import meshing
@@ -65,15 +64,9 @@ def test_the_check_fails_for_a_mesh_that_is_not_a_volume(part, spoil, tmp_path):
         proof.weigh_files(tmp_path, files, part.required)
 
 
-def test_a_face_that_the_quick_mesher_leaves_bare_is_meshed_again(part, tmp_path, monkeypatch):
-    triangulate = meshing.triangulate
-
-    def careless(shape, tolerance, angle, quick=False):
-        triangulate(shape, tolerance, angle, quick)
-        if quick:
-            BRepTools.Clean_s(shape.Faces()[0].wrapped)
-
-    monkeypatch.setattr(meshing, "triangulate", careless)
+def test_a_flat_face_that_cannot_be_filled_is_left_to_the_kernel(part, tmp_path, monkeypatch):
+    filled = meshing.filled
+    monkeypatch.setattr(meshing, "filled", lambda flats, meshed: filled(flats[1:], meshed))
     assert proof.export_part(part, tmp_path, ["crank"]).ok
     assert trimesh.load_mesh(tmp_path / "crank.stl").is_volume
 
