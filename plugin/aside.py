@@ -78,14 +78,13 @@ def cores() -> int:
 def _started() -> "subprocess.Popen[bytes] | None":
     if not sys.executable or hasattr(sys, "frozen"):
         return None
-    settings = {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"}
     try:
         return subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ | settings,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
     except OSError:
         return None
