@@ -2,12 +2,14 @@
 
 import contextlib
 import io
+import math
 from collections.abc import Iterator
 
 import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .display import number
 from .section import Image
 
 BEFORE, AFTER, MARK = "#9aa3ad", "#1565c0", "#d84315"
@@ -92,3 +94,13 @@ def vector(axes: Axes, start: complex, end: complex, colour: str, dashed: bool =
     style = {"arrowstyle": "-|>", "color": colour, "lw": 1.6, "shrinkA": 0, "shrinkB": 0}
     style["linestyle"] = "--" if dashed else "-"
     axes.annotate("", (end.real, end.imag), (start.real, start.imag), arrowprops=style)
+
+
+def scale_bar(axes: Axes, start: complex, longest: float, unit: str) -> None:
+    """A bar of a round length, for a diagram that has no axes."""
+    decade = 10.0 ** math.floor(math.log10(longest))
+    length = decade * max(step for step in (1, 2, 5) if step == 1 or step * decade <= longest)
+    ends, grey = [start.real, start.real + length], "#5f6b7a"
+    axes.plot(ends, [start.imag] * 2, color=grey, lw=1, marker="|")
+    text = f"  {number(length)} {unit}; 0° is →"
+    axes.text(ends[1], start.imag, text, color=grey, fontsize=8, va="center")

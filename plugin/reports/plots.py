@@ -19,7 +19,7 @@ from cq_balance.solver.unbalance import angle_of, polar
 
 from .display import number, units_named
 from .labels import Label, joined, place
-from .plot_style import AFTER, BEFORE, MARK, chart, legend, vector
+from .plot_style import AFTER, BEFORE, MARK, chart, legend, scale_bar, vector
 from .solution_tables import LOADS, after, order_peaks, turning
 
 _ANGLES = np.linspace(0, 360, 361)
@@ -134,7 +134,7 @@ def polygon(
     shown, table = units_named(units), polygon_of(solution, which)
     couple = _pick("load", load, ["force", "couple"]) == "couple"
     kind = "mrz" if couple else "mr"
-    figure, axes = chart(f"{load.capitalize()} polygon, {shown.name(kind)}")
+    figure, axes = chart(f"{load.capitalize()} polygon, {shown.name(kind)}", square=True)
     sides = [(n, mr * (z - solution.reference_plane if couple else 1)) for n, z, mr in table.sides]
     corners = np.cumsum([0, *(side / shown.size(kind) for _, side in sides)])
     extent = max(np.ptp(corners.real), np.ptp(corners.imag)) or 1.0
@@ -154,9 +154,11 @@ def polygon(
         complex(corners.real.min() + corners.real.max(), corners.imag.min() + corners.imag.max())
         / 2
     )
-    axes.set(aspect="equal", xlim=middle.real + extent * np.array([-0.85, 0.85]))
-    axes.locator_params(nbins=5)
-    axes.set(ylim=middle.imag + extent * np.array([-0.62, 0.62]))
+    axes.set_xlim(*(middle.real + extent * np.array([-0.85, 0.85])))
+    axes.set_ylim(*(middle.imag + extent * np.array([-0.75, 0.62])))
+    axes.axis("off")
+    if corners.any():
+        scale_bar(axes, middle - extent * (0.8 + 0.68j), 0.45 * extent, shown.name(kind))
     labels = _gathered(labels, lambda x: (np.round(20 * x.at / extent), round(angle_of(x.side))))
     place(axes, labels, pairwise([*corners, 0j]))
     legend(axes)

@@ -28,3 +28,9 @@ def test_the_factor_plot_follows_the_textbook_and_marks_the_chosen_one():
 def test_a_polygon_names_its_closing_vector():
     (legend,) = plots.polygon(solved("twin-270"), "1").legends
     assert legend.get_texts()[0].get_text() == "closing vector: 28.284 kg·mm at 135°"
+
+
+def test_a_polygons_scale_bar_is_as_long_as_it_says():
+    (axes,) = plots.polygon(solved("twin-270"), "1").axes  # its sides are 20 kg·mm
+    assert np.ptp(axes.lines[-1].get_xdata()) == approx(5)
+    assert any(text.get_text().strip().startswith("5 kg·mm") for text in axes.texts)
