@@ -1,12 +1,14 @@
 """A solved machine as CadQuery parts, and their export."""
 
+import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import cadquery as cq
 
+from .aside import InPlace
 from .geometry import assembly
 from .geometry.assembly import Moving
 from .geometry.build import BuiltParts, build_parts
@@ -149,6 +151,16 @@ def build_with(solution: Solution, sized: Callable[[], SizedCrank | None]) -> De
                 raise DesignError(f"{part.name} is not a valid solid; change a dimension a little")
             require_within(part.name, "its solid", part.check)
     return Design(solution, built)
+
+
+@contextlib.contextmanager
+def comparing_aims(design: Design, where: InPlace) -> Iterator[None]:
+    """Have the crank's other aims sized meanwhile, for its table. A report's plotter does that."""
+    study = design._built.study
+    aims = where.begin(partial(getattr, study, "aims", None))
+    yield
+    if study:
+        study.keep_aims(aims())
 
 
 def export(

@@ -1,6 +1,7 @@
 """The commands that start from a machine file: new, solve, build and compare."""
 
 import sys
+from contextlib import nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Annotated
@@ -134,7 +135,7 @@ def build(
     from cq_balance.reports.plotter import Plotter
 
     has_crank = solution.machine.crankshaft is not None
-    with second_process(report and "cadquery" not in sys.modules) as aside:
+    with second_process((report or has_crank) and "cadquery" not in sys.modules) as aside:
         from cq_balance.geometry.plan import sized_crank
 
         sized = aside.begin(partial(sized_crank, solution))
@@ -147,7 +148,8 @@ def build(
         except (InputError, DesignError) as error:
             raise type(error)(*map(shown.prose, error.args)).within(file) from None
         warn(f"{file}: {shown.prose(text)}" for text in built.warnings[len(solution.warnings) :])
-        manifest, proofs = design.export(built, output, at, plotter, shown, drawings)
+        with nullcontext() if report or as_json else design.comparing_aims(built, aside):
+            manifest, proofs = design.export(built, output, at, plotter, shown, drawings)
     warn(f"{output}: {text}" for text in manifest["warnings"][len(built.warnings) :])
     if as_json:
         print(json_text(manifest), end="")
