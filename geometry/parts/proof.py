@@ -53,12 +53,13 @@ def export_part(part: Part, folder: Path, stems: Sequence[str]) -> Proof:
         if body.profile and dxf:
             pitch = None if body.label == "weight" else part.dimensions.get("pitch_diameter")
             write_dxf(body.profile, folder / dxf, pitch)
+    step = check_steps(folder, files, part.required)
     # Faces that are round about the axis are meshed coarsely, unless the mass counts or the
     # rounding of their few corners shows beside a tiny m·r.
     for everywhere in (True,) if part.required.mass else (False, True):
         for body, names in zip(part.bodies, files, strict=True):
             write_stl(mesh(body.solid, tolerance, everywhere), folder / names.stl)
-        step, stl = weigh_files(folder, files, part.required)
+        stl = check_stls(folder, files, part.required)
         if stl.ok or not step.ok:
             break
     if step.ok and not stl.ok and beyond_an_stl((body.solid for body in part.bodies), tolerance):
@@ -85,20 +86,20 @@ def mesh_tolerance(bodies: Sequence[Body], required: Requirement) -> float:
     return 0.9 * MESH_LIMIT / max(*worst, 1e-12)
 
 
-def weigh_files(
-    folder: Path, bodies: Sequence[BodyFiles], required: Requirement
-) -> tuple[Check, Check]:
-    """The checks of the STEP files and of the STL files."""
+def check_steps(folder: Path, bodies: Sequence[BodyFiles], required: Requirement) -> Check:
     exact = []
     for body in bodies:
         solids = read_step(folder / body.step).Solids()
         if len(solids) != 1 or not solids[0].isValid():
             raise DesignError(f"{body.step} does not read back as one valid solid")
         exact.append(weigh(solids[0], body.density))
-    step = combined(exact)
-    stl = combined(weigh(read_closed_stl(folder / b.stl), b.density) for b in bodies)
-    as_solid = Check(step, required.error(step), SOLID_LIMIT)
-    return as_solid, Check(stl, required.error(stl), MESH_LIMIT)
+    weighed = combined(exact)
+    return Check(weighed, required.error(weighed), SOLID_LIMIT)
+
+
+def check_stls(folder: Path, bodies: Sequence[BodyFiles], required: Requirement) -> Check:
+    weighed = combined(weigh(read_closed_stl(folder / b.stl), b.density) for b in bodies)
+    return Check(weighed, required.error(weighed), MESH_LIMIT)
 
 
 def require_within(name: str, source: str, check: Check) -> None:

@@ -24,10 +24,8 @@ def test_the_check_fails_for_a_wrong_density(part, tmp_path):
     right = proof.export_part(part, tmp_path, ["crank"])
     wrong = [replace(body, density=7840) for body in right.bodies]
     assert right.ok
-    assert [check.ok for check in proof.weigh_files(tmp_path, wrong, part.required)] == [
-        False,
-        False,
-    ]
+    assert not proof.check_steps(tmp_path, wrong, part.required).ok
+    assert not proof.check_stls(tmp_path, wrong, part.required).ok
 
 
 @pytest.mark.parametrize(
@@ -61,7 +59,7 @@ def test_the_check_fails_for_a_mesh_that_is_not_a_volume(part, spoil, tmp_path):
     mesh = trimesh.load_mesh(tmp_path / "crank.stl")
     trimesh.Trimesh(mesh.vertices, spoil(mesh.faces)).export(tmp_path / "crank.stl")
     with pytest.raises(cb.DesignError, match="not a closed volume"):
-        proof.weigh_files(tmp_path, files, part.required)
+        proof.check_stls(tmp_path, files, part.required)
 
 
 def test_a_flat_face_that_cannot_be_filled_is_left_to_the_kernel(part, tmp_path, monkeypatch):
