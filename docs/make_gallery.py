@@ -104,14 +104,14 @@ def corrected_rotor():
     drum = cq.Workplane().circle(60).circle(15).extrude(80)
     found = cb.inspect(drum.faces("<Z").workplane().center(38, -12).circle(10).extrude(8))
     shown = [(shape, (0.56, 0.6, 0.66)) for shape, *_ in found.correct(diameter=10).assembly]
-    return picture(shown + [(shape, ARROW) for shape, *_ in found.arrows()], SIDE, (640, 400))
+    return picture(shown + [(shape, ARROW) for shape, *_ in found.arrows()], SIDE, (640, 400)).png()
 
 
 def own_counterweight():
     quiet = dict.fromkeys(["show_object", "log"], lambda *_, **__: None)
     fit = runpy.run_path(str(EXAMPLES / "own_counterweight.py"), quiet)["fit"]
     arrows = [(shape, ARROW) for shape, *_ in fit.arrows()]
-    return picture([(fit.shape.val(), (0.88, 0.58, 0.2)), *arrows], END, (640, 320))
+    return picture([(fit.shape.val(), (0.88, 0.58, 0.2)), *arrows], END, (640, 320)).png()
 
 
 def first_sheet(machine):
@@ -127,10 +127,10 @@ if __name__ == "__main__":
     for name, machine, index in PICTURES:
         design = cb.build(cb.solve(machine))
         if index is None:
-            png = picture_of_assembly(design._moving, 30, upward(design.solution.cylinders))
+            seen = picture_of_assembly(design._moving, 30, upward(design.solution.cylinders))
         else:
-            png = picture_of_part(design.parts[index], (900, 400) if name == "v8" else (640, 400))
-        (IMAGES / f"{name}.png").write_bytes(png)
+            seen = picture_of_part(design.parts[index], (900, 400) if name == "v8" else (640, 400))
+        (IMAGES / f"{name}.png").write_bytes(seen.png())
     centre_main = cb.build(cb.solve(example("diesel"))).bearings[3]
     bearing_diagram(centre_main).savefig(IMAGES / "bearing-loads.png", dpi=100)
     (IMAGES / "own-counterweight.png").write_bytes(own_counterweight())

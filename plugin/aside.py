@@ -84,6 +84,7 @@ def _started() -> "subprocess.Popen[bytes] | None":
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
+            pipesize=1 << 20,  # a busy process is slow to take a mesh in small pieces
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
     except OSError:

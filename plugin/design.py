@@ -172,9 +172,8 @@ def export(
     drawings: bool = False,
 ) -> tuple[dict[str, Any], list[Proof]]:
     """`Design.export`, which also hands back the proofs. A `plotter` asks for a report."""
-    if plotter and (study := design._built.study):
-        plotter.add_crank(study, _crank_mass(design), design._running)
     with drafting(folder) as draft, kernel_guard():
+        report = _begin_report(design, angle, units, plotter) if plotter else None
         proofs = export_parts(design.parts, draft.new)
         record: dict[str, Any] = design.solution.to_dict() | {
             "warnings": list(design.warnings),
@@ -195,19 +194,28 @@ def export(
 
             for part, entry in zip(design.parts, record["parts"], strict=True):
                 entry["drawing"] = draw_part(part, design._running, units, draft.new)
-        if plotter:
-            (draft.new / "report.html").write_bytes(_report(design, proofs, angle, units, plotter))
+        if report:
+            (draft.new / "report.html").write_bytes(report(proofs))
         return draft.publish(record), proofs
 
 
-def _report(
-    design: Design, proofs: Sequence[Proof], angle: float, units: Units, plotter: Plotter
-) -> bytes:
+def _begin_report(
+    design: Design, angle: float, units: Units, plotter: Plotter
+) -> Callable[[Sequence[Proof]], bytes]:
+    """Starts on all that needs no proof, and gives what makes the page from the proofs."""
     from .reports.page import page
-    from .reports.parts_section import illustrated
+    from .reports.parts_section import Illustrator
 
-    parts = illustrated(design._running, design._moving, proofs, design._built.study, angle, units)
-    return page(design._running, design.warnings, units, plotter.sections(), parts)
+    running, study = design._running, design._built.study
+    if study:
+        plotter.add_crank(study, _crank_mass(design), running)
+    illustrator = Illustrator(running, design.parts, design._moving, angle, plotter.where)
+
+    def finished(proofs: Sequence[Proof]) -> bytes:
+        parts = illustrator.illustrated(proofs, study, units)
+        return page(running, design.warnings, units, plotter.sections(), parts)
+
+    return finished
 
 
 def _crank_mass(design: Design) -> float:

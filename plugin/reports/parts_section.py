@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from cq_balance.aside import InPlace
 from cq_balance.geometry.assembly import Moving
 from cq_balance.geometry.crank.study import CrankStudy
+from cq_balance.geometry.parts.part import Part
 from cq_balance.geometry.parts.proof import Proof
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.quantities.materials import material_name
@@ -22,31 +24,44 @@ _READ_BACK = (
 )
 
 
-def illustrated(
-    solution: Solution,
-    moving: Sequence[Moving],
-    proofs: Sequence[Proof],
-    study: CrankStudy | None,
-    angle: float,
-    units: Units,
-) -> Illustrated:
-    """The answer with a picture of each kind of part, the assembly's view, and then every part."""
-    meshes, parts, view = shared_meshes(), [proof.part for proof in proofs], None
-    images = [Image.of(picture_of_part(part, meshes=meshes), "png", part.name) for part in parts]
-    kinds: dict[str, Image] = {}
-    for part, image in zip(parts, images, strict=True):
-        kinds.setdefault(part.kind, image)
-    if moving:
+class Illustrator:
+    """It has the pictures shaded `where` it is told, so that this can go on during the export."""
+
+    def __init__(
+        self,
+        solution: Solution,
+        parts: Sequence[Part],
+        moving: Sequence[Moving],
+        angle: float,
+        where: InPlace,
+    ) -> None:
+        self._solution, self._moving, self._angle = solution, moving, angle
+        self._meshes = meshes = shared_meshes()
+        self._of_parts = [where.begin(picture_of_part(part, meshes=meshes).png) for part in parts]
         whole = picture_of_assembly(moving, angle, upward(solution.cylinders), meshes=meshes)
-        picture = Image.of(whole, "png", "The assembly")
-        view = View(scene(moving, solution, meshes, units), angle, picture)
-    each = [_part(proof, image, units) for proof, image in zip(proofs, images, strict=True)]
-    return Illustrated(
-        answer(solution, units, parts, study),
-        list(kinds.values())[:_FIRST_PICTURES],
-        view,
-        [Section("Parts", _READ_BACK, parts=each)] if each else [],
-    )
+        self._of_assembly = where.begin(whole.png) if moving else None
+
+    def illustrated(
+        self, proofs: Sequence[Proof], study: CrankStudy | None, units: Units
+    ) -> Illustrated:
+        """The answer with a picture of each kind of part, the assembly's view, and every part."""
+        parts, view = [proof.part for proof in proofs], None
+        drawn = zip(parts, self._of_parts, strict=True)
+        images = [Image.of(png(), "png", part.name) for part, png in drawn]
+        kinds: dict[str, Image] = {}
+        for part, image in zip(parts, images, strict=True):
+            kinds.setdefault(part.kind, image)
+        if self._of_assembly:
+            picture = Image.of(self._of_assembly(), "png", "The assembly")
+            motion = scene(self._moving, self._solution, self._meshes, units)
+            view = View(motion, self._angle, picture)
+        each = [_part(proof, image, units) for proof, image in zip(proofs, images, strict=True)]
+        return Illustrated(
+            answer(self._solution, units, parts, study),
+            list(kinds.values())[:_FIRST_PICTURES],
+            view,
+            [Section("Parts", _READ_BACK, parts=each)] if each else [],
+        )
 
 
 def _part(proof: Proof, image: Image, units: Units) -> Section:

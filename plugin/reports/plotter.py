@@ -30,15 +30,15 @@ class Plotter:
         crank_to_come: bool = False,
         where: InPlace | None = None,
     ) -> None:
-        self._solution, self._units, self._where = solution, units, where or InPlace()
-        self._of_solution = self._where.begin(partial(_of_solution, solution, units, crank_to_come))
+        self._solution, self._units, self.where = solution, units, where or InPlace()
+        self._of_solution = self.where.begin(partial(_of_solution, solution, units, crank_to_come))
         self._crank: tuple[CrankStudy, Callable[[], _OfCrank]] | None = None
 
     def add_crank(self, study: "CrankStudy", mass: float, running: Solution) -> None:
         """`running` has the loads that this crank really leaves."""
-        self._crank = study, self._where.begin(partial(_of_crank, study, mass, self._units))
+        self._crank = study, self.where.begin(partial(_of_crank, study, mass, self._units))
         if running is not self._solution:
-            self._of_solution = self._where.begin(partial(_of_solution, running, self._units, True))
+            self._of_solution = self.where.begin(partial(_of_solution, running, self._units, True))
 
     def sections(self) -> list[Section]:
         """All of them, in order. It waits for any that are not yet drawn."""
