@@ -7,7 +7,7 @@ import numpy as np
 
 from cq_balance.solver.dynamics import spectrum
 from cq_balance.solver.dynamics.loads import newtons
-from cq_balance.solver.dynamics.mechanism import Mechanism
+from cq_balance.solver.dynamics.mechanism import Mechanism, reference_plane
 from cq_balance.solver.model.part_tables import (
     Balancer,
     ContraRotating,
@@ -111,7 +111,7 @@ def _misfit(need: Unbalance, vectors: Sequence[complex], setup: Setup, axle: str
         found.append(f"{head}: mr of {size:.4g} kg·mm overshoots; z = {z:g} needs {amount}")
     lever = max(1.0, *(abs(z - middle) for z in (*planes, *setup.mechanism.planes)))
     floor = max(_ROUNDING * size, NEGLIGIBLE * setup.size)
-    plane = middle if setup.machine.reference_plane is None else setup.machine.reference_plane
+    plane = reference_plane(setup.machine, setup.mechanism)
     force, couple = beyond(left.static, floor), beyond(left.about(plane), floor * lever)
     if (force or couple) and not any(map(_takes_the_rest, setup.later)):
         scale = newtons(setup.machine.speed)

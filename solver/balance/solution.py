@@ -8,7 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cq_balance.solver.dynamics.loads import Loads, loads_of, newtons
-from cq_balance.solver.dynamics.mechanism import Mechanism, Shaking, mechanism_of, shaking_of
+from cq_balance.solver.dynamics.mechanism import (
+    Mechanism,
+    Shaking,
+    mechanism_of,
+    reference_plane,
+    shaking_of,
+)
 from cq_balance.solver.dynamics.plausibility import doubts
 from cq_balance.solver.dynamics.spectrum import NOISE, of_weights
 from cq_balance.solver.dynamics.state_of_balance import (
@@ -347,7 +353,7 @@ def solve(machine: Machine) -> Solution:
     mechanism = mechanism_of(machine)
     shaking = shaking_of(mechanism)
     balance = apply_balancers(machine, mechanism, shaking)
-    plane = mechanism.middle if machine.reference_plane is None else machine.reference_plane
+    plane = reference_plane(machine, mechanism)
     return Solution(
         machine=machine,
         reference_plane=plane,

@@ -74,6 +74,11 @@ def mechanism_of(machine: Machine) -> Mechanism:
     )
 
 
+def reference_plane(machine: Machine, mechanism: Mechanism) -> float:
+    """The plane that couples are given about."""
+    return mechanism.middle if machine.reference_plane is None else machine.reference_plane
+
+
 def _axles(
     machine: Machine, cylinders: Sequence[SliderCrank], masses: tuple[Unbalance, ...]
 ) -> tuple[CoupledShaft, ...]:

@@ -9,7 +9,12 @@ import numpy as np
 
 from cq_balance.solver.balance.records import Record, loads_record
 from cq_balance.solver.dynamics.loads import Loads, loads_of
-from cq_balance.solver.dynamics.mechanism import Mechanism, mechanism_of, shaking_of
+from cq_balance.solver.dynamics.mechanism import (
+    Mechanism,
+    mechanism_of,
+    reference_plane,
+    shaking_of,
+)
 from cq_balance.solver.dynamics.plausibility import doubts
 from cq_balance.solver.engine.engine_tables import Engine
 from cq_balance.solver.engine.firing import firing_of
@@ -99,7 +104,7 @@ def rank_cranks(machine: Machine, options: Options, progress: Progress | None = 
     ranked, total, done = [], sum(even.count for even in sets), 0
     kept = 4 * max(top, 10)  # a crank has up to four images, and ties are settled among those kept
     for even in sets:
-        scored = scores(even, mechanism, machine.speed, _plane(machine, mechanism))
+        scored = scores(even, mechanism, machine.speed, reference_plane(machine, mechanism))
         keys = [scored[name] for name in dict.fromkeys((by, LEFT, BENDING))]
         best = np.zeros((0, len(even.throws)), np.int8)
         for block in even.blocks():
@@ -113,10 +118,6 @@ def rank_cranks(machine: Machine, options: Options, progress: Progress | None = 
             ranked.append(((*grades, found.neighbours, not found.own, found.firing_order), found))
     cranks = tuple(found for _, found in sorted(ranked, key=lambda pair: pair[0])[:top])
     return Ranking(machine, by, cranks, total, tuple(_doubts(machine, mechanism, sets[0])))
-
-
-def _plane(machine: Machine, mechanism: Mechanism) -> float:
-    return mechanism.middle if machine.reference_plane is None else machine.reference_plane
 
 
 def _even_cranks(machine: Machine, cylinders: Sequence[SliderCrank]) -> list[EvenCranks]:
@@ -200,7 +201,9 @@ def _candidate(
         crank_angles=angles,
         other_orders=tuple(others),
         neighbours=_in_turn(order, neighbours),
-        unbalanced=loads_of(shaking_of(turned).whole, machine.speed, _plane(machine, mechanism)),
+        unbalanced=loads_of(
+            shaking_of(turned).whole, machine.speed, reference_plane(machine, mechanism)
+        ),
         left=left,
         bending=bending,
         keys=keys,
