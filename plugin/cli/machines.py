@@ -14,7 +14,7 @@ from cq_balance.files.toml import load
 from cq_balance.loading import load_cad
 from cq_balance.output.disk import require_folder
 from cq_balance.output.folder import json_text, write_file
-from cq_balance.reports import load_tables, solution_tables
+from cq_balance.reports import load_tables, machine_tables, solution_tables
 from cq_balance.reports.comparison import comparison
 from cq_balance.reports.display import TextTable, print_tables, units_named
 from cq_balance.solver.balance import solution as solver
@@ -92,7 +92,7 @@ def solve(
         solution_tables.state(solution),
         *load_tables.solved_bending(solution, shown),
         *load_tables.output(solution, shown),
-        *solution_tables.details(solution, shown),
+        *machine_tables.details(solution, shown),
     ]
     if at is not None:
         tables += solution_tables.instant(solution, at, shown)

@@ -7,7 +7,7 @@ from itertools import islice
 from cq_balance.geometry.parts.features import Features, Round, Slab
 from cq_balance.geometry.parts.part import Part
 from cq_balance.geometry.parts.sensitivity import on_rim, on_thickness
-from cq_balance.reports import solution_tables
+from cq_balance.reports import machine_tables
 from cq_balance.reports.display import TextTable, Units, number
 from cq_balance.solver.balance.grades import permissible_unbalance
 from cq_balance.solver.balance.solution import Solution
@@ -112,7 +112,7 @@ def _keys(features: Features, units: Units) -> Iterator[str]:
 
 def _bobweights(solution: Solution, units: Units) -> Iterator[TextTable]:
     if cards := len(solution.bobweights):
-        yield from islice(solution_tables.bobweights(solution, units), cards)
+        yield from islice(machine_tables.bobweights(solution, units), cards)
     else:
         yield TextTable("Bobweight", [], [], ["None applies: balance the crank bare."])
 

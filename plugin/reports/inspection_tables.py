@@ -14,7 +14,7 @@ from cq_balance.solver.quantities.units import INCH
 from cq_balance.solver.unbalance import beyond
 
 from .display import TextTable, Units, degrees, direction, number
-from .solution_tables import grade_rows
+from .machine_tables import grade_rows
 from .trial_tables import trial_tables
 from .turning_table import turning
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from cq_balance.solver.balance.polygons import polygons
 from cq_balance.solver.balance.solution import Solution
 
-from . import loads_section, plots, solution_tables
+from . import loads_section, machine_tables, plots, solution_tables
 from .display import TextTable, Units
 from .plot_style import svg
 from .section import Section
@@ -61,7 +61,7 @@ def working(solution: Solution, units: Units) -> Iterator[Section]:
     """What comes after them: the textbook's tables and polygons."""
     system = units.system
     state = replace(solution_tables.state(solution), title="Before any balancer")
-    yield Section("State of balance", tables=[state, *solution_tables.details(solution, units)])
+    yield Section("State of balance", tables=[state, *machine_tables.details(solution, units)])
 
     drawn = []
     for polygon in polygons(solution):

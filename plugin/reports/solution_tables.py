@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from cq_balance.solver.balance.as_built import handicap, unbuilt_doubts
 from cq_balance.solver.balance.bobweight import runs_on_existing
-from cq_balance.solver.balance.grades import Quality
 from cq_balance.solver.balance.polygons import Polygon
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.balance.weights import Weight
@@ -71,7 +70,7 @@ def after(solution: Solution) -> str:
     return "as built" if solution.solved else "after"
 
 
-def _peaks_table(
+def peaks_table(
     title: str, both: Sequence[Loads], notes: list[str], units: Units, second: str = "after"
 ) -> TextTable:
     peaks = {str(n): [order_peaks(source, n) for source in both] for n in ORDERS}
@@ -103,7 +102,7 @@ def loads(solution: Solution, units: Units) -> TextTable:
     notes += [f"{text.capitalize()}." for text in unbuilt_doubts(solution)]
     title = f"Peak loads at {number(solution.machine.speed)} rpm, before and {after(solution)}"
     both = (solution.unbalanced, solution.residual)
-    return _peaks_table(title, both, notes, units, after(solution))
+    return peaks_table(title, both, notes, units, after(solution))
 
 
 def why_as_built(solution: Solution) -> str:
@@ -120,7 +119,7 @@ def as_built(solution: Solution, units: Units) -> Iterator[TextTable]:
         about = units.full(solution.reference_plane, "length")
         notes = [f"{why_as_built(solution)} Couples are about z = {about}."]
         title = f"Peak loads at {number(solution.machine.speed)} rpm, as solved and as built"
-        table = _peaks_table(title, (solved.residual, solution.residual), notes, units, "as built")
+        table = peaks_table(title, (solved.residual, solution.residual), notes, units, "as built")
         yield replace(table, rows=[row for row in table.rows if row[0] in ("1", "all")])
 
 
@@ -169,132 +168,6 @@ def state(solution: Solution) -> TextTable:
     return TextTable("State of balance, before any balancer", ["", ""], rows, notes, words=(0, 1))
 
 
-def cylinders(solution: Solution, units: Units) -> Iterator[TextTable]:
-    rows = []
-    for c in solution.cylinders:
-        terms = solution.piston_coefficients(c.number)
-        place = [units.bare(c.z, "length"), degrees(c.crank_angle), degrees(c.bank_angle)]
-        masses = map(units.mass, (c.reciprocating_mass, c.rotating_mass))
-        coefficients = (number(round(terms[n], 6), 6) for n in (2, 4))
-        rows.append([str(c.number), *place, *masses, *coefficients])
-    notes = []
-    for rod in dict.fromkeys(c.rod for c in solution.cylinders if c.rod.mass):
-        ends = (
-            f"{units.mass(rod.big_end)} at the big end and {units.mass(rod.small_end)} at the small"
-        )
-        notes.append(f"A rod of {units.full(rod.length, 'length')} acts as {ends}.")
-        if rod.inertia is not None:
-            small, far = map(units.mass, rod.exact_masses)
-            where = f"{units.full(rod.percussion, 'length')} beyond its centre of mass"
-            notes.append(
-                f"Exactly: {small} at the small end, {far} at the centre of percussion, {where}."
-            )
-    header = units.header("Cylinder", ("z", "length"), "Crank", "Bank", "Reciprocating", "Rotating")
-    if rows:
-        yield TextTable("Cylinders", [*header, "A2", "A4"], rows, notes)
-
-
-def bobweights(solution: Solution, units: Units) -> Iterator[TextTable]:
-    notes = []
-    if solution.solved:
-        notes.append("This card is as solved. The crank as built does not spin true with it.")
-    elif solution.crank_weights and any(
-        w.type == "counterweight" and w not in solution.crank_weights for w in solution.weights
-    ):
-        notes.append("Spin the crank with the counterweights that have planes fitted to it.")
-    if any(cylinder.offset for cylinder in solution.cylinders):
-        notes.append(
-            "An offset cylinder turns the solved weight a little, so the crank does not spin quite "
-            "true with this card. Its drawing gives the readings to aim for."
-        )
-    for card in solution.bobweights:
-        cells = [
-            [name.capitalize(), number(100 * share, 4) + " %"]
-            + [units.bare(value, "bobweight") for value in (mass, share * mass)]
-            for share, masses in ((1.0, card.rotating), (card.factor, card.reciprocating))
-            for name, mass in masses.items()
-        ]
-        cells.append(["Bobweight", "", "", units.bare(card.mass, "bobweight")])
-        header = units.header(
-            "For one crankpin", "Share", ("Mass", "bobweight"), ("Counts", "bobweight")
-        )
-        pins = ", ".join("+".join(map(str, rods)) for rods in card.cylinders)
-        yield TextTable(
-            f"Bobweight card: cylinder{'s' * (not pins.isdecimal())} {pins}", header, cells, notes
-        )
-    if existing := solution.existing:
-        pistons = [("in the file", existing.factor)]
-        pistons += [
-            (f"of {units.full(mass, 'bobweight')}", factor)
-            for mass, factor in existing.other_pistons
-        ]
-        cells = [[f"With pistons {which}", number(factor, 4)] for which, factor in pistons]
-        title = (
-            f"The existing crank, with a bobweight of {units.full(existing.bobweight, 'bobweight')}"
-        )
-        yield TextTable(title, ["", "Factor"], cells)
-        if not runs_on_existing(solution.machine):
-            title = "Peak loads with the existing crank in place of the counterweights"
-            yield _peaks_table(title, (solution.unbalanced, existing.residual), [], units)
-
-
-def grade_rows(qualities: Sequence[Quality], units: Units) -> Iterator[list[str]]:
-    """The grade, with a column for each state of a rotor, and what is left where it is judged."""
-    yield ["ISO 21940-11 grade", *(_grade(quality, units) for quality in qualities)]
-    where = "at the bearing" if qualities[0].at_bearings else "in the plane"
-    allowed = qualities[0].permissible
-    for planes in zip(*(quality.planes for quality in qualities), strict=True):
-        z, share = planes[0].z, planes[0].share
-        limit = f" of {units.full(share * allowed, 'small mr')} allowed" if allowed else ""
-        cells = (units.full(round(plane.mr, 9), "small mr") + limit for plane in planes)
-        yield [f"… {where} z = {units.full(z, 'length')}", *cells]
-
-
-def _grade(quality: Quality, units: Units) -> str:
-    text = f"G{number(quality.reached, 3)}"
-    if quality.grade is None:
-        return text + (f", within G{quality.standard_grade:g}" if quality.standard_grade else "")
-    allowed = f"G{quality.grade:g} allows {units.full(quality.permissible, 'small mr', 4)}"
-    return f"{text}: {'met' if quality.met else 'not met'} ({allowed})"
-
-
-def rotor(solution: Solution, units: Units) -> Iterator[TextTable]:
-    if not (states := solution.rotor):
-        return
-    rows = [
-        ["Static balance", *("yes" if s.static else "no" for s in states)],
-        ["Dynamic balance", *("yes" if s.dynamic else "no" for s in states)],
-    ]
-    for pair in zip(*(s.bearings for s in states), strict=True):
-        cells = [
-            units.full(b.peak, "force") + (f" at {degrees(b.angle)}" if b.peak else "")
-            for b in pair
-        ]
-        rows.append([f"Bearing at z = {units.full(pair[0].z, 'length')}", *cells])
-    if qualities := [state.quality for state in states if state.quality]:
-        rows += grade_rows(qualities, units)
-    header = ["", "Before", after(solution).capitalize()]
-    yield TextTable("The shaft as a rotor", header, rows, words=(0, 1, 2))
-
-
-def locomotive(solution: Solution, units: Units) -> Iterator[TextTable]:
-    if not (figures := solution.locomotive):
-        return
-    rows = [
-        ["Hammer blow", units.full(figures.hammer_blow, "force")],
-        ["Tractive variation", "± " + units.full(figures.tractive_variation, "force")],
-        ["Swaying couple", "± " + units.full(figures.swaying_couple, "moment")],
-    ]
-    if figures.lift_off_speed:
-        road = units.full(figures.lift_off_road_speed, "road speed", 4)
-        rows.append(["A wheel lifts at", f"{number(figures.lift_off_speed, 4)} rpm, {road}"])
-    if figures.max_factor:
-        rows.append(["Largest factor within max_hammer_blow", number(figures.max_factor, 4)])
-    yield TextTable(
-        f"Locomotive at {units.full(figures.road_speed, 'road speed', 4)}", ["", ""], rows
-    )
-
-
 def instant(solution: Solution, angle: float, units: Units) -> Iterator[TextTable]:
     both = [source.at(angle) for source in (solution.unbalanced, solution.residual)]
     rows = [
@@ -312,12 +185,6 @@ def instant(solution: Solution, angle: float, units: Units) -> Iterator[TextTabl
     if rows:
         header = units.header("Piston", *((n.capitalize(), kind) for n, kind in kinds.items()))
         yield TextTable("Piston motion, down from top dead centre", header, rows)
-
-
-def details(solution: Solution, units: Units) -> Iterator[TextTable]:
-    """The tables that only some machines have."""
-    for tables_of in (bobweights, rotor, locomotive, cylinders):
-        yield from tables_of(solution, units)
 
 
 def polygon(table: Polygon, reference: float, units: Units) -> TextTable:
