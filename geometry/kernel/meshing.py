@@ -64,7 +64,7 @@ def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
 
 
 def kernels_mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
-    """The same, with the flat faces left to the kernel too. It takes twice as long."""
+    """The same, with the flat faces left to the kernel too, which is slower."""
     copy, coarse = _finely_meshed(solid, tolerance, everywhere)
     triangulate(copy, coarse, _ANGLE)
     return _facets(copy)

@@ -51,10 +51,11 @@ def _whole(found: Measurement, units: Units) -> TextTable:
     rows = list(_placing(found.placing, units)) if found.placing else []
     if (whole := found.properties) and found.size:
         size = " × ".join(units.bare(x, "length") for x in found.size)
+        centre = (x / units.size("length") for x in whole.centre)
         rows += [
             ["Size", f"{size} {units.name('length')}"],
             ["Mass", units.mass(whole.mass)],
-            ["Centre of mass", ", ".join(units.bare(round(x, 6), "length") for x in whole.centre)],
+            ["Centre of mass", ", ".join(number(round(x, 5)) for x in centre)],
             ["Polar inertia", units.full(whole.polar_inertia, "mrz")],
         ]
     if found.unbalance:

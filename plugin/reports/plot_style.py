@@ -102,5 +102,5 @@ def scale_bar(axes: Axes, start: complex, longest: float, unit: str) -> None:
     length = decade * max(step for step in (1, 2, 5) if step == 1 or step * decade <= longest)
     ends, grey = [start.real, start.real + length], "#5f6b7a"
     axes.plot(ends, [start.imag] * 2, color=grey, lw=1, marker="|")
-    text = f"  {number(length)} {unit}; 0° is →"
-    axes.text(ends[1], start.imag, text, color=grey, fontsize=8, va="center")
+    text = f"{number(length)} {unit}; 0° is →"
+    axes.text(ends[1] + 0.08 * longest, start.imag, text, color=grey, fontsize=8, va="center")

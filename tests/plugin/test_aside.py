@@ -62,3 +62,12 @@ def test_a_busy_process_ends_with_a_parent_that_dies():
             if psutil.Process(pid).status() == psutil.STATUS_ZOMBIE:
                 raise psutil.ZombieProcess(pid)
             time.sleep(0.05)
+
+
+@pytest.mark.slow
+def test_a_crank_and_aims_that_were_sized_aside_are_those_sized_in_place(cli, tmp_path):
+    (machine := tmp_path / "triple.toml").write_text(cli("new", "inline-3").out)
+    command = ["build", str(machine), "--no-report", "-o", str(tmp_path / "out")]
+    apart = subprocess.run([sys.executable, "-m", "cq_balance", *command], capture_output=True)
+    assert "What the lobes could be placed for" in (shown := apart.stdout.decode())
+    assert shown.split() == cli(*command).out.split()

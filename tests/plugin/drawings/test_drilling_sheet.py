@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
+from cq_balance.drawings import drilling_sheet
 from support import sheets
 from support.gallery import design_of, part_of
 
@@ -87,3 +88,22 @@ def test_turned_lobes_have_their_diameters_and_their_ends(tmp_path):
     assert "Lobes to turn" in words
     turn_to = re.search(r"\n 1 +(?:\S+ +){3}(\d+\.\d{4,})", correction.table().split("Lobes")[1])
     assert f"Ø{turn_to[1].rstrip('0')}" in words
+
+
+@pytest.mark.slow
+def test_holes_after_turning_are_shown_in_the_turned_rim(tmp_path, monkeypatch):
+    part_of("radial").bodies[0].solid.copy().exportStl(str(tmp_path / "crank.stl"), 0.01)
+    askew = {"engine.piston_mass": 0.4, "mass.1.mr": 0.3, "mass.1.angle": 90}
+    target = design_of("radial").solution.machine.with_changes(askew)
+    correction = cb.inspect(tmp_path / "crank.stl", target=target).correct("turning")
+    assert any(correction.holes)
+    cut, reaches = drilling_sheet._cut, []
+
+    def watched(mesh, z):
+        edges = list(cut(mesh, z))
+        reaches.append(max(abs(edge.start) for edge in edges if edge.start.real < 0))
+        return edges
+
+    monkeypatch.setattr(drilling_sheet, "_cut", watched)
+    sheet_of(correction, tmp_path / "out")
+    assert reaches == approx([lobe.diameter / 2 for lobe in correction.turned], abs=0.05)

@@ -33,4 +33,4 @@ def test_a_polygon_names_its_closing_vector():
 def test_a_polygons_scale_bar_is_as_long_as_it_says():
     (axes,) = plots.polygon(solved("twin-270"), "1").axes  # its sides are 20 kg·mm
     assert np.ptp(axes.lines[-1].get_xdata()) == approx(5)
-    assert any(text.get_text().strip().startswith("5 kg·mm") for text in axes.texts)
+    assert any(text.get_text().startswith("5 kg·mm") for text in axes.texts)
