@@ -2,7 +2,7 @@
 
     python tests/benchmarks/speed.py [NAME...]
 
-A NAME is one of the JOBS below. With none it runs them all, in about ten minutes on two cores.
+A NAME is one of the JOBS below. With none it runs them all, in about fifteen minutes on two cores.
 """
 
 import json
@@ -98,7 +98,7 @@ def v8():
 def command():
     with tempfile.TemporaryDirectory() as folder:
         build = partial(run, "-m", "cq_balance", "build", EXAMPLES / "v8.toml", "-o", folder)
-        times = best(build, partial(run, "-c", "import cadquery"))
+        times = best(build, partial(run, "-c", "import cadquery"), repeats=15)
     show("cq-balance build of a V8 with its report, s", *times, "2.2")
 
 
@@ -179,16 +179,24 @@ def startup():
 
 
 def editor():
-    with tempfile.TemporaryDirectory() as home:
-        script = [ROOT / "tests/support/editor.py", EXAMPLES / "v8.py"]
-        command = ["xvfb-run", "-a", sys.executable, *script]
-        done = subprocess.run(
-            command, capture_output=True, text=True, env=os.environ | {"HOME": home}
-        )
-    second = [json.loads(line) for line in done.stdout.splitlines() if line.startswith("{")][1]
+    command = [
+        "xvfb-run",
+        "-a",
+        sys.executable,
+        ROOT / "tests/support/editor.py",
+        EXAMPLES / "v8.py",
+    ]
     timed = "import time; t = time.perf_counter(); import cadquery; print(time.perf_counter() - t)"
-    imports = [float(subprocess.check_output([sys.executable, "-c", timed])) for _ in range(3)]
-    show("The second render of the V8, s", second["seconds"], min(imports), "1")
+    renders, imports = [], []
+    with tempfile.TemporaryDirectory() as home:
+        for _ in range(5):
+            done = subprocess.run(
+                command, capture_output=True, text=True, env=os.environ | {"HOME": home}
+            )
+            _, second, _ = (line for line in done.stdout.splitlines() if line.startswith("{"))
+            renders.append(json.loads(second)["seconds"])
+            imports.append(float(subprocess.check_output([sys.executable, "-c", timed])))
+    show("The second render of the V8, s", min(renders), min(imports), "1")
 
 
 def watched(*arguments):
