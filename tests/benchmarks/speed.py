@@ -2,7 +2,7 @@
 
     python tests/benchmarks/speed.py [NAME...]
 
-A NAME is one of the JOBS below. With none it runs them all, in about fifteen minutes on two cores.
+A NAME is one of the JOBS below. With none it runs them all, in about twenty minutes on two cores.
 """
 
 import json
