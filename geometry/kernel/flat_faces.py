@@ -32,13 +32,14 @@ _SEAM_STEPS = 48
 def filled(flats: Iterable[cq.Face], meshed: cq.Shape) -> Iterator[Facets]:
     """The facets of each flat face, which meet those of the `meshed` faces corner for corner.
 
-    A face whose facets would fold over, or have no area in an STL's numbers, is left bare.
+    A face whose facets would fold over, or have no area, is left bare.
     """
     TopExp.MapShapesAndAncestors_s(meshed.wrapped, TopAbs_EDGE, TopAbs_FACE, beside := Neighbours())
     for face in flats:
         outward = np.array(face.normalAt().toTuple())
-        triangles = _clipped(list(_loops(face.wrapped, beside)), outward).astype(np.float32)
-        areas = normals(triangles.astype(float)) @ outward
+        axis = int(np.abs(outward).argmax())
+        triangles = _clipped(list(_loops(face.wrapped, beside)), axis)
+        areas = normals(triangles)[:, axis] * outward[axis]
         if areas.sum() < 0:
             triangles, areas = triangles[:, ::-1], -areas
         if (areas > 0).all():
@@ -55,6 +56,7 @@ def _loops(face: TopoDS_Face, beside: Neighbours) -> Iterator[Reals]:
 
 
 def _loop(edges: BRepTools_WireExplorer, beside: Neighbours) -> Reals:
+    """Its corners in an STL's numbers, since rounding them later could turn a sliver over."""
     loop = list[Point]()
     while edges.More():
         if beside.Contains(edge := edges.Current()):
@@ -63,7 +65,7 @@ def _loop(edges: BRepTools_WireExplorer, beside: Neighbours) -> Reals:
             points = _along_seam(edge)
         loop += points[:0:-1] if edge.Orientation() == TopAbs_REVERSED else points[:-1]
         edges.Next()
-    return np.array(loop).reshape(-1, 3)
+    return np.array(loop, np.float32).astype(float).reshape(-1, 3)
 
 
 def _along(edge: TopoDS_Edge, face: TopoDS_Face) -> list[Point]:
@@ -87,9 +89,9 @@ def _along_seam(edge: TopoDS_Edge) -> list[Point]:
     return [point.Coord() for point in (first, *map(curve.Value, within), last)]
 
 
-def _clipped(loops: list[Reals], normal: Reals) -> Reals:
-    """Triangles that fill the widest loop, with the others as its holes."""
-    across, points = np.delete(np.arange(3), np.abs(normal).argmax()), np.concatenate(loops)
+def _clipped(loops: list[Reals], axis: int) -> Reals:
+    """Triangles that fill the widest loop, with the others as its holes, seen along an axis."""
+    across, points = np.delete(np.arange(3), axis), np.concatenate(loops)
     if min(map(len, loops)) < 3:
         return np.zeros((0, 3, 3))
     *holes, outer = (loop[:, across].tolist() for loop in sorted(loops, key=_width))

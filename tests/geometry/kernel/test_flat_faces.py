@@ -44,3 +44,11 @@ def test_the_mesh_is_closed_and_has_the_solids_volume_and_area(name, monkeypatch
 
 def test_a_solid_with_no_curved_face_is_meshed_too():
     assert len(meshing.mesh(cq.Solid.makeBox(1, 2, 3), 0.001)) == 12
+
+
+def test_a_rim_that_is_meshed_as_finely_as_an_stl_allows_is_filled_too(monkeypatch):
+    monkeypatch.delattr(meshing, "kernels_mesh")
+    ring = cq.Workplane().circle(330).extrude(50).faces(">Z").workplane().center(150, 40).hole(86)
+    corners = meshing.mesh(ring.val(), 6e-5, everywhere=True)["corners"].astype(float)
+    mesh = trimesh.Trimesh(**trimesh.triangles.to_kwargs(corners))
+    assert mesh.is_volume and mesh.volume == approx(50 * math.pi * (330**2 - 43**2), rel=1e-6)
