@@ -7,7 +7,7 @@ import cq_balance as cb
 from support.scales import worst_miss
 
 _SCRATCH = tempfile.TemporaryDirectory()
-_designs, _folders = {}, {}
+_designs, _folders, _proved = {}, {}, set()
 
 
 def built(solution):
@@ -17,16 +17,24 @@ def built(solution):
     return _designs[key]
 
 
-def proved(solution):
-    """The folder of a solution's exported parts, once independent scales have passed them."""
+def exported(solution):
+    """The folder of a solution's exported parts."""
     design = built(solution)
     if design not in _folders:
         folder = Path(tempfile.mkdtemp(dir=_SCRATCH.name))
         design.export(folder, report=False)
-        assert worst_miss(folder, "stl") < 2e-4
-        assert worst_miss(folder, "step") < 1e-6
         _folders[design] = folder
     return _folders[design]
+
+
+def proved(solution):
+    """That folder, once independent scales have passed it."""
+    folder = exported(solution)
+    if folder not in _proved:
+        assert worst_miss(folder, "stl") < 2e-4
+        assert worst_miss(folder, "step") < 1e-6
+        _proved.add(folder)
+    return folder
 
 
 def solids(assembly):
