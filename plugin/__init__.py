@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .fitting.result import Fit, FitError
     from .fitting.run import fit
     from .reports.page import write_report
-    from .solver.balance.grades import permissible_unbalance
+    from .solver.balance.rotor import permissible_unbalance
     from .solver.balance.solution import Solution, solve
     from .solver.balance.weights import Weight
     from .solver.correction.readings import Readings, TrialRun
@@ -94,7 +94,7 @@ _LAZY = {
     ".fitting.run": ("fit",),
     ".reports.page": ("write_report",),
     ".solver.balance.weights": ("Weight",),
-    ".solver.balance.grades": ("permissible_unbalance",),
+    ".solver.balance.rotor": ("permissible_unbalance",),
     ".solver.balance.solution": ("Solution", "solve"),
     ".solver.correction.readings": ("Readings", "TrialRun"),
     ".solver.engine.engine_tables": ("Cylinder", "Engine"),

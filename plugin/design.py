@@ -32,8 +32,8 @@ from .solver.balance.records import residual_record
 from .solver.balance.solution import Solution
 from .solver.errors import DesignError
 from .solver.quantities.fields import Value, read_angle
+from .solver.shaft.beam import Bending
 from .solver.shaft.bearings import Bearing
-from .solver.shaft.bending import Bending
 
 
 @dataclass(frozen=True, eq=False)

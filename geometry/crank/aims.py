@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from cq_balance.solver.shaft.goals import bearing_goal, bending_goal
-from cq_balance.solver.shaft.programme import Goal
-from cq_balance.solver.shaft.turning import slices
+from cq_balance.solver.shaft.beam import slices
+from cq_balance.solver.shaft.least_loads import Goal, bearing_goal, bending_goal
 from cq_balance.solver.unbalance import Unbalance
 
 from .bare import BareCrank

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from cq_balance.solver.shaft.turning import Turning, joined
+from cq_balance.solver.shaft.beam import Turning, joined
 from cq_balance.solver.unbalance import Unbalance
 
 from .bare import BareCrank

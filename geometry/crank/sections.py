@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cq_balance.geometry.outlines.plate import BarePlate
-from cq_balance.solver.strength.fillets import WebSection
+from cq_balance.solver.shaft.fatigue import WebSection
 
 from .bare import BareCrank
 from .details import press_fit

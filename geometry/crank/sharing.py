@@ -10,7 +10,7 @@ from itertools import groupby
 from cq_balance.geometry.outlines.cuts import CUTS
 from cq_balance.geometry.outlines.lobes import capacity
 from cq_balance.geometry.outlines.plate import BarePlate
-from cq_balance.solver.shaft.programme import Goal, Limit, least
+from cq_balance.solver.shaft.least_loads import Goal, Limit, least
 from cq_balance.solver.unbalance import Unbalance, Vectors, beyond, from_planes, total
 
 from .bare import BareCrank

@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cq_balance.solver.quantities.materials import is_steel, typical_strength
-from cq_balance.solver.shaft import beam
+from cq_balance.solver.shaft import beam, fatigue
 from cq_balance.solver.shaft.bearings import Duty
-from cq_balance.solver.strength import fillets
 from cq_balance.solver.unbalance import Reals
 
 from .bare import BareCrank
@@ -116,20 +115,20 @@ def _fillets(crank: BareCrank, web: Web, tensile: float) -> Iterator[Place]:
     join = web.after.centre - web.before.centre
     way = join / abs(join) if abs(join) > 1e-6 * layout.unit else web.turn
     where = duty.rod_planes, layout.supports, [web.z]
-    moment = _amplitude(((beam.moments(*where) @ duty.on_pins)[0] / way).real)
-    radial = _amplitude(((beam.shears(*where) @ duty.on_pins)[0] / way).real)
+    moment = _amplitude(((beam.moment_matrix(*where) @ duty.on_pins)[0] / way).real)
+    radial = _amplitude(((beam.shear_matrix(*where) @ duty.on_pins)[0] / way).real)
     for journal, z in ((web.before, web.before.back), (web.after, web.after.front)):
         section = web_section(crank, web, journal if journal.rods else web.pins[0])
         torque = _torque(crank, journal)
         if gripped := bool(journal.rods) and section.pressed:
             section = replace(section, fillet=_GRIP * section.pin)
         if journal.rods:
-            name, stress = "pin", fillets.pin_stress(section, moment, torque, *kind)
+            name, stress = "pin", fatigue.pin_stress(section, moment, torque, *kind)
         else:
-            name, stress = "main", fillets.main_stress(section, moment, radial, torque, *kind)
-        limit = fillets.fatigue_strength(tensile, 2 * journal.radius, section.fillet)
+            name, stress = "main", fatigue.main_stress(section, moment, radial, torque, *kind)
+        limit = fatigue.fatigue_strength(tensile, 2 * journal.radius, section.fillet)
         name = "pin's press fit" if gripped else f"{name} fillet"
-        outside = (*fillets.outside(section), *_unlike(crank, web))
+        outside = (*fatigue.outside(section), *_unlike(crank, web))
         yield Place(f"{name} of web {web.number}", z, stress, limit, outside)
 
 
@@ -139,10 +138,10 @@ def _oil_holes(crank: BareCrank, tensile: float) -> Iterator[Place]:
     for number, pin in enumerate(layout.pins, 1):
         web = next(web for web in layout.webs if web.after is pin)
         section = web_section(crank, web, pin)
-        moments = (beam.moments(duty.rod_planes, layout.supports, [pin.z]) @ duty.on_pins)[0]
+        moments = (beam.moment_matrix(duty.rod_planes, layout.supports, [pin.z]) @ duty.on_pins)[0]
         moment = _amplitude((moments * abs(pin.centre) / pin.centre).real)
-        stress = fillets.oil_hole_stress(section, moment, _torque(crank, pin))
-        limit = fillets.fatigue_strength(tensile, 2 * pin.radius, section.oil_hole / 2)
+        stress = fatigue.oil_hole_stress(section, moment, _torque(crank, pin))
+        limit = fatigue.fatigue_strength(tensile, 2 * pin.radius, section.oil_hole / 2)
         outside = ("the oil hole slants, and the method covers radial ones", *_unlike(crank, web))
         yield Place(f"oil hole of pin {number}", pin.z, max(stress, 1e-6), limit, outside)
 

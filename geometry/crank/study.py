@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from cq_balance.solver.model.crank_table import AIMS
+from cq_balance.solver.shaft.beam import Bending, Turning, free_bending
 from cq_balance.solver.shaft.bearings import Bearing, bearing
-from cq_balance.solver.shaft.bending import Bending, free_bending
-from cq_balance.solver.shaft.turning import Turning
 
 from .bare import bare_crank, lobed_webs
 from .metal import bare_metal, in_webs

@@ -7,8 +7,8 @@ import numpy as np
 
 from cq_balance.geometry.parts.part import Body, Part, Requirement
 from cq_balance.geometry.survey.bodies import InspectedBody
-from cq_balance.solver.balance.grades import Quality
 from cq_balance.solver.balance.records import vector_record
+from cq_balance.solver.balance.rotor import Quality
 from cq_balance.solver.correction.drilling import Hole
 from cq_balance.solver.correction.lathe import TurnedLobe
 from cq_balance.solver.correction.method import (

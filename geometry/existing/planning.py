@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from cq_balance.geometry.parts.part import MESH_LIMIT
+from cq_balance.solver.correction.lathe import is_too_light, share_cut, taken
 from cq_balance.solver.correction.method import (
     CorrectionMethod,
     added_weights,
     holes_in_a_round_part,
 )
-from cq_balance.solver.correction.sharing import is_too_light, share_cut, taken
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.table import read_table

@@ -8,8 +8,15 @@ import numpy as np
 
 from cq_balance.geometry.kernel.weigh import combined, weigh
 from cq_balance.geometry.survey.bodies import InspectedBody
-from cq_balance.solver.correction.lathe import Rim, Swarf, TurnedLobe
-from cq_balance.solver.correction.sharing import share_cut, size_in, taken, trim
+from cq_balance.solver.correction.lathe import (
+    Rim,
+    Swarf,
+    TurnedLobe,
+    share_cut,
+    size_in,
+    taken,
+    trim,
+)
 from cq_balance.solver.unbalance import Reals, Unbalance, angle_of, total
 
 from .cutting import EXACT

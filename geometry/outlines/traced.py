@@ -2,7 +2,7 @@
 
 import math
 
-from cq_balance.solver.model.contour import Contour, Loop
+from cq_balance.solver.model.part_tables import Contour, Loop
 
 from .edge import TAU, Edge
 from .outline import Outline, Profile

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from cq_balance.solver.model.changes import changed
+from cq_balance.solver.model.machine import changed
 
 Document = dict[str, Any]
 

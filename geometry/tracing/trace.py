@@ -7,7 +7,7 @@ from dataclasses import replace
 from cq_balance.geometry.outlines.edge import Edge
 from cq_balance.geometry.outlines.traced import loop_of
 from cq_balance.solver.errors import InputError
-from cq_balance.solver.model.contour import Contour
+from cq_balance.solver.model.part_tables import Contour
 
 from .axis import axis_of
 from .choice import doubts, holes_of, outer_of, run_together, without_guides

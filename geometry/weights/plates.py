@@ -14,7 +14,7 @@ from cq_balance.geometry.outlines.slugs import SlugRule
 from cq_balance.geometry.outlines.traced import profile_of
 from cq_balance.geometry.parts.no_fit import is_too_small, too_small
 from cq_balance.solver.errors import DesignError
-from cq_balance.solver.model.contour import Contour
+from cq_balance.solver.model.part_tables import Contour
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import Key, plate_thickness, round_size
 

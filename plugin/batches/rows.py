@@ -15,8 +15,7 @@ from cq_balance.aside import second_process
 from cq_balance.files.named import FILE_KEYS, FileReader, file_reader, with_files
 from cq_balance.files.spreadsheets.cells import MAX_ROWS
 from cq_balance.solver.errors import InputError, mistake, nearest, one_line, quoted
-from cq_balance.solver.model.changes import changed
-from cq_balance.solver.model.machine import Machine
+from cq_balance.solver.model.machine import Machine, changed
 from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.quantities.numerals import settled
 from cq_balance.solver.quantities.table import Table, read_table

@@ -14,9 +14,8 @@ from cq_balance.files.spreadsheets.marks import Marks
 from cq_balance.files.spreadsheets.reading import read_sheet
 from cq_balance.output.names import StrPath
 from cq_balance.solver.errors import InputError, mistake, one_line, quoted
-from cq_balance.solver.quantities.misreadings import NO_NUMBERS
 from cq_balance.solver.quantities.numerals import plain
-from cq_balance.solver.quantities.table import noted
+from cq_balance.solver.quantities.table import NO_NUMBERS, noted
 from cq_balance.solver.quantities.units import is_rpm, split_quantity, unit_sizes
 
 from .rows import Column, Row, columns_of, is_family, known_keys, row_of

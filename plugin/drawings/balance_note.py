@@ -9,7 +9,7 @@ from cq_balance.geometry.parts.part import Part
 from cq_balance.geometry.parts.sensitivity import on_rim, on_thickness
 from cq_balance.reports import machine_tables
 from cq_balance.reports.display import TextTable, Units, number
-from cq_balance.solver.balance.grades import permissible_unbalance
+from cq_balance.solver.balance.rotor import permissible_unbalance
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.quantities.materials import MATERIALS, PER_MM3
 from cq_balance.solver.quantities.units import INCH

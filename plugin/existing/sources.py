@@ -21,13 +21,12 @@ from cq_balance.geometry.survey.survey import Choices, Survey, survey
 from cq_balance.output.names import StrPath
 from cq_balance.solver.balance.solution import Solution, solve
 from cq_balance.solver.correction.readings import Readings
-from cq_balance.solver.correction.trial import solve_trial
+from cq_balance.solver.correction.trial_runs import solve_trial
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.quantities.fields import Angle, Planes, Value, checked
 from cq_balance.solver.quantities.materials import density_of
-from cq_balance.solver.quantities.misreadings import misreadings
-from cq_balance.solver.quantities.table import read_table
+from cq_balance.solver.quantities.table import misreadings, read_table
 from cq_balance.solver.quantities.units import unit_size
 from cq_balance.solver.unbalance import from_planes
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cq_balance.solver.errors import InputError
-from cq_balance.solver.model.changes import changed
-from cq_balance.solver.model.contour import remark
+from cq_balance.solver.model.machine import changed
+from cq_balance.solver.model.part_tables import remark
 from cq_balance.solver.quantities.table import READERS
 
 from .text import located

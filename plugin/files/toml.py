@@ -9,8 +9,15 @@ from typing import Any
 from cq_balance.output.names import StrPath
 from cq_balance.solver.errors import InputError, one_line, quoted
 from cq_balance.solver.model.machine import Machine
-from cq_balance.solver.quantities.misreadings import misreadings
-from cq_balance.solver.quantities.table import NOTICES, Table, TableT, list_keys, noted, read_table
+from cq_balance.solver.quantities.table import (
+    NOTICES,
+    Table,
+    TableT,
+    list_keys,
+    misreadings,
+    noted,
+    read_table,
+)
 
 from .encoding import typed_text
 from .named import file_reader, with_files

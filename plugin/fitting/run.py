@@ -10,11 +10,11 @@ from cq_balance.geometry.parts.part import SOLID_LIMIT
 from cq_balance.geometry.survey.densities import ByBody, Densities
 from cq_balance.geometry.survey.frame import Axis, frame_of
 from cq_balance.solver.errors import DesignError
-from cq_balance.solver.fitting import obstacles
-from cq_balance.solver.fitting.search import find_sound, search
-from cq_balance.solver.fitting.trials import Trials, Values, distance
+from cq_balance.solver.fitting import value_search
+from cq_balance.solver.fitting.samples import Trials, Values, distance
+from cq_balance.solver.fitting.value_search import find_sound, search
 from cq_balance.solver.quantities.fields import Value, checked
-from cq_balance.solver.quantities.misreadings import misreadings
+from cq_balance.solver.quantities.table import misreadings
 
 from . import verdicts
 from .model import Build, Drawn, Model
@@ -59,8 +59,8 @@ def fit(
             trials.reweigh(scales.vectors)
             search(trials, scales.target.aim)
         aim = scales.target.aim
-        idle = [list(bounds)[n] for n in obstacles.idle(trials, aim)]
-        jump = obstacles.jump(trials, aim) if scales.error(scales.best) > SOLID_LIMIT else None
+        idle = [list(bounds)[n] for n in value_search.idle(trials, aim)]
+        jump = value_search.jump(trials, aim) if scales.error(scales.best) > SOLID_LIMIT else None
 
     best, wanted = scales.best, scales.target
     warnings = (

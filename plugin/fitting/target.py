@@ -13,7 +13,7 @@ from cq_balance.geometry.parts.part import Requirement
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import InputError, mistake
-from cq_balance.solver.fitting.trials import Aim
+from cq_balance.solver.fitting.samples import Aim
 from cq_balance.solver.quantities.fields import Angle, MassRadius, Value
 from cq_balance.solver.quantities.table import Table, read_table
 from cq_balance.solver.unbalance import Unbalance, polar, total

@@ -9,9 +9,9 @@ from matplotlib.ticker import MaxNLocator
 
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.errors import InputError
+from cq_balance.solver.shaft.beam import Bending
 from cq_balance.solver.shaft.bearings import Bearing
-from cq_balance.solver.shaft.bending import Bending
-from cq_balance.solver.shaft.torque import shaft_torque
+from cq_balance.solver.shaft.cycle import shaft_torque
 from cq_balance.solver.unbalance import Reals
 
 from .display import units_named

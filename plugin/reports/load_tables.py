@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cq_balance.solver.balance.solution import Solution
-from cq_balance.solver.shaft.bending import Bending
+from cq_balance.solver.shaft.beam import Bending
 from cq_balance.solver.unbalance import Reals
 
 from .display import TextTable, Units, degrees, number, percent

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from cq_balance.solver.balance.bobweight import runs_on_existing
-from cq_balance.solver.balance.grades import Quality
+from cq_balance.solver.balance.rotor import Quality
 from cq_balance.solver.balance.solution import Solution
 
 from .display import TextTable, Units, degrees, number

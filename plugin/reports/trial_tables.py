@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cq_balance.solver.correction.trial import Trial
+from cq_balance.solver.correction.trial_runs import Trial
 
 from .display import TextTable, Units, direction, number
 

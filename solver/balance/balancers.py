@@ -8,8 +8,7 @@ from cq_balance.solver.dynamics import spectrum
 from cq_balance.solver.dynamics.loads import newtons
 from cq_balance.solver.dynamics.mechanism import Mechanism, Shaking
 from cq_balance.solver.dynamics.spectrum import Particle, Spectrum
-from cq_balance.solver.engine.kinematics import SliderCrank, pose, turn
-from cq_balance.solver.engine.rod import Rod
+from cq_balance.solver.engine.kinematics import Rod, SliderCrank, pose, turn
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.model.part_tables import (
     Balancer,

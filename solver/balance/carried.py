@@ -6,10 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from cq_balance.solver.dynamics.mechanism import Mechanism
-from cq_balance.solver.engine.kinematics import SliderCrank, poses, turn
-from cq_balance.solver.engine.rod import Rod
+from cq_balance.solver.engine.kinematics import Rod, SliderCrank, poses, turn
 from cq_balance.solver.model.machine import Machine
-from cq_balance.solver.shaft.turning import Turning
+from cq_balance.solver.shaft.beam import Turning
 
 from .bobweight import existing_weights, runs_on_existing
 from .weights import Weight

@@ -8,18 +8,16 @@ from cq_balance.solver.dynamics.loads import Loads, Orbit, OrderLoads
 from cq_balance.solver.engine.firing import Firing
 from cq_balance.solver.engine.kinematics import PistonMotion, SliderCrank
 from cq_balance.solver.model.part_tables import ORDERS
-from cq_balance.solver.shaft.bending import Bending
+from cq_balance.solver.shaft.beam import Bending
 from cq_balance.solver.unbalance import Reals, Unbalance, angle_of
 
 from .bobweight import ExistingBalance
-from .grades import Quality
-from .rotor import RotorState
+from .rotor import Quality, RotorState
 from .weights import Weight
 
 if TYPE_CHECKING:  # only gas forces and cranks need these, so a plain solve does not load them
     from cq_balance.solver.dynamics.rod_forces import PistonForces
-    from cq_balance.solver.shaft.cycle import WorkingCycle
-    from cq_balance.solver.shaft.torque import TurningMoment
+    from cq_balance.solver.shaft.cycle import TurningMoment, WorkingCycle
 
 
 Record = dict[str, Any]

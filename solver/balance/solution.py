@@ -33,7 +33,7 @@ from cq_balance.solver.errors import InputError, choose
 from cq_balance.solver.model.machine import Machine, Rotor
 from cq_balance.solver.model.part_tables import ORDERS, Counterweight
 from cq_balance.solver.quantities.fields import FORMAT, checked
-from cq_balance.solver.shaft.bending import Bending, free_bending
+from cq_balance.solver.shaft.beam import Bending, free_bending
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .balancers import apply_balancers
@@ -66,8 +66,7 @@ from .weights import Balance, Weight
 
 if TYPE_CHECKING:  # a plain solve does not need these, and so does not load them
     from cq_balance.solver.dynamics.rod_forces import PistonForces
-    from cq_balance.solver.shaft.cycle import WorkingCycle
-    from cq_balance.solver.shaft.torque import TurningMoment
+    from cq_balance.solver.shaft.cycle import TurningMoment, WorkingCycle
     from cq_balance.solver.unknowns.answers import Found
 
 
@@ -213,7 +212,7 @@ class Solution:
         """The torque through a cycle, the power and the flywheel; None without `[pressure]`."""
         if not (table := self.machine.pressure):
             return None
-        from cq_balance.solver.shaft.torque import turning_moment
+        from cq_balance.solver.shaft.cycle import turning_moment
 
         return turning_moment(self.cycle, table.fluctuation, self.residual)
 

@@ -1,11 +1,23 @@
-"""What a lathe takes off a lobe: everything outside a diameter, all round, over a length."""
+"""What a lathe takes off a lobe, and how a cut is shared between lobes.
 
+Of the cuts that come nearest, the one with the least Σ mass × depth is chosen. So like lobes are
+turned alike, those with the most leverage go deepest, a lobe that would do harm is left alone, and
+no bay is stripped to spare the others.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from cq_balance.solver.unbalance import Reals, Unbalance, Vectors
+from cq_balance.solver.unbalance import Reals, Unbalance, Vectors, total
+
+_WEAK = 0.02  # of the strongest effect that the lobes have together: any weaker is not used
+_WASTE = 4  # the most m·r to take off for each that is gained, where lobes work against each other
+_THRIFT = 1e-4  # how much the metal counts beside the miss, until the last steps close that
+_DAMPING = 1e-4
+_SKIM = 5e-5  # of a lobe's radius: a shallower cut is not worth setting up
 
 
 @dataclass(frozen=True)
@@ -105,3 +117,139 @@ def _arcs(start: Vectors, end: Vectors) -> tuple[Reals, Vectors]:
     """∫dθ and ∫e^(iθ) dθ over the angles that edges cover."""
     first, last = (ends / np.maximum(np.abs(ends), 1e-300) for ends in (start, end))
     return np.angle(last * first.conj()), 1j * (first - last)
+
+
+def size_in(unbalance: Unbalance, planes: Sequence[float]) -> float:
+    """The sum of its m·r in those planes."""
+    return sum(map(abs, unbalance.in_planes(planes)))
+
+
+def taken(rims: Sequence[Rim], radii: Sequence[float]) -> Unbalance:
+    """The unbalance that comes off when lobes are turned to those radii."""
+    return total(rim.beyond(radius).unbalance for rim, radius in zip(rims, radii, strict=True))
+
+
+def share_cut(rims: Sequence[Rim], excess: Unbalance, planes: Sequence[float]) -> list[float]:
+    """The radius for each lobe that leaves the least of `excess` in the planes.
+
+    Lobes that point nearly the same way could mend a small error of angle only by deep cuts
+    against each other. That part is left, for holes do it better.
+    """
+    radii = [rim.reach for rim in rims]
+    for rank in range(min(2 * len(planes), len(rims)), 0, -1):
+        search = _Search.of(rims, excess, planes, rank)
+        if len(search.ways) < rank:
+            continue
+        tried = search.descend(search.descend(radii, _THRIFT), 0)
+        effort = sum(rim.beyond(r).unbalance.mr for rim, r in zip(rims, tried, strict=True))
+        gain = size_in(excess, planes) - size_in(excess - taken(rims, tried), planes)
+        if effort <= _WASTE * gain:
+            radii = tried
+            break
+    pairs = zip(rims, radii, strict=True)
+    worth = [radius if radius < (1 - _SKIM) * rim.reach else rim.reach for rim, radius in pairs]
+    return trim(rims, worth, taken(rims, radii) - taken(rims, worth), planes)
+
+
+def is_too_light(lobes: Sequence[Unbalance], excess: Unbalance, planes: Sequence[float]) -> bool:
+    """Whether more of those unbalances would help, and less of them do little or nothing."""
+    slopes = np.array([_parts(lobe, planes) for lobe in lobes]).T
+    slopes /= np.maximum(np.linalg.norm(slopes, axis=0), 1e-9)
+    wanted, each = _parts(excess, planes), np.eye(len(lobes))
+    curvature, most = slopes.T @ slopes + 0.1 * each, np.abs(wanted).sum() * each.diagonal()
+    pulls = slopes.T @ wanted, -slopes.T @ wanted
+    cut, added = (pull @ _step(curvature, -pull, 0 * most, most) for pull in pulls)
+    return bool(added > max(4 * cut, 0.02 * wanted @ wanted))
+
+
+def trim(
+    rims: Sequence[Rim], radii: Sequence[float], change: Unbalance, planes: Sequence[float]
+) -> list[float]:
+    """The radii nearest to these that take off a little more, `change`. A lobe that is uncut, or
+    at its least, stays so."""
+    cut = [n for n, rim in enumerate(rims) if rim.least < radii[n] < rim.reach]
+    if not cut:
+        return list(radii)
+    some, start = [rims[n] for n in cut], [radii[n] for n in cut]
+    found = _Search.of(some, taken(some, start) + change, planes, len(cut)).descend(start, 0)
+    return [found[cut.index(n)] if n in cut else radius for n, radius in enumerate(radii)]
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """Levenberg and Marquardt's method, within bounds.
+
+    The unknowns are the masses removed, in which the unbalance is nearly linear. Each is divided
+    by its lobe's `ease`, the root of the mass in a mm of depth, so its square is mass × depth.
+    The rows of `ways` are the mixes of force and couple that count, scaled by the strongest.
+    """
+
+    rims: Sequence[Rim]
+    excess: Unbalance
+    planes: Sequence[float]
+    ease: Reals
+    ways: Reals
+
+    @classmethod
+    def of(
+        cls, rims: Sequence[Rim], excess: Unbalance, planes: Sequence[float], rank: int
+    ) -> "_Search":
+        """With the `rank` ways in which the lobes act most readily."""
+        ease = np.sqrt([_skin(rim, rim.reach).mass for rim in rims])
+        slopes = _slopes(rims, [rim.reach for rim in rims], planes) * ease
+        ways, strengths, _ = np.linalg.svd(slopes, full_matrices=False)
+        kept = ways[:, : min(rank, int((strengths > _WEAK * strengths[0]).sum()))]
+        return cls(rims, excess, planes, ease, kept.T / strengths[0])
+
+    def state(self, radii: Sequence[float]) -> tuple[Reals, Reals]:
+        """The unknowns, and what they miss by."""
+        cuts = [rim.beyond(radius) for rim, radius in zip(self.rims, radii, strict=True)]
+        left = self.excess - total(cut.unbalance for cut in cuts)
+        return [cut.mass for cut in cuts] / self.ease, self.ways @ _parts(left, self.planes)
+
+    def descend(self, radii: list[float], thrift: float) -> list[float]:
+        """To the least miss² + `thrift` × Σ mass × depth."""
+        most = self.state([rim.least for rim in self.rims])[0]
+        (x, miss), damping, each = self.state(radii), _DAMPING, np.eye(len(radii))
+        for _ in range(40):
+            slopes = self.ways @ _slopes(self.rims, radii, self.planes) * self.ease
+            curvature = slopes.T @ slopes + (thrift + damping) * each
+            step = _step(curvature, thrift * x - slopes.T @ miss, -x, most - x)
+            if np.abs(step).max() <= (1e-3 if thrift else 1e-8) * x.max():
+                break
+            masses = ((x + step) * self.ease).tolist()
+            tried = [rim.radius_for(mass) for rim, mass in zip(self.rims, masses, strict=True)]
+            y, new = self.state(tried)
+            was, now = miss @ miss + thrift * x @ x, new @ new + thrift * y @ y
+            if now < was:
+                radii, x, miss, damping = tried, y, new, max(damping / 3, _DAMPING / 1000)
+                if now > (1 - 1e-5) * was:
+                    break
+            else:
+                damping *= 10
+        return radii
+
+
+def _skin(rim: Rim, radius: float) -> Swarf:
+    """The metal at a radius, but no nearer the rim than where a cam-cut lobe has some width."""
+    return rim.skin(min(radius * (1 + 2e-6), max(0.995 * rim.reach, (rim.least + rim.reach) / 2)))
+
+
+def _slopes(rims: Sequence[Rim], radii: Sequence[float], planes: Sequence[float]) -> Reals:
+    """What a kg more off each lobe takes from the planes."""
+    skins = map(_skin, rims, radii)
+    return np.array([_parts(skin.unbalance, planes) / skin.mass for skin in skins]).T
+
+
+def _parts(unbalance: Unbalance, planes: Sequence[float]) -> Reals:
+    return np.array(unbalance.in_planes(planes), dtype=complex).view(float)
+
+
+def _step(curvature: Reals, slope: Reals, low: Reals, high: Reals) -> Reals:
+    """The least of a quadratic within bounds. If the solver fails, the search ends where it is."""
+    import daqp
+
+    unit = float(np.abs(slope).max()) or 1.0
+    bounds = np.eye(len(slope)), high / unit, low / unit
+    found, _, status, _ = daqp.solve(curvature, slope / unit, *bounds, primal_tol=1e-10)
+    return np.asarray(found * unit if status == 1 else 0 * slope)

@@ -6,8 +6,7 @@ from functools import lru_cache
 from statistics import fmean
 from typing import Any
 
-from cq_balance.solver.engine.kinematics import SliderCrank
-from cq_balance.solver.engine.rod import Rod
+from cq_balance.solver.engine.kinematics import Rod, SliderCrank
 
 from .mechanism import CoupledShaft, Mechanism, shaking_of
 from .spectrum import Spectrum

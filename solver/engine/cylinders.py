@@ -10,9 +10,8 @@ from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.unbalance import wrapped
 
 from .engine_tables import Cylinder, Engine, MovingParts
-from .kinematics import Link, SliderCrank, greatest_sine
+from .kinematics import Link, Rod, SliderCrank, greatest_sine
 from .layouts import LAYOUTS, numberings_of
-from .rod import Rod
 from .timing import best_readings, crank_angles
 
 _MASSES = [key for key in MovingParts.model_fields if key.endswith("_mass")]

@@ -16,12 +16,12 @@ from cq_balance.solver.quantities.fields import (
     LengthOrZero,
     Listed,
     MainLength,
+    OpenTable,
     Radius,
     SmallMass,
     named,
     whole,
 )
-from cq_balance.solver.quantities.open_table import OpenTable
 from cq_balance.solver.quantities.proportions import DETAIL, LENGTH, PIN_MASS, PITCH
 from cq_balance.solver.quantities.table import Table
 

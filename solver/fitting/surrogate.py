@@ -15,7 +15,7 @@ import numpy as np
 
 from cq_balance.solver.unbalance import Reals, Vectors
 
-from .trials import Aim, Trials
+from .samples import Aim, Trials
 
 # Of the size: 0 is its logarithm, and None the vector itself. A sector goes as a cube, and a
 # segment as the power 3/2.

@@ -5,8 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from cq_balance.solver.engine.kinematics import SliderCrank, pose, top_dead_centre
-from cq_balance.solver.engine.rod import Rod
+from cq_balance.solver.engine.kinematics import Rod, SliderCrank, pose, top_dead_centre
 from cq_balance.solver.unbalance import Reals
 
 STEPS = 10  # to a degree

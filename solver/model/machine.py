@@ -25,6 +25,7 @@ from cq_balance.solver.quantities.fields import (
     MainLength,
     MassRadius,
     Name,
+    OpenTable,
     Radius,
     Share,
     SomeKilograms,
@@ -32,18 +33,26 @@ from cq_balance.solver.quantities.fields import (
     TwoPlanes,
     named,
 )
-from cq_balance.solver.quantities.open_table import OpenTable
 from cq_balance.solver.quantities.proportions import ADDED_MASS, RADIUS, WHOLE_MASS
 from cq_balance.solver.quantities.table import Table, noted, read_table, seldom, tables
 from cq_balance.solver.unbalance import Unbalance, polar
 
-from .changes import changed
-from .contour import Contour
 from .crank_table import Crankshaft
-from .part_tables import ORDERS, AnyBalancer, Counterweight, Reciprocating, RodCounterweight
+from .part_tables import (
+    ORDERS,
+    AnyBalancer,
+    Contour,
+    Counterweight,
+    Reciprocating,
+    RodCounterweight,
+)
 
 SHAKING = [f"{load}.{order}" for load in ("force", "couple") for order in ORDERS]
 MAX_UNKNOWNS = 12
+
+
+_LISTS = ("cylinder", "mass", "balancer", "axle")
+_SAME_THING = {"stroke": "crank_radius", "crank_radius": "stroke"}
 
 
 class Mass(OpenTable):
@@ -194,7 +203,7 @@ class Machine(Table):
         if problems := [*self._conflicts(bool(cylinders)), *self._unfindable()]:
             raise InputError(*problems)
         if self.pressure and known:
-            from cq_balance.solver.gas.curves import pressure_curves
+            from cq_balance.solver.gas.cylinder_pressures import pressure_curves
 
             cycle, two_term = (self.engine or Engine()).cycle, self.kinematics == "two-term"
             pressure_curves(self.pressure, cylinders, cycle, self.speed, two_term)
@@ -257,3 +266,31 @@ class Machine(Table):
         """A copy with other values at keys such as `engine.piston_mass` or `balancer.1.factor`."""
         standing = (text for text in self.notices if text.partition(" = ")[0] not in changes)
         return read_table(Machine, noted(changed(self.document(), changes), standing))
+
+
+def changed(document: Mapping[str, Any], changes: Mapping[str, object]) -> dict[str, Any]:
+    """A document with new values at dotted keys. Lists count from 1; None removes a key."""
+    result = dict(document)
+    for key, value in changes.items():
+        try:
+            result = _with_value(result, key.split("."), value)
+        except LookupError as error:
+            raise InputError(mistake(key, value, error.args[0])) from None
+    return result
+
+
+def _with_value(node: Any, path: list[str], value: object) -> Any:
+    if not path:
+        return value
+    step, rest = path[0], path[1:]
+    if isinstance(node, list):
+        if not step.isdecimal() or not 1 <= int(step) <= len(node) + 1:
+            raise LookupError(f"expected a number from 1 to {len(node) + 1} in place of {step}")
+        index = int(step) - 1
+        entry = _with_value(node[index] if index < len(node) else {}, rest, value)
+        return [*node[:index], entry, *node[index + 1 :]]
+    if not isinstance(node, dict):
+        raise LookupError(f"what stands before {step} is a value, not a table")
+    empty: object = [] if step in _LISTS or (rest and rest[0].isdecimal()) else {}
+    table = node | {step: _with_value(node.get(step, empty), rest, value)}
+    return {k: v for k, v in table.items() if v is not None and k != _SAME_THING.get(step)}

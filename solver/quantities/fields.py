@@ -1,18 +1,25 @@
 """The kinds of value that a table's keys take, and how each is read."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from itertools import pairwise
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, ClassVar, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationInfo,
+    model_validator,
+)
 
 from cq_balance.solver.errors import InputError, choose, mistake, one_line
 
 from .materials import density_of
 from .proportions import DETAIL, LENGTH, MAIN_LENGTH, MASS, PLACE, RADIUS, SMALL_MASS, UNBALANCE
-from .table import bare_size
-from .units import quantity
+from .table import Table, bare_size
+from .units import UNKNOWN, is_unknown, quantity
 
 Value = float | str  # a number in the usual unit, or text with a unit of its own
 
@@ -140,3 +147,30 @@ def checked(key: str, value: object, read: Callable[[Any], T]) -> T:
 def read_angle(key: str, value: Value) -> float:
     """An argument in degrees."""
     return checked(key, value, lambda given: quantity(given, "angle"))
+
+
+class OpenTable(Table):
+    """Each key in `STAND_INS` may be "?". The table is checked with its stand-in there, and then
+    holds the "?" itself, so that it cannot be taken for a number."""
+
+    STAND_INS: ClassVar[Mapping[str, float]] = {}
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_unknowns(cls, data: object, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        given = data if isinstance(data, dict) else {}
+        keys = [key for key, value in given.items() if key in cls.STAND_INS and is_unknown(value)]
+        if not keys:
+            return handler(data)
+        table = handler(given | {key: cls.STAND_INS[key] for key in keys})
+        vars(table).update(dict.fromkeys(keys, UNKNOWN))  # a copy would be lost by __init__
+        return table
+
+    @property
+    def unknowns(self) -> list[str]:
+        return [key for key in self.STAND_INS if getattr(self, key) == UNKNOWN]
+
+    def standing_in(self, number: int) -> Self:
+        """The table with stand-ins that differ by its `number`, so that no two share a place."""
+        values = {key: self.STAND_INS[key] * (1 + number / 1000) for key in self.unknowns}
+        return self.model_copy(update=values)

@@ -1,6 +1,8 @@
-"""A table that users write, and how a document is read into one."""
+"""A table that users write: how a document is read into one, and how its mistakes are worded."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from functools import cache
 from typing import Any, Self, TypeVar, get_args, get_origin
 
@@ -16,18 +18,27 @@ from pydantic import (
     model_validator,
 )
 from pydantic.fields import FieldInfo
-from pydantic_core import core_schema
+from pydantic_core import ErrorDetails, core_schema
 
-from cq_balance.solver.errors import InputError, choose, mistake
+from cq_balance.solver.errors import InputError, choose, mistake, nearest
 
-from .misreadings import misreadings
-from .units import UNITS, bare_sizes, unit_size
-from .wording import UnknownKey, explain, shortened
+from .materials import ALLOYS
+from .numerals import EITHER_WAY, MAX_CHARACTERS, decimal_mark, plain
+from .units import UNITS, bare_sizes, is_rpm, unit_size
 
 _MAX_ENTRIES = 2000  # of a list that states no limit of its own
 NOTICES = "#notices"  # the key under which a document carries what was noticed in reading it
 # The solver opens no file and knows no CAD. The package lends it a reader for each key that may.
 READERS: dict[str, Callable[[object], object]] = {}
+
+
+_MAX_PROBLEMS = 40
+
+
+NO_NUMBERS = ("name", "firing_order", "trace", "outline")
+_MATERIALS = ("material", "density", "slugs", "slug")
+_LISTS = ("planes", "other_pistons")  # that may also be one value
+_DEEPEST = 6
 
 
 class Table(BaseModel):
@@ -178,3 +189,100 @@ def _read_units(table: object) -> tuple[dict[str, float], list[str]]:
         except ValueError as error:
             problems.append(mistake(f"units.{key}", unit, str(error)))
     return bare_sizes(chosen), problems
+
+
+@dataclass(frozen=True)
+class UnknownKey:
+    """The value of an unknown key, carried through validation with the keys that its table has."""
+
+    value: object
+    keys: list[str]
+
+
+_WORDING = {
+    "model_type": "must be a table",
+    "model_attributes_type": "must be a table",
+    "tuple_type": "must be a list; a list of tables is written with [[double brackets]]",
+    "too_long": "has more than the {max_length} entries allowed",
+    "too_short": "needs at least {min_length}",
+    "string_type": "must be text in quotes",
+    "string_too_long": "is longer than {max_length} characters",
+    "bool_type": "must be true or false",
+    "bool_parsing": "must be true or false",
+}
+
+
+def explain(errors: list[ErrorDetails]) -> list[str]:
+    """One line for each mistake, with its key and its value."""
+    problems = []
+    unknown = [e for e in errors if isinstance(e["input"], UnknownKey)]
+    guesses = {  # only for those that will be shown, since guessing is slow
+        e["loc"]: nearest(str(e["loc"][-1]), e["input"].keys) for e in unknown[:_MAX_PROBLEMS]
+    }
+    meant = {(*place[:-1], guess) for place, guess in guesses.items()}
+    parents = {e["loc"][:-1] for e in errors}
+    for error in errors:
+        key, value, context = _key(error["loc"]), error["input"], error.get("ctx", {})
+        cause = context.get("error")
+        if isinstance(cause, InputError):
+            problems += [f"{key}.{line}" if key else line for line in cause.args]
+        elif isinstance(value, UnknownKey):
+            guess = guesses.get(error["loc"])
+            hint = f'; did you mean "{guess}"?' if guess else ""
+            problems.append(mistake(key, value.value, "unknown key" + hint))
+        elif error["type"] == "missing":
+            problems += [] if error["loc"] in meant else [f"{key} is missing"]
+        elif error["type"] == "too_short" and error["loc"] in parents:
+            continue  # the list is short only because an entry was refused
+        elif error["type"] in _WORDING:
+            problems.append(mistake(key, value, _WORDING[error["type"]].format(**context)))
+        else:
+            problems.append(mistake(key, value, str(cause or error["msg"])))
+    return problems
+
+
+def shortened(lines: list[str]) -> list[str]:
+    """As many lines as anyone will read, and a count of the rest."""
+    rest = len(lines) - _MAX_PROBLEMS
+    return [*lines[:_MAX_PROBLEMS], f"and {rest} more"] if rest > 0 else lines
+
+
+def _key(location: tuple[int | str, ...]) -> str:
+    """A place in a document as users count it: `balancer.1.factor`."""
+    if location[:1] in (("balancer",), ("balancers",)):
+        location = location[:2] + location[3:]  # pydantic puts the balancer's type third
+    return ".".join(str(part + 1) if isinstance(part, int) else part for part in location)
+
+
+def misreadings(document: Mapping[str, Any], bare_rpm: bool = True) -> Iterator[str]:
+    """A notice for each doubtful value. `bare_rpm` is whether a speed with no unit is in rpm."""
+    texts = dict(_texts(document, ()))
+    commas = any(decimal_mark(text) == "," for text in texts.values())
+    for path, text in texts.items():
+        key, doubt = ".".join(path), EITHER_WAY.match(text)
+        if doubt and doubt["mark"] == ".":
+            unit = text[doubt.end() :].strip()
+            counted = is_rpm(unit) or unit == "N" or (key == "speed" and bare_rpm and not unit)
+            if counted or commas:
+                grouped = text.replace(".", "", 1)
+                fix = f'if the point marks thousands, write "{grouped}"'
+                yield mistake(key, text, f"was read as {float(doubt[0]):g}; {fix}")
+        if path[-1] in _LISTS and (pair := re.fullmatch(r"(-?\d+),(\d+)", text)):
+            yield mistake(
+                key, text, f"was read as one value; for two, write [{pair[1]}, {pair[2]}]"
+            )
+        if path[-1] == "mr" and re.search(r"\d\s*gm\.?$", text, re.IGNORECASE):
+            why = 'was read as gram-metres, better written "g m"; for grams, give mass and radius'
+            yield mistake(key, text, why)
+        if path[-1] in _MATERIALS and text in ALLOYS:
+            why = f'was read as a density in kg/m³; for the alloy, write "{ALLOYS[text]}"'
+            yield mistake(key, int(text), why)
+
+
+def _texts(node: object, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], str]]:
+    if isinstance(node, str) or (isinstance(node, int) and 0 < node < 1e4):
+        yield path, plain(str(node)[:MAX_CHARACTERS])
+    elif isinstance(node, dict | list | tuple) and len(path) < _DEEPEST:
+        for step, item in node.items() if isinstance(node, dict) else enumerate(node, 1):
+            if step not in NO_NUMBERS:
+                yield from _texts(item, (*path, str(step)))

@@ -16,7 +16,7 @@ from cq_balance.solver.dynamics.spectrum import NOISE
 from cq_balance.solver.model.machine import SHAKING
 from cq_balance.solver.model.part_tables import ORDERS
 from cq_balance.solver.shaft import beam
-from cq_balance.solver.shaft.turning import Turning
+from cq_balance.solver.shaft.beam import Turning
 from cq_balance.solver.unbalance import Reals, Vectors
 
 from .even_cranks import Cranks, EvenCranks
@@ -101,7 +101,9 @@ def scores(even: EvenCranks, whole: Mechanism, speed: float, plane: float) -> Sc
     both = (force, rocking)
     found[LEFT] = Score([terms(1, (), both), terms(2, both, both)], even.steps, dust)
     carried = [bobweights_on(p, 0.5) + Turning.of_weights(p.shafts[0].masses) for p in pieces]
-    moments = np.array([beam.moments(c.z, ends, whole.planes) @ c.mr for c in carried], complex)
+    moments = np.array(
+        [beam.moment_matrix(c.z, ends, whole.planes) @ c.mr for c in carried], complex
+    )
     bending = _Terms(1, moments * newtons(speed) / 1000)
     found[BENDING] = Score([bending], even.steps, dust * lever, greatest=True)
     return found

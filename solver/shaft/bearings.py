@@ -10,8 +10,8 @@ from cq_balance.solver.dynamics.loads import newtons
 from cq_balance.solver.unbalance import Reals, Vectors
 
 from . import beam
+from .beam import Turning
 from .cycle import WorkingCycle
-from .turning import Turning
 
 
 @dataclass(frozen=True, eq=False)

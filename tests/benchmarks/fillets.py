@@ -28,7 +28,7 @@ from cq_balance.geometry.crank.bodies import bodies
 from cq_balance.geometry.crank.sections import web_section
 from cq_balance.geometry.crank.sizing import size_crank
 from cq_balance.geometry.plan import plan_build
-from cq_balance.solver.strength.fillets import concentrations
+from cq_balance.solver.shaft.fatigue import concentrations
 
 FINE = 0.4  # the size of the elements at a fillet, in its radii
 

@@ -21,8 +21,8 @@ from scipy import optimize
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import cq_balance as cb
-from cq_balance.solver.fitting.search import find_sound, search
-from cq_balance.solver.fitting.trials import Aim, Trials
+from cq_balance.solver.fitting.samples import Aim, Trials
+from cq_balance.solver.fitting.value_search import find_sound, search
 from support import EXAMPLES, formulas
 
 LIMITS, GIVE_UP = {1: 8, 2: 15, 4: 100}, 100

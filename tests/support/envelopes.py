@@ -6,7 +6,7 @@ import random
 
 import numpy as np
 
-from cq_balance.solver.model.contour import Contour
+from cq_balance.solver.model.part_tables import Contour
 
 
 def loop(*points):

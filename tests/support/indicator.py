@@ -5,7 +5,7 @@ import numpy as np
 
 import cq_balance as cb
 from cq_balance.solver.engine.cylinders import slider_cranks
-from cq_balance.solver.gas.curves import pressure_curves, pressure_doubts
+from cq_balance.solver.gas.cylinder_pressures import pressure_curves, pressure_doubts
 
 
 def fired(degrees, period=720):

@@ -12,7 +12,7 @@ from cq_balance.geometry.tracing.figure import Figure
 from cq_balance.geometry.tracing.ruler import Ruler
 from cq_balance.geometry.tracing.trace import traced
 from cq_balance.solver.errors import InputError, one_line
-from cq_balance.solver.model.contour import Contour
+from cq_balance.solver.model.part_tables import Contour
 from cq_balance.solver.quantities.units import unit_size
 
 from .dxf_document import opened

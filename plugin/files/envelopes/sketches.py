@@ -12,7 +12,7 @@ from cq_balance.geometry.tracing.curves import arcs_along, swung
 from cq_balance.geometry.tracing.ruler import Ruler
 from cq_balance.geometry.tracing.trace import traced
 from cq_balance.solver.errors import InputError
-from cq_balance.solver.model.contour import Contour
+from cq_balance.solver.model.part_tables import Contour
 
 _FLAT = 1e-4  # mm
 _SPANS = 16  # of a curve, at the least

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from cq_balance.files.text import located
 from cq_balance.solver.errors import InputError
-from cq_balance.solver.model.contour import Contour, remark
+from cq_balance.solver.model.part_tables import Contour, remark
 from cq_balance.solver.quantities.units import unit_size
 
 _WITH_UNIT = re.compile(r"(?is)(.*\.\w+) *[(\[] *([^()\[\]]+?) *[)\]] *")

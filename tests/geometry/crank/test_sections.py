@@ -11,7 +11,7 @@ from cq_balance.geometry.crank.bodies import bodies
 from cq_balance.geometry.crank.sections import web_section
 from cq_balance.geometry.crank.sizing import size_crank
 from cq_balance.geometry.plan import plan_build
-from cq_balance.solver.strength.fillets import pin_stress
+from cq_balance.solver.shaft.fatigue import pin_stress
 from support import EXAMPLES
 from support.machines import crank
 

@@ -10,7 +10,7 @@ from cq_balance.geometry.crank.layout.proportions import USUAL
 from cq_balance.geometry.crank.sizing import size_crank
 from cq_balance.geometry.crank.strength import strength_of
 from cq_balance.geometry.plan import plan_build
-from cq_balance.solver.strength import fillets
+from cq_balance.solver.shaft import fatigue
 from support.advice import followed, remedies
 from support.built import built
 from support.free_bodies import ANGLES, on_pin
@@ -19,7 +19,7 @@ from support.machines import crank
 SIZES = {"main_diameter": 50, "pin_diameter": 44, "main_length": 24, "pin_length": 26, "fillet": 2}
 SIZES |= {"web_thickness": 20, "shoulder": 2, "bevel": 0, "tensile_strength": "900 N/mm²"}
 # The web is the hull of bosses of 29 and 26 mm radius, cut 21.5 mm along its 40 mm throw.
-SECTION = fillets.WebSection(44, 50, 40, 20, 2 * (29 - 3 * 21.5 / 40), 2)
+SECTION = fatigue.WebSection(44, 50, 40, 20, 2 * (29 - 3 * 21.5 / 40), 2)
 SLIM = {"engine": {"piston_mass": 0.9}, "web_thickness": 18, "max_radius": 70}
 
 
@@ -48,10 +48,10 @@ def test_each_web_carries_half_its_rod_over_the_arm_from_its_main_and_the_torque
     radial, (first, both) = amplitudes(solution)
     shear, moment, found = radial / 2, radial / 2 * (12 + 10), places(solution)
     for name, torque in {"1": 0, "2": first, "3": first, "4": both}.items():
-        expected = fillets.main_stress(SECTION, moment, shear, torque, False, False)
+        expected = fatigue.main_stress(SECTION, moment, shear, torque, False, False)
         assert found[f"main fillet of web {name}"].stress == approx(expected, rel=1e-3)
     pin = found["pin fillet of web 1"]
-    assert pin.stress == approx(fillets.pin_stress(SECTION, moment, first, False, False), rel=1e-3)
+    assert pin.stress == approx(fatigue.pin_stress(SECTION, moment, first, False, False), rel=1e-3)
     limit = (0.42 * 900 + 39.3) * (0.264 + 1.073 * 44**-0.2 - 115 / 4900 + 196 / 900 / 2**0.5)
     assert (pin.factor, pin.z, pin.in_range) == (approx(limit / pin.stress), -13, True)
 
@@ -60,7 +60,7 @@ def test_an_overhung_web_carries_all_its_rod_as_a_cantilever():
     solution = fired(crank(style="overhung", **SIZES | {"main_length": 120}))
     radial, (torque,) = amplitudes(solution)
     main = places(solution)["main fillet of web 1"]
-    expected = fillets.main_stress(SECTION, radial * (13 + 10), radial, torque, False, False)
+    expected = fatigue.main_stress(SECTION, radial * (13 + 10), radial, torque, False, False)
     assert main.stress == approx(expected, rel=1e-3)
     assert "overhung" in main.outside[0]
 

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy.optimize import minimize
 
 import cq_balance as cb
-from cq_balance.solver.correction.trial import solve_trial
+from cq_balance.solver.correction.trial_runs import solve_trial
 from support import EXAMPLES
 from support.machines import vector
 

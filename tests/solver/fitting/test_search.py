@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from cq_balance.solver.fitting import obstacles
-from cq_balance.solver.fitting.search import find_sound, search
-from cq_balance.solver.fitting.trials import Aim, Trials
+from cq_balance.solver.fitting import value_search
+from cq_balance.solver.fitting.samples import Aim, Trials
+from cq_balance.solver.fitting.value_search import find_sound, search
 from support.formulas import case, four_values, one_value, turned, two_values
 
 RADII, TURN = (40, 90), (0, 360)
@@ -133,7 +133,7 @@ def test_a_jump_is_placed_and_a_steep_slope_is_not_taken_for_one():
         run(stepped, [RADII], cube(60) + 2e4),
         run(stepped, [RADII, TURN], (cube(60) + 2e4) * turned(40)),
     ):
-        sides = obstacles.jump(found.trials, found.aim)
+        sides = value_search.jump(found.trials, found.aim)
         assert [found.trials.values(side)[0] for side in sides] == approx([60, 60], abs=1e-4)
     steep = run(
         lambda x: cube(x) + 2.5e4 * (1 + math.tanh(100 * (x - 60))), [RADII], cube(60) + 2e4
@@ -143,6 +143,6 @@ def test_a_jump_is_placed_and_a_steep_slope_is_not_taken_for_one():
 
 def test_only_a_value_that_changes_nothing_even_at_its_bounds_is_idle():
     deaf = run(lambda x, _: cube(x) + 0j, [RADII, TURN], cube(60) * turned(20))
-    assert obstacles.idle(deaf.trials, deaf.aim) == [1]
+    assert value_search.idle(deaf.trials, deaf.aim) == [1]
     late = run(lambda x, a: cube(x) * turned(max(a - 350, 0)), [RADII, TURN], cube(60) + 0j)
-    assert obstacles.idle(late.trials, late.aim) == []
+    assert value_search.idle(late.trials, late.aim) == []

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.solver.shaft.torque import energy_swing, flywheel_inertia
+from cq_balance.solver.shaft.cycle import energy_swing, flywheel_inertia
 from support.machines import COUNTERWEIGHT, OMEGA, solved
 
 PETROL = {"pressure": {"peak": 70, "compression_ratio": 10}}

@@ -7,7 +7,7 @@ from dataclasses import astuple, replace
 import pytest
 from pytest import approx
 
-from cq_balance.solver.strength.fillets import (
+from cq_balance.solver.shaft.fatigue import (
     WebSection,
     concentrations,
     fatigue_strength,

@@ -1,19 +1,19 @@
-"""Balancing in place: from trial runs, or known influence coefficients, to weights."""
+"""Balancing in place: from trial runs, or known influence coefficients, to weights.
+
+Both are cone programmes, so a barrier method finds the one optimum.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cq_balance.solver.balance.records import vector_record
 from cq_balance.solver.errors import InputError, mistake
-from cq_balance.solver.quantities.vibration import Scale, one_sensor, to_first_of_kind
-from cq_balance.solver.unbalance import Vectors, angle_of, polar
+from cq_balance.solver.unbalance import Reals, Vectors, angle_of, polar
 
-from .four_run import fitted
-from .optimum import best_weights
-from .readings import Readings
+from .readings import Readings, Scale, one_sensor, to_first_of_kind
 
 # A trial should change some reading by this share of itself, or its noise decides the answer.
 _SMALL_TRIAL = 0.25
@@ -22,6 +22,9 @@ _TOO_ALIKE = 10
 _DISAGREE = 0.04  # the misfit of four runs, as a share of their mean amplitude
 _BUNCHED = 120  # degrees; four runs need their weights further apart than this
 _GROWTH = 5  # of an error, in four runs; a well chosen weight gives under 2
+
+
+_GAP = 1e-10  # from the optimum, as a share of the largest initial reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -203,3 +206,95 @@ def _alike(readings: Readings, influence: Vectors) -> Iterator[str]:
             f"the trials were too alike to trust: an error in the readings can grow "
             f"{condition:.0f} times in the answer. Use planes further apart, or more sensors"
         )
+
+
+class Fitted(NamedTuple):
+    """A `vibration` at 0°, a weight's `influence`, and the `amplitudes` that those give.
+
+    A small error in the readings comes out `growth` times as large in the correction.
+    """
+
+    vibration: float
+    influence: complex
+    amplitudes: Reals
+    growth: float
+
+
+def fitted(weights: Vectors, amplitudes: Reals) -> Fitted:
+    """The v and h for which each |v + h·weight| best fits its amplitude. The first weight is nil.
+
+    Squared, the amplitudes are linear in v², v·h and |h|²: that is the three circles' drawing. It
+    has one figure to spare, so Gauss and Newton's method then shares out any disagreement.
+    """
+    size = float(np.abs(weights).max())
+    w = weights / size
+    terms = np.array([np.ones(len(w)), 2 * w.real, -2 * w.imag, np.abs(w) ** 2]).T
+    (_, x, y, square), _, rank, _ = np.linalg.lstsq(terms, amplitudes**2, rcond=1e-9)
+    if rank < 4:
+        raise InputError("run.angle: with no phases, put the weight at three angles, well apart")
+    v = float(amplitudes[0])
+    h = max(square, np.hypot(x, y) * 1e-2) ** 0.5 * np.exp(1j * np.arctan2(y, x))
+    for _ in range(200):
+        vectors = v + h * w
+        back = np.exp(-1j * np.angle(vectors))
+        slopes = np.array([back.real, (back * w).real, -(back * w).imag]).T
+        step = np.linalg.lstsq(slopes, amplitudes - np.abs(vectors))[0] / 2  # a half is steadier
+        v, h = v + float(step[0]), h + complex(*step[1:])
+    if abs(h) <= 1e-6 * amplitudes.max():
+        why = "the runs disagree, for the weight changes the amplitude alike at every angle"
+        raise InputError(f"run.readings: {why}; check the speed, and repeat them")
+    by_v, by_x, by_y = np.linalg.pinv(slopes) * amplitudes
+    growth = np.linalg.norm(by_v / v - (by_x + 1j * by_y) / h) if amplitudes[0] else 0.0
+    return Fitted(abs(v), complex(h * np.copysign(1, v) / size), np.abs(v + h * w), float(growth))
+
+
+def best_weights(influence: Vectors, initial: Vectors, limits: Reals, minimax: bool) -> Vectors:
+    """The w that makes `initial + influence @ w` least, with no |w| over its limit."""
+    free = np.asarray(np.linalg.lstsq(influence, -initial)[0], dtype=complex)
+    scale, left = np.abs(initial).max(), np.abs(initial + influence @ free).max()
+    if np.all(np.abs(free) <= limits) and (not minimax or left <= _GAP * scale):
+        return free
+    sizes = np.minimum(limits, scale / np.abs(influence).max(axis=0))
+    held, count = np.isfinite(limits), len(limits)
+    # Each cone holds the length of some rows @ w + rest under a bound: the vibration's, or 1.
+    rows = np.vstack([influence * sizes / scale, np.diag(sizes / limits)[held]])
+    rest = np.concatenate([initial / scale, np.zeros(held.sum())])
+    of_sensors = np.arange(len(initial)) * minimax
+    cones = np.concatenate([of_sensors, of_sensors[-1] + 1 + np.arange(held.sum())])
+    members = np.equal.outer(np.arange(cones[-1] + 1), cones).astype(float)
+    square, skew = np.linalg.qr(rows)  # planes that are much alike would spoil Newton's steps
+    x = _least_bound(np.hstack([square, 1j * square]), rest, members, int(of_sensors[-1]) + 1)
+    return np.asarray(np.linalg.solve(skew, x[:count] + 1j * x[count:]) * sizes)
+
+
+def _least_bound(rows: Vectors, rest: Vectors, members: Reals, bounded: int) -> Reals:
+    """The real x with the least t, for the first `bounded` cones under t and the rest under 1.
+
+    Newton's method follows the least of weight·t − Σ log(bound² − length²) as the weight grows.
+    Steps of 1/(1 + decrement) stay inside the cones.
+    """
+    x, t = np.zeros(rows.shape[1]), 2 * float(np.linalg.norm(rest))
+    under_t, weight = np.arange(len(members)) < bounded, 1.0
+    inside = x
+    for _ in range(2000):
+        values = rows @ x + rest
+        room = np.where(under_t, t**2, 1) - members @ np.abs(values) ** 2
+        if not np.all(room > 0):  # by rounding, so that this is as near as it gets
+            break
+        inside = x
+        slopes = np.column_stack(
+            [-2 * members @ (values.conj()[:, None] * rows).real, 2 * t * under_t]
+        )
+        slopes /= room[:, None]
+        gradient, hessian = -slopes.sum(axis=0), slopes.T @ slopes
+        gradient[-1] += weight
+        hessian[:-1, :-1] += 2 * (rows.conj().T / (room @ members) @ rows).real
+        hessian[-1, -1] -= 2 * np.sum(under_t / room)
+        step = -np.linalg.lstsq(hessian, gradient, rcond=1e-15)[0]
+        decrement = max(0.0, -float(gradient @ step)) ** 0.5
+        x, t = x + step[:-1] / (1 + decrement), t + float(step[-1]) / (1 + decrement)
+        if decrement < 0.1:
+            if 2 * len(members) / weight < _GAP:
+                break
+            weight *= 5
+    return inside

@@ -7,9 +7,8 @@ import numpy as np
 
 from cq_balance.solver.unbalance import Reals
 
-from .steps import ROOT, brackets, descended, hollows, short_of_failures
+from .samples import Aim, Trials, distance, lattice
 from .surrogate import Surrogate, surrogate
-from .trials import Aim, Trials, distance
 
 CLOSE_ENOUGH = 5e-7  # the error at which the search stops
 JUMP = 1e-7  # of a value's range: a change of side within less than this is no slope
@@ -17,6 +16,14 @@ JUMP = 1e-7  # of a value's range: a change of side within less than this is no 
 _START = (0.57, 0.46, 0.54, 0.43)  # off the middle, where a model is often symmetric
 _STRIDE = 0.22
 _GAIN = 1e-4  # the least share of the error that is worth a build
+
+
+ROOT = 1e-9  # an error of the stand-in that counts as none
+_NUDGE = 1e-7
+_SHARES = np.array([1, 0.5, 0.2, 0.05, 0.01, 0.0])  # of a step
+
+
+_NO_CHANGE = 1e-9
 
 
 def find_sound(trials: Trials) -> bool:
@@ -150,3 +157,116 @@ class _Search:
         far = np.linalg.norm(points - self.best, axis=1) + (self.trials.doubtful(points) > 0)
         costs = np.where(errors < ROOT, far, 10 + errors / self.least + 0.2 * far)
         return np.asarray(points[worthy][costs[worthy].argmin()]) if worthy.any() else None
+
+
+def hollows(model: Surrogate, aim: Aim, best: Reals, turns: Reals) -> tuple[Reals, Reals]:
+    """The stand-in's least errors, and where they are. The first is downhill from `best`.
+
+    Where `turns` is 1, a value may be an angle whose bounds meet. The last is then downhill from
+    `best` too, but out at one bound and in at the other.
+    """
+    points = lattice(len(best))
+    errors, starts = aim.error(model(points)), [best]
+    for _ in range(4):
+        starts.append(points[errors.argmin()])
+        errors = np.where(distance(points, starts[-1][None]) < 0.2, np.inf, errors)
+    errors, points = descended(model, aim, np.array(starts), 0.0, 1.0)
+    if aim.angles and turns[(points[0] == 0) | (points[0] == 1)].any():
+        error, beyond = descended(model, aim, points[:1], -turns / 2, 1 + turns / 2)
+        beyond += turns * ((beyond < 0) * 1 - (beyond > 1))
+        return np.append(errors, error), np.vstack([points, np.clip(beyond, 0, 1)])
+    return errors, points
+
+
+def descended(
+    model: Surrogate, aim: Aim, points: Reals, low: Reals | float, high: Reals | float
+) -> tuple[Reals, Reals]:
+    """Gauss–Newton from each point, within limits: the errors that it ends on, and where."""
+    rows, count = np.arange(len(points)), points.shape[1]
+    nudges = np.vstack([np.zeros(count), _NUDGE * np.eye(count)])
+    for _ in range(25):
+        near = aim.misses(model(points[:, None] + nudges))
+        misses, slopes = near[:, 0], (near[:, 1:] - near[:, :1]) / _NUDGE
+        downhill = -np.einsum("pvm,pm->pv", slopes, misses)
+        held = ((points <= low) & (downhill < 0)) | ((points >= high) & (downhill > 0))
+        free = np.linalg.pinv(np.where(held[..., None], 0, slopes), rcond=1e-6)
+        steps = -np.einsum("pmv,pm->pv", free, misses)
+        steps /= np.maximum(1, 2 * np.abs(steps).max(axis=1, keepdims=True))
+        ahead = np.clip(points[:, None] + _SHARES[:, None] * steps[:, None], low, high)
+        errors = aim.error(model(ahead))
+        points, least = ahead[rows, errors.argmin(axis=1)], errors.min(axis=1)
+        if ((least < 1e-3 * ROOT) | (least > (1 - 1e-5) * errors[:, -1])).all():
+            break
+    return least, points
+
+
+def short_of_failures(trials: Trials, model: Surrogate, aim: Aim, goal: Reals) -> Reals | None:
+    """On the way from a sound build to `goal`, the best point that is no nearer to a failure than
+    to that build. Repeated, this halves its way to the edge of what builds, from every side."""
+    sound, errors = trials.sound, aim.error(trials.vectors)
+    ways, failures = goal - sound, trials.failed - sound[:, None]
+    along = np.einsum("sv,sfv->sf", ways, failures)
+    shares = np.where(along > 0, (failures**2).sum(axis=-1) / np.maximum(2 * along, 1e-300), 1)
+    shares = shares.min(axis=1, initial=1)
+    points = np.clip(sound + shares[:, None] * ways, 0, 1)
+    expected = aim.error(model(points))
+    fresh = distance(points, trials.tried) > 0.5 * shares * np.linalg.norm(ways, axis=1)
+    worthy = fresh & (expected < 0.98 * errors) & (expected < 4 * errors.min())
+    return points[worthy][expected[worthy].argmin()] if worthy.any() else None
+
+
+def brackets(trials: Trials, aim: Aim) -> list[tuple[float, float]]:
+    """For one value: neighbouring builds that miss on opposite sides, the best pair first."""
+    if len(trials.bounds) > 1:
+        return []
+    order = trials.sound[:, 0].argsort()
+    places, misses = trials.sound[order, 0], aim.misses(trials.vectors)[order]
+    errors = np.linalg.norm(misses, axis=1)
+    opposed = (misses[:-1] * misses[1:]).sum(axis=1) < -0.999 * errors[:-1] * errors[1:]
+    pairs = sorted(np.flatnonzero(opposed), key=lambda n: min(errors[n], errors[n + 1]))
+    return [(float(places[n]), float(places[n + 1])) for n in pairs]
+
+
+def idle(trials: Trials, aim: Aim) -> list[int]:
+    """The values that changed nothing when they alone were moved, even to their bounds."""
+    found = []
+    for n, way in enumerate(np.eye(len(trials.bounds), dtype=bool)):
+        if _seems_idle(trials, aim, way):
+            best = trials.sound[aim.error(trials.vectors).argmin()]
+            for end in (0.0, 1.0):
+                if distance(point := np.where(way, end, best), trials.tried) > 0:
+                    trials.build(point)
+            found += [n] * _seems_idle(trials, aim, way)
+    return found
+
+
+def _seems_idle(trials: Trials, aim: Aim, way: np.ndarray[tuple[int], np.dtype[np.bool]]) -> bool:
+    points, misses = trials.sound, aim.misses(trials.vectors)
+    moved = ((points[:, None] != points) == way).all(axis=-1)
+    changes = np.linalg.norm(misses[:, None] - misses, axis=-1)[moved]
+    return bool(changes.size and changes.max() < _NO_CHANGE * max(1, np.abs(misses).max()))
+
+
+def jump(trials: Trials, aim: Aim) -> tuple[Reals, Reals] | None:
+    """Two points, next to each other, between which the m·r leaps over the aim."""
+    points, misses = trials.sound, aim.misses(trials.vectors)
+    errors = aim.error(trials.vectors)
+    miss = misses[errors.argmin()]
+    leaning = misses @ miss / (errors * errors.min())
+    short, past = points[leaning > 0.7], points[leaning < -0.7]
+    if not len(past):
+        return None
+    far = past[distance(past, short).argmin()]
+    near = short[distance(short, far[None]).argmin()]
+    while np.abs(far - near).max() > JUMP:
+        middle = (near + far) / 2
+        if trials.doubtful(middle) > 0 or not trials.build(middle):
+            return None
+        side = aim.misses(trials.vectors[-1]) @ miss
+        if abs(side) <= 0.5 * aim.error(trials.vectors[-1]) * errors.min():
+            return None  # it goes round the aim, and not over it
+        near, far = (middle, far) if side > 0 else (near, middle)
+    sides = aim.misses(trials.vectors)[
+        [distance(trials.sound, p[None]).argmin() for p in (near, far)]
+    ]
+    return (near, far) if np.linalg.norm(sides[0] - sides[1]) > errors.min() else None

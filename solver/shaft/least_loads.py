@@ -9,7 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cq_balance.solver.dynamics.loads import newtons
 from cq_balance.solver.unbalance import Reals, Vectors
+
+from . import beam
+from .beam import Turning
+from .bearings import Duty
 
 # How much nearness counts beside the loads, when both are scaled to 1. Below a threshold it only
 # breaks ties, and the loads are those of the linear programme.
@@ -95,3 +100,24 @@ def least(
             break
         weights = start + neutral @ (found[:free] + 1j * found[free : 2 * free])
     return None if best is None else [complex(mr) for mr in best]
+
+
+def bearing_goal(duty: Duty, metal: Turning, planes: Reals, supports: Sequence[float]) -> Goal:
+    """The loads on the supports, in kg·mm, once the crank has more weights in `planes`."""
+    rest = duty.on_mains(metal, supports) / newtons(duty.speed)
+    return Goal(beam.reactions(planes, supports), rest)
+
+
+def bending_goal(turning: Turning, planes: Reals, supports: Sequence[float]) -> Goal:
+    """The free shaft's bending, in kg·mm², once it has more weights in `planes`."""
+    stations = np.unique(np.concatenate([turning.z, planes, supports]))
+    rest = beam.moment_matrix(turning.z, supports, stations) @ turning.mr
+    return Goal(beam.moment_matrix(planes, supports, stations), rest[:, None])
+
+
+def least_bending(
+    turning: Turning, planes: Sequence[float], weights: Sequence[complex]
+) -> list[complex] | None:
+    """In place of `weights` that balance a shaft, those that also bend it least."""
+    goal = bending_goal(turning, np.array(planes), sorted({min(planes), max(planes)}))
+    return least(goal, planes, weights)

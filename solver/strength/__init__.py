@@ -1,1 +1,0 @@
-"""An estimate of a crank's fatigue strength at its fillets and oil holes, after IACS UR M53."""
