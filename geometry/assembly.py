@@ -12,8 +12,8 @@ from cq_balance.solver.quantities.materials import MATERIALS
 from cq_balance.solver.unbalance import Reals, Vectors
 
 from .build import BuiltParts
+from .kernel.exchange import STEP_NAME
 from .kernel.solids import extrude
-from .kernel.step_names import STEP_NAME
 from .motion.running_gear import PistonAndRod
 from .motion.stand_ins import piston_solid, rod_solid
 from .outlines import primitives

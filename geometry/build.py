@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from .crank.crankshaft import crankshaft
 from .crank.sizing import SizedCrank, size_crank
 from .crank.study import CrankStudy
-from .motion.clearance import with_clearances
 from .motion.running_gear import PistonAndRod, pistons_without_crank
+from .parts.clearance import with_clearances
 from .parts.part import Part
 from .plan import BuildPlan
 from .weights.counterweights import counterweights
-from .weights.holes import drilling
+from .weights.drillings import drilling
 from .weights.off_axis import PlainShaft, off_axis
-from .weights.surroundings import Surroundings
+from .weights.specs import Surroundings
 from .weights.tails import tail
 
 

@@ -19,9 +19,8 @@ from cq_balance.solver.unbalance import Unbalance, total
 from .crank.bare import CrankSpec
 from .crank.sizing import SizedCrank, size_crank
 from .motion.running_gear import size_unit
-from .weights.mountings import CounterweightSpec
-from .weights.off_axis_spec import OffAxisSpec, OffAxisTable
 from .weights.plates import natural_size
+from .weights.specs import CounterweightSpec, OffAxisSpec, OffAxisTable
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from typing import Annotated, Any
 import cadquery as cq
 
 from .files.envelopes.sources import contour_of
+from .geometry.existing.survey.densities import ByBody, Densities, weighed_bodies
+from .geometry.existing.survey.frame import Axis, ShaftFrame, frame_of
+from .geometry.existing.survey.inspected_bodies import contents_of
 from .geometry.kernel.solids import extrude
 from .geometry.kernel.weigh import combined
-from .geometry.parts.no_fit import no_fit
-from .geometry.survey.bodies import contents_of
-from .geometry.survey.densities import ByBody, Densities, weighed_bodies
-from .geometry.survey.frame import Axis, ShaftFrame, frame_of
+from .geometry.parts.refusals import no_fit
 from .geometry.weights.discs import lone_disc
 from .geometry.weights.plates import HUB, Hub, bore_for, keyed_hub, keyway_loss, natural_size
 from .solver.errors import DesignError

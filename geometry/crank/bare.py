@@ -1,31 +1,37 @@
 """A crankshaft before its lobes: what it is asked for, and the unbalance of its own metal."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+
+import numpy as np
 
 from cq_balance.geometry.motion.running_gear import swing_limit
 from cq_balance.geometry.outlines import lobes, primitives
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.plate import BarePlate
-from cq_balance.geometry.outlines.primitives import Circle
+from cq_balance.geometry.outlines.primitives import Circle, fillet_ring
 from cq_balance.geometry.outlines.relief import Offcut, Relief
-from cq_balance.geometry.outlines.shaft_details import fillet_ring
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, InputError, mistake
 from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.shaft.beam import Turning, joined
 from cq_balance.solver.shaft.bearings import Duty
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .bare_webs import bare_web
-from .details import features, forging, press_fit
-from .details.features import Flange, Stub
+from .details import ends_and_bores, forging, press_fit
+from .details.ends_and_bores import Flange, Oilway, Stub
 from .layout.journals import CrankLayout, Journal, Web, snapped
 from .layout.proportions import Proportions
 from .layout.spacing import lay_out
 
 Piece = tuple[Unbalance, float, float]  # with the two heights that it lies between
+
+
+_STEPS = 32  # along an oilway
 
 
 @dataclass(frozen=True)
@@ -74,11 +80,11 @@ class BareCrank:
 
     def drilled(self, web: Web, profile: Profile) -> Profile:
         """A web's profile, in its own frame, with the bores of hollow pins."""
-        bores = features.web_bores(self.spec.table, self.layout, web)
+        bores = ends_and_bores.web_bores(self.spec.table, self.layout, web)
         return profile.drilled(primitives.circle(snapped(c / web.turn), r) for c, r in bores)
 
     def hollow(self, pin: Journal) -> Circle | None:
-        return features.pin_bore(self.spec.table, self.layout, pin)
+        return ends_and_bores.pin_bore(self.spec.table, self.layout, pin)
 
     def fillets(self, journal: Journal) -> tuple[float, float]:
         """The radii at a journal's front and back. It has none where nothing stands above it."""
@@ -156,12 +162,12 @@ def bare_crank(spec: CrankSpec, proportions: Proportions) -> BareCrank:
     layout = lay_out(spec.cylinders, table, proportions, spec.margin)
     if table.style == "pressed":
         press_fit.require_room(table, layout)
-    lobed, oilways = lobed_webs(table, layout), features.oilways(table, layout)
+    lobed, oilways = lobed_webs(table, layout), ends_and_bores.oilways(table, layout)
     plates = tuple(
         bare_web(table, layout, w, proportions, spec.margin, w.number in lobed) for w in layout.webs
     )
     reliefs = forging.reliefs(table, layout, plates, oilways)
-    nose = features.stub(table, layout, -1, spec.reach[0])
+    nose = ends_and_bores.stub(table, layout, -1, spec.reach[0])
     return BareCrank(spec, proportions, layout, nose, _tail(spec, layout), plates, reliefs, lobed)
 
 
@@ -172,8 +178,8 @@ def _tail(spec: CrankSpec, layout: CrankLayout) -> Stub | Flange | None:
     # The ball bearings of a pressed crank slide on over its ends.
     flanged = table.style != "pressed" if table.flange_diameter is None else table.flange_diameter
     if not flanged or spec.reach[1] is not None:
-        return features.stub(table, layout, 1, spec.reach[1])
-    flange = features.flange(table, layout)
+        return ends_and_bores.stub(table, layout, 1, spec.reach[1])
+    flange = ends_and_bores.flange(table, layout)
     if flange.profile.outer.reach > (table.max_radius or math.inf):
         why = f"the flange swings to {flange.profile.outer.reach:g} mm; lower flange_diameter"
         raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
@@ -192,3 +198,34 @@ def lobed_webs(table: Crankshaft, layout: CrankLayout) -> tuple[int, ...]:
 
 def skirt_limit(spec: CrankSpec, layout: CrankLayout, web: Web) -> float:
     return swing_limit(layout.pistons, web.front, web.back, spec.margin)
+
+
+def bare_metal(crank: BareCrank) -> Turning:
+    """The crank without its lobes."""
+    layout = crank.layout
+    pieces = [piece for pin in layout.pins for piece in crank.pin_pieces(pin)]
+    pieces += [(crank.of_end(end), end.front, end.back) for end in crank.ends]
+    metal = joined(Turning.spread(*piece) for piece in pieces if piece[0].mr)
+    metal += in_webs(zip(layout.webs, crank.of_webs, strict=True))
+    if oilways := ends_and_bores.oilways(crank.spec.table, layout):
+        # They were weighed all together: put each in its place, and share out what that misses.
+        holes = joined(_drilled(crank, oilway) for oilway in oilways)
+        missed = crank.spec.extra - holes.unbalance
+        metal += holes + Turning.spread(missed, holes.z.min(), holes.z.max())
+    return metal
+
+
+def in_webs(unbalances: Iterable[tuple[Web, Unbalance]]) -> Turning:
+    return joined(Turning.spread(unbalance, web.front, web.back) for web, unbalance in unbalances)
+
+
+def _drilled(crank: BareCrank, oilway: Oilway) -> Turning:
+    """The metal that an oilway takes, near enough: none where it crosses a pin's bore."""
+    (first, front), (last, back), within = oilway.start, oilway.end, 1 - 2 * oilway.clear
+    along = oilway.clear + within * (np.arange(_STEPS) + 0.5) / _STEPS
+    points, length = first + (last - first) * along, math.hypot(abs(last - first), back - front)
+    mass = crank.density * math.pi / 4 * oilway.diameter**2 * length * within / _STEPS
+    pin = min(crank.layout.pins, key=lambda pin: abs(pin.z - back))
+    centre, radius = crank.hollow(pin) or (0j, 0.0)
+    solid = np.abs(points - centre) >= radius
+    return Turning(front + (back - front) * along, np.where(solid, -mass * points, 0j))

@@ -8,12 +8,10 @@ import numpy as np
 from cq_balance.geometry.motion.running_gear import SHAFT_ANGLES, swing_limit, swing_limits
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.cams import cam_within
-from cq_balance.geometry.outlines.cuts import LIGHTEST
-from cq_balance.geometry.outlines.envelopes import facing
-from cq_balance.geometry.outlines.plate import BarePlate
+from cq_balance.geometry.outlines.cut_lobes import LIGHTEST
+from cq_balance.geometry.outlines.envelopes import facing, profile_of
+from cq_balance.geometry.outlines.plate import BarePlate, slug_rule
 from cq_balance.geometry.outlines.primitives import Circle
-from cq_balance.geometry.outlines.slugs import slug_rule
-from cq_balance.geometry.outlines.traced import profile_of
 from cq_balance.solver.errors import DesignError, mistake
 from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import round_size

@@ -4,12 +4,12 @@ import math
 
 from cq_balance.geometry.outlines import lobes
 from cq_balance.geometry.outlines.roots import root
-from cq_balance.geometry.parts.no_fit import no_fit
+from cq_balance.geometry.parts.refusals import no_fit
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.unbalance import Unbalance
 
 from .bare import BareCrank, skirt_limit
-from .sharing import demand, easiest, utilisation
+from .lobe_shares import demand, easiest, utilisation
 from .strength import LEAST_FACTOR, strength_of
 from .webs import size_web
 

@@ -7,11 +7,20 @@ from functools import cache
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.unbalance import Unbalance, total
 
-from .aims import aimed_lobes
 from .bare import BareCrank, CrankSpec, bare_crank
 from .layout.proportions import Proportions, concessions, taken_back, unweakened
+from .lobe_shares import (
+    FILL,
+    LobedWeb,
+    aimed_lobes,
+    as_sectors,
+    demand,
+    easiest,
+    for_bays,
+    share_out,
+    utilisation,
+)
 from .refusal import refusal, too_weak
-from .sharing import FILL, LobedWeb, as_sectors, demand, easiest, for_bays, share_out, utilisation
 from .strength import LEAST_FACTOR, strength_of
 from .webs import SizedWeb, size_web, with_suiting_reliefs
 

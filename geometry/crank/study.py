@@ -8,8 +8,7 @@ from cq_balance.solver.model.crank_table import AIMS
 from cq_balance.solver.shaft.beam import Bending, Turning, free_bending
 from cq_balance.solver.shaft.bearings import Bearing, bearing
 
-from .bare import bare_crank, lobed_webs
-from .metal import bare_metal, in_webs
+from .bare import bare_crank, bare_metal, in_webs, lobed_webs
 from .sizing import SizedCrank, size_lobes
 from .strength import Strength, strength_of
 

@@ -1,1 +1,1 @@
-"""Correcting a part from elsewhere: what it has, where it can be drilled, and the cut part."""
+"""A part from elsewhere: `survey/` makes one rotor of its bodies, and the rest corrects it."""

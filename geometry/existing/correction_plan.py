@@ -1,26 +1,38 @@
-"""A correction: the lobes to turn, the holes, slugs or weights, and what they leave."""
+"""Choosing the cuts, holes, slugs or weights that bring a measured part to its target."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from cq_balance.geometry.parts.part import Body, Part, Requirement
-from cq_balance.geometry.survey.bodies import InspectedBody
+from cq_balance.geometry.parts.part import MESH_LIMIT, Body, Part, Requirement
 from cq_balance.solver.balance.records import vector_record
 from cq_balance.solver.balance.rotor import Quality
 from cq_balance.solver.correction.drilling import Hole
-from cq_balance.solver.correction.lathe import TurnedLobe
+from cq_balance.solver.correction.lathe import TurnedLobe, is_too_light, share_cut, taken
 from cq_balance.solver.correction.method import (
     AddedWeight,
+    CorrectionMethod,
+    added_weights,
+    holes_in_a_round_part,
 )
-from cq_balance.solver.errors import InputError
-from cq_balance.solver.unbalance import Unbalance, from_planes
+from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.quantities.table import read_table
+from cq_balance.solver.unbalance import Unbalance, beyond, from_planes, total
 
-from .cutting import EXACT
-from .measurement import Measurement
+from .cutting import EXACT, drill
+from .found_lobes import Lobe, find_lobes
+from .hole_sites import PartSurface
+from .measurement import Measurement, Plane
+from .survey.inspected_bodies import InspectedBody
+from .turning import Stock, has_rim, leaving_some_to_drill, pressed_in, stock_of, turn, turned_part
 
 TOO_LIGHT = "the lobes are too light already, and turning would make them lighter"
+
+
+_SMALLEST_HOLE = 0.1  # mm³: a 0.5 mm drill, as deep as it is wide
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +90,11 @@ class CorrectionPlan:
         planes = self.inspection.planes
         return {
             "complete": self.complete,
-            "turned": [_turned(lobe) for lobe in self.turned],
+            "turned": [_turned_record(lobe) for lobe in self.turned],
             "diameter_tolerance": self.tolerance,
-            "holes": [_hole(hole, n) for n, holes in enumerate(self.holes, 1) for hole in holes],
+            "holes": [
+                _hole_record(hole, n) for n, holes in enumerate(self.holes, 1) for hole in holes
+            ],
             "weights": [asdict(weight) for weight in self.weights],
             "left": [
                 {"z": p.z} | vector_record(mr) for p, mr in zip(planes, self.left, strict=True)
@@ -108,7 +122,7 @@ class CorrectionPlan:
         return Part(f"{found.name}-corrected", "corrected part", 1, cut, required)
 
 
-def _turned(lobe: TurnedLobe) -> dict[str, Any]:
+def _turned_record(lobe: TurnedLobe) -> dict[str, Any]:
     return {
         "lobe": lobe.number,
         "z": [lobe.front, lobe.back],
@@ -121,7 +135,7 @@ def _turned(lobe: TurnedLobe) -> dict[str, Any]:
     }
 
 
-def _hole(hole: Hole, plane: int) -> dict[str, Any]:
+def _hole_record(hole: Hole, plane: int) -> dict[str, Any]:
     site = hole.site
     return {
         "kind": "hole" if hole.tool.pointed else "slug",
@@ -135,3 +149,164 @@ def _hole(hole: Hole, plane: int) -> dict[str, Any]:
         "point": hole.tool.point,
         "mass": hole.mass,
     }
+
+
+def plan_correction(found: Measurement, options: Mapping[str, object]) -> CorrectionPlan:
+    method = read_table(CorrectionMethod, options)
+    if method.by == "slugs" and method.direction == "radial":
+        raise InputError(
+            mistake("direction", "radial", "slugs lie along the axis, or they would fly out")
+        )
+    if method.positions and method.by != "weights":
+        raise InputError(mistake("positions", method.positions, "a bolt circle is for weights"))
+    if method.by == "turning":
+        return _turned(found, method)
+    return _trial_weights(found, method) if found.unbalance is None else _in_planes(found, method)
+
+
+def _turned(found: Measurement, method: CorrectionMethod) -> CorrectionPlan:
+    """The lathe takes what it can. The part that leaves it is then drilled like any other."""
+    if not found.bodies or not found.unbalance:
+        raise InputError(
+            f"turning needs the lobes' shape, and {found.name} has only readings; "
+            "inspect a STEP or STL file, or correct it with holes"
+        )
+    lobes, no_lobe = find_lobes(found.bodies, method)
+    found, lobes = _lobes_and_planes(found, lobes)
+    drilling = method.model_copy(update={"by": "holes"})
+    noise = 0 if all(body.solid for body in found.bodies) else MESH_LIMIT * found.scale
+    if why := _needless(found, method, noise):
+        return _as_it_is(found, why)
+    excess, places = found.excess, [plane.z for plane in found.planes]
+    # With no lobe to turn, the target shows where the counterweights are.
+    pulls = [lobe.rim.beyond(lobe.rim.least).unbalance for lobe in lobes] or [found.target]
+    if is_too_light(pulls, excess, places):
+        return replace(_as_it_is(found), unturned=TOO_LIGHT)
+    stock = stock_of(lobes, found.bodies)
+    radii = share_cut([each.rim for each in stock], excess, places)
+    turned = turn(stock, radii, places, found.scale)
+    left = found.changed_by(total(lobe.unbalance for lobe in turned))
+    if turned and not _needless(left, method, noise):
+        larger = _with_room_for_holes(found, stock, radii, drilling)
+        turned = turned if larger == radii else turn(stock, larger, places, found.scale)
+    if not turned:
+        why = no_lobe or "what a lathe would take is not on the heavy side"
+        return replace(_in_planes(found, drilling), unturned=why)
+    bodies, change = turned_part(found.bodies, stock, turned)
+    plan = _in_planes(replace(found.changed_by(change), bodies=bodies), drilling, noise)
+    drilled_in = [plane.z for plane in plan.inspection.planes]
+    return replace(plan, inspection=found.in_planes(drilled_in), turned=turned, undrilled=bodies)
+
+
+def _with_room_for_holes(
+    found: Measurement, stock: Sequence[Stock], radii: list[float], drilling: CorrectionMethod
+) -> list[float]:
+    """The deepest cut whose finishing holes keep to the lobes, and so out of a crankpin's arm."""
+    options = list(leaving_some_to_drill(stock, radii, found.excess, [p.z for p in found.planes]))
+    for option in options if options[1:] else ():
+        left = found.changed_by(-taken([each.rim for each in stock], option))
+        bodies = pressed_in(found.bodies, [(s.lobe, r) for s, r in zip(stock, option, strict=True)])
+        trial = _in_planes(replace(left, bodies=bodies, planes_stated=True), drilling)
+        sites = [hole.site for holes in trial.holes for hole in holes]
+        if all(has_rim(stock, radii, site.z, site.angle) for site in sites):
+            return option if trial.complete else options[0]
+    return options[0] if options else radii
+
+
+def _lobes_and_planes(found: Measurement, lobes: Sequence[Lobe]) -> tuple[Measurement, list[Lobe]]:
+    """Stated planes that all lie in lobes pick those. Default ones that do not, as in a flywheel,
+    move to the outermost lobes."""
+    holding = [[x for x in lobes if x.run[0] <= plane.z <= x.run[1]] for plane in found.planes]
+    if found.planes_stated:
+        picked = [lobe for lobe in lobes if any(lobe in each for each in holding)]
+        return found, picked if all(holding) else list(lobes)
+    if lobes[1:] and not (all(holding) and holding[1:]):
+        found = found.in_planes([round(lobes[n].z, 1) for n in (0, -1)]).changed_by(Unbalance())
+    return found, list(lobes)
+
+
+def _as_it_is(found: Measurement, why: str = "") -> CorrectionPlan:
+    couple = 0j if found.planes[1:] else found.excess.about(found.planes[0].z)
+    left = tuple(plane.excess for plane in found.planes)
+    return CorrectionPlan(found, (), (), left, couple, found.bodies, why)
+
+
+def _in_planes(found: Measurement, method: CorrectionMethod, noise: float = 0) -> CorrectionPlan:
+    """Holes, slugs or weights."""
+    if why := _needless(found, method, noise):
+        return _as_it_is(found, why)
+    excess, places = found.excess, [plane.z for plane in found.planes]
+    couple = excess.about(places[0]) if len(places) == 1 else 0j
+    due = [beyond(p.excess, EXACT * found.scale) for p in found.planes]
+    if method.by == "weights":
+        weights = []
+        for number, (plane, mr) in enumerate(zip(found.planes, due, strict=True), 1):
+            radius = _radius(found, plane, method)
+            weights += added_weights(-mr / radius, number, plane.z, radius, method)
+        return CorrectionPlan(found, (), tuple(weights), (0j,) * len(due), couple)
+    if not any(due):
+        return CorrectionPlan(found, (), (), tuple(due), couple, found.bodies)
+    if found.bodies:
+        return _drilled(found, excess, method)
+    holes, axial = [], method.by == "slugs" or method.direction == "axial"
+    for plane, mr in zip(found.planes, due, strict=True):
+        way = 0 if not axial else 1 if plane.z <= sum(places) / len(places) else -1
+        radius = _radius(found, plane, method)
+        holes.append(
+            tuple(
+                holes_in_a_round_part(mr, plane.z, way, radius, found.density, method) if mr else ()
+            )
+        )
+    left = (
+        mr + sum(hole.unbalance.static for hole in plan)
+        for mr, plan in zip(due, holes, strict=True)
+    )
+    return CorrectionPlan(found, tuple(holes), (), tuple(left), couple)
+
+
+def _needless(found: Measurement, method: CorrectionMethod, noise: float = 0) -> str:
+    """Why the part is good as it is, if it is."""
+    if found.quality and found.quality.met is not None:
+        return f"the part meets G{found.quality.grade:g} as it is" if found.quality.met else ""
+    if all(abs(plane.excess) < noise for plane in found.planes):
+        return "it is off by less than a mesh can show"
+    if method.by == "weights" or method.diameter or not found.size:
+        return ""
+    least = _SMALLEST_HOLE * found.density * PER_MM3 * max(found.size[:2]) / 2
+    small = all(abs(plane.excess) < least for plane in found.planes)
+    return "it is off by less than the smallest drill would take" if small else ""
+
+
+def _drilled(found: Measurement, excess: Unbalance, method: CorrectionMethod) -> CorrectionPlan:
+    """Planes that were only the default give way to others that have room."""
+    surface, usual = PartSurface.of(found.bodies, found.density), [p.z for p in found.planes]
+
+    def choices() -> Iterator[list[float]]:
+        yield usual
+        if usual[1:] and not found.planes_stated:
+            yield from surface.other_planes(-excess if method.by == "slugs" else excess)
+
+    done = drill(found.bodies, surface, found.density, excess, choices(), method, found.scale)
+    found = found if done.planes == usual else found.in_planes(done.planes)
+    left, couple = done.left.in_planes(done.planes), 0j if usual[1:] else done.left.about(usual[0])
+    return CorrectionPlan(found, done.holes, (), tuple(left), couple, done.bodies)
+
+
+def _radius(found: Measurement, plane: Plane, method: CorrectionMethod) -> float:
+    if radius := method.radius or plane.radius:
+        return radius
+    raise InputError(f"radius is missing; say at what radius {found.name} can take {method.by}")
+
+
+def _trial_weights(found: Measurement, method: CorrectionMethod) -> CorrectionPlan:
+    """Trial runs without radii can only be answered with masses where the trial weights were."""
+    assert found.trial and found.readings
+    if method.by != "weights" or method.radius:
+        lack = f"{found.readings.key}.radius or {found.readings.key}.z is missing"
+        why = "max_mass holds a weight back" if found.trial.limited else lack
+        raise InputError(f"{why}, so only weights at the trial weights' radius can be given")
+    pairs = enumerate(zip(found.readings.planes, found.trial.corrections, strict=True), 1)
+    weights = [
+        w for n, (run, mass) in pairs for w in added_weights(mass, n, run.z, run.radius, method)
+    ]
+    return CorrectionPlan(found, (), tuple(weights), ())

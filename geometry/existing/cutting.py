@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from cq_balance.geometry.kernel.weigh import combined
-from cq_balance.geometry.survey.bodies import InspectedBody
 from cq_balance.solver.correction.drilling import Hole, Site, SiteFinder, Tool, plan_holes
 from cq_balance.solver.correction.method import CorrectionMethod
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .hole_sites import PartSurface, axial_radii, axial_site, radial_site
+from .survey.inspected_bodies import InspectedBody
 
 EXACT = 2e-7  # of the part's scale: corrections stop here, well inside the limit on a STEP
 

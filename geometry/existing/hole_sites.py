@@ -9,9 +9,10 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from cq_balance.geometry.survey.bodies import InspectedBody
 from cq_balance.solver.correction.drilling import Site, Tool
 from cq_balance.solver.unbalance import Reals, Unbalance, Vectors, angle_of, polar
+
+from .survey.inspected_bodies import InspectedBody
 
 Flags = NDArray[np.bool_]
 

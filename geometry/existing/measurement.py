@@ -7,9 +7,6 @@ from pathlib import Path
 from typing import Any, Self
 
 from cq_balance.geometry.kernel.weigh import MassProperties
-from cq_balance.geometry.survey.bodies import InspectedBody
-from cq_balance.geometry.survey.frame import Triple
-from cq_balance.geometry.survey.survey import Placing
 from cq_balance.solver.balance.records import quality_record, unbalance_record, vector_record
 from cq_balance.solver.balance.rotor import Quality, quality_of
 from cq_balance.solver.correction.readings import Readings
@@ -17,6 +14,10 @@ from cq_balance.solver.correction.trial_runs import Trial
 from cq_balance.solver.model.machine import Rotor
 from cq_balance.solver.quantities.fields import FORMAT
 from cq_balance.solver.unbalance import Unbalance
+
+from .survey.frame import Triple
+from .survey.inspected_bodies import InspectedBody
+from .survey.survey import Placing
 
 
 @dataclass(frozen=True)

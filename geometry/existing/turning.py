@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from cq_balance.geometry.kernel.weigh import combined, weigh
-from cq_balance.geometry.survey.bodies import InspectedBody
 from cq_balance.solver.correction.lathe import (
     Rim,
     Swarf,
@@ -20,8 +19,8 @@ from cq_balance.solver.correction.lathe import (
 from cq_balance.solver.unbalance import Reals, Unbalance, angle_of, total
 
 from .cutting import EXACT
-from .lobes import Lobe
-from .sections import Sections
+from .found_lobes import Lobe, Sections
+from .survey.inspected_bodies import InspectedBody
 
 if TYPE_CHECKING:
     import cadquery as cq

@@ -18,7 +18,7 @@ from OCP.HLRAlgo import HLRAlgo_Projector
 from OCP.HLRBRep import HLRBRep_Algo, HLRBRep_HLRToShape
 from OCP.TopoDS import TopoDS_Shape
 
-from cq_balance.geometry.outlines.edge import TAU, Edge
+from cq_balance.geometry.outlines.outline import TAU, Edge
 
 from .solids import rough_box
 

@@ -6,14 +6,15 @@ convergence, so that it can miss by a fifth. Those faces are integrated here, sp
 Green's theorem turning the trimmed face into a path round its edges.
 """
 
+import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import cadquery as cq
 import numpy as np
-from numpy.polynomial.chebyshev import chebint, chebpts1, chebvander
+from numpy.polynomial.chebyshev import chebder, chebint, chebpts1, chebvander
 from numpy.polynomial.legendre import leggauss
 from OCP.BRepAdaptor import BRepAdaptor_Curve2d, BRepAdaptor_Surface
 from OCP.BRepGProp import BRepGProp_Domain, BRepGProp_Face, BRepGProp_Vinert
@@ -25,8 +26,12 @@ from OCP.TopAbs import TopAbs_Orientation
 
 from cq_balance.solver.unbalance import Reals
 
-from .chebyshev import Spans, basis, fit, to_series
+from .raster import Indices
 from .solids import rough_box
+
+_FIRST_NODES, _MOST_NODES = 6, 24  # for each span; six show that a cubic is one
+_ROUNDS = 10
+
 
 _TOLERANCE = 1e-10  # of the solid's size, between a face and its series
 _SMOOTH = GeomAbs_Shape.GeomAbs_CN
@@ -40,6 +45,81 @@ _OVAL = (GeomAbs_CurveType.GeomAbs_Circle, GeomAbs_CurveType.GeomAbs_Ellipse)
 _PAIRS = np.triu_indices(4)
 _CONE = 3 + np.sign(_PAIRS[0]) + np.sign(_PAIRS[1])
 _gauss = cache(leggauss)
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """A parameter's range, cut at `breaks`. Within each span it is counted from −1 to 1."""
+
+    breaks: Reals
+
+    def points(self, within: Reals) -> Reals:
+        """The parameter at those places in every span, shaped (spans, places)."""
+        return np.asarray(self.breaks[:-1, None] + np.diff(self.breaks)[:, None] * (within + 1) / 2)
+
+    def locate(self, parameter: Reals) -> tuple[Indices, Reals]:
+        """Each value's span, and its place within that."""
+        span = np.searchsorted(self.breaks[1:-1], parameter)
+        return span, 2 * (parameter - self.breaks[span]) / self.widths[span] - 1
+
+    @property
+    def widths(self) -> Reals:
+        return np.diff(self.breaks)
+
+
+@cache
+def to_series(count: int) -> Reals:
+    """The matrix that takes values at `count` Chebyshev nodes to a series' coefficients."""
+    return np.asarray(np.linalg.inv(chebvander(chebpts1(count), count - 1)), float)
+
+
+def basis(within: Reals, count: int) -> tuple[Reals, Reals]:
+    """The first `count` polynomials and their slopes, each shaped (places, count)."""
+    values = np.asarray(chebvander(within, count - 1), float)
+    return values, values[:, :-1] @ _derivative(count)
+
+
+@cache
+def _derivative(count: int) -> Reals:
+    return np.asarray(chebder(np.eye(count)), float)
+
+
+def fit(
+    point_at: Callable[..., Sequence[float]], knots: Sequence[Reals], tolerance: float | Reals
+) -> tuple[list[Spans], Reals]:
+    """Series within `tolerance` of a function of one or two parameters, smooth between `knots`.
+
+    The coefficients are shaped (span, degree) for each parameter, and then by coordinate. A
+    parameter whose last terms still count gets more nodes, and then narrower spans.
+    """
+    spans, counts = [Spans(breaks) for breaks in knots], [_FIRST_NODES] * len(knots)
+    for rounds_left in reversed(range(_ROUNDS)):
+        grids = [s.points(chebpts1(n)) for s, n in zip(spans, counts, strict=True)]
+        places = itertools.product(*(grid.ravel().tolist() for grid in grids))
+        series = np.fromiter(itertools.chain(*itertools.starmap(point_at, places)), float)
+        series = series.reshape(*(n for grid in grids for n in grid.shape), -1)
+        for n, count in enumerate(counts):
+            series = np.moveaxis(
+                np.tensordot(to_series(count), series, (1, 2 * n + 1)), 0, 2 * n + 1
+            )
+        large = np.abs(series) > tolerance
+        terms = [
+            large.any(axis=tuple(k for k in range(large.ndim) if k // 2 != n))
+            for n in range(len(spans))
+        ]
+        rough = [used[:, -2:].any(axis=1) for used in terms]
+        if not rounds_left or not any(map(np.any, rough)):
+            break
+        for n, halve in enumerate(rough):
+            if counts[n] < _MOST_NODES:
+                counts[n] *= 2 if halve.any() else 1
+            else:
+                middles = spans[n].points(np.zeros(1))[halve]
+                spans[n] = Spans(np.union1d(spans[n].breaks, middles))
+    for n, used in enumerate(terms):
+        degree = np.flatnonzero(used.any(axis=0)).max(initial=1)
+        series = series.take(range(degree + 1), axis=2 * n + 1)
+    return spans, series
 
 
 def volume_integrals(solid: cq.Shape) -> tuple[float, Reals, Reals]:

@@ -15,10 +15,9 @@ from OCP.GC import GC_MakeArcOfCircle
 from OCP.gp import gp_Ax2, gp_Circ, gp_Dir, gp_Lin, gp_Pln, gp_Pnt, gp_Vec
 from OCP.IntCurvesFace import IntCurvesFace_ShapeIntersector
 
-from cq_balance.geometry.outlines.edge import TAU, Edge, arc
-from cq_balance.geometry.outlines.outline import Outline, Profile
+from cq_balance.geometry.outlines.outline import TAU, Edge, Outline, Profile, arc
+from cq_balance.geometry.outlines.primitives import Keyseat
 from cq_balance.geometry.outlines.relief import Relief
-from cq_balance.geometry.outlines.shaft_details import Keyseat
 from cq_balance.solver.correction.drilling import Hole
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.unbalance import angle_of

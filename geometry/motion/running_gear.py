@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from cq_balance.geometry.outlines.outline import Outline
-from cq_balance.geometry.parts.envelope import Ring, chain
 from cq_balance.solver.engine.kinematics import SliderCrank, pose, turn
 from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.unbalance import Reals
 
 from .piston_room import Room, Tube
+from .swept_rings import Ring, chain
 
 SHAFT_ANGLES = turn(180)
 _PISTON_DENSITY = 0.7e-6  # kg for each mm³ of bore cubed, as a car's piston with its pin

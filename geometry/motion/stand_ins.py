@@ -11,8 +11,7 @@ import cadquery as cq
 from cq_balance.geometry.kernel.solids import along_x, extrude, glued, revolved
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.booleans import union
-from cq_balance.geometry.outlines.edge import Edge, arc
-from cq_balance.geometry.outlines.outline import Outline, Profile, rounded
+from cq_balance.geometry.outlines.outline import Edge, Outline, Profile, arc, rounded
 
 from .piston_room import Tube
 from .running_gear import PistonAndRod

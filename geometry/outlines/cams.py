@@ -9,8 +9,7 @@ import numpy as np
 
 from cq_balance.solver.unbalance import Reals
 
-from .edge import TAU, Edge
-from .outline import Outline
+from .outline import TAU, Edge, Outline
 
 _HARMONICS = np.arange(1, 7)
 _STRETCHES = 6  # of a lobe's rim, each a pair of arcs

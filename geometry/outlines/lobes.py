@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, lru_cache
 
-from . import pockets, primitives, seated
+from cq_balance.solver.unbalance import components
+
+from . import primitives, seated
 from .booleans import union
 from .cams import TALLEST
-from .cut_lobes import cut_lobe, fullest_cut
-from .cuts import CUTS
+from .cut_lobes import CUTS, cut_lobe, fullest_cut
 from .outline import Outline, Profile, rounded
-from .plate import BarePlate, Plate
+from .plate import BarePlate, Plate, SlugPattern, patterns
 from .roots import root, solve_pair
-from .slugs import SlugPattern, patterns
 
 _WHOLE_RIM = (*CUTS, "full-circle")  # shapes that keep their radius as their m·r falls
 
@@ -73,7 +73,7 @@ def _most_along(bare: BarePlate, direction: complex) -> float:
     """The largest moment that a plate's own metal adds in one direction. The arm fills one side of
     a lobe that is turned, so the lobe must turn further to make up for it."""
     if bare.shape == "full-circle":
-        shares = pockets.shares(bare.limit, bare.boss, direction)
+        shares = pocket_shares(bare.limit, bare.boss, direction)
         return 1 / max(shares) if shares else 0.0
     if bare.limit <= 1.001 * bare.hub:
         return 0.0
@@ -130,7 +130,7 @@ def _shaped(bare: BarePlate, moment: complex) -> Plate | None:
     plain, direction = plain_outline(bare), moment / abs(moment)
     doubts: tuple[str, ...] = ()
     if bare.shape == "full-circle":
-        if (holes := pockets.sized(bare.limit, bare.boss, moment)) is None:
+        if (holes := sized_pockets(bare.limit, bare.boss, moment)) is None:
             return None
         profile, radius = Profile(plain, holes), bare.limit
     elif bare.limit <= 1.001 * bare.hub:
@@ -219,3 +219,32 @@ def _with_slugs(bare: BarePlate, moment: complex, pattern: SlugPattern, rim: flo
     mass = plate.mass + bare.slug_gain * bare.areal * sum(slug.area for slug in slugs)
     profile, mr = plate.profile.drilled(slugs), moment * bare.areal
     return replace(plate, profile=profile, mr=mr, mass=mass, slugs=slugs, pattern=pattern)
+
+
+def _largest_pockets(radius: float, boss: float) -> tuple[Outline, ...]:
+    """Those that leave the crankpin, the hub and a rim. `boss` is the larger of the two's radii."""
+    rim = 0.94 * radius
+    if rim < 1.15 * boss:
+        return ()
+    start, corner = 0.01 * rim, 0.12 * (rim - boss)
+    left = rounded(primitives.corner_of_disc(rim, start, boss), corner)
+    return left, rounded(primitives.corner_of_disc(rim, boss, start), corner).moved(-1j)
+
+
+def pocket_shares(radius: float, boss: float, moment: complex) -> tuple[float, float] | None:
+    """What share of its greatest area each pocket needs, for the web to have `moment`."""
+    pockets = _largest_pockets(radius, boss)
+    found = components(-moment, *(pocket.moment for pocket in pockets)) if pockets else None
+    return found if found and min(found) > -1e-12 else None
+
+
+def sized_pockets(radius: float, boss: float, moment: complex) -> tuple[Outline, ...] | None:
+    """The pockets, each shrunk about its centroid; None if the largest are too small."""
+    needed = pocket_shares(radius, boss, moment)
+    if not needed or max(needed) > 1:
+        return None
+    return tuple(
+        pocket.moved(math.sqrt(share), pocket.moment / pocket.area * (1 - math.sqrt(share)))
+        for pocket, share in zip(_largest_pockets(radius, boss), needed, strict=True)
+        if share > 1e-9
+    )

@@ -1,14 +1,20 @@
-"""The outlines that parts are made from. Each points along +x; angles are in radians."""
+"""The outlines that parts are made from, and the metal in a fillet or out of a keyseat.
+
+Each outline points along +x. Angles are in radians.
+"""
 
 import cmath
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import combinations, pairwise
 
-from cq_balance.solver.quantities.standard_sizes import Key
+import numpy as np
 
-from .edge import TAU, Edge, arc
-from .outline import Outline
+from cq_balance.solver.quantities.standard_sizes import Key
+from cq_balance.solver.unbalance import Unbalance
+
+from .outline import TAU, Edge, Outline, arc
 
 Circle = tuple[complex, float]
 
@@ -116,3 +122,35 @@ def hull(circles: Sequence[Circle]) -> Outline:
     if len(spans) < 2:
         return circle(*max(circles, key=lambda c: c[1]))
     return _closed(*(arc(*outermost, first, last) for outermost, first, last in spans))
+
+
+def fillet_ring(radius: float, fillet: float) -> tuple[float, float]:
+    """The volume of the fillet at one end of a journal, and how far from the shoulder its
+    centre of mass is. These are the moments of a square less a quarter circle, revolved."""
+    area = (1 - math.pi / 4) * fillet**2
+    first, product = (5 / 6 - math.pi / 4) * fillet**3, (19 / 24 - math.pi / 4) * fillet**4
+    swept = radius * area + first
+    return TAU * swept, (radius * first + product) / swept if fillet else 0.0
+
+
+@dataclass(frozen=True)
+class Keyseat:
+    """A round-ended slot, milled `depth` into a shaft of `radius` on the side `direction`."""
+
+    radius: float
+    width: float
+    depth: float
+    front: float
+    back: float
+    direction: complex
+
+    @property
+    def volume_unbalance(self) -> Unbalance:
+        """The unbalance of the metal removed, for a density of 1."""
+        nodes, weights = np.polynomial.legendre.leggauss(24)
+        u = nodes * math.pi / 2
+        y, half = self.width / 2 * np.sin(u), self.width / 2 * np.cos(u)
+        length = self.back - self.front - self.width + 2 * half
+        moment = (self.radius**2 - y**2 - (self.radius - self.depth) ** 2) / 2
+        size = float(weights @ (length * moment * half)) * math.pi / 2
+        return Unbalance.at(size * self.direction, (self.front + self.back) / 2)

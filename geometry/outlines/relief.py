@@ -8,8 +8,7 @@ import numpy as np
 from cq_balance.solver.unbalance import Reals, Vectors
 
 from . import primitives
-from .edge import Edge
-from .outline import Outline, Profile
+from .outline import Edge, Outline, Profile
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 

@@ -3,8 +3,7 @@
 import cmath
 import math
 
-from .edge import Edge, arc, meetings
-from .outline import Outline
+from .outline import Edge, Outline, arc, meetings
 
 _SEAT = 1.1  # times the hub's radius
 _LEAST = 1.35  # times the hub's radius

@@ -6,10 +6,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from cq_balance.geometry.kernel.weigh import MassProperties, combined, weigh
+from cq_balance.geometry.motion.swept_rings import Ring
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.solver.unbalance import Unbalance
 
-from .envelope import Ring
 from .features import Features
 
 if TYPE_CHECKING:

@@ -1,15 +1,199 @@
-"""A crankshaft's refusal, ending in the changes that were found to make it fit."""
+"""A crankshaft's refusal, ending in the least changes that were found to make it fit.
 
+The work is bounded by count, never by the clock.
+"""
+
+import math
 import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
-from cq_balance.geometry.crank.bodies import NAME
+from cq_balance.geometry.build import BuiltParts, build_parts
+from cq_balance.geometry.crank.crank_solids import NAME
+from cq_balance.geometry.kernel.exchange import kernel_guard
+from cq_balance.geometry.plan import plan_build
 from cq_balance.solver.balance.solution import Solution
-from cq_balance.solver.errors import DesignError
+from cq_balance.solver.errors import BalanceError, DesignError
 
-from .search import Remedy, Search
+from .adjustments import Lever, levers
+from .attempts import Change, Document, Trial, tried
+
+_AIMS = (0.98, 0.85)  # the overloads to aim at, in turn
+_NEAR = 0.96  # of the aim: close enough to stop looking for a smaller change
+_MANY_THROWS = 10
+_TRIALS, _FEWEST_TRIALS = 320, 30  # the first is shared between the throws
+
+Remedy = tuple[Change, ...]
+
 
 # Where a refusal turns from what is wrong to what might help.
 _GUESSES = re.compile(r"[.;] (raise|lower|lengthen|move|use|change) .*", re.IGNORECASE)
+
+
+@dataclass
+class Search:
+    """The work that is left, in `trials` and `builds`, and the best that has come of it so far.
+
+    A remedy is `blocked` if it lets the crank be made, and then another part is refused.
+    """
+
+    document: Document
+    swung: bool
+    wanted: int
+    trials: float
+    builds: int
+    blocked: tuple[Remedy, str] | None = None
+    _seen: dict[str, Trial] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, document: Document, throws: int, refusal: str) -> "Search":
+        """A long crank gets fewer trials, and one remedy in place of two."""
+        wanted = 1 if throws > _MANY_THROWS else 2
+        trials = max(_FEWEST_TRIALS, _TRIALS / (throws + 1))
+        return cls(document, _strikes(refusal), wanted, trials, wanted + 2)
+
+    def remedies(self) -> list[Remedy]:
+        """Single changes that build, or failing those, one pair."""
+        start, helpful = self._trial(()), []
+        found: list[Remedy] = []
+        named: set[str] = set()
+        for lever in levers(start):
+            if len(found) == self.wanted:
+                break
+            if lever.key in named:
+                continue
+            if remedy := self._confirmed((), lever):
+                found.append(remedy)
+                named.add(lever.key)
+            elif step := self._most_helpful(lever):
+                helpful.append((lever, step))
+        if found or self.blocked:
+            return found
+        self.trials = max(self.trials, _FEWEST_TRIALS)
+        return next(([pair] for first in helpful for pair in self._pairs(*first)), [])
+
+    def _pairs(self, first: Lever, step: Change) -> Iterator[Remedy]:
+        """With one lever at its most helpful, find a second, and then ease the first."""
+        for lever in levers(self._trial((step,))):
+            if lever.key != first.key and (second := self._least((step,), lever, _AIMS[0])):
+                eased = Lever(first.key, first.steps[: first.steps.index(step) + 1])
+                if pair := self._confirmed((), eased, (second,)):
+                    yield pair
+                elif self.blocked:
+                    return
+
+    def _most_helpful(self, lever: Lever) -> Change | None:
+        """Of the steps that were tried, the first to pass an obstacle or to halve what is short."""
+        start = self._trial(())
+        seen = [(s, trial) for s in lever.steps if (trial := self._seen.get(_name((s,))))]
+        if start.obstacle:
+            past = [(step, trial) for step, trial in seen if trial.is_past(start)]
+            return min(past, key=lambda pair: max(pair[1].overload, 2))[0] if past else None
+        best = min(seen, key=lambda pair: pair[1].overload, default=None)
+        return best[0] if best and 1 < best[1].overload < 0.95 * start.overload else None
+
+    def _confirmed(self, before: Remedy, lever: Lever, after: Remedy = ()) -> Remedy | None:
+        """The least step of a lever that really builds, between two sets of other changes."""
+        last = None
+        for aim in _AIMS:
+            step = self._least(before, lever, aim, after) if self.builds else None
+            if step is None or step is last:
+                break
+            last, remedy = step, (*before, step, *after)
+            solution = self._trial(remedy).solution
+            assert solution
+            self.builds -= 1
+            try:
+                with kernel_guard():
+                    built = build_parts(plan_build(solution))
+            except BalanceError as error:
+                if _strikes(str(error)) and not self.swung:
+                    self.swung = True
+                    self._seen = {name: t for name, t in self._seen.items() if t.overload > 1}
+                    last = None
+                elif not str(error).startswith(NAME):
+                    if lever.key != "mr":  # or the new weights may be what is refused
+                        self.blocked = self.blocked or (remedy, str(error))
+                    break
+            else:
+                return tuple(_with_outcome(change, built) for change in remedy)
+        return None
+
+    def _least(self, before: Remedy, lever: Lever, aim: float, after: Remedy = ()) -> Change | None:
+        """About the smallest step that brings the overload down to `aim`."""
+        start = self._trial((*before, *after))
+
+        def at(index: int) -> Trial:
+            return self._trial((*before, lever.steps[index], *after)) if index >= 0 else start
+
+        aim *= min(start.overload, 1)
+        if not (bracket := self._bracket(at, len(lever.steps) - 1, aim)):
+            return None
+        low, high = bracket
+        for _ in range(5):
+            over, under = at(low).overload, at(high).overload
+            if high - low < 2 or under > _NEAR * aim or self.trials <= 0:
+                break
+            share = (over - aim) / (over - under) if under < over < 4 else 0.5
+            index = min(low + math.ceil(share * (high - low)), high - 1)
+            low, high = (low, index) if at(index).overload <= aim else (index, high)
+        return lever.steps[high]
+
+    def _bracket(self, at: Callable[[int], Trial], last: int, aim: float) -> tuple[int, int] | None:
+        """A step that falls short and a later one that does not. Step −1 changes nothing.
+
+        A lever can be pulled too far, as when thick webs leave no room for a bearing.
+        """
+        start, seen = at(-1), [-1]
+        ahead = sorted({last // 4, last // 2, last} if start.obstacle else {last // 3, last})
+
+        def merit(index: int) -> tuple[float, bool, int]:
+            return -at(index).overload, not at(index).is_past(start), index
+
+        for _ in range(5):
+            best = max(seen, key=merit)
+            beyond = min((index for index in seen if index > best), default=best)
+            index = ahead.pop(0) if ahead else (best + beyond) // 2
+            if index in seen or self.trials <= 0:
+                break
+            below = max(earlier for earlier in seen if earlier < index)
+            if at(index).overload <= aim:
+                return below, index
+            if abs(at(index).overload - at(below).overload) < 0.005 * at(below).overload < math.inf:
+                break
+            seen.append(index)
+        return None
+
+    def _trial(self, remedy: Remedy) -> Trial:
+        if (name := _name(remedy)) not in self._seen:
+            document = self.document
+            for change in remedy:
+                document = change.applied(document)
+            trial = self._seen[name] = tried(document, self.swung)
+            slugs = trial.crank and trial.crank.proportions.slugs
+            self.trials -= 3 if slugs else 1 if trial.crank else 0.25  # roughly what each costs
+        return self._seen[name]
+
+
+def _name(remedy: Sequence[Change]) -> str:
+    return ", ".join(map(str, remedy))
+
+
+def _strikes(refusal: str) -> bool:
+    return refusal.startswith((f"{NAME} would hit", f"{NAME} clears"))
+
+
+def _with_outcome(change: Change, built: BuiltParts) -> Change:
+    """A change that leaves sizes open, with what they came to."""
+    crank = built.parts[0]
+    if change.values == {"crankshaft.web_thickness": None}:
+        thickest = max(lobe.thickness for lobe in crank.lobes)
+        return replace(change, remark=f"the webs come to {thickest:.4g} mm at most")
+    count = sum(lobe.slugs for lobe in crank.lobes)
+    if "crankshaft.slugs" not in change.values or not count:
+        return change
+    slugs = f"{count} tungsten slugs, up to" if count > 1 else "1 tungsten slug,"
+    return replace(change, remark=f"{slugs} {crank.dimensions['slug_diameter']:g} mm across")
 
 
 def with_remedies(refusal: DesignError, solution: Solution) -> DesignError:

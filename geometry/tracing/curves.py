@@ -7,9 +7,8 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from cq_balance.geometry.outlines.edge import TAU, Edge
-from cq_balance.geometry.outlines.outline import Outline
-from cq_balance.geometry.outlines.traced import bulged
+from cq_balance.geometry.outlines.envelopes import bulged
+from cq_balance.geometry.outlines.outline import TAU, Edge, Outline
 from cq_balance.solver.unbalance import Vectors
 
 TOLERANCE = 0.005  # mm, from a curve or from a polygon's vertices

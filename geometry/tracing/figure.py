@@ -7,8 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cq_balance.geometry.outlines.edge import TAU, Edge, meetings
-from cq_balance.geometry.outlines.outline import Outline
+from cq_balance.geometry.outlines.outline import TAU, Edge, Outline, meetings
 
 from .curves import merged
 
@@ -126,3 +125,30 @@ class Figure:
             for m in np.flatnonzero(((low <= box[2:]) & (box[:2] <= high)).all(axis=0)):
                 if other is not self or m > n:
                     yield self.outline.edges[m], edge
+
+
+@dataclass(frozen=True)
+class Ruler:
+    """A `unit` of length, and its `size` in mm."""
+
+    unit: str = "mm"
+    size: float = 1.0
+
+    def number(self, length: float) -> str:
+        decimals = 3 if self.size < 5 else 4 if self.size < 100 else 6
+        return f"{round(length / self.size, decimals) + 0.0:.10g}"
+
+    def length(self, length: float) -> str:
+        return f"{self.number(length)} {self.unit}"
+
+    def place(self, point: complex) -> str:
+        return f"({self.number(point.real)}, {self.number(point.imag)})"
+
+    def extent(self, figure: Figure) -> str:
+        width, height = figure.span.real / self.size, figure.span.imag / self.size
+        return f"{width:.5g} × {height:.5g} {self.unit}"
+
+    def named(self, figure: Figure) -> str:
+        boxed = figure.is_box and len(figure.outline.edges) == 4
+        kind = "circle" if figure.is_circle else "rectangle" if boxed else "shape"
+        return f"the {self.extent(figure)} {kind} at {self.place(figure.middle)}"

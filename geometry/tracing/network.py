@@ -13,7 +13,7 @@ from itertools import pairwise, product
 import numpy as np
 from numpy.typing import NDArray
 
-from cq_balance.geometry.outlines.edge import Edge
+from cq_balance.geometry.outlines.outline import Edge
 
 from .curves import swung, thinned
 from .figure import Figure, boxes

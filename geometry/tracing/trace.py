@@ -1,24 +1,25 @@
-"""The whole way from strokes to a contour."""
+"""The whole way from strokes to a contour, about the shaft's axis wherever that was drawn."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from cq_balance.geometry.outlines.edge import Edge
-from cq_balance.geometry.outlines.traced import loop_of
+from cq_balance.geometry.outlines.envelopes import loop_of
+from cq_balance.geometry.outlines.outline import Edge
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.model.part_tables import Contour
 
-from .axis import axis_of
-from .choice import doubts, holes_of, outer_of, run_together, without_guides
-from .figure import NEAR, Figure
-from .gaps import is_lone_line, refusal
+from .figure import NEAR, Figure, Ruler
+from .loops import doubts, holes_of, is_lone_line, outer_of, refusal, run_together, without_guides
 from .network import Network, network_of
-from .ruler import Ruler
 
 MAX_EDGES = 2000  # of the shape that is found
 _MAX_FIGURES = 2000
 _QUIET_GAP = 0.01  # mm
+
+
+_TRUE = 0.03  # of its radius: how far the centre of an arc that was drawn as a Bézier curve strays
+_ADVICE = "draw it with the shaft's axis at (0, 0)"
 
 
 class _Open(InputError):
@@ -75,3 +76,56 @@ def _mended(network: Network, outer: Figure, ruler: Ruler) -> Iterator[str]:
             ends = f"from {ruler.place(chain[0].start)} to {ruler.place(chain[-1].end)}"
             yield f"lines that close nothing were left out, such as that {ends}"
             return
+
+
+def axis_of(
+    outer: Figure, holes: Sequence[Figure], figures: Sequence[Figure], ruler: Ruler
+) -> tuple[complex, list[str]]:
+    """The origin, unless the shape was plainly not drawn about it; and the warnings.
+
+    The shaft's circle is one of the `holes`, or among the other `figures`: it lies across the edge
+    of a half disc, and clear of an arc.
+    """
+    beside = [f for f in figures if f.bore and f is not outer and not outer.holds(f)]
+    beside = [f for f in beside if max(f.size, 2 * outer.distance(f.middle)) < outer.size]
+    if any(figure.is_about(0j) for figure in (outer, *holes, *beside)):
+        return 0j, []
+    inner, outside = _bores(holes), _bores(beside)
+    bores = inner or outside
+    centred = _centred(outer, inner + outside)
+    distance, middle = outer.distance(0j), outer.middle
+    in_line = min(abs(middle.real), abs(middle.imag)) < NEAR
+    if outer.covers(0j) and outer.outline.distance(0j) > NEAR:
+        why = "the origin was taken as the shaft's axis, though the bore and the rim are about"
+        return 0j, [f"{why} {ruler.place(bore.centre)}" for bore in centred[:1]]
+    if not centred and in_line and distance < 3 * outer.size:
+        return 0j, []
+    alone = len(bores) == 1 or (len(bores) > 1 and bores[0].radius > 1.2 * bores[1].radius)
+    for bore in centred[:1] or (bores[:1] if alone else []):
+        taken = f"the centre of its {ruler.length(2 * bore.radius)} bore"
+        why = f"it is not drawn about the origin, so {taken}, at {ruler.place(bore.centre)},"
+        return bore.centre, [f"{why} was taken as the shaft's axis"]
+    where = f"{ruler.named(outer)} is {ruler.length(distance)} from the origin"
+    if distance < NEAR:
+        where = f"the edge of {ruler.named(outer)} runs through the origin"
+    if distance > outer.size:
+        raise InputError(f"{where}, and has no one bore to show the axis; {_ADVICE}")
+    return 0j, [f"{where}, which was taken as the shaft's axis; if it is not, {_ADVICE}"]
+
+
+def _centred(outer: Figure, bores: Sequence[Edge]) -> list[Edge]:
+    """The bores that the rim is about, those with most of it first. It may be in many pieces."""
+    arcs = [edge for edge in outer.outline.edges if edge.sweep > 0]
+    if not arcs:
+        return []
+    rims = {
+        bore: sum(arc.length for arc in arcs if abs(arc.centre - bore.centre) < _TRUE * arc.radius)
+        for bore in bores
+    }
+    longest = max(arc.length for arc in arcs)
+    return sorted((bore for bore in bores if rims[bore] >= longest), key=lambda bore: -rims[bore])
+
+
+def _bores(figures: Sequence[Figure]) -> list[Edge]:
+    """The largest first."""
+    return sorted(filter(None, (figure.bore for figure in figures)), key=lambda bore: -bore.radius)

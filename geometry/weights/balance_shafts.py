@@ -12,13 +12,13 @@ from cq_balance.geometry.kernel.solids import (
     revolved,
     shaft_section,
 )
-from cq_balance.geometry.outlines.shaft_details import Keyseat
-from cq_balance.geometry.outlines.slugs import slug_rule
-from cq_balance.geometry.parts.envelope import Ring, swept_by
+from cq_balance.geometry.motion.swept_rings import Ring, swept_by
+from cq_balance.geometry.outlines.plate import slug_rule
+from cq_balance.geometry.outlines.primitives import Keyseat
 from cq_balance.geometry.parts.features import Features, Round, Slab
-from cq_balance.geometry.parts.no_fit import no_fit, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
-from cq_balance.geometry.parts.slug_bodies import slug_bodies, slug_sizes
+from cq_balance.geometry.parts.plate_bodies import slug_bodies, slug_sizes
+from cq_balance.geometry.parts.refusals import no_fit, too_small
 from cq_balance.solver.balance.weights import Weight, family_name
 from cq_balance.solver.model.part_tables import TurningBalancer
 from cq_balance.solver.quantities.materials import PER_MM3

@@ -3,25 +3,24 @@
 from dataclasses import replace
 from functools import partial
 
-from cq_balance.geometry.crank.details.features import Stub
+from cq_balance.geometry.crank.details.ends_and_bores import Stub
 from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.motion.running_gear import size_unit
+from cq_balance.geometry.motion.swept_rings import Ring, swept_by
 from cq_balance.geometry.outlines import sectors
 from cq_balance.geometry.outlines.outline import Profile
-from cq_balance.geometry.outlines.plate import Plate
-from cq_balance.geometry.outlines.slugs import slug_rule
-from cq_balance.geometry.parts.envelope import Ring, swept_by
-from cq_balance.geometry.parts.no_fit import is_too_small, most_that_fits, too_small
+from cq_balance.geometry.outlines.plate import Plate, slug_rule
 from cq_balance.geometry.parts.part import Body, Part, requirement
-from cq_balance.geometry.parts.slug_bodies import slug_bodies, slug_sizes
+from cq_balance.geometry.parts.plate_bodies import slug_bodies, slug_sizes
+from cq_balance.geometry.parts.refusals import is_too_small, most_that_fits, too_small
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import Key, key_for, plate_thickness, round_size
 from cq_balance.solver.unbalance import total
 
-from .mountings import CounterweightSpec, Mounting, mountings
+from .mountings import Mounting, mountings
 from .plates import HUB, Hub, bolt_on, bore_for, key_note, keyed_hub, keyway_loss, natural_size
-from .surroundings import Surroundings
+from .specs import CounterweightSpec, Surroundings
 
 
 def counterweights(around: Surroundings, spec: CounterweightSpec) -> list[Part]:

@@ -8,11 +8,11 @@ from functools import partial
 import cadquery as cq
 
 from cq_balance.geometry.kernel.solids import extrude
+from cq_balance.geometry.motion.swept_rings import Ring
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import Outline, Profile
-from cq_balance.geometry.parts.envelope import Ring
-from cq_balance.geometry.parts.no_fit import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
+from cq_balance.geometry.parts.refusals import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import ContraRotating
@@ -20,7 +20,7 @@ from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import key_for, plate_thickness, round_size
 from cq_balance.solver.unbalance import angle_of
 
-from .holes import through_holes
+from .drillings import through_holes
 from .plates import bolt_on, key_note, natural_size
 
 _BAND = 0.87  # of a disc's radius: the timing mark lies beyond it, and the weight within

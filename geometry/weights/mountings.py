@@ -2,32 +2,18 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cq_balance.geometry.motion.running_gear import swing_limit
-from cq_balance.geometry.outlines.traced import profile_of
-from cq_balance.geometry.parts.no_fit import no_fit
+from cq_balance.geometry.outlines.envelopes import profile_of
+from cq_balance.geometry.parts.refusals import no_fit
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.unbalance import total
 
-from .surroundings import Surroundings
-
-
-@dataclass(frozen=True)
-class CounterweightSpec:
-    """The `weights` that are to be separate parts, and their `tables` by balancer number.
-
-    They reach the balance `factor`. A net m·r below `negligible` needs no part.
-    """
-
-    weights: tuple[Weight, ...]
-    tables: Mapping[int, Counterweight]
-    factor: float | None
-    wheel_diameter: float | None
-    negligible: float
+from .specs import CounterweightSpec, Surroundings
 
 
 @dataclass(frozen=True)

@@ -1,22 +1,24 @@
 """The balancers that turn on shafts of their own: sized, and placed clear of everything else."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from cq_balance.geometry.motion.running_gear import PistonAndRod
-from cq_balance.geometry.parts.envelope import Ring, placed
+from cq_balance.geometry.motion.swept_rings import Ring, axial_gaps, placed
 from cq_balance.geometry.parts.part import Part
 from cq_balance.solver.balance.balancers import dummy_crank
 from cq_balance.solver.balance.weights import Weight, family_name
 from cq_balance.solver.model.part_tables import ContraRotating, Reciprocating, Shaft
 from cq_balance.solver.quantities.standard_sizes import round_size
+from cq_balance.solver.unbalance import angle_of, polar
 
 from .balance_shafts import balance_shaft
 from .discs import discs, size_discs
 from .dummy_pistons import dummy_piston
-from .off_axis_spec import OffAxisSpec
-from .placing import place
-from .surroundings import Surroundings
+from .specs import OffAxisSpec, Surroundings
 
 
 @dataclass(frozen=True)
@@ -130,3 +132,42 @@ def _dummy_pistons(
 
 def _standing_at(part: Part, axis: complex) -> Part:
     return replace(part, position=(axis.real, axis.imag))
+
+
+def place(
+    around: Surroundings, taken: Sequence[Ring], rings: Sequence[Ring], apart: float = 0.0
+) -> list[complex]:
+    """The axis of a shaft that sweeps `rings`, or the axes of a pair that are `apart`.
+
+    It goes as near the crank as it can, and by preference on the side away from the cylinders.
+    """
+    front, back = min(ring.front for ring in rings), max(ring.back for ring in rings)
+    shaft = (
+        max(0.5 * ring.outer for ring in rings)
+        if not around.pistons
+        else around.pistons[0].pin_radius
+    )
+    obstacles = [*taken, *around.crank_rings, Ring(front, back, shaft)]
+    for piston in around.pistons:
+        obstacles += piston.rod_rings() + piston.piston_rings()
+    these, those = np.nonzero(axial_gaps(rings, obstacles) < around.margin)
+    centres = np.array([ring.centre for ring in rings])[these]
+    others = np.array([ring.centre for ring in obstacles])[those]
+    reach = np.array([ring.outer for ring in rings])[these] + 1.001 * around.margin
+    reach += np.array([ring.outer for ring in obstacles])[those]
+    heads = sum(piston.cylinder.axis for piston in around.pistons)
+    below = angle_of(-heads) if abs(heads) > 1e-6 else 270.0
+    offsets = [0.5j * apart, -0.5j * apart] if apart else [0j]
+
+    def distance(way: complex) -> float:
+        local = np.subtract.outer((others - centres) / way, offsets)
+        half = reach[:, None] ** 2 - local.imag**2
+        exits = (local.real + np.sqrt(np.abs(half)))[half > 0]
+        return float(exits.max(initial=around.margin))
+
+    turns = sorted(range(-165, 181, 15), key=abs)
+    best = min(turns, key=lambda t: distance(polar(1, below + t)) * (1 + abs(t) / 400))
+    way = polar(1, below + best)
+    out = round_size(distance(way), math.ceil)
+    axes = (way * (out + offset) for offset in offsets)
+    return [complex(round(axis.real, 9) + 0.0, round(axis.imag, 9) + 0.0) for axis in axes]

@@ -5,14 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cq_balance.geometry.outlines import lobes, primitives, sectors
-from cq_balance.geometry.outlines.cuts import CUTS, LEAST_INERTIA, LIGHTEST
-from cq_balance.geometry.outlines.envelopes import bore_of, facing
+from cq_balance.geometry.outlines.cut_lobes import CUTS, LEAST_INERTIA, LIGHTEST
+from cq_balance.geometry.outlines.envelopes import bore_of, facing, profile_of
 from cq_balance.geometry.outlines.outline import Profile
-from cq_balance.geometry.outlines.plate import BarePlate, Plate
+from cq_balance.geometry.outlines.plate import BarePlate, Plate, SlugRule
 from cq_balance.geometry.outlines.roots import root
-from cq_balance.geometry.outlines.slugs import SlugRule
-from cq_balance.geometry.outlines.traced import profile_of
-from cq_balance.geometry.parts.no_fit import is_too_small, too_small
+from cq_balance.geometry.parts.refusals import is_too_small, too_small
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import Contour
 from cq_balance.solver.quantities.materials import PER_MM3

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.motion.running_gear import PistonAndRod, RodTail
+from cq_balance.geometry.motion.swept_rings import swept_by
 from cq_balance.geometry.outlines import sectors
 from cq_balance.geometry.outlines.outline import Profile
-from cq_balance.geometry.parts.envelope import swept_by
-from cq_balance.geometry.parts.no_fit import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.geometry.parts.part import Body, Part, requirement
+from cq_balance.geometry.parts.refusals import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import RodCounterweight
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import plate_thickness, round_size
 
-from .surroundings import Surroundings
+from .specs import Surroundings
 
 
 def tail(

@@ -4,9 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from cq_balance.geometry.parts.features import Features, Round, Slab
+from cq_balance.geometry.parts.features import Features, Round, Slab, on_rim, on_thickness
 from cq_balance.geometry.parts.part import Part
-from cq_balance.geometry.parts.sensitivity import on_rim, on_thickness
 from cq_balance.reports import machine_tables
 from cq_balance.reports.display import TextTable, Units, number
 from cq_balance.solver.balance.rotor import permissible_unbalance

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from cq_balance.geometry.kernel.hidden_lines import Projection
-from cq_balance.geometry.outlines.edge import TAU, Edge
-from cq_balance.geometry.outlines.outline import Profile
+from cq_balance.geometry.outlines.outline import TAU, Edge, Profile
 from cq_balance.geometry.parts.features import Features, Slab
 from cq_balance.geometry.parts.part import Body, Part
 from cq_balance.solver.quantities.materials import PER_MM3

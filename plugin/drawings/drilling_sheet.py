@@ -7,7 +7,7 @@ import numpy as np
 
 from cq_balance.geometry.existing.correction_plan import CorrectionPlan
 from cq_balance.geometry.kernel.raster import cast
-from cq_balance.geometry.outlines.edge import Edge
+from cq_balance.geometry.outlines.outline import Edge
 from cq_balance.geometry.parts.features import Bore
 from cq_balance.reports import inspection_tables
 from cq_balance.reports.display import TextTable, Units

@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from itertools import chain, count, pairwise
 
 from cq_balance.geometry.outlines import primitives
-from cq_balance.geometry.outlines.edge import TAU, Edge, arc
-from cq_balance.geometry.outlines.outline import Outline
-from cq_balance.geometry.outlines.shaft_details import Keyseat
+from cq_balance.geometry.outlines.outline import TAU, Edge, Outline, arc
+from cq_balance.geometry.outlines.primitives import Keyseat
 from cq_balance.geometry.parts.features import Features, Round
 from cq_balance.reports.display import TextTable
 

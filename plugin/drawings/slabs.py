@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from cq_balance.geometry.outlines import primitives
-from cq_balance.geometry.outlines.edge import Edge, arc
-from cq_balance.geometry.outlines.outline import Outline
+from cq_balance.geometry.outlines.outline import Edge, Outline, arc
 from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.geometry.parts.features import Round, Slab
 from cq_balance.reports.display import TextTable

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from cq_balance.geometry.outlines.edge import Edge, meetings
-from cq_balance.geometry.outlines.outline import Outline
+from cq_balance.geometry.outlines.outline import Edge, Outline, meetings
 from cq_balance.geometry.parts.features import Bore
 from cq_balance.solver.quantities.units import INCH
 from cq_balance.solver.unbalance import angle_of

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from cq_balance.geometry.outlines import primitives
-from cq_balance.geometry.outlines.edge import Edge, meetings
-from cq_balance.geometry.outlines.outline import Outline
+from cq_balance.geometry.outlines.outline import Edge, Outline, meetings
 from cq_balance.geometry.outlines.relief import Relief
 from cq_balance.geometry.parts.features import BoltedOn
 from cq_balance.reports.display import TextTable

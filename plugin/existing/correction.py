@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from cq_balance.geometry.existing.correction_plan import TOO_LIGHT, CorrectionPlan
+from cq_balance.geometry.existing.correction_plan import TOO_LIGHT, CorrectionPlan, plan_correction
 from cq_balance.geometry.existing.measurement import Measurement
-from cq_balance.geometry.existing.planning import plan_correction
 from cq_balance.output.folder import drafting
 from cq_balance.output.names import StrPath
 from cq_balance.reports.display import Units, as_text, units_named

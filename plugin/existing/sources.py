@@ -12,12 +12,12 @@ from cq_balance.files.cad import read_part
 from cq_balance.files.toml import is_toml, load, load_table
 from cq_balance.geometry.existing.hole_sites import PartSurface
 from cq_balance.geometry.existing.measurement import Plane
+from cq_balance.geometry.existing.survey.densities import Densities
+from cq_balance.geometry.existing.survey.frame import Axis, frame_of
+from cq_balance.geometry.existing.survey.inspected_bodies import contents_of
+from cq_balance.geometry.existing.survey.survey import Choices, Survey, survey
 from cq_balance.geometry.kernel.shells import box_of
 from cq_balance.geometry.kernel.weigh import combined
-from cq_balance.geometry.survey.bodies import contents_of
-from cq_balance.geometry.survey.densities import Densities
-from cq_balance.geometry.survey.frame import Axis, frame_of
-from cq_balance.geometry.survey.survey import Choices, Survey, survey
 from cq_balance.output.names import StrPath
 from cq_balance.solver.balance.solution import Solution, solve
 from cq_balance.solver.correction.readings import Readings

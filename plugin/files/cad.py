@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from cq_balance.geometry.kernel.mesh_health import sound_bodies
-from cq_balance.geometry.survey.bodies import Contents, FoundBody
-from cq_balance.geometry.survey.picking import MAX_BODIES, require_few
+from cq_balance.geometry.existing.survey.densities import MAX_BODIES, require_few
+from cq_balance.geometry.existing.survey.inspected_bodies import Contents, FoundBody
+from cq_balance.geometry.kernel.shells import sound_bodies
 from cq_balance.output.names import StrPath
 from cq_balance.output.scratch import temporary
 from cq_balance.solver.errors import InputError
@@ -88,7 +88,7 @@ def _step(text: str, stem: str, picking: bool) -> Contents:
         raise InputError(f"{why}; export the assembly as one file, or inspect a part's own")
     if not defined and re.search(r"TESSELLATED_S(OLID|HELL)|TRIANGULATED_", text):
         raise InputError("it holds only a mesh; export it with exact faces, or as an STL")
-    from cq_balance.geometry.survey.step_bodies import step_contents
+    from cq_balance.geometry.existing.survey.step_bodies import step_contents
 
     with temporary() as folder:
         path = folder / "part.step"

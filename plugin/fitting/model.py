@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import cadquery as cq
 
+from cq_balance.geometry.existing.survey.densities import Densities, weighed_bodies
+from cq_balance.geometry.existing.survey.frame import ShaftFrame
+from cq_balance.geometry.existing.survey.inspected_bodies import InspectedBody, contents_of
 from cq_balance.geometry.kernel.exchange import kernel_guard
 from cq_balance.geometry.kernel.weigh import MassProperties, combined
-from cq_balance.geometry.survey.bodies import InspectedBody, contents_of
-from cq_balance.geometry.survey.densities import Densities, weighed_bodies
-from cq_balance.geometry.survey.frame import ShaftFrame
 from cq_balance.solver.errors import BalanceError, DesignError, InputError, one_line
 
 from .parameters import Bounds, name_of, spelled

@@ -11,11 +11,11 @@ import cadquery as cq
 
 from cq_balance.geometry.assembly import ARROW, assemble, at, colour_of, heavy_sides
 from cq_balance.geometry.existing.hole_sites import PartSurface
+from cq_balance.geometry.existing.survey.frame import ShaftFrame, axis_name
 from cq_balance.geometry.kernel.exchange import kernel_guard, write_step
 from cq_balance.geometry.kernel.weigh import MassProperties
 from cq_balance.geometry.parts.part import SOLID_LIMIT, Body, Part, body_name
 from cq_balance.geometry.parts.proof import require_within
-from cq_balance.geometry.survey.frame import ShaftFrame, axis_name
 from cq_balance.output.folder import drafting
 from cq_balance.output.manifest import ASSEMBLY, export_parts, part_record
 from cq_balance.output.names import StrPath

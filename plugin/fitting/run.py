@@ -6,9 +6,9 @@ from typing import NoReturn
 
 import numpy as np
 
+from cq_balance.geometry.existing.survey.densities import ByBody, Densities
+from cq_balance.geometry.existing.survey.frame import Axis, frame_of
 from cq_balance.geometry.parts.part import SOLID_LIMIT
-from cq_balance.geometry.survey.densities import ByBody, Densities
-from cq_balance.geometry.survey.frame import Axis, frame_of
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.fitting import value_search
 from cq_balance.solver.fitting.samples import Trials, Values, distance

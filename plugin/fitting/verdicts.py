@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import cadquery as cq
 
-from cq_balance.geometry.survey.frame import direction_name
+from cq_balance.geometry.existing.survey.frame import direction_name
 from cq_balance.solver.unbalance import Unbalance, angle_of, beyond
 
 from .model import Build, Model

@@ -6,8 +6,8 @@ from fractions import Fraction
 
 from cq_balance.geometry.existing.correction_plan import TOO_LIGHT, CorrectionPlan
 from cq_balance.geometry.existing.measurement import Measurement
-from cq_balance.geometry.survey.frame import ShaftFrame, direction_name
-from cq_balance.geometry.survey.survey import Placing
+from cq_balance.geometry.existing.survey.frame import ShaftFrame, direction_name
+from cq_balance.geometry.existing.survey.survey import Placing
 from cq_balance.solver.correction.drilling import POINT_ANGLE
 from cq_balance.solver.quantities.materials import material_name
 from cq_balance.solver.quantities.units import INCH

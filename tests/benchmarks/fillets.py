@@ -24,9 +24,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 import cq_balance as cb
-from cq_balance.geometry.crank.bodies import bodies
-from cq_balance.geometry.crank.sections import web_section
+from cq_balance.geometry.crank.crank_solids import bodies
 from cq_balance.geometry.crank.sizing import size_crank
+from cq_balance.geometry.crank.strength import web_section
 from cq_balance.geometry.plan import plan_build
 from cq_balance.solver.shaft.fatigue import concentrations
 

@@ -64,7 +64,7 @@ def counterweight():
 
 def v8():
     from cq_balance.geometry import assembly
-    from cq_balance.geometry.crank.bodies import bodies
+    from cq_balance.geometry.crank.crank_solids import bodies
     from cq_balance.geometry.crank.sizing import size_crank
     from cq_balance.geometry.kernel import meshing
     from cq_balance.geometry.kernel.exchange import write_stl

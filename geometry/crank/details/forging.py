@@ -13,7 +13,7 @@ from cq_balance.geometry.outlines.relief import Relief, Slope
 from cq_balance.solver.errors import DesignError, mistake
 from cq_balance.solver.model.crank_table import Crankshaft
 
-from .features import Oilway
+from .ends_and_bores import Oilway
 
 _DEEPEST = 0.9  # of a web's thickness
 _START = 0.3  # of the hub's radius: where the chamfers start

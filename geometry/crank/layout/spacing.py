@@ -15,8 +15,16 @@ from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import round_size
 
 from . import proportions as usual
-from .journals import CrankLayout, Journal, Web
-from .pins import Pin, PinPosition, PinSizes, pin_positions, sized_pin
+from .journals import (
+    CrankLayout,
+    Journal,
+    Pin,
+    PinPosition,
+    PinSizes,
+    Web,
+    pin_positions,
+    sized_pin,
+)
 from .proportions import Proportions
 
 _DUST = 1e-6  # mm

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from cq_balance.geometry.outlines.edge import Edge, meetings
+from cq_balance.geometry.outlines.outline import Edge, meetings
 
 from .marks import OUTLINE, Arrow, Box, Dimension, Mark, Stroke, extremes, rectangle
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 
-from cq_balance.geometry.outlines.edge import TAU, Edge, arc
+from cq_balance.geometry.outlines.outline import TAU, Edge, arc
 
 from .block import Block
 from .figures import ANGLE_DECIMALS, Figures

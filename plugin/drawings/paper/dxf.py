@@ -13,7 +13,7 @@ from ezdxf.filemanagement import new
 from ezdxf.layouts.base import BaseLayout
 from ezdxf.lldxf import const
 
-from cq_balance.geometry.outlines.edge import TAU, Edge
+from cq_balance.geometry.outlines.outline import TAU, Edge
 
 from .dimensions import GAP, LIFT, OVERSHOOT
 from .figures import ANGLE_DECIMALS, Figures

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
-from cq_balance.geometry.outlines.edge import TAU, Edge
+from cq_balance.geometry.outlines.outline import TAU, Edge
 
 from .lettering import SMALL, width
 

@@ -12,7 +12,7 @@ from reportlab.pdfgen.canvas import Canvas
 from reportlab.pdfgen.pathobject import PDFPathObject
 from reportlab.pdfgen.textobject import PDFTextObject
 
-from cq_balance.geometry.outlines.edge import Edge
+from cq_balance.geometry.outlines.outline import Edge
 
 from .frame import Drawing
 from .lettering import CAPITAL, font, in_font, width

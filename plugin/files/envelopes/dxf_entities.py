@@ -12,7 +12,7 @@ import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.math import BSpline, Matrix44, Vec3, fit_points_to_cad_cv
 
-from cq_balance.geometry.outlines.edge import TAU, Edge, arc
+from cq_balance.geometry.outlines.outline import TAU, Edge, arc
 from cq_balance.geometry.tracing.curves import arcs_along, swung
 from cq_balance.solver.errors import InputError, quoted
 

@@ -7,9 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from cq_balance.files.text import read_bytes
-from cq_balance.geometry.outlines.traced import profile_of
-from cq_balance.geometry.tracing.figure import Figure
-from cq_balance.geometry.tracing.ruler import Ruler
+from cq_balance.geometry.outlines.envelopes import profile_of
+from cq_balance.geometry.tracing.figure import Figure, Ruler
 from cq_balance.geometry.tracing.trace import traced
 from cq_balance.solver.errors import InputError, one_line
 from cq_balance.solver.model.part_tables import Contour

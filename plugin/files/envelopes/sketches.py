@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 import cadquery as cq
 from OCP.BRepAdaptor import BRepAdaptor_Curve
 
-from cq_balance.geometry.outlines.edge import Edge
+from cq_balance.geometry.outlines.outline import Edge
 from cq_balance.geometry.tracing.curves import arcs_along, swung
-from cq_balance.geometry.tracing.ruler import Ruler
+from cq_balance.geometry.tracing.figure import Ruler
 from cq_balance.geometry.tracing.trace import traced
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.model.part_tables import Contour

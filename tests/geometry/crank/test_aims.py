@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.geometry.crank.compromises import compromises
+from cq_balance.geometry.crank.crank_warnings import compromises
 from cq_balance.geometry.crank.sizing import size_crank
 from cq_balance.geometry.crank.study import studied
 from cq_balance.geometry.plan import plan_build

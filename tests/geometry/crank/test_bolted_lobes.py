@@ -6,9 +6,8 @@ from itertools import combinations
 import pytest
 from pytest import approx
 
-from cq_balance.geometry.crank.details.bolt_loads import bolt_report
-from cq_balance.geometry.crank.details.bolted_bodies import bolted_bodies, tapped_holes
-from cq_balance.geometry.crank.details.bolted_lobes import bolted
+from cq_balance.geometry.crank.crank_solids import bolted_bodies, tapped_holes
+from cq_balance.geometry.crank.details.bolted_lobes import bolt_report, bolted
 from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.outlines import primitives, seated
 from cq_balance.geometry.outlines.outline import Profile

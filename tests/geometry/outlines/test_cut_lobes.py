@@ -8,9 +8,9 @@ from pytest import approx
 
 from cq_balance.geometry.kernel.solids import face
 from cq_balance.geometry.outlines import lobes
+from cq_balance.geometry.outlines.envelopes import profile_of
 from cq_balance.geometry.outlines.outline import bend
-from cq_balance.geometry.outlines.slugs import SlugRule
-from cq_balance.geometry.outlines.traced import profile_of
+from cq_balance.geometry.outlines.plate import SlugRule
 from support.envelopes import ENVELOPES, pixels, wavy, within
 from support.machines import vector
 

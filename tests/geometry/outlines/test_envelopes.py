@@ -3,9 +3,8 @@ from pytest import approx
 
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.booleans import union
-from cq_balance.geometry.outlines.envelopes import bore_of, facing
+from cq_balance.geometry.outlines.envelopes import bore_of, facing, profile_of
 from cq_balance.geometry.outlines.outline import Profile
-from cq_balance.geometry.outlines.traced import profile_of
 from cq_balance.solver.quantities.standard_sizes import key_for
 from support.envelopes import ENVELOPES
 from support.machines import vector

@@ -9,8 +9,7 @@ from pytest import approx
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.booleans import union
 from cq_balance.geometry.outlines.outline import Profile, rounded
-from cq_balance.geometry.parts.features import Slab
-from cq_balance.geometry.parts.sensitivity import on_rim, on_thickness
+from cq_balance.geometry.parts.features import Slab, on_rim, on_thickness
 
 ARM = primitives.hull([(0j, 30), (40 + 0j, 26)])
 AREAL = 7850e-9 * 20

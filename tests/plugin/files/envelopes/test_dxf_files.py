@@ -13,10 +13,9 @@ from pytest import approx
 import cq_balance as cb
 from cq_balance.files.envelopes.sources import contour_of
 from cq_balance.geometry.kernel.exchange import write_dxf
-from cq_balance.geometry.outlines.envelopes import bore_of
+from cq_balance.geometry.outlines.envelopes import bore_of, profile_of
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.primitives import circle, keyed_bore, segment
-from cq_balance.geometry.outlines.traced import profile_of
 from cq_balance.solver.quantities.standard_sizes import key_for
 from support.dxf import AREA, BLOCK, BORE, BORED, CORNERS, MOMENT, RADIUS, box, lobe, loose, saved
 

@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.geometry.outlines.traced import profile_of
+from cq_balance.geometry.outlines.envelopes import profile_of
 from support.dxf import BORED, lobe, loose, saved
 
 ENGINE = """speed = 3000

@@ -1,0 +1,161 @@
+"""From the bodies of a file to one rotor: picked, weighed, and turning about z."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.errors import InputError
+
+from .axis import find_axis, lines_of
+from .centre_lines import CentreLine
+from .crankpins import Match, likely, matches, mismatch, pins_of
+from .densities import Densities, pick, require_few
+from .frame import ShaftFrame
+from .inspected_bodies import Contents, FoundBody, InspectedBody, confirmed
+from .overlaps import without_overlaps
+from .stationary_bodies import named_strays, not_one_rotor
+
+_MOST_TO_FUSE = 60  # bodies that may not be one rotor; a large engine's pairs would take minutes
+
+
+@dataclass(frozen=True)
+class Placing:
+    """The `frame` of the results, within the file's own. Whether its axis was `found` or given,
+    and how many of the part's `crankpins` were laid on the target's."""
+
+    frame: ShaftFrame
+    found: bool = False
+    crankpins: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    bodies: tuple[InspectedBody, ...]
+    placing: Placing
+    notices: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user says of a part. With no `frame` the axis is found; angles then count from
+    `zero`. `only` holds bodies' names or numbers."""
+
+    densities: Densities
+    only: Sequence[str | int]
+    frame: ShaftFrame | None
+    zero: float
+
+
+def survey(contents: Sequence[Contents], choices: Choices, target: Solution | None) -> Survey:
+    """Raises InputError."""
+    found = [body for each in contents for body in each.bodies]
+    notices = [text for each in contents for text in each.notices]
+    bodies = _weighed(found, choices, notices)
+    engine = target if target and target.cylinders else None
+    whole_file = len(contents) == 1 and len(bodies) == len(found)
+    rotor = _as_rotor(bodies, choices, bool(engine), contents[0].overlap if whole_file else None)
+    notices += [*rotor.fusions, *rotor.doubts]
+    if rotor.strays:
+        notices.append(
+            f"the bodies do not look like one rotor: {rotor.strays}. All were weighed as one"
+            f"{'' if choices.only else ', overlaps and all'}; pick the rotor's with --only"
+        )
+    placing = Placing(rotor.frame.moved(choices.zero), not choices.frame and not rotor.doubts)
+    if engine:
+        placing = _on_the_machine(placing, rotor.lines, engine, notices)
+    placed = tuple(body.placed(placing.frame) for body in rotor.bodies)
+    return Survey(placed, placing, tuple(notices))
+
+
+@dataclass(frozen=True, eq=False)
+class _Rotor:
+    """Bodies with their centre `lines` and axis, `doubts` about it, and which do not turn."""
+
+    bodies: list[InspectedBody]
+    lines: list[CentreLine]
+    frame: ShaftFrame
+    doubts: list[str]
+    strays: str | None
+    fusions: list[str]
+
+
+def _as_rotor(
+    bodies: list[InspectedBody], choices: Choices, is_crank: bool, overlap: float | None
+) -> _Rotor:
+    """Overlaps are fused, unless the bodies are an engine's, which must keep their names."""
+
+    def looked_over(bodies: list[InspectedBody], fusions: list[str]) -> _Rotor:
+        lines = lines_of(bodies) if is_crank or bodies[1:] or not choices.frame else []
+        frame, doubts = (choices.frame, []) if choices.frame else find_axis(bodies, lines)
+        return _Rotor(bodies, lines, frame, doubts, not_one_rotor(bodies, lines, frame), fusions)
+
+    loose = looked_over(bodies, [])
+    doubtful = bool(loose.strays) and not choices.only
+    if doubtful and (named_strays(bodies) or len(bodies) > _MOST_TO_FUSE):
+        return loose
+    try:
+        apart, fusions = without_overlaps(bodies, overlap)
+    except InputError:
+        if doubtful:
+            return loose
+        raise
+    if apart == bodies:
+        return replace(loose, fusions=fusions)
+    fused = looked_over([b if b in bodies else confirmed(b)[0] for b in apart], fusions)
+    return loose if doubtful and fused.strays else fused
+
+
+def _weighed(
+    found: Sequence[FoundBody], choices: Choices, notices: list[str]
+) -> list[InspectedBody]:
+    """The chosen bodies, which keep their numbers in the file."""
+    picks = [pick(found, key, "only") for key in choices.only]
+    notices += [doubt for _, doubts in picks for doubt in doubts]
+    chosen = sorted({n for indices, _ in picks for n in indices}) or range(len(found))
+    require_few(len(chosen))
+    densities, doubts = choices.densities.of(found)
+    notices += doubts
+    bodies = []
+    for n in chosen:
+        body, flaws = confirmed(
+            InspectedBody.of(found[n].shape, found[n].name, n + 1, densities[n])
+        )
+        bodies.append(body)
+        notices += flaws
+    return bodies
+
+
+def _on_the_machine(
+    placing: Placing, lines: Sequence[CentreLine], engine: Solution, notices: list[str]
+) -> Placing:
+    """Turned and slid until the part's crankpins are the machine's."""
+    as_it_stands = "its angles and z were taken to be the target's as they stand"
+    if not (pins := pins_of(lines, placing.frame)):
+        notices.append(f"no crankpin was found in the part, so {as_it_stands}")
+        return placing
+    every, pins = pins, likely(pins, engine.cylinders)
+    if not (ways := matches(pins, engine.cylinders)):
+        why = mismatch(pins or every, engine.cylinders)
+        if placing.found:
+            raise InputError(f"{why}. Check the target, or state `axis` to use it as it stands")
+        notices.append(f"{why}; {as_it_stands}")
+        return placing
+    best, span = ways[0], pins[-1].z - pins[0].z
+    if best.miss > 0.005 * span + 0.02 * pins[0].length:
+        notices.append(
+            f"a crankpin is {best.miss:.3g} mm along the shaft from where the target has it; "
+            "check the target's pitch or z"
+        )
+    if best.frame(placing.frame) != placing.frame and _depends_on_the_way(ways, engine, span):
+        notices.append(
+            "the crankpins fit the target in more than one way, and its weights differ between "
+            "them; check that the printed axis and 0° are the machine's, or state `axis` and `zero`"
+        )
+    return replace(placing, frame=best.frame(placing.frame), crankpins=len(pins))
+
+
+def _depends_on_the_way(ways: Sequence[Match], engine: Solution, span: float) -> bool:
+    first, *others = (way.in_part(engine.crank_unbalance) for way in ways)
+    planes = [ways[0].z - span - 1, ways[0].z + span + 1]
+    size = sum(weight.mr for weight in engine.weights)
+    return any(max(map(abs, (o - first).in_planes(planes))) > 1e-3 * size for o in others)

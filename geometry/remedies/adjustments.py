@@ -1,0 +1,244 @@
+"""The things that a builder might change to make a crank fit, the least invasive first."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from cq_balance.geometry.crank.bare import BareCrank, skirt_limit
+from cq_balance.geometry.crank.details.ends_and_bores import Stub
+from cq_balance.geometry.crank.lobe_shares import demand
+from cq_balance.geometry.motion.running_gear import pistons_without_crank
+from cq_balance.geometry.weights.plates import natural_size
+from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.model.crank_table import Crankshaft
+from cq_balance.solver.model.part_tables import Counterweight
+from cq_balance.solver.quantities.materials import STEEL
+from cq_balance.solver.quantities.standard_sizes import round_size
+from cq_balance.solver.quantities.units import INCH, OUNCE
+
+from .attempts import Change, Trial, typed
+
+_STEPS = 64
+
+
+@dataclass(frozen=True)
+class Lever:
+    """The `steps` by which one `key` might change, from the smallest to the largest believable."""
+
+    key: str
+    steps: Sequence[Change]
+
+
+def levers(trial: Trial) -> list[Lever]:
+    """Whatever might help. The keys that an obstacle names come first."""
+    assert trial.solution
+    if trial.obstacle or not trial.crank:
+        found = [*_named(trial), *_of_crank(trial), *_of_engine(trial.solution)]
+        found += _journals(_table(trial), 0.5)
+        found.sort(key=lambda lever: not re.search(rf"\b{lever.key}\b", trial.obstacle))
+    else:
+        found = [
+            *_external_weights(trial.solution, trial.crank),
+            *_of_lobes(trial.crank),
+            *_factor(trial.solution),
+            *_of_crank(trial),
+            *([_choice("outline", None)] if _table(trial).outline else []),
+            *_of_engine(trial.solution),
+            _of_cylinders(trial.solution, "piston_mass", _pistons(trial.solution), 0.3),
+        ]
+    distinct = [lever for n, lever in enumerate(found) if lever not in found[:n]]
+    return [lever for lever in distinct if lever.steps]
+
+
+def _sizes(now: float, times: float) -> list[float]:
+    """Round sizes beyond `now`, as far as `times` that."""
+    exact = (now * times ** (n / _STEPS) for n in range(1, _STEPS + 1) if now)
+    return list(dict.fromkeys(round_size(s, math.ceil if times > 1 else math.floor) for s in exact))
+
+
+def _size(key: str, now: float | None, times: float, table: str = "crankshaft") -> Lever:
+    remark = f"now {now or 0:.4g} mm"
+    sizes = _sizes(now or 0, times)
+    return Lever(key, [Change({f"{table}.{key}": typed(size)}, remark) for size in sizes])
+
+
+def _choice(key: str, value: object) -> Lever:
+    return Lever(key, [Change({f"crankshaft.{key}": value})])
+
+
+def _table(trial: Trial) -> Crankshaft:
+    assert trial.solution and trial.solution.machine.crankshaft
+    return trial.solution.machine.crankshaft
+
+
+def _external_weights(solution: Solution, crank: BareCrank) -> Iterator[Lever]:
+    """Larger weights on the damper and flywheel, or new ones. At most they do the lobes' work."""
+    balancers = enumerate(solution.machine.balancers, 1)
+    tables = {n: table for n, table in balancers if isinstance(table, Counterweight)}
+    own = next((n for n, table in tables.items() if not table.planes), None)
+    outside = [n for n, table in tables.items() if table.planes]
+    given = next((n for n in outside if tables[n].mr and not tables[n].remove), None)
+    if own is None or (outside and not (given and given < own)):
+        return
+    planes = (given and tables[given].planes) or _ends(crank)
+    now, most = (
+        (given and tables[given].mr) or 0.0,
+        max(map(abs, demand(crank)[0].in_planes(planes))),
+    )
+    exact = (now + most * n / _STEPS for n in range(1, _STEPS + 1) if most)
+    steps = []
+    for mr in dict.fromkeys(round_size(size, math.ceil) for size in exact):
+        value, ounces = typed(mr, "kg mm"), f"{float(f'{mr / OUNCE / INCH:.3g}'):.10g} oz·in"
+        where = "on each" if len(planes) > 1 else "in one plane, which leaves a couple"
+        if given:
+            steps.append(Change({f"balancer.{given}.mr": value}, f"{ounces} {where}"))
+        else:
+            table = {"type": "counterweight", "planes": list(map(typed, planes)), "mr": value}
+            steps.append(Change({}, f"external weight of {ounces} {where}", table, own))
+    yield Lever("mr", steps)
+
+
+def _ends(crank: BareCrank) -> Sequence[float]:
+    """Where a damper and a flywheel would be. One throw's are as far out as each other."""
+    layout, unit = crank.layout, crank.layout.unit
+
+    def on(end: Stub | None, shoulder: float, side: int) -> float:
+        return (end.front + end.back) / 2 if end else shoulder + side * 0.6 * unit
+
+    front = on(crank.nose, layout.journals[0].front, -1)
+    if isinstance(crank.tail, Stub | None):
+        back = on(crank.tail, layout.journals[-1].back, 1)
+    else:
+        back = on(None, crank.tail.back, 1)
+    # Beyond the pistons, where nothing holds a weight's radius.
+    mr = max(map(abs, demand(crank)[0].in_planes([front, back])))
+    aside = crank.spec.margin + (0.5 * natural_size(mr, STEEL) if mr else 0)
+    front = min(front, *(p.z - p.bore / 2 - aside for p in layout.pistons))
+    back = max(back, *(p.z + p.bore / 2 + aside for p in layout.pistons))
+    planes, middle = [front, back], sum(pin.z for pin in layout.pins) / len(layout.pins)
+    if crank.spec.table.style == "overhung":
+        planes = [front]
+    elif len({c.throw for c in crank.spec.cylinders}) == 1:
+        planes = [middle + side * max(middle - front, back - middle) for side in (-1, 1)]
+    digits = -math.floor(math.log10(unit / 5))
+    return [round(z, digits) + 0.0 for z in planes]
+
+
+def _of_lobes(crank: BareCrank) -> Iterator[Lever]:
+    table, layout = crank.spec.table, crank.layout
+    webs = zip(crank.bare_webs, layout.webs, strict=True)
+    if not table.slugs:
+        yield _choice("slugs", True)
+    if table.lobe_webs != "all":
+        yield _choice("lobe_webs", "all")
+    if table.lobe not in ("sector", "cam") and not table.outline:
+        yield _choice("lobe", "sector")
+    if table.lobe != "cam" and table.style != "bolt-on":
+        yield _choice("lobe", "cam")
+    if table.lobe_span:
+        spans = range(5 * math.floor(table.lobe_span / 5) + 5, 180, 5)
+        yield Lever("lobe_span", [Change({"crankshaft.lobe_span": f"{s} deg"}) for s in spans])
+    widest = max(bare.limit for bare in crank.bare_webs)
+    held = any(bare.limit < skirt_limit(crank.spec, layout, web) for bare, web in webs)
+    held = held and not table.outline
+    yield _size("max_radius", table.max_radius or (widest if held else None), 2.5)
+    sizes = [web.size for web in crank.layout.webs]
+    if table.web_thickness and len(sizes) > 2:
+        ends = ([size, *sizes[1:-1], size] for size in _sizes(max(sizes[0], sizes[-1]), 2))
+        if not any(web.flying for web in crank.layout.webs):
+            yield _webs(list(ends), "thicker end webs")
+
+
+def _webs(lists: Sequence[Sequence[float]], remark: str) -> Lever:
+    values = ({"crankshaft.web_thickness": list(map(typed, sizes))} for sizes in lists)
+    return Lever("web_thickness", [Change(value, remark) for value in values])
+
+
+def _factor(solution: Solution) -> Iterator[Lever]:
+    own = {weight.balancer for weight in solution.crank_weights}
+    if solution.factor and len(own) == 1:
+        key, remark = f"balancer.{own.pop()}.factor", f"now {solution.factor:.3g}"
+        percents = range(math.ceil(100 * solution.factor - 1e-6) - 1, -1, -1)
+        yield Lever("factor", [Change({key: percent / 100}, remark) for percent in percents])
+
+
+def _named(trial: Trial) -> Iterator[Lever]:
+    """A size that an obstacle is about may be too small or too large."""
+    table = _table(trial)
+    match = re.match(r"crankshaft\.(\w+) = ", trial.obstacle)
+    if match and isinstance(now := getattr(table, match[1], None), float):
+        yield _size(match[1], now, 2.5)
+        yield _size(match[1], now, 0.3)
+        if match[1] != "max_radius":  # the crankcase is still there
+            yield _choice(match[1], None)
+    if match and match[1] == "lobe":
+        yield _choice("lobe", "sector")
+    if match and match[1] == "style":
+        yield _choice("style", "one-piece")
+    if "flange" in trial.obstacle or trial.crank:
+        yield Lever("flange_diameter", [Change({"crankshaft.flange_diameter": 0}, "a keyed tail")])
+
+
+def _of_crank(trial: Trial) -> Iterator[Lever]:
+    table, given = _table(trial), _table(trial).web_thickness
+    times = 0.4 if trial.obstacle else 2.5
+    if isinstance(given, tuple):
+        shares = (size / max(given) for size in _sizes(max(given), times))
+        lists = [[round_size(share * size) for size in given] for share in shares]
+        yield _webs(lists, "thinner webs" if trial.obstacle else "thicker webs")
+    else:
+        yield _size("web_thickness", given, times)
+    if given:
+        yield _choice("web_thickness", None)
+    yield from _journals(table, 0.8)
+    yield _size("pin_length", table.pin_length, 0.4)
+    if trial.obstacle:
+        yield _size("pin_length", table.pin_length, 2.5)
+        yield _size("max_radius", table.max_radius, 2.5)
+
+
+def _journals(table: Crankshaft, times: float) -> Iterator[Lever]:
+    yield _size("pin_diameter", table.pin_diameter, times)
+    yield _size("main_diameter", table.main_diameter, times)
+
+
+def _of_engine(solution: Solution) -> Iterator[Lever]:
+    engine, cylinders = solution.machine.engine, solution.cylinders
+    pistons = pistons_without_crank(cylinders, ())
+    if any(piston.skirt > piston.boss_depth for piston in pistons):
+        yield _of_cylinders(solution, "boss_depth", max(p.boss_depth for p in pistons), 0.35)
+    yield _of_cylinders(solution, "skirt", max(p.skirt for p in pistons), 0.35)
+    yield _of_cylinders(solution, "rod_width", max(c.rod_width or 0 for c in cylinders), 0.4)
+    shortest = min(c.rod.length for c in cylinders if not c.link)
+    yield _of_cylinders(solution, "rod_length", shortest, 2.5)
+    if engine and len({c.throw for c in cylinders}) > 1:
+        yield _size("pitch", engine.pitch, 4, "engine")
+
+
+def _pistons(solution: Solution) -> float:
+    tables = filter(None, (solution.machine.engine, *solution.machine.cylinders))
+    return max(table.piston_mass or 0 for table in tables)
+
+
+def _of_cylinders(solution: Solution, key: str, now: float, times: float) -> Lever:
+    """A bound on a key, put on `[engine]` and on each `[[cylinder]]` that gives more of its own.
+
+    A shorter skirt takes the pin bosses up with it.
+    """
+    machine, unit = solution.machine, "kg" if key.endswith("_mass") else "mm"
+    own = {f"cylinder.{n}": table for n, table in enumerate(machine.cylinders, 1)}
+    inherited = not own or any(getattr(table, key) is None for table in own.values())
+    tables = ({"engine": machine.engine} if inherited else {}) | own
+    steps = []
+    for size in _sizes(now, times):
+        values = {}
+        for name in (key, "boss_depth") if key == "skirt" else (key,):
+            for place, table in tables.items():
+                given = getattr(table, name, None)
+                if given is None and (place, name) == ("engine", key):
+                    given = now
+                if given is not None and (size - given) * (times - 1) > 0:
+                    values[f"{place}.{name}"] = typed(size, unit)
+        steps += [Change(values, f"now {now:.4g} {unit}")] if values else []
+    return Lever(key, steps)

@@ -1,1 +1,0 @@
-"""Round faces, from a solid or a mesh, and the lines that they are round about."""
