@@ -17,11 +17,11 @@ TYPE_CHECKING = False  # even `typing` would delay the command line's handling o
 if TYPE_CHECKING:
     from .batches.run import batch
     from .design import Design, build
+    from .existing.inspecting import inspect
     from .existing.inspection import Inspection
-    from .existing.sources import inspect
     from .files.toml import load
+    from .fitting.fit import fit
     from .fitting.result import Fit, FitError
-    from .fitting.run import fit
     from .reports.page import write_report
     from .solver.balance.rotor import permissible_unbalance
     from .solver.balance.solution import Solution, solve
@@ -88,10 +88,10 @@ _LAZY = {
     ".batches.run": ("batch",),
     ".design": ("Design", "build"),
     ".existing.inspection": ("Inspection",),
-    ".existing.sources": ("inspect",),
+    ".existing.inspecting": ("inspect",),
     ".files.toml": ("load",),
     ".fitting.result": ("Fit", "FitError"),
-    ".fitting.run": ("fit",),
+    ".fitting.fit": ("fit",),
     ".reports.page": ("write_report",),
     ".solver.balance.weights": ("Weight",),
     ".solver.balance.rotor": ("permissible_unbalance",),

@@ -8,7 +8,6 @@ from typing import Any
 
 import cadquery as cq
 
-from .aside import InPlace
 from .geometry import assembly
 from .geometry.assembly import Moving
 from .geometry.build import BuiltParts, build_parts
@@ -20,13 +19,14 @@ from .geometry.parts.part import Part
 from .geometry.parts.proof import Proof, require_within
 from .geometry.plan import plan_build
 from .geometry.remedies.advice import with_remedies
+from .output.disk import StrPath, file_name
 from .output.folder import drafting
 from .output.manifest import ASSEMBLY, export_parts, part_record, study_record
-from .output.names import StrPath, file_name
 from .reports import design_tables, load_tables, solution_tables
 from .reports.answer import answer
 from .reports.display import TextTable, Units, as_text, units_named
 from .reports.plotter import Plotter
+from .second_process import InPlace
 from .solver.balance.as_built import built_doubts, with_crank
 from .solver.balance.records import residual_record
 from .solver.balance.solution import Solution

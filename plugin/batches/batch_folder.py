@@ -1,6 +1,6 @@
 """The batch folder's own record of what it holds, which makes every row whole or absent.
 
-    DIR/.cq-balance/rows/NAME.json    what was written for a row, and from which input
+DIR/.cq-balance/rows/NAME.json    what was written for a row, and from which input
     DIR/.cq-balance/NAME.ours         the hashes that the summary or the plot may have
     DIR/.cq-balance/work/NAME/        a row on its way in: new/, then record.json, perhaps old/
     DIR/.cq-balance/earlier/          what release 0.1 wrote: with no hashes, it may hold changes
@@ -12,7 +12,10 @@ A row with no folder yet has nothing to put back: its record is written, then it
 import contextlib
 import json
 import os
-from collections.abc import Iterator, Mapping
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -20,6 +23,7 @@ from typing import Any
 
 from cq_balance.interrupts import tidying
 from cq_balance.output.disk import (
+    file_name,
     move,
     naming,
     overwrite,
@@ -39,7 +43,7 @@ from cq_balance.output.ownership import (
     require_free,
 )
 from cq_balance.output.scratch import PATIENCE, Lock
-from cq_balance.solver.errors import InputError
+from cq_balance.solver.errors import InputError, quoted
 from cq_balance.solver.quantities.fields import FORMAT
 
 from . import versions
@@ -47,6 +51,10 @@ from .worker import Figures, Job, Outcome
 
 HIDDEN = ".cq-balance"
 EARLIER = Path(HIDDEN, "earlier")
+
+
+_SIGNS = {"+": "plus", "-": "minus", "−": "minus"}
+_MOST_NAMED = 20
 
 
 def fingerprint(job: Job) -> str:
@@ -242,3 +250,43 @@ def opened(folder: Path) -> Iterator[BatchFolder]:
             yield output
     finally:
         lock.release()
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _with_sign_spelled(name: str) -> str:
+    return file_name(re.sub("^[-+−]", lambda sign: _SIGNS[sign[0]], name))
+
+
+def _with_hash(name: str) -> str:
+    digest = hash_of(_folded(name).encode(errors="replace"))
+    return f"{file_name(name[:24])}-{digest[:8]}"
+
+
+def folder_names(names: Sequence[str], reserved: Mapping[str, str]) -> list[str]:
+    """Each name made safe as a folder, whatever their order. `reserved` says what else is there.
+
+    Those that this makes alike, such as +.030 and -.030, are told apart. Raises InputError for
+    names that are alike already, letter case aside.
+    """
+    folders = [file_name(name) for name in names]
+    for longer in (_with_sign_spelled, _with_hash):
+        distinct = {(_folded(f), _folded(n)) for f, n in zip(folders, names, strict=True)}
+        uses = Counter(folder for folder, _ in distinct)
+        folders = [
+            longer(name) if uses[_folded(folder)] > 1 and folder != name else folder
+            for name, folder in zip(names, folders, strict=True)
+        ]
+    users = {folder: [what] for folder, what in reserved.items()}
+    for name, folder in zip(names, folders, strict=True):
+        users.setdefault(_folded(folder), []).append(quoted(name))
+    clashes = [
+        f"name is repeated: {' and '.join(sharing[:3])} would share {folder}"
+        for folder, sharing in users.items()
+        if len(sharing) > 1
+    ]
+    if clashes:
+        raise InputError(*clashes[:_MOST_NAMED])
+    return folders

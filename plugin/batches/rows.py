@@ -11,9 +11,9 @@ from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
-from cq_balance.aside import second_process
 from cq_balance.files.named import FILE_KEYS, FileReader, file_reader, with_files
 from cq_balance.files.spreadsheets.cells import MAX_ROWS
+from cq_balance.second_process import second_process
 from cq_balance.solver.errors import InputError, mistake, nearest, one_line, quoted
 from cq_balance.solver.model.machine import Machine, changed
 from cq_balance.solver.model.part_tables import Counterweight

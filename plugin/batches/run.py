@@ -10,22 +10,19 @@ from typing import Annotated, Self
 
 from pydantic import model_validator
 
-from cq_balance.aside import cores
-from cq_balance.output.disk import describe
-from cq_balance.output.names import StrPath
+from cq_balance.output.disk import StrPath, describe
 from cq_balance.output.scratch import clear_temporary
 from cq_balance.reports.display import units_named
+from cq_balance.second_process import cores
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.quantities.fields import measured, whole
 from cq_balance.solver.quantities.table import Table, read_table
 
 from . import pools
-from .batch_folder import BatchFolder, opened
-from .folder_names import folder_names
+from .batch_folder import BatchFolder, folder_names, opened
 from .rows import Row
-from .summary import RowResult, summary_csv
-from .sweep_plot import sweep_png
+from .summary import RowResult, summary_csv, sweep_png
 from .worker import Job, Outcome, packed, run_job
 
 SUMMARY, PLOT = "summary.csv", "sweep.png"

@@ -10,7 +10,7 @@ import typer
 from cq_balance.output.disk import describe
 from cq_balance.solver.errors import BalanceError, InputError
 
-from . import batch, inspect, machines, search
+from . import batch, inspect, machines
 from .options import say
 
 app = typer.Typer(
@@ -27,7 +27,7 @@ for command in (
     machines.solve,
     machines.build,
     machines.compare,
-    search.search,
+    machines.search,
     inspect.inspect,
     batch.batch,
 ):

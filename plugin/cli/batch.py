@@ -51,11 +51,11 @@ def batch(
     ] = None,
 ) -> None:
     """Build once for each row of a table. Run it again to carry on where it stopped."""
-    from cq_balance.aside import cores
     from cq_balance.batches.batch_folder import EARLIER
     from cq_balance.batches.rows import sweep_rows
     from cq_balance.batches.run import PLOT, SUMMARY, Options, run_rows
-    from cq_balance.batches.table import table_rows
+    from cq_balance.batches.table_rows import table_rows
+    from cq_balance.second_process import cores
 
     shown, jobs = units_named(units), cores() if jobs is None else jobs
     given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}

@@ -86,7 +86,7 @@ def inspect(
     units: UnitsName = "metric",
 ) -> None:
     """Weigh a part that exists, and say how to correct it."""
-    from cq_balance.existing import correction, sources
+    from cq_balance.existing import inspecting, inspection
     from cq_balance.reports import inspection_tables
 
     shown = units_named(units)
@@ -95,7 +95,7 @@ def inspect(
     for pair in body or ():
         if "=" not in pair:
             raise InputError(mistake("--body", pair, "write NAME=DENSITY, such as 2=tungsten"))
-    found = sources.inspect(
+    found = inspecting.inspect(
         parts,
         density,
         bodies={name: value for name, _, value in (pair.rpartition("=") for pair in body or ())},
@@ -125,7 +125,7 @@ def inspect(
     }
     given = {key: value for key, value in method.items() if value is not None}
     by = correct or ("weights" if positions else "slugs" if slug else "holes")
-    fix = correction.correct(found, given | {"by": by}) if correct or given or output else None
+    fix = inspection.correct(found, given | {"by": by}) if correct or given or output else None
     final = fix.inspection if fix else found  # the correction may have chosen other planes
     record, tables = final.to_dict(), list(inspection_tables.findings(final, shown))
     if fix:
@@ -134,7 +134,7 @@ def inspect(
     if fix and output and fix.complete:
         from cq_balance.reports.design_tables import checks
 
-        record, proofs = correction.export(fix, output, drawings, shown)
+        record, proofs = inspection.export(fix, output, drawings, shown)
         warn(f"{output}: {text}" for text in record["warnings"][len(found.warnings) :])
         tables += [checks([(p.part, [("STEP", p.step), ("STL", p.stl)])], shown) for p in proofs]
     if as_json:
@@ -143,6 +143,6 @@ def inspect(
         print_tables(tables, sys.stdout)
     if fix:
         try:
-            correction.require_complete(fix)
+            inspection.require_complete(fix)
         except DesignError as refusal:
             raise DesignError(*map(shown.prose, refusal.args)) from None

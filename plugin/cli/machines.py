@@ -1,4 +1,4 @@
-"""The commands that start from a machine file: new, solve, build and compare."""
+"""The commands that start from a machine file: new, solve, build, compare and search."""
 
 import sys
 from contextlib import nullcontext
@@ -21,11 +21,11 @@ from cq_balance.solver.balance import solution as solver
 from cq_balance.solver.balance.as_built import unbuilt_doubts
 from cq_balance.solver.balance.records import instant_record
 from cq_balance.solver.engine.layouts import LAYOUTS
-from cq_balance.solver.errors import DesignError, InputError
+from cq_balance.solver.errors import BalanceError, DesignError, InputError
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.quantities.fields import FORMAT, read_angle
 
-from .options import Drawings, Json, MachineFile, Output, Report, UnitsName, warn
+from .options import Drawings, Json, MachineFile, Output, Report, UnitsName, progress_bar, warn
 
 
 def new(
@@ -131,8 +131,8 @@ def build(
     require_folder(output)
     shown = shown.keeping(solution.machine)
     warn(f"{file}: {shown.prose(text)}" for text in solution.warnings)
-    from cq_balance.aside import second_process
     from cq_balance.reports.plotter import Plotter
+    from cq_balance.second_process import second_process
 
     has_crank = solution.machine.crankshaft is not None
     with second_process((report or has_crank) and "cadquery" not in sys.modules) as aside:
@@ -189,3 +189,39 @@ def compare(
         print(json_text({"format": FORMAT, "machines": [s.to_dict() for s in solutions]}), end="")
     else:
         print_tables([comparison(solutions, files, shown)], sys.stdout)
+
+
+def search(
+    file: MachineFile,
+    by: Annotated[
+        str,
+        typer.Option(
+            metavar="LOAD",
+            help="Such as force.2, couple.1, torque.3 or bending; by default, what is left after "
+            "counterweights.",
+            show_default=False,
+        ),
+    ] = "left",
+    top: Annotated[int, typer.Option(metavar="N", help="How many cranks to give.")] = 10,
+    as_json: Json = False,
+    units: UnitsName = "metric",
+) -> None:
+    """Rank the cranks that fire the file's cylinders evenly."""
+    from cq_balance.reports.search_tables import ranking_tables
+    from cq_balance.solver.quantities.table import read_table
+    from cq_balance.solver.search.ranking import Options, rank_cranks
+
+    options, shown = read_table(Options, {"by": by, "top": top}), units_named(units)
+    machine = load(file)
+    try:
+        with progress_bar("Cranks") as advance:
+            ranking = rank_cranks(machine, options, advance)
+    except BalanceError as error:
+        raise error.within(file) from None
+    warn(f"{file}: {shown.keeping(machine).prose(text)}" for text in ranking.warnings)
+    if as_json:
+        print(json_text(ranking.to_dict()), end="")
+        return
+    print_tables(ranking_tables(ranking, shown), sys.stdout)
+    for number, crank in enumerate(ranking.cranks, 1):  # as they are, for a table would fold them
+        print(f"# {number}", *crank.lines, sep="\n")

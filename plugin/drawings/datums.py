@@ -1,12 +1,14 @@
-"""What a drawing measures from, and how it writes places and directions in its tables."""
+"""What a drawing measures from, and how it words its tables and its title block."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cq_balance.reports.display import TextTable, Units
+from cq_balance.solver.quantities.materials import MATERIALS, material_name
 from cq_balance.solver.unbalance import angle_of
 
-from .paper.figures import ANGLE_DECIMALS, Figures
+from .paper.frame import Title
+from .paper.lettering import ANGLE_DECIMALS, Figures
 
 
 @dataclass(frozen=True)
@@ -44,3 +46,23 @@ def tag(name: str) -> str:
     """What stands for a feature on a view: M2 for Main 2. One without a number needs none."""
     kind, _, number = name.partition(" ")
     return kind[0] + number if number else ""
+
+
+def material(density: float) -> str:
+    named = density in MATERIALS.values()
+    return material_name(density).replace("-", " ").capitalize() if named else "Of this density"
+
+
+def title_of(
+    name: str, machine: str, densities: Sequence[float], mass: float | None, units: Units
+) -> Title:
+    """The first of the `densities` is that of the part's own metal."""
+    metal = material(densities[0]) if densities else "–"
+    return Title(
+        name=name,
+        machine=machine,
+        kind="Part drawing",
+        material=metal + (", and others" if len(set(densities)) > 1 else ""),
+        density=units.full(densities[0] if densities else None, "density"),
+        mass=units.mass(mass),
+    )

@@ -14,15 +14,14 @@ from cq_balance.reports.display import TextTable, Units
 from cq_balance.reports.turning_table import diameter_places
 from cq_balance.solver.unbalance import Reals, polar
 
-from .holes import mark_places, show_holes
+from .datums import title_of
+from .hole_views import mark_places, show_holes
 from .paper.block import Block
-from .paper.figures import Figures
 from .paper.frame import Drawing, framed
-from .paper.lettering import LARGE
+from .paper.lettering import LARGE, Figures
 from .paper.marks import OUTLINE, PHANTOM, RULE, Stroke, centred, circle, line
 from .paper.sheets import ANSI, ISO, filled, first_sheet
 from .paper.tables import note_blocks, table_blocks
-from .titles import title_of
 from .views import Eye, View, figures_for
 
 _SIDE, _END = Eye.side(1), Eye.end(1)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cq_balance.geometry.existing.correction_plan import CorrectionPlan
 from cq_balance.geometry.parts.part import Part
-from cq_balance.output.names import file_name
+from cq_balance.output.disk import file_name
 from cq_balance.reports.display import Units
 from cq_balance.solver.balance.solution import Solution
 

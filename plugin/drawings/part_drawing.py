@@ -13,15 +13,14 @@ from cq_balance.solver.balance.solution import Solution
 
 from . import shafts
 from .balance_note import balance_tables
-from .bodies import dimension_plainly, features_of
-from .datums import Datums
-from .holes import hole_table, show_holes
+from .datums import Datums, material, title_of
+from .hole_views import hole_table, show_holes
 from .paper.block import Block
 from .paper.frame import Drawing, framed
 from .paper.sheets import ANSI, ISO, Standard, filled, first_sheet
 from .paper.tables import note_blocks, table_blocks
+from .plain_parts import dimension_plainly, features_of
 from .slabs import Face, dimension_face, distinct_faces, face_tables, face_view
-from .titles import material, title_of
 from .views import Eye, View, arranged, box_of, figures_for
 
 _SIMPLE = 80  # faces: the hidden lines of more would be a tangle

@@ -13,7 +13,7 @@ from cq_balance.solver.unbalance import angle_of
 
 from .paper.block import Block
 from .paper.dimensions import Dimensioned
-from .paper.figures import ANGLE_DECIMALS, Figures
+from .paper.lettering import ANGLE_DECIMALS, Figures
 from .paper.marks import CENTRE, HATCH, HIDDEN, OUTLINE, Box, Pen, Stroke, extremes, line
 
 if TYPE_CHECKING:

@@ -1,19 +1,92 @@
-"""The result of `inspect`."""
+"""The results of `inspect` and of `Inspection.correct`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from cq_balance.geometry.existing.correction_plan import TOO_LIGHT, CorrectionPlan, plan_correction
 from cq_balance.geometry.existing.hole_sites import PartSurface
 from cq_balance.geometry.existing.measurement import Measurement
-from cq_balance.reports.display import as_text, units_named
-from cq_balance.reports.inspection_tables import findings
+from cq_balance.output.disk import StrPath
+from cq_balance.output.folder import drafting
+from cq_balance.reports.display import Units, as_text, units_named
+from cq_balance.reports.inspection_tables import findings, instruction
+from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.fields import Value
 from cq_balance.solver.unbalance import beyond
 
-from .correction import Correction, correct
-
 if TYPE_CHECKING:
     import cadquery as cq
+
+    from cq_balance.geometry.parts.proof import Proof
+
+
+@dataclass(frozen=True, eq=False)
+class Correction(CorrectionPlan):
+    """The lobes that are `turned`, the `holes` to drill or `weights` to add, what they leave, and
+    the corrected part."""
+
+    @property
+    def assembly(self) -> "cq.Assembly":
+        """The corrected part with any slugs, its axis on z."""
+        from cq_balance.geometry.assembly import assemble, at, body_name, colour_of
+
+        part = self.part()
+        contents = (
+            (body_name(part, b), b.solid, at(0j, 0, 0), colour_of(part, b)) for b in part.bodies
+        )
+        return assemble("corrected", contents)
+
+    def export(
+        self, folder: StrPath, *, drawings: bool = False, units: str = "metric"
+    ) -> dict[str, Any]:
+        """Write the corrected part as STEP and STL, weigh the files, and return the manifest.
+
+        `drawings` adds a drilling sheet, which is all that is written if no solid was cut.
+        """
+        return export(self, folder, drawings, units_named(units))[0]
+
+    def table(self, units: str = "metric") -> str:
+        """The instruction as text."""
+        return as_text(instruction(self, units_named(units)))
+
+
+def correct(found: Measurement, options: Mapping[str, object]) -> Correction:
+    return Correction(**vars(plan_correction(found, options)))
+
+
+def export(
+    correction: Correction, folder: StrPath, drawings: bool, units: Units
+) -> tuple[dict[str, Any], list["Proof"]]:
+    """`Correction.export`, which also hands back the proofs for a table."""
+    from cq_balance.geometry.kernel.exchange import kernel_guard
+    from cq_balance.output.manifest import export_parts, part_record
+
+    require_complete(correction)
+    cut = any(body.solid for body in correction.bodies)
+    parts = [correction.part()] if cut or not drawings else []
+    with drafting(folder) as draft, kernel_guard():
+        proofs = export_parts(parts, draft.new)
+        record = correction.inspection.to_dict() | {"correction": correction.to_dict()}
+        record["parts"] = list(map(part_record, proofs))
+        if drawings:
+            from cq_balance.drawings.files import draw_correction
+
+            record["drawing"] = draw_correction(correction, units, draft.new)
+        return draft.publish(record, correction.inspection.sources), proofs
+
+
+def require_complete(correction: Correction) -> None:
+    """Raise DesignError, with what is left, if the planes cannot take the whole correction."""
+    if not correction.complete:
+        pairs = zip(correction.inspection.planes, correction.left, strict=True)
+        left = " and ".join(f"{abs(mr):.4g} kg·mm at z = {plane.z:g}" for plane, mr in pairs)
+        if correction.unturned == TOO_LIGHT:
+            raise DesignError(f"{TOO_LIGHT}: it is off by {left}. Add metal with --correct slugs.")
+        advice = "Try other planes, deeper holes, slugs or weights"
+        raise DesignError(
+            f"it cannot be wholly corrected in those planes: {left} would be left. {advice}."
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,13 +17,13 @@ FileReader = Callable[[str, str, str], object]
 
 
 def _trace(name: object, folders: Sequence[Path] = (Path(),), bare: str = "") -> object:
-    from .trace_columns import read_trace
+    from .pressure_traces import read_trace
 
     return read_trace(located(str(name), folders), str(name), bare)
 
 
 def _outline(source: object, folders: Sequence[Path] = (Path(),), bare: str = "") -> object:
-    from .envelopes.sources import drawn
+    from .envelopes.drawn_shapes import drawn
 
     return drawn(source, tuple(folders), bare)
 

@@ -16,16 +16,16 @@ from cq_balance.geometry.kernel.exchange import kernel_guard, write_step
 from cq_balance.geometry.kernel.weigh import MassProperties
 from cq_balance.geometry.parts.part import SOLID_LIMIT, Body, Part, body_name
 from cq_balance.geometry.parts.proof import require_within
+from cq_balance.output.disk import StrPath
 from cq_balance.output.folder import drafting
 from cq_balance.output.manifest import ASSEMBLY, export_parts, part_record
-from cq_balance.output.names import StrPath
 from cq_balance.reports.display import TextTable, Units, as_text, number, percent, units_named
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.fields import FORMAT
 from cq_balance.solver.unbalance import Unbalance, beyond
 
-from .model import Build, Drawn, Model
 from .target import Target
+from .user_model import Build, Drawn, Model
 
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")  # CadQuery's name for no name
 

@@ -8,9 +8,8 @@ import cadquery as cq
 from cq_balance.geometry.existing.survey.frame import direction_name
 from cq_balance.solver.unbalance import Unbalance, angle_of, beyond
 
-from .model import Build, Model
-from .parameters import spelled
 from .target import Target
+from .user_model import Build, Model, spelled
 
 
 def _said(unbalance: Unbalance, target: Target) -> str:

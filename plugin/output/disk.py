@@ -1,4 +1,4 @@
-"""Moving files on any system, with errors that name the file as the user knows it."""
+"""Naming and moving files on any system, with errors that name the file as the user knows it."""
 
 import contextlib
 import errno
@@ -7,12 +7,19 @@ import os
 import re
 import shutil
 import stat
+import sys
 import time
+import unicodedata
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TypeVar
 
 from cq_balance.solver.errors import InputError
+
+StrPath = str | os.PathLike[str]
+
+_DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[\d¹²³]) *(\.|$)", re.IGNORECASE)
+
 
 T = TypeVar("T")
 
@@ -22,6 +29,16 @@ _RESERVED = re.compile(
 )
 _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.8)  # seconds; enough for a virus scanner to let go
 _HELD = "it is open in another program, or protected; close it and run this again"
+
+
+def file_name(name: str) -> str:
+    """A name that is one plain file or folder on every system, never a path or a hidden file."""
+    safe = re.sub(r"[^\w .,+()°=-]+", "_", unicodedata.normalize("NFC", name))
+    disk = sys.getfilesystemencoding()
+    safe = safe.encode(disk, "backslashreplace").decode(disk).replace("\\", "_")
+    safe = safe.encode()[:120].decode(errors="ignore").strip(" .")
+    safe = re.sub(r"^[-+=]+", "_", safe) or "_"
+    return f"_{safe}" if _DEVICE.match(safe) else safe
 
 
 def patiently(action: Callable[[], T], shown: Path) -> T:

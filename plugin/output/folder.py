@@ -18,8 +18,7 @@ from pydantic_core import to_json
 
 from cq_balance.solver.errors import InputError, quoted
 
-from .disk import move, naming, overwrite, require_folder, require_possible, unused
-from .names import StrPath
+from .disk import StrPath, move, naming, overwrite, require_folder, require_possible, unused
 from .ownership import (
     BLANK_SEAL,
     contents,

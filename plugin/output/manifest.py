@@ -17,7 +17,7 @@ from cq_balance.solver.balance.records import (
 )
 from cq_balance.solver.shaft.bearings import Bearing
 
-from .names import file_name
+from .disk import file_name
 
 ASSEMBLY = "assembly"
 

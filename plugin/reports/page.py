@@ -10,8 +10,8 @@ from pathlib import Path
 
 import jinja2
 
+from cq_balance.output.disk import StrPath
 from cq_balance.output.folder import write_file
-from cq_balance.output.names import StrPath
 from cq_balance.output.ownership import BLANK_SEAL, sealed
 from cq_balance.solver.balance.solution import Solution
 

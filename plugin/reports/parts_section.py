@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from cq_balance.aside import InPlace
 from cq_balance.geometry.assembly import Moving
 from cq_balance.geometry.crank.study import CrankStudy
 from cq_balance.geometry.parts.part import Part
 from cq_balance.geometry.parts.proof import Proof
+from cq_balance.second_process import InPlace
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.quantities.materials import material_name
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
-from cq_balance.aside import InPlace
+from cq_balance.second_process import InPlace
 from cq_balance.solver.balance.solution import Solution
 
 from .display import Units

@@ -21,7 +21,7 @@ import cq_balance as cb
 from cq_balance import plots
 from cq_balance.batches.rows import known_keys
 from cq_balance.cli import app
-from cq_balance.existing.correction import Correction
+from cq_balance.existing.inspection import Correction
 from cq_balance.solver.search.ranking import Options, rank_cranks
 from support import EXAMPLES, ROOT
 

@@ -1,16 +1,29 @@
 """A view or a table: marks that stay together, each new one set clear of those before it."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
+from cq_balance.geometry.outlines.outline import Edge, meetings
 from cq_balance.solver.unbalance import Vectors
 
-from .clearing import cleared
-from .marks import HATCH, Box, Mark, Stroke, Text, extremes, pieces
+from .marks import (
+    HATCH,
+    OUTLINE,
+    Arrow,
+    Box,
+    Dimension,
+    Mark,
+    Stroke,
+    Text,
+    extremes,
+    pieces,
+    rectangle,
+)
 
 _STEP = 0.8  # mm between the points that stand for a line
 _CLEAR = 0.3  # mm round a text
@@ -106,3 +119,32 @@ def _points(stroke: Stroke) -> Vectors:
                 yield edge.start + (edge.end - edge.start) * t
 
     return np.concatenate(list(along()))
+
+
+def cleared(mark: Mark, texts: Sequence[Box]) -> Sequence[Mark]:
+    if isinstance(mark, Dimension):
+        lines = (piece for each in mark.lines for piece in _broken(each, texts))
+        return [replace(mark, lines=tuple(lines))]
+    return _broken(mark, texts) if isinstance(mark, Stroke) else [mark]
+
+
+def _broken(mark: Stroke | Arrow, texts: Sequence[Box]) -> Sequence[Stroke | Arrow]:
+    if isinstance(mark, Arrow) or mark.pen == OUTLINE:
+        return [mark]
+    near = list(filter(Box.around(extremes(mark.edges)).meets, texts))
+    kept = [piece for edge in mark.edges for piece in _outside(edge, near)] if near else mark.edges
+    return [mark] if tuple(kept) == mark.edges else [Stroke((edge,), mark.pen) for edge in kept]
+
+
+def _outside(edge: Edge, boxes: Sequence[Box]) -> Iterator[Edge]:
+    def covered(point: complex) -> bool:
+        return any(box.grown(1e-6).holds(Box.around([point])) for box in boxes)
+
+    sides = (side for box in boxes for side in rectangle(box, OUTLINE).edges)
+    crossings = (
+        (p for side in sides for p in meetings(side, edge) if covered(p)) if edge.length else ()
+    )
+    cuts = sorted(t for t in map(edge.fraction, crossings) if 0 < t < 1)
+    for first, last in pairwise([0.0, *cuts, 1.0]):
+        if not covered(edge.at((first + last) / 2)):
+            yield edge.between(first, last) if cuts else edge

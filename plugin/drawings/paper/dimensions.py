@@ -8,8 +8,7 @@ from itertools import count
 from cq_balance.geometry.outlines.outline import TAU, Edge, arc
 
 from .block import Block
-from .figures import ANGLE_DECIMALS, Figures
-from .lettering import SMALL, width
+from .lettering import ANGLE_DECIMALS, SMALL, Figures, width
 from .marks import (
     ARROW,
     THIN,

@@ -16,9 +16,8 @@ from ezdxf.lldxf import const
 from cq_balance.geometry.outlines.outline import TAU, Edge
 
 from .dimensions import GAP, LIFT, OVERSHOOT
-from .figures import ANGLE_DECIMALS, Figures
 from .frame import Drawing
-from .lettering import SMALL
+from .lettering import ANGLE_DECIMALS, SMALL, Figures
 from .marks import ARROW, PENS, RULE, THIN, Arrow, Dimension, Plain, Stroke, Text
 from .sheets import Sheet, scale_name
 

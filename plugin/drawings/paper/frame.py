@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from importlib import metadata
 
 from .block import Block
-from .figures import Figures
-from .lettering import LARGE, SMALL, TITLE, plain, width, wrapped
+from .lettering import LARGE, SMALL, TITLE, Figures, plain, width, wrapped
 from .marks import CENTRE, FRAME, RULE, Box, Mark, Text, centred, circle, line, rectangle
 from .sheets import Paper, Sheet, scale_name
 

@@ -1,10 +1,13 @@
-"""How wide a text is, and how it is broken into lines. Heights are those of a capital, in mm.
+"""How a drawing writes its numbers, how wide a text is, and how it is broken into lines.
+
+Heights are those of a capital, in mm.
 
 Widths are those of matplotlib's own font, which the PDF holds. The DXF's Arial is narrower.
 """
 
 import importlib.util
 import unicodedata
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -13,6 +16,9 @@ from reportlab.pdfbase.ttfonts import TTFont
 
 SMALL, LARGE, TITLE = 2.5, 3.5, 5.0  # of ISO 3098
 CAPITAL = 0.729  # of the font's size
+
+
+ANGLE_DECIMALS = 2
 
 
 @cache
@@ -67,3 +73,28 @@ def wrapped(text: str, room: float, height: float = SMALL, most: int | None = No
         kept = min(len(text) - 2, sum(map(len, lines[:most]))) // 2
         return wrapped(f"{text[:kept]}…{text[len(text) - kept :]}", room, height, most)
     return lines
+
+
+@dataclass(frozen=True)
+class Figures:
+    """How lengths are written: in a `unit` of so many mm, to so many `decimals`. Inches keep
+    their last zeros, and millimetres do not."""
+
+    unit: float
+    decimals: int
+
+    @property
+    def inch(self) -> bool:
+        return self.unit != 1
+
+    def length(self, size: float, more: int = 0) -> str:
+        return _fixed(size / self.unit, self.decimals + more, keep_zeros=self.inch)
+
+    @staticmethod
+    def angle(degrees: float) -> str:
+        return _fixed(degrees, ANGLE_DECIMALS) + "°"
+
+
+def _fixed(value: float, decimals: int, keep_zeros: bool = False) -> str:
+    text = f"{round(round(value, 9) * (1 + 1e-12), decimals) + 0.0:.{decimals}f}"
+    return text if keep_zeros or "." not in text else text.rstrip("0").rstrip(".")

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from cq_balance import InputError
-from cq_balance.batches.folder_names import folder_names
+from cq_balance.batches.batch_folder import folder_names
 from cq_balance.batches.rows import sweep_rows
 from cq_balance.batches.worker import unpacked
 from cq_balance.files.toml import load_document

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from cq_balance import InputError
-from cq_balance.batches.table import table_rows
+from cq_balance.batches.table_rows import table_rows
 from cq_balance.batches.worker import unpacked
 
 BASE = {"speed": 1000, "mass": [{"mass": 7, "radius": 50}]}

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import pytest
 from matplotlib.figure import Figure
 
-from cq_balance.batches import sweep_plot
+from cq_balance.batches import summary
 
 
 def rows(part, values):
@@ -24,8 +24,8 @@ def rows(part, values):
 )
 def test_any_name_is_drawn_with_letters_that_the_font_has(name, title, tick):
     results = rows(f"part.{name}.mass", [name, "plain"])
-    assert sweep_plot.sweep_png(results).startswith(b"\x89PNG")
-    sweep_plot._draw(figure := Figure(), results)
+    assert summary.sweep_png(results).startswith(b"\x89PNG")
+    summary._draw(figure := Figure(), results)
     (axes,) = figure.axes
     assert axes.get_title() == f"{title}: mass, kg"
     assert [label.get_text() for label in axes.get_xticklabels()] == [tick, "plain"]

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.fitting import progress
+from cq_balance.fitting import fit
 from support import EXAMPLES
 from support.scales import manifest_of, vector, weigh_part
 
@@ -316,7 +316,7 @@ def test_only_a_long_fit_in_a_terminal_shows_progress(
     stream = io.StringIO()
     stream.isatty = lambda: terminal
     monkeypatch.setattr(sys, "stderr", stream)
-    monkeypatch.setattr(progress, "_PATIENCE", patience)
+    monkeypatch.setattr(fit, "_PATIENCE", patience)
     if editor:
         monkeypatch.setitem(sys.modules, "cq_editor", None)
     cb.fit(sector, RADII, mr=20)

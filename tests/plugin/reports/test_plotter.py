@@ -2,7 +2,7 @@
 
 import pytest
 
-from cq_balance import aside
+from cq_balance import second_process
 from cq_balance.reports import plotter
 from cq_balance.reports.display import units_named
 from support.built import built
@@ -18,8 +18,8 @@ def test_they_are_those_drawn_in_place_and_leave_this_process_nothing_to_do(monk
         plots.add_crank(design._built.study, 20.0, design._running)
         return plots
 
-    monkeypatch.setattr(aside, "cores", lambda: 2)
-    with aside.second_process() as elsewhere:
+    monkeypatch.setattr(second_process, "cores", lambda: 2)
+    with second_process.second_process() as elsewhere:
         there, expected = begun(elsewhere), begun(None).sections()
         monkeypatch.setattr("matplotlib.figure.Figure.savefig", None)
         assert there.sections() == expected

@@ -1,6 +1,10 @@
 """`fit`: the search, put to work on a CadQuery model."""
 
-from collections.abc import Callable, Mapping, Sequence
+import contextlib
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
@@ -17,11 +21,11 @@ from cq_balance.solver.quantities.fields import Value, checked
 from cq_balance.solver.quantities.table import misreadings
 
 from . import verdicts
-from .model import Build, Drawn, Model
-from .parameters import read_bounds, require_callable, spelled
-from .progress import progress_line
 from .result import Fit, FitError
 from .target import Target, Wanted, read_target
+from .user_model import Build, Drawn, Model, read_bounds, require_callable, spelled
+
+_PATIENCE = 0.5  # seconds
 
 
 def fit(
@@ -123,3 +127,26 @@ def _never_built(model: Model) -> NoReturn:
             failure.error.add_note(f"cb.fit: {text}; this was with {spelled(failure.values)}")
             raise failure.error
     raise DesignError(text, *verdicts.failures(model))
+
+
+@contextlib.contextmanager
+def progress_line() -> Iterator[Callable[[str], None]]:
+    """A function that rewrites the line, which is wiped at the end.
+
+    An editor that was started from a terminal still has it, but nobody is looking there.
+    """
+    stream, start, shown = sys.stderr, time.monotonic(), 0
+    watched = "cq_editor" not in sys.modules and getattr(stream, "isatty", bool)()
+
+    def show(text: str) -> None:
+        nonlocal shown
+        if watched and time.monotonic() - start >= _PATIENCE:
+            text = text[: shutil.get_terminal_size().columns - 1]
+            print(f"\r{text:{shown}}", end="", file=stream, flush=True)
+            shown = len(text)
+
+    try:
+        yield show
+    finally:
+        if shown:
+            print(f"\r{'':{shown}}\r", end="", file=stream, flush=True)

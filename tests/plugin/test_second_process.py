@@ -9,16 +9,16 @@ from functools import partial
 import psutil
 import pytest
 
-from cq_balance import aside
+from cq_balance import second_process
 
 
 @pytest.fixture(autouse=True)
 def two_cores(monkeypatch):
-    monkeypatch.setattr(aside, "cores", lambda: 2)
+    monkeypatch.setattr(second_process, "cores", lambda: 2)
 
 
 def test_large_results_come_back_in_any_order_and_the_process_then_ends():
-    with aside.second_process() as elsewhere:
+    with second_process.second_process() as elsewhere:
         calls = [partial(print, "noise"), partial(bytes.upper, b"a" * 10**6), os.getpid]
         _, text, pid = map(elsewhere.begin, calls)
         assert pid() != os.getpid() and text() == b"A" * 10**6
@@ -26,7 +26,7 @@ def test_large_results_come_back_in_any_order_and_the_process_then_ends():
 
 
 def test_an_error_is_raised_here_and_later_calls_are_made_here(capfd):
-    with aside.second_process() as elsewhere:
+    with second_process.second_process() as elsewhere:
         wrong, pid = elsewhere.begin(partial(int, "x")), elsewhere.begin(os.getpid)
         with pytest.raises(ValueError, match="'x'"):
             wrong()
@@ -37,21 +37,21 @@ def test_an_error_is_raised_here_and_later_calls_are_made_here(capfd):
 
 @pytest.mark.parametrize(
     "lack",
-    [(aside, "cores", lambda: 1), (sys, "executable", "no-such-python")],
+    [(second_process, "cores", lambda: 1), (sys, "executable", "no-such-python")],
     ids=["core", "python"],
 )
 def test_calls_are_made_here_for_lack_of_a(lack, monkeypatch):
     monkeypatch.setattr(*lack)
-    with aside.second_process() as elsewhere:
+    with second_process.second_process() as elsewhere:
         assert elsewhere.begin(os.getpid)() == os.getpid()
 
 
 def test_a_busy_process_ends_with_a_parent_that_dies():
     script = """if True:
         import functools, os, time
-        from cq_balance import aside
-        aside.cores = lambda: 2
-        with aside.second_process() as elsewhere:
+        from cq_balance import second_process
+        second_process.cores = lambda: 2
+        with second_process.second_process() as elsewhere:
             print(elsewhere.begin(os.getpid)(), flush=True)
             elsewhere.begin(functools.partial(time.sleep, 60))
             os._exit(0)

@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from cq_balance.files.named import FileReader, file_reader
-from cq_balance.files.spreadsheets.cells import Cell, Formatted, Line, Sheet, Unreadable
-from cq_balance.files.spreadsheets.marks import Marks
+from cq_balance.files.spreadsheets.cells import Cell, Formatted, Line, Marks, Sheet, Unreadable
 from cq_balance.files.spreadsheets.reading import read_sheet
-from cq_balance.output.names import StrPath
+from cq_balance.output.disk import StrPath
 from cq_balance.solver.errors import InputError, mistake, one_line, quoted
 from cq_balance.solver.quantities.numerals import plain
 from cq_balance.solver.quantities.table import NO_NUMBERS, noted

@@ -13,9 +13,7 @@ from cq_balance.solver.gas.pressure_table import Trace
 from cq_balance.solver.quantities.numerals import plain
 from cq_balance.solver.quantities.units import pressure_scale, split_quantity, unit_sizes
 
-from . import trace_headings as says
-from .spreadsheets.cells import HEADER_WITHIN, Cell, Formatted, Line, Unreadable
-from .spreadsheets.marks import Marks
+from .spreadsheets.cells import HEADER_WITHIN, Cell, Formatted, Line, Marks, Unreadable
 from .spreadsheets.reading import read_sheet
 
 _NUMBER = re.compile(
@@ -23,6 +21,71 @@ _NUMBER = re.compile(
 )
 _MISSING = ("nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "*", "**")
 _SAMPLE = 200  # lines, by which the columns are found
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    """In any case. A word between < and > has no letter beside it."""
+    return re.compile(pattern.replace("<", "(?<![^\\W\\d_])").replace(">", "(?![^\\W\\d_])"), re.I)
+
+
+ANGLE = _words(
+    "angle|[aá]ngulo|angolo|winkel|угол|角|<(crank|cad?|kw|deg|degs|degrees?|grad|rad|radians?)>"
+    "|<(theta|phi|alpha|[θφα]|[ab]tdc|degca|crk)>|°"
+)
+TIME = _words("time|zeit|temps>|<(ms|s|sec|seconds?|[uμ]s|samples?|index)>|^t$")
+PRESSURE = _words("pres|druck|давл|[压圧]|<p>|<p[cz]yl")
+CYLINDER = _words("[cz][yi]l|chamber|缸|筒")
+ELSEWHERE = _words(
+    "inta?ke|inlet|exh|manif|rail|fuel|inj|oil|boost|case|saug|abgas|ambient|motor(ed|ing)"
+    "|<p?_?(in|int|ex|man|map)>(?![ _]?[cz]yl| [(\\[]?(bar|[mk]?pa|psi))|<(std|min|dp)>"
+)
+OTHER = _words(
+    "temp(?!s>)|vol|heat|rohr|hrr|lift|torque|speed|<(v|k|rpm|mm|[cd]?m3)>|(°|deg) ?[cf]>"
+)
+RATE = _words("/ ?(°|deg|cad?>|m?s>|d[θt])")
+BACKWARDS = _words("<(btdc|v\\.? ?z?ot)>|before (tdc|top)")
+_GAUGE = _words("gauge|gage|<rel>|relativ|überdruck")
+_SIGNAL = _words("[(\\[] ?(m?v|volts?|pc|ma|counts?) ?[)\\]]")
+
+
+def _endings(heading: str) -> Iterator[str]:
+    """Each run of up to three words, with the later and the longer first."""
+    words = re.split(r"[\s_,:()\[\]{}]+", plain(heading)[:200].strip())
+    for end in range(len(words), 0, -1):
+        for start in range(max(end - 3, 0), end):
+            text = " ".join(words[start:end]).strip()
+            yield from (text, text.partition("/")[2].strip())
+
+
+def pressure_unit(heading: str) -> str:
+    """The unit of pressure in a heading, marked as gauge if it says so; "" if there is none."""
+    for text in filter(None, _endings(heading)):
+        try:
+            _, zero = pressure_scale(text)
+        except ValueError:
+            continue
+        return f"{text} gauge" if says_gauge(heading) and not zero else text
+    return ""
+
+
+def says_gauge(heading: str) -> bool:
+    return bool(_GAUGE.search(heading))
+
+
+def is_signal(heading: str) -> bool:
+    """Whether a column is a sensor's raw output."""
+    return bool(_SIGNAL.search(heading))
+
+
+def angle_size(heading: str) -> float:
+    """The degrees in one unit of a column of angles."""
+    sizes = (unit_sizes(text).get("angle") for text in _endings(heading))
+    return next(filter(None, sizes), 1.0)
+
+
+def is_units(text: str) -> bool:
+    """Whether a cell is like those on a line of units."""
+    return bool(re.fullmatch(r"[(\[].*[)\]]|-+|°.{0,6}", text) or unit_sizes(text))
 
 
 @dataclass(frozen=True)
@@ -56,9 +119,9 @@ def read_trace(path: Path, name: str, bare: str) -> Trace:
     if not unit:
         fix = 'head it "pressure (bar)", or set pressure in [units]'
         notices.append(f"{pressure} has no unit, so it was read in bar; {fix}")
-        unit = "bar gauge" if says.says_gauge(pressure.heading) else "bar"
+        unit = "bar gauge" if says_gauge(pressure.heading) else "bar"
     angles, pressures, _ = zip(*points, strict=True)
-    if says.BACKWARDS.search(angle.heading):
+    if BACKWARDS.search(angle.heading):
         notices.append(f"{angle} counts degrees before top dead centre, so its sign was reversed")
         angles = tuple(-each for each in angles)
     return Trace(angles, pressures, unit, name, (*sheet.notices, *notices))
@@ -70,8 +133,7 @@ def _is_number(cell: Cell | None) -> bool:
         return isinstance(cell, int | float) and not isinstance(cell, bool)
     match = _NUMBER.fullmatch(cell[:200] if cell.isascii() else plain(cell[:200]))
     return bool(
-        match
-        and (not (unit := match["unit"]) or unit_sizes(unit) or says.pressure_unit(unit) == unit)
+        match and (not (unit := match["unit"]) or unit_sizes(unit) or pressure_unit(unit) == unit)
     )
 
 
@@ -84,7 +146,7 @@ def _rank(line: Line) -> int:
     cells need no parting, headings show which sheet has it."""
     texts, count = [str(cell)[:200] for cell in line.cells.values()], len(_numeric(line))
     if not line.width and len(texts) > 1 and not count:
-        return 3 * all(any(map(kind.search, texts)) for kind in (says.ANGLE, says.PRESSURE))
+        return 3 * all(any(map(kind.search, texts)) for kind in (ANGLE, PRESSURE))
     if count < 2 or any(re.search(r"\d[;\t|]", text) for text in texts):
         return 0
     return 1 + (count == len(texts) or not line.width)
@@ -120,13 +182,11 @@ def _titles(above: Sequence[Line], numeric: Sequence[int], delimiter: str) -> li
     for line in reversed([line for line in above if not _is_number(line.cells.get(numeric[0]))]):
         line = _regrouped(line, len(numeric)) if delimiter == " " else line
         texts = [str(line.cells[n]) for n in numeric if n in line.cells]
-        named = not all(says.is_units(str(c)) for title in titles for c in title.cells.values())
+        named = not all(is_units(str(c)) for title in titles for c in title.cells.values())
         full = len(texts) == len(numeric) and not _numeric(line) and not texts[0].endswith(":")
         if len(titles) == 3 or (named and not (full and len(titles) == 1)):
             break
-        if len(texts) > 1 or any(
-            map(says.pressure_unit, texts[:1] * (numeric[0] not in line.cells))
-        ):
+        if len(texts) > 1 or any(map(pressure_unit, texts[:1] * (numeric[0] not in line.cells))):
             titles.insert(0, line)
     return titles
 
@@ -167,18 +227,14 @@ def _plain(cell: Cell) -> str:
 
 
 def _angle_column(columns: Sequence[_Column], rows: Sequence[Line]) -> _Column:
-    free = [
-        c for c in columns if not (says.OTHER.search(c.heading) or says.pressure_unit(c.heading))
-    ]
-    if named := [
-        c for c in free if says.ANGLE.search(c.heading) and not says.RATE.search(c.heading)
-    ]:
+    free = [c for c in columns if not (OTHER.search(c.heading) or pressure_unit(c.heading))]
+    if named := [c for c in free if ANGLE.search(c.heading) and not RATE.search(c.heading)]:
         return named[0]
-    untimed = [c for c in free if not says.TIME.search(c.heading)]
-    untimed = [c for c in untimed if not says.PRESSURE.search(c.heading)]
+    untimed = [c for c in free if not TIME.search(c.heading)]
+    untimed = [c for c in untimed if not PRESSURE.search(c.heading)]
     if steady := next((c for c in untimed if _is_steady(c, rows)), None):
         return steady
-    if timed := [c for c in columns if says.TIME.search(c.heading)]:
+    if timed := [c for c in columns if TIME.search(c.heading)]:
         why = "add a column of crank angles: 6 × rpm × the seconds since firing top dead centre"
         raise InputError(f"{timed[0]} counts time or samples; {why}")
     if not untimed:
@@ -188,14 +244,14 @@ def _angle_column(columns: Sequence[_Column], rows: Sequence[Line]) -> _Column:
 
 def _pressure_columns(columns: Sequence[_Column], rows: Sequence[Line]) -> list[_Column]:
     """Those that may hold the cylinder's pressure, from the first of the surest kind."""
-    columns = [c for c in columns if not says.RATE.search(c.heading)]
-    named = [c for c in columns if says.pressure_unit(c.heading) or says.PRESSURE.search(c.heading)]
-    inside = [c for c in named if not says.ELSEWHERE.search(c.heading)]
-    unknown = [c for c in columns if c not in named and not says.OTHER.search(c.heading)]
-    unknown = [c for c in unknown if not says.TIME.search(c.heading)]
+    columns = [c for c in columns if not RATE.search(c.heading)]
+    named = [c for c in columns if pressure_unit(c.heading) or PRESSURE.search(c.heading)]
+    inside = [c for c in named if not ELSEWHERE.search(c.heading)]
+    unknown = [c for c in columns if c not in named and not OTHER.search(c.heading)]
+    unknown = [c for c in unknown if not TIME.search(c.heading)]
     if len(unknown) > 1:
         unknown = [c for c in unknown[:50] if not _is_steady(c, rows)]
-    cylinders = [c for c in inside or unknown if says.CYLINDER.search(c.heading)]
+    cylinders = [c for c in inside or unknown if CYLINDER.search(c.heading)]
     if found := cylinders or inside or [*unknown, *named]:
         return found
     raise InputError('no column holds pressures; head one "pressure (bar)"')
@@ -219,8 +275,8 @@ def _points(
         missing = any(str(line.cells.get(c.index, "-")).lower() in _MISSING for c in used)
         (gaps if missing else kept).append(line)
     marks = Marks.of((line.cells[c.index] for line in kept for c in used), delimiter)
-    size = says.angle_size(angle.heading)
-    angles = [n * (says.angle_size(u) if u else size) for n, u in _numbers(kept, angle, marks)]
+    size = angle_size(angle.heading)
+    angles = [n * (angle_size(u) if u else size) for n, u in _numbers(kept, angle, marks)]
     points = [(a, *p) for a, p in zip(angles, _numbers(kept, pressure, marks), strict=True)]
     if len(points) < 2:
         raise InputError(f"{angle} and {pressure} have fewer than two points")
@@ -255,9 +311,9 @@ def _quantity(text: str) -> tuple[float, str]:
 
 def _unit(column: _Column, in_cells: set[str], bare: str) -> str:
     """The unit in the cells, else in the heading, else the machine file's; "" if there is none."""
-    if says.is_signal(column.heading):
+    if is_signal(column.heading):
         raise InputError(f"{column} is a sensor's signal; convert it to bar")
-    units = {unit or says.pressure_unit(column.heading) or bare for unit in in_cells}
+    units = {unit or pressure_unit(column.heading) or bare for unit in in_cells}
     try:
         scales: Mapping[object, str] = {pressure_scale(u or "bar"): u for u in sorted(units)}
     except ValueError as error:
