@@ -27,7 +27,7 @@ from .reports.answer import answer
 from .reports.display import TextTable, Units, as_text, units_named
 from .reports.plotter import Plotter
 from .second_process import InPlace
-from .solver.balance.as_built import built_doubts, with_crank
+from .solver.balance.as_built import as_built_warnings, with_crank
 from .solver.balance.records import residual_record
 from .solver.balance.solution import Solution
 from .solver.errors import DesignError
@@ -51,7 +51,7 @@ class Design:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The solution's warnings, what the crank leaves, and what the build had to assume."""
-        return (*self.solution.warnings, *built_doubts(self._running), *self._built.warnings)
+        return (*self.solution.warnings, *as_built_warnings(self._running), *self._built.warnings)
 
     @property
     def bearings(self) -> tuple[Bearing, ...]:

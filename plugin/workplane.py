@@ -61,7 +61,7 @@ def counterweight(
     given = read_table(_Arguments, {k: v for k, v in locals().items() if k != "outline"})
     drawn = None if outline is None else contour_of(outline)
     require_separate_lobe(given.lobe, drawn)
-    for text in drawn.notices if drawn else ():  # a wrong guess may be why it then does not fit
+    for text in drawn.warnings if drawn else ():  # a wrong guess may be why it then does not fit
         warnings.warn(text, stacklevel=2)
     limit = given.max_radius or math.inf
     usual = min(0.6 * natural_size(given.mr, given.density), given.radius or math.inf, limit / 2)

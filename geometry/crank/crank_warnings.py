@@ -22,7 +22,7 @@ _LOBE_KEYS = ("lobe", "outline", "lobe_span", "corner_radius")
 _SLUG_KEYS = ("slugs", "slug_diameter", "slug_wall")
 
 
-def doubts(crank: BareCrank) -> list[str]:
+def input_warnings(crank: BareCrank) -> list[str]:
     table, layout = crank.spec.table, crank.layout
     found = [*_of_rods(layout), *_of_bearings(table, layout), *_unused(crank)]
     return list(dict.fromkeys(found))
@@ -91,7 +91,7 @@ def _unused(crank: BareCrank) -> Iterator[str]:
                 yield f"crankshaft.{key} has no effect {where}"
 
 
-def compromises(sized: SizedCrank) -> Iterator[str]:
+def changed_size_warnings(sized: SizedCrank) -> Iterator[str]:
     crank, layout, table = sized.crank, sized.crank.layout, sized.crank.spec.table
     changes = list(_of_lobes(sized))
     if crank.proportions != USUAL:
@@ -111,12 +111,12 @@ def compromises(sized: SizedCrank) -> Iterator[str]:
             f'crankshaft: for aim = "{table.aim}", no lobes were found that fit and do better than '
             'those of "bays", so it has those'
         )
-    doubted = defaultdict(list)
+    webs_of = defaultdict(list)
     for web in sized.webs:
-        for doubt in web.plate.doubts:
-            doubted[doubt].append(web.web.number)
-    for doubt, numbers in doubted.items():
-        yield f"crankshaft: {doubt}, on {_webs(numbers)}"
+        for warning in web.plate.warnings:
+            webs_of[warning].append(web.web.number)
+    for warning, numbers in webs_of.items():
+        yield f"crankshaft: {warning}, on {_webs(numbers)}"
     tapered = [web for web in layout.webs if not web.flying]
     if table.bevel and (square := [web.number for web in tapered if not crank.relief(web)]):
         yield f"crankshaft: bevel is left off {_webs(square)}, where it would cut what is needed"

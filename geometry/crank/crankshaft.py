@@ -14,7 +14,7 @@ from cq_balance.solver.unbalance import angle_of
 
 from .bare import BareCrank
 from .crank_solids import NAME, bodies
-from .crank_warnings import compromises, doubts
+from .crank_warnings import changed_size_warnings, input_warnings
 from .details import ends_and_bores, press_fit
 from .details.bolted_lobes import bolt_report
 from .details.ends_and_bores import Flange, Stub
@@ -63,8 +63,8 @@ def _part(study: CrankStudy) -> Part:
         heavy_sides=tuple((each.web.z, each.unbalance.static) for each in sized.webs),
         features=features_of(sized),
         warnings=(
-            *doubts(crank),
-            *compromises(sized),
+            *input_warnings(crank),
+            *changed_size_warnings(sized),
             *bolts.warnings,
             *weakness(study.strength, crank),
         ),

@@ -23,7 +23,7 @@ from cq_balance.solver.quantities.table import read_table
 from cq_balance.solver.unbalance import Unbalance, beyond, from_planes, total
 
 from .cutting import EXACT, drill
-from .found_lobes import Lobe, find_lobes
+from .found_lobes import FoundLobe, find_lobes
 from .hole_sites import PartSurface
 from .measurement import Measurement, Plane
 from .survey.inspected_bodies import InspectedBody
@@ -213,7 +213,9 @@ def _with_room_for_holes(
     return options[0] if options else radii
 
 
-def _lobes_and_planes(found: Measurement, lobes: Sequence[Lobe]) -> tuple[Measurement, list[Lobe]]:
+def _lobes_and_planes(
+    found: Measurement, lobes: Sequence[FoundLobe]
+) -> tuple[Measurement, list[FoundLobe]]:
     """Stated planes that all lie in lobes pick those. Default ones that do not, as in a flywheel,
     move to the outermost lobes."""
     holding = [[x for x in lobes if x.run[0] <= plane.z <= x.run[1]] for plane in found.planes]

@@ -116,7 +116,7 @@ def _steps(xy: Vectors, z: Reals) -> Reals:
 
 
 @dataclass(frozen=True, eq=False)
-class Lobe:
+class FoundLobe:
     """The metal of some `bodies`, by their places in the part, from z = `front` to `back`.
 
     The tool runs out into air as far as `run`. `limit` is what stops it at `rim.least`, and
@@ -152,7 +152,9 @@ class _Circle:
         return apart and self.encloses(0j) and self.encloses(pin.centre, pin.radius)
 
 
-def find_lobes(bodies: Sequence[InspectedBody], method: CorrectionMethod) -> tuple[list[Lobe], str]:
+def find_lobes(
+    bodies: Sequence[InspectedBody], method: CorrectionMethod
+) -> tuple[list[FoundLobe], str]:
     """Those that have metal to spare, along z; and if there are none, why."""
     lobes, limits = [], []
     for number, web in enumerate(_webs(bodies), 1):
@@ -262,7 +264,7 @@ class _Web:
             limits["the crankpin's arm"] = max(outline[:, arm].max(), *shoulders) + clear
         return max((float(radius), name) for name, radius in limits.items())
 
-    def lobe(self, number: int, least: float, limit: str) -> Lobe:
+    def lobe(self, number: int, least: float, limit: str) -> FoundLobe:
         """The part of it that stands out beyond `least`."""
         cuts = self.sections
         reaches = np.append(cuts.outline.max(axis=1), 0)  # air lies beyond both ends of the part
@@ -275,4 +277,4 @@ class _Web:
         )
         rim = cuts.rim(self.own, [body.density for body in self.bodies], least)
         outline = cuts.outline[self.slices].max(axis=0)
-        return Lobe(number, front, back, run, self.turned, rim, limit, outline)
+        return FoundLobe(number, front, back, run, self.turned, rim, limit, outline)

@@ -10,7 +10,7 @@ from cq_balance.geometry.kernel.weigh import MassProperties
 from cq_balance.solver.balance.records import quality_record, unbalance_record, vector_record
 from cq_balance.solver.balance.rotor import Quality, quality_of
 from cq_balance.solver.correction.readings import Readings
-from cq_balance.solver.correction.trial_runs import Trial
+from cq_balance.solver.correction.trial_runs import TrialBalance
 from cq_balance.solver.model.machine import Rotor
 from cq_balance.solver.quantities.fields import FORMAT
 from cq_balance.solver.unbalance import Unbalance
@@ -55,7 +55,7 @@ class Measurement:
     quality: Quality | None = None
     properties: MassProperties | None = None
     size: tuple[float, float, float] | None = None
-    trial: Trial | None = None
+    trial: TrialBalance | None = None
     warnings: tuple[str, ...] = ()
     # The working, for the correction.
     density: float = field(default=0.0, repr=False)

@@ -19,13 +19,13 @@ from cq_balance.solver.correction.lathe import (
 from cq_balance.solver.unbalance import Reals, Unbalance, angle_of, total
 
 from .cutting import EXACT
-from .found_lobes import Lobe, Sections
+from .found_lobes import FoundLobe, Sections
 from .survey.inspected_bodies import InspectedBody
 
 if TYPE_CHECKING:
     import cadquery as cq
 
-Cuts = Sequence[tuple[Lobe, float]]  # each with the radius that it is turned to
+Cuts = Sequence[tuple[FoundLobe, float]]  # each with the radius that it is turned to
 
 _FACETS = 2e-5  # of a lobe's radius: how far the mesh of its spare metal may lie from it
 
@@ -35,7 +35,7 @@ class Stock:
     """A lobe's spare metal: its sections and, unless the part is a mesh, its exact `pieces`, each
     with its density."""
 
-    lobe: Lobe
+    lobe: FoundLobe
     rim: Rim
     pieces: tuple[tuple["cq.Solid", float], ...] = ()
 
@@ -52,7 +52,7 @@ class Stock:
         return Swarf(sum(piece.mass for piece in cut), total(piece.unbalance for piece in cut))
 
 
-def stock_of(lobes: Sequence[Lobe], bodies: Sequence[InspectedBody]) -> list[Stock]:
+def stock_of(lobes: Sequence[FoundLobe], bodies: Sequence[InspectedBody]) -> list[Stock]:
     """One boolean parts the spare metal from a solid, and later trials need only that."""
     if not lobes or not all(body.solid for body in bodies):
         return [Stock(lobe, lobe.rim) for lobe in lobes]
@@ -77,7 +77,7 @@ def stock_of(lobes: Sequence[Lobe], bodies: Sequence[InspectedBody]) -> list[Sto
     return stock
 
 
-def _on_true_faces(lobe: Lobe, heights: Reals) -> Lobe:
+def _on_true_faces(lobe: FoundLobe, heights: Reals) -> FoundLobe:
     """A mesh's 32-bit heights would leave a foil against a gear that the lobe touches."""
 
     def true(z: float) -> float:
@@ -88,7 +88,7 @@ def _on_true_faces(lobe: Lobe, heights: Reals) -> Lobe:
     return replace(lobe, front=true(lobe.front), back=true(lobe.back), run=run)
 
 
-def _ring(lobe: Lobe, radius: float) -> "cq.Solid":
+def _ring(lobe: FoundLobe, radius: float) -> "cq.Solid":
     """What the tool sweeps. Its seam lies away from the lobe."""
     import cadquery as cq
 

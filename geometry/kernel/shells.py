@@ -128,7 +128,7 @@ def bodies_in(vertices: Reals, faces: Indices) -> dict[int, Reals]:
 
 
 def sound_bodies(triangles: Reals) -> tuple[dict[int, Reals], float, list[str]]:
-    """A mesh's bodies by their first triangle, the volume that they share, and notices of what
+    """A mesh's bodies by their first triangle, the volume that they share, and warnings of what
     was mended. Raises InputError."""
     if not np.isfinite(triangles).all():
         raise InputError("some of its coordinates are not numbers")
@@ -136,20 +136,20 @@ def sound_bodies(triangles: Reals) -> tuple[dict[int, Reals], float, list[str]]:
     size = float(extent.max())
     if not 1e-6 < size < 1e8:
         raise InputError(f"it is {size:g} mm across, which no part is")
-    vertices, faces, kept, notices = _closed(triangles, size)
+    vertices, faces, kept, warnings = _closed(triangles, size)
     volumes = _winding_volumes(corners_of(vertices, faces)) if len(faces) else {}
     whole = sum(volumes.values())
     if whole <= 1e-9 * np.prod(np.maximum(extent, 1e-6 * size)):
         raise InputError("it is only a surface, and encloses nothing")
     if volumes.get(-1, 0) > whole / 2 and volumes.get(1, 0) < TOUCHING * whole:
         faces, volumes = faces[:, ::-1], {-winding: v for winding, v in volumes.items()}
-        notices.append("the mesh was inside out, and was turned")
+        warnings.append("the mesh was inside out, and was turned")
     if (inverted := sum(v for winding, v in volumes.items() if winding < 0)) > TOUCHING * whole:
         raise InputError(f"part of the mesh, about {inverted:.3g} mm³, is inside out")
     if inverted > 1e-8 * whole:
-        notices.append(f"about {inverted:.2g} mm³ of the mesh is inside out, and counts as a hole")
+        warnings.append(f"about {inverted:.2g} mm³ of the mesh is inside out, and counts as a hole")
     bodies = {int(kept[first]): body for first, body in bodies_in(vertices, faces).items()}
-    return bodies, _twice(volumes), notices
+    return bodies, _twice(volumes), warnings
 
 
 def shared_volume(triangles: Reals, most_rays: int = _RAYS) -> float:

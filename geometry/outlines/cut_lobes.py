@@ -30,13 +30,13 @@ _DEPTH, _DEPTH_OF_RIM = 0.45, 0.13  # a segment's least depth, in hub radii and 
 _ROOT = math.sqrt(3) / 2  # hub radii: a cap that sits on the hub at this line is a neck wide
 _WALL = 0.35  # hub radii: a piece that would fall off if the line moved so far needs a neck
 _WIDTHS = (1, 1.4, 2, 2.8, 4, 6, 10)  # of a neck, in hub radii
-_STRAY = 0.04  # of a lobe's area: a smaller piece gets no neck, and is left off
+_SLIVER = 0.04  # of a lobe's area: a smaller piece gets no neck, and is left off
 _FLATTEST = 60  # the largest circle, in reaches of the envelope
 _SPECK = 1e-5  # of the envelope's reach
 
 Setting = tuple[float, float]
 
-_ASIDE = 1.56  # radians: the most that a cut turns from its lobe's moment
+_MOST_TURN = 1.56  # radians: the most that a cut turns from its lobe's moment
 _SURE = 0.999  # of the estimate: what a full lobe is sure to give
 
 
@@ -140,7 +140,7 @@ def necks_for(cut: Cut, blank: Blank) -> tuple[Neck, ...]:
     own, loose = further.pieces(blank)
     area = own.area - blank.arm.area + sum(piece.area for piece in loose)
     necks = []
-    for piece in (piece for piece in loose if piece.area > _STRAY * area):
+    for piece in (piece for piece in loose if piece.area > _SLIVER * area):
         way = piece.moment / abs(piece.moment)
         for neck in (Neck(way, width * blank.hub) for width in _WIDTHS):
             if _is_solid(neck, blank, piece.outer.distance(0j)):
@@ -168,11 +168,11 @@ Family = Callable[[float, float], Cut]  # of a depth and an angle
 def fullest_cut(blank: Blank, direction: complex) -> tuple[Cut, float]:
     """The cut that adds the most along a unit vector, whatever the rule, and that moment in mm³."""
 
-    def aside(angle: float) -> float:
+    def across(angle: float) -> float:
         return (cut_by(TURNED_DOWN, blank, 0, angle).estimate(blank) / direction).imag
 
     scale = abs(cut_by(TURNED_DOWN, blank, 0, cmath.phase(direction)).estimate(blank))
-    cut = cut_by(TURNED_DOWN, blank, 0, _turned(aside, cmath.phase(direction), 1e-4 * scale))
+    cut = cut_by(TURNED_DOWN, blank, 0, _turned(across, cmath.phase(direction), 1e-4 * scale))
     added = cut.estimate(blank) / direction
     return cut, _SURE * added.real if abs(added.imag) < 0.01 * added.real else 0.0
 
@@ -193,11 +193,11 @@ def cut_lobe(
 def _by_rule(
     blank: Blank, rule: str, moment: complex, corner: float
 ) -> tuple[Profile, tuple[str, ...]] | None:
-    for family, start, doubts in _families(blank, rule, moment):
+    for family, start, warnings in _families(blank, rule, moment):
         # Rounded corners can make the moment jump, so a failure tries smaller ones.
         for share in (1, 0.7, 0.4, 0.15, 0):
             if found := _exact(blank, family, start, moment, share * corner):
-                return found, (*doubts, *blank.doubts(found))
+                return found, (*warnings, *blank.warnings(found))
     return None
 
 
@@ -217,8 +217,10 @@ def _families(
         necks = (*(neck for neck in necks if not _served(neck, more, blank)), *more)
     last = partial(cut_by, TURNED_DOWN, blank)
     if start := _estimated(blank, last, moment):
-        doubt = f'no sound "{rule}" lobe was found, so a whole half of its envelope is turned down'
-        yield last, start, [doubt]
+        warning = (
+            f'no sound "{rule}" lobe was found, so a whole half of its envelope is turned down'
+        )
+        yield last, start, [warning]
 
 
 def _served(neck: Neck, necks: tuple[Neck, ...], blank: Blank) -> bool:
@@ -227,12 +229,12 @@ def _served(neck: Neck, necks: tuple[Neck, ...], blank: Blank) -> bool:
     return any(other.width >= neck.width for other in near)
 
 
-def _turned(aside: Callable[[float], float], angle: float, enough: float) -> float:
-    """The angle near this one at which nothing is left `aside`."""
-    if abs(now := aside(angle)) <= enough:
+def _turned(across: Callable[[float], float], angle: float, enough: float) -> float:
+    """The angle near this one at which nothing is left `across`."""
+    if abs(now := across(angle)) <= enough:
         return angle
-    low = angle if now < 0 else angle - _ASIDE
-    return root(aside, low, low + _ASIDE, 1e-4)
+    low = angle if now < 0 else angle - _MOST_TURN
+    return root(across, low, low + _MOST_TURN, 1e-4)
 
 
 def _estimated(blank: Blank, family: Family, moment: complex) -> Setting | None:

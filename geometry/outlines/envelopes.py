@@ -121,7 +121,7 @@ class Blank:
         points = (fillet.at(t) for t in (0.02, 0.25, 0.5, 0.75, 0.98))
         return all(any(piece.contains(point) for piece in self.room) for point in points)
 
-    def doubts(self, profile: Profile) -> Iterator[str]:
+    def warnings(self, profile: Profile) -> Iterator[str]:
         """What the user should know of a profile that was cut from their envelope."""
         if self.bridged:
             width = _BRIDGE * self.hub

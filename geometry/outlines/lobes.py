@@ -128,7 +128,7 @@ def size(bare: BarePlate, mr: complex) -> Plate | None:
 def _shaped(bare: BarePlate, moment: complex) -> Plate | None:
     """The plate that adds `moment` in its own metal."""
     plain, direction = plain_outline(bare), moment / abs(moment)
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     if bare.shape == "full-circle":
         if (holes := sized_pockets(bare.limit, bare.boss, moment)) is None:
             return None
@@ -138,7 +138,7 @@ def _shaped(bare: BarePlate, moment: complex) -> Plate | None:
     elif bare.shape in CUTS:
         if not (cut := cut_lobe(bare.blank, bare.shape, moment, bare.corner)):
             return None
-        profile, doubts = cut
+        profile, warnings = cut
         radius = _swing(bare, profile)
     elif found := _solve_lobe(bare, moment):
         profile, radius, direction = Profile(found[0]), *found[1:]
@@ -148,7 +148,7 @@ def _shaped(bare: BarePlate, moment: complex) -> Plate | None:
     else:
         return None
     mass = (profile.area - plain.area) * bare.areal
-    return Plate(profile, moment * bare.areal, mass, radius, direction=direction, doubts=doubts)
+    return Plate(profile, moment * bare.areal, mass, radius, direction=direction, warnings=warnings)
 
 
 def _swing(bare: BarePlate, profile: Profile) -> float:

@@ -78,7 +78,7 @@ def patterns(rule: SlugRule, hub: float, rim: float) -> Iterator[SlugPattern]:
 @dataclass(frozen=True)
 class Plate:
     """A sized profile. The `slugs` are among its holes. Over the bare plate it adds `mr` and
-    `mass`, and its lobe swings to `radius` about the unit vector `direction`. `doubts` are
+    `mass`, and its lobe swings to `radius` about the unit vector `direction`. `warnings` are
     warnings about it."""
 
     profile: Profile
@@ -88,7 +88,7 @@ class Plate:
     slugs: tuple[Outline, ...] = ()
     pattern: SlugPattern | None = None
     direction: complex = 1
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def turned(self, turn: complex) -> "Plate":
         slugs = tuple(slug.moved(turn) for slug in self.slugs)

@@ -17,38 +17,38 @@ from cq_balance.solver.quantities.materials import STEEL
 from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.quantities.units import INCH, OUNCE
 
-from .attempts import Change, Trial, typed
+from .attempts import Attempt, Change, typed
 
 _STEPS = 64
 
 
 @dataclass(frozen=True)
-class Lever:
+class Adjustment:
     """The `steps` by which one `key` might change, from the smallest to the largest believable."""
 
     key: str
     steps: Sequence[Change]
 
 
-def levers(trial: Trial) -> list[Lever]:
+def adjustments(attempt: Attempt) -> list[Adjustment]:
     """Whatever might help. The keys that an obstacle names come first."""
-    assert trial.solution
-    if trial.obstacle or not trial.crank:
-        found = [*_named(trial), *_of_crank(trial), *_of_engine(trial.solution)]
-        found += _journals(_table(trial), 0.5)
-        found.sort(key=lambda lever: not re.search(rf"\b{lever.key}\b", trial.obstacle))
+    assert attempt.solution
+    if attempt.obstacle or not attempt.crank:
+        found = [*_named(attempt), *_of_crank(attempt), *_of_engine(attempt.solution)]
+        found += _journals(_table(attempt), 0.5)
+        found.sort(key=lambda adjustment: not re.search(rf"\b{adjustment.key}\b", attempt.obstacle))
     else:
         found = [
-            *_external_weights(trial.solution, trial.crank),
-            *_of_lobes(trial.crank),
-            *_factor(trial.solution),
-            *_of_crank(trial),
-            *([_choice("outline", None)] if _table(trial).outline else []),
-            *_of_engine(trial.solution),
-            _of_cylinders(trial.solution, "piston_mass", _pistons(trial.solution), 0.3),
+            *_external_weights(attempt.solution, attempt.crank),
+            *_of_lobes(attempt.crank),
+            *_factor(attempt.solution),
+            *_of_crank(attempt),
+            *([_choice("outline", None)] if _table(attempt).outline else []),
+            *_of_engine(attempt.solution),
+            _of_cylinders(attempt.solution, "piston_mass", _pistons(attempt.solution), 0.3),
         ]
-    distinct = [lever for n, lever in enumerate(found) if lever not in found[:n]]
-    return [lever for lever in distinct if lever.steps]
+    distinct = [adjustment for n, adjustment in enumerate(found) if adjustment not in found[:n]]
+    return [adjustment for adjustment in distinct if adjustment.steps]
 
 
 def _sizes(now: float, times: float) -> list[float]:
@@ -57,22 +57,22 @@ def _sizes(now: float, times: float) -> list[float]:
     return list(dict.fromkeys(round_size(s, math.ceil if times > 1 else math.floor) for s in exact))
 
 
-def _size(key: str, now: float | None, times: float, table: str = "crankshaft") -> Lever:
+def _size(key: str, now: float | None, times: float, table: str = "crankshaft") -> Adjustment:
     remark = f"now {now or 0:.4g} mm"
     sizes = _sizes(now or 0, times)
-    return Lever(key, [Change({f"{table}.{key}": typed(size)}, remark) for size in sizes])
+    return Adjustment(key, [Change({f"{table}.{key}": typed(size)}, remark) for size in sizes])
 
 
-def _choice(key: str, value: object) -> Lever:
-    return Lever(key, [Change({f"crankshaft.{key}": value})])
+def _choice(key: str, value: object) -> Adjustment:
+    return Adjustment(key, [Change({f"crankshaft.{key}": value})])
 
 
-def _table(trial: Trial) -> Crankshaft:
-    assert trial.solution and trial.solution.machine.crankshaft
-    return trial.solution.machine.crankshaft
+def _table(attempt: Attempt) -> Crankshaft:
+    assert attempt.solution and attempt.solution.machine.crankshaft
+    return attempt.solution.machine.crankshaft
 
 
-def _external_weights(solution: Solution, crank: BareCrank) -> Iterator[Lever]:
+def _external_weights(solution: Solution, crank: BareCrank) -> Iterator[Adjustment]:
     """Larger weights on the damper and flywheel, or new ones. At most they do the lobes' work."""
     balancers = enumerate(solution.machine.balancers, 1)
     tables = {n: table for n, table in balancers if isinstance(table, Counterweight)}
@@ -96,7 +96,7 @@ def _external_weights(solution: Solution, crank: BareCrank) -> Iterator[Lever]:
         else:
             table = {"type": "counterweight", "planes": list(map(typed, planes)), "mr": value}
             steps.append(Change({}, f"external weight of {ounces} {where}", table, own))
-    yield Lever("mr", steps)
+    yield Adjustment("mr", steps)
 
 
 def _ends(crank: BareCrank) -> Sequence[float]:
@@ -113,9 +113,9 @@ def _ends(crank: BareCrank) -> Sequence[float]:
         back = on(None, crank.tail.back, 1)
     # Beyond the pistons, where nothing holds a weight's radius.
     mr = max(map(abs, demand(crank)[0].in_planes([front, back])))
-    aside = crank.spec.margin + (0.5 * natural_size(mr, STEEL) if mr else 0)
-    front = min(front, *(p.z - p.bore / 2 - aside for p in layout.pistons))
-    back = max(back, *(p.z + p.bore / 2 + aside for p in layout.pistons))
+    offset = crank.spec.margin + (0.5 * natural_size(mr, STEEL) if mr else 0)
+    front = min(front, *(p.z - p.bore / 2 - offset for p in layout.pistons))
+    back = max(back, *(p.z + p.bore / 2 + offset for p in layout.pistons))
     planes, middle = [front, back], sum(pin.z for pin in layout.pins) / len(layout.pins)
     if crank.spec.table.style == "overhung":
         planes = [front]
@@ -125,7 +125,7 @@ def _ends(crank: BareCrank) -> Sequence[float]:
     return [round(z, digits) + 0.0 for z in planes]
 
 
-def _of_lobes(crank: BareCrank) -> Iterator[Lever]:
+def _of_lobes(crank: BareCrank) -> Iterator[Adjustment]:
     table, layout = crank.spec.table, crank.layout
     webs = zip(crank.bare_webs, layout.webs, strict=True)
     if not table.slugs:
@@ -138,7 +138,7 @@ def _of_lobes(crank: BareCrank) -> Iterator[Lever]:
         yield _choice("lobe", "cam")
     if table.lobe_span:
         spans = range(5 * math.floor(table.lobe_span / 5) + 5, 180, 5)
-        yield Lever("lobe_span", [Change({"crankshaft.lobe_span": f"{s} deg"}) for s in spans])
+        yield Adjustment("lobe_span", [Change({"crankshaft.lobe_span": f"{s} deg"}) for s in spans])
     widest = max(bare.limit for bare in crank.bare_webs)
     held = any(bare.limit < skirt_limit(crank.spec, layout, web) for bare, web in webs)
     held = held and not table.outline
@@ -150,23 +150,23 @@ def _of_lobes(crank: BareCrank) -> Iterator[Lever]:
             yield _webs(list(ends), "thicker end webs")
 
 
-def _webs(lists: Sequence[Sequence[float]], remark: str) -> Lever:
+def _webs(lists: Sequence[Sequence[float]], remark: str) -> Adjustment:
     values = ({"crankshaft.web_thickness": list(map(typed, sizes))} for sizes in lists)
-    return Lever("web_thickness", [Change(value, remark) for value in values])
+    return Adjustment("web_thickness", [Change(value, remark) for value in values])
 
 
-def _factor(solution: Solution) -> Iterator[Lever]:
+def _factor(solution: Solution) -> Iterator[Adjustment]:
     own = {weight.balancer for weight in solution.crank_weights}
     if solution.factor and len(own) == 1:
         key, remark = f"balancer.{own.pop()}.factor", f"now {solution.factor:.3g}"
         percents = range(math.ceil(100 * solution.factor - 1e-6) - 1, -1, -1)
-        yield Lever("factor", [Change({key: percent / 100}, remark) for percent in percents])
+        yield Adjustment("factor", [Change({key: percent / 100}, remark) for percent in percents])
 
 
-def _named(trial: Trial) -> Iterator[Lever]:
+def _named(attempt: Attempt) -> Iterator[Adjustment]:
     """A size that an obstacle is about may be too small or too large."""
-    table = _table(trial)
-    match = re.match(r"crankshaft\.(\w+) = ", trial.obstacle)
+    table = _table(attempt)
+    match = re.match(r"crankshaft\.(\w+) = ", attempt.obstacle)
     if match and isinstance(now := getattr(table, match[1], None), float):
         yield _size(match[1], now, 2.5)
         yield _size(match[1], now, 0.3)
@@ -176,34 +176,36 @@ def _named(trial: Trial) -> Iterator[Lever]:
         yield _choice("lobe", "sector")
     if match and match[1] == "style":
         yield _choice("style", "one-piece")
-    if "flange" in trial.obstacle or trial.crank:
-        yield Lever("flange_diameter", [Change({"crankshaft.flange_diameter": 0}, "a keyed tail")])
+    if "flange" in attempt.obstacle or attempt.crank:
+        yield Adjustment(
+            "flange_diameter", [Change({"crankshaft.flange_diameter": 0}, "a keyed tail")]
+        )
 
 
-def _of_crank(trial: Trial) -> Iterator[Lever]:
-    table, given = _table(trial), _table(trial).web_thickness
-    times = 0.4 if trial.obstacle else 2.5
+def _of_crank(attempt: Attempt) -> Iterator[Adjustment]:
+    table, given = _table(attempt), _table(attempt).web_thickness
+    times = 0.4 if attempt.obstacle else 2.5
     if isinstance(given, tuple):
         shares = (size / max(given) for size in _sizes(max(given), times))
         lists = [[round_size(share * size) for size in given] for share in shares]
-        yield _webs(lists, "thinner webs" if trial.obstacle else "thicker webs")
+        yield _webs(lists, "thinner webs" if attempt.obstacle else "thicker webs")
     else:
         yield _size("web_thickness", given, times)
     if given:
         yield _choice("web_thickness", None)
     yield from _journals(table, 0.8)
     yield _size("pin_length", table.pin_length, 0.4)
-    if trial.obstacle:
+    if attempt.obstacle:
         yield _size("pin_length", table.pin_length, 2.5)
         yield _size("max_radius", table.max_radius, 2.5)
 
 
-def _journals(table: Crankshaft, times: float) -> Iterator[Lever]:
+def _journals(table: Crankshaft, times: float) -> Iterator[Adjustment]:
     yield _size("pin_diameter", table.pin_diameter, times)
     yield _size("main_diameter", table.main_diameter, times)
 
 
-def _of_engine(solution: Solution) -> Iterator[Lever]:
+def _of_engine(solution: Solution) -> Iterator[Adjustment]:
     engine, cylinders = solution.machine.engine, solution.cylinders
     pistons = pistons_without_crank(cylinders, ())
     if any(piston.skirt > piston.boss_depth for piston in pistons):
@@ -221,7 +223,7 @@ def _pistons(solution: Solution) -> float:
     return max(table.piston_mass or 0 for table in tables)
 
 
-def _of_cylinders(solution: Solution, key: str, now: float, times: float) -> Lever:
+def _of_cylinders(solution: Solution, key: str, now: float, times: float) -> Adjustment:
     """A bound on a key, put on `[engine]` and on each `[[cylinder]]` that gives more of its own.
 
     A shorter skirt takes the pin bosses up with it.
@@ -241,4 +243,4 @@ def _of_cylinders(solution: Solution, key: str, now: float, times: float) -> Lev
                 if given is not None and (size - given) * (times - 1) > 0:
                     values[f"{place}.{name}"] = typed(size, unit)
         steps += [Change(values, f"now {now:.4g} {unit}")] if values else []
-    return Lever(key, steps)
+    return Adjustment(key, steps)

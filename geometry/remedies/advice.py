@@ -15,13 +15,13 @@ from cq_balance.geometry.plan import plan_build
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.errors import BalanceError, DesignError
 
-from .adjustments import Lever, levers
-from .attempts import Change, Document, Trial, tried
+from .adjustments import Adjustment, adjustments
+from .attempts import Attempt, Change, Document, attempted
 
 _AIMS = (0.98, 0.85)  # the overloads to aim at, in turn
 _NEAR = 0.96  # of the aim: close enough to stop looking for a smaller change
 _MANY_THROWS = 10
-_TRIALS, _FEWEST_TRIALS = 320, 30  # the first is shared between the throws
+_ATTEMPTS, _FEWEST_ATTEMPTS = 320, 30  # the first is shared between the throws
 
 Remedy = tuple[Change, ...]
 
@@ -31,8 +31,8 @@ _GUESSES = re.compile(r"[.;] (raise|lower|lengthen|move|use|change) .*", re.IGNO
 
 
 @dataclass
-class Search:
-    """The work that is left, in `trials` and `builds`, and the best that has come of it so far.
+class _RemedySearch:
+    """The work that is left, in `attempts` and `builds`, and the best that has come of it so far.
 
     A remedy is `blocked` if it lets the crank be made, and then another part is refused.
     """
@@ -40,67 +40,71 @@ class Search:
     document: Document
     swung: bool
     wanted: int
-    trials: float
+    attempts: float
     builds: int
     blocked: tuple[Remedy, str] | None = None
-    _seen: dict[str, Trial] = field(default_factory=dict)
+    _seen: dict[str, Attempt] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, document: Document, throws: int, refusal: str) -> "Search":
-        """A long crank gets fewer trials, and one remedy in place of two."""
+    def of(cls, document: Document, throws: int, refusal: str) -> "_RemedySearch":
+        """A long crank gets fewer attempts, and one remedy in place of two."""
         wanted = 1 if throws > _MANY_THROWS else 2
-        trials = max(_FEWEST_TRIALS, _TRIALS / (throws + 1))
-        return cls(document, _strikes(refusal), wanted, trials, wanted + 2)
+        attempts = max(_FEWEST_ATTEMPTS, _ATTEMPTS / (throws + 1))
+        return cls(document, _strikes(refusal), wanted, attempts, wanted + 2)
 
     def remedies(self) -> list[Remedy]:
         """Single changes that build, or failing those, one pair."""
-        start, helpful = self._trial(()), []
+        start, helpful = self._attempt(()), []
         found: list[Remedy] = []
         named: set[str] = set()
-        for lever in levers(start):
+        for adjustment in adjustments(start):
             if len(found) == self.wanted:
                 break
-            if lever.key in named:
+            if adjustment.key in named:
                 continue
-            if remedy := self._confirmed((), lever):
+            if remedy := self._confirmed((), adjustment):
                 found.append(remedy)
-                named.add(lever.key)
-            elif step := self._most_helpful(lever):
-                helpful.append((lever, step))
+                named.add(adjustment.key)
+            elif step := self._most_helpful(adjustment):
+                helpful.append((adjustment, step))
         if found or self.blocked:
             return found
-        self.trials = max(self.trials, _FEWEST_TRIALS)
+        self.attempts = max(self.attempts, _FEWEST_ATTEMPTS)
         return next(([pair] for first in helpful for pair in self._pairs(*first)), [])
 
-    def _pairs(self, first: Lever, step: Change) -> Iterator[Remedy]:
-        """With one lever at its most helpful, find a second, and then ease the first."""
-        for lever in levers(self._trial((step,))):
-            if lever.key != first.key and (second := self._least((step,), lever, _AIMS[0])):
-                eased = Lever(first.key, first.steps[: first.steps.index(step) + 1])
+    def _pairs(self, first: Adjustment, step: Change) -> Iterator[Remedy]:
+        """With one adjustment at its most helpful, find a second, and then ease the first."""
+        for adjustment in adjustments(self._attempt((step,))):
+            if adjustment.key != first.key and (
+                second := self._least((step,), adjustment, _AIMS[0])
+            ):
+                eased = Adjustment(first.key, first.steps[: first.steps.index(step) + 1])
                 if pair := self._confirmed((), eased, (second,)):
                     yield pair
                 elif self.blocked:
                     return
 
-    def _most_helpful(self, lever: Lever) -> Change | None:
+    def _most_helpful(self, adjustment: Adjustment) -> Change | None:
         """Of the steps that were tried, the first to pass an obstacle or to halve what is short."""
-        start = self._trial(())
-        seen = [(s, trial) for s in lever.steps if (trial := self._seen.get(_name((s,))))]
+        start = self._attempt(())
+        seen = [(s, attempt) for s in adjustment.steps if (attempt := self._seen.get(_name((s,))))]
         if start.obstacle:
-            past = [(step, trial) for step, trial in seen if trial.is_past(start)]
+            past = [(step, attempt) for step, attempt in seen if attempt.is_past(start)]
             return min(past, key=lambda pair: max(pair[1].overload, 2))[0] if past else None
         best = min(seen, key=lambda pair: pair[1].overload, default=None)
         return best[0] if best and 1 < best[1].overload < 0.95 * start.overload else None
 
-    def _confirmed(self, before: Remedy, lever: Lever, after: Remedy = ()) -> Remedy | None:
-        """The least step of a lever that really builds, between two sets of other changes."""
+    def _confirmed(
+        self, before: Remedy, adjustment: Adjustment, after: Remedy = ()
+    ) -> Remedy | None:
+        """The least step of an adjustment that really builds, between two sets of other changes."""
         last = None
         for aim in _AIMS:
-            step = self._least(before, lever, aim, after) if self.builds else None
+            step = self._least(before, adjustment, aim, after) if self.builds else None
             if step is None or step is last:
                 break
             last, remedy = step, (*before, step, *after)
-            solution = self._trial(remedy).solution
+            solution = self._attempt(remedy).solution
             assert solution
             self.builds -= 1
             try:
@@ -112,37 +116,43 @@ class Search:
                     self._seen = {name: t for name, t in self._seen.items() if t.overload > 1}
                     last = None
                 elif not str(error).startswith(NAME):
-                    if lever.key != "mr":  # or the new weights may be what is refused
+                    if adjustment.key != "mr":  # or the new weights may be what is refused
                         self.blocked = self.blocked or (remedy, str(error))
                     break
             else:
                 return tuple(_with_outcome(change, built) for change in remedy)
         return None
 
-    def _least(self, before: Remedy, lever: Lever, aim: float, after: Remedy = ()) -> Change | None:
+    def _least(
+        self, before: Remedy, adjustment: Adjustment, aim: float, after: Remedy = ()
+    ) -> Change | None:
         """About the smallest step that brings the overload down to `aim`."""
-        start = self._trial((*before, *after))
+        start = self._attempt((*before, *after))
 
-        def at(index: int) -> Trial:
-            return self._trial((*before, lever.steps[index], *after)) if index >= 0 else start
+        def at(index: int) -> Attempt:
+            return (
+                self._attempt((*before, adjustment.steps[index], *after)) if index >= 0 else start
+            )
 
         aim *= min(start.overload, 1)
-        if not (bracket := self._bracket(at, len(lever.steps) - 1, aim)):
+        if not (bracket := self._bracket(at, len(adjustment.steps) - 1, aim)):
             return None
         low, high = bracket
         for _ in range(5):
             over, under = at(low).overload, at(high).overload
-            if high - low < 2 or under > _NEAR * aim or self.trials <= 0:
+            if high - low < 2 or under > _NEAR * aim or self.attempts <= 0:
                 break
             share = (over - aim) / (over - under) if under < over < 4 else 0.5
             index = min(low + math.ceil(share * (high - low)), high - 1)
             low, high = (low, index) if at(index).overload <= aim else (index, high)
-        return lever.steps[high]
+        return adjustment.steps[high]
 
-    def _bracket(self, at: Callable[[int], Trial], last: int, aim: float) -> tuple[int, int] | None:
+    def _bracket(
+        self, at: Callable[[int], Attempt], last: int, aim: float
+    ) -> tuple[int, int] | None:
         """A step that falls short and a later one that does not. Step −1 changes nothing.
 
-        A lever can be pulled too far, as when thick webs leave no room for a bearing.
+        An adjustment can go too far, as when thick webs leave no room for a bearing.
         """
         start, seen = at(-1), [-1]
         ahead = sorted({last // 4, last // 2, last} if start.obstacle else {last // 3, last})
@@ -154,7 +164,7 @@ class Search:
             best = max(seen, key=merit)
             beyond = min((index for index in seen if index > best), default=best)
             index = ahead.pop(0) if ahead else (best + beyond) // 2
-            if index in seen or self.trials <= 0:
+            if index in seen or self.attempts <= 0:
                 break
             below = max(earlier for earlier in seen if earlier < index)
             if at(index).overload <= aim:
@@ -164,14 +174,14 @@ class Search:
             seen.append(index)
         return None
 
-    def _trial(self, remedy: Remedy) -> Trial:
+    def _attempt(self, remedy: Remedy) -> Attempt:
         if (name := _name(remedy)) not in self._seen:
             document = self.document
             for change in remedy:
                 document = change.applied(document)
-            trial = self._seen[name] = tried(document, self.swung)
-            slugs = trial.crank and trial.crank.proportions.slugs
-            self.trials -= 3 if slugs else 1 if trial.crank else 0.25  # roughly what each costs
+            attempt = self._seen[name] = attempted(document, self.swung)
+            slugs = attempt.crank and attempt.crank.proportions.slugs
+            self.attempts -= 3 if slugs else 1 if attempt.crank else 0.25  # roughly what each costs
         return self._seen[name]
 
 
@@ -202,7 +212,7 @@ def with_remedies(refusal: DesignError, solution: Solution) -> DesignError:
     if not (solution.machine.crankshaft and re.match(rf"{NAME}[ .:]", text)) or "kernel" in text:
         return refusal
     document = solution.machine.document()
-    search = Search.of(document, max(c.throw for c in solution.cylinders), text)
+    search = _RemedySearch.of(document, max(c.throw for c in solution.cylinders), text)
     remedies = list(map(_told, search.remedies()))
     if len(remedies) > 1:
         advice = f"Either of these makes it fit: {'; or '.join(remedies)}"

@@ -79,7 +79,7 @@ def typed(size: float, unit: str = "mm") -> str:
 
 
 @dataclass(frozen=True)
-class Trial:
+class Attempt:
     """The `overload` of the roomiest `crank`, which is infinite if something else is in its way.
 
     That is the `obstacle`. There is no `solution` if the machine itself is wrong.
@@ -90,13 +90,13 @@ class Trial:
     solution: Solution | None = None
     crank: BareCrank | None = None
 
-    def is_past(self, other: "Trial") -> bool:
+    def is_past(self, other: "Attempt") -> bool:
         """Whether it has overcome the other's obstacle, though it may have met the next."""
-        kinds = {re.sub(r"-?\d[\d.e+-]*", "", trial.obstacle) for trial in (self, other)}
+        kinds = {re.sub(r"-?\d[\d.e+-]*", "", attempt.obstacle) for attempt in (self, other)}
         return len(kinds) > 1 and self.solution is not None
 
 
-def tried(document: Document, swung: bool) -> Trial:
+def attempted(document: Document, swung: bool) -> Attempt:
     """With `swung`, the journals and the flange must clear the pistons too, which takes longer."""
     solution = crank = None
     try:
@@ -107,9 +107,9 @@ def tried(document: Document, swung: bool) -> Trial:
         if swung:
             _require_clearance(spec, crank)
     except BalanceError as error:
-        return Trial(math.inf, str(error), solution, crank)
+        return Attempt(math.inf, str(error), solution, crank)
     cut = any(crank.reliefs) or spec.table.style == "bolt-on"
-    return Trial(load / _KEPT if cut else load, "", solution, crank)
+    return Attempt(load / _KEPT if cut else load, "", solution, crank)
 
 
 def _require_clearance(spec: CrankSpec, roomiest: BareCrank) -> None:

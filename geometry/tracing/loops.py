@@ -25,15 +25,15 @@ def without_guides(
 ) -> tuple[list[Figure], list[str]]:
     """Leave out borders, title blocks, pitch circles, shoulders and swept circles, and say which.
     `labels` are the places of the drawing's text."""
-    kept, notices = list(figures), dict[str, str]()
+    kept, warnings = list(figures), dict[str, str]()
     for figure in sorted(figures, key=lambda f: -f.outline.area):
         others = [other for other in kept if other is not figure]
         if not others or not (figure.is_box or figure.is_circle):
             continue
         if role := _box(figure, others, labels) if figure.is_box else _circle(figure, others):
             kept.remove(figure)
-            notices.setdefault(role, f"{ruler.named(figure)} was left out, as {role}")
-    return kept, list(notices.values())
+            warnings.setdefault(role, f"{ruler.named(figure)} was left out, as {role}")
+    return kept, list(warnings.values())
 
 
 def _box(box: Figure, others: Sequence[Figure], labels: Sequence[complex]) -> str:
@@ -113,7 +113,7 @@ def run_together(holes: Sequence[Figure]) -> list[Figure]:
     return found
 
 
-def doubts(
+def loop_warnings(
     outer: Figure, holes: Sequence[Figure], figures: Sequence[Figure], ruler: Ruler
 ) -> Iterator[str]:
     """What was left out that may have been meant."""

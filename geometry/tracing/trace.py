@@ -10,7 +10,15 @@ from cq_balance.solver.errors import InputError
 from cq_balance.solver.model.part_tables import Contour
 
 from .figure import NEAR, Figure, Ruler
-from .loops import doubts, holes_of, is_lone_line, outer_of, refusal, run_together, without_guides
+from .loops import (
+    holes_of,
+    is_lone_line,
+    loop_warnings,
+    outer_of,
+    refusal,
+    run_together,
+    without_guides,
+)
 from .network import Network, network_of
 
 MAX_EDGES = 2000  # of the shape that is found
@@ -40,16 +48,16 @@ def traced(
         with suppress(InputError):
             contour = _contour(network_of(strokes, trimmed=True), ruler, labels)
             why = "lines that run on past its corners were trimmed"
-            return replace(contour, notices=(*contour.notices, why))
+            return replace(contour, warnings=(*contour.warnings, why))
         raise InputError(*gap.args) from None
 
 
 def _contour(network: Network, ruler: Ruler, labels: Sequence[complex] | None) -> Contour:
-    figures, notices, axis = network.figures, list[str](), 0j
+    figures, warnings, axis = network.figures, list[str](), 0j
     if len(figures) > _MAX_FIGURES:
         raise InputError(f"it has {len(figures)} closed shapes; save the outline by itself")
     if labels is not None:
-        figures, notices = without_guides(figures, labels, ruler)
+        figures, warnings = without_guides(figures, labels, ruler)
     outer = outer_of(figures)
     if (why := refusal(network, outer, ruler)) or not outer:
         raise _Open(why)
@@ -58,10 +66,10 @@ def _contour(network: Network, ruler: Ruler, labels: Sequence[complex] | None) -
         raise InputError(f"it has {count} edges, more than the limit of {MAX_EDGES}")
     if labels is not None:
         axis, moved = axis_of(outer, holes, figures, ruler)
-        notices += moved
-    notices += [*doubts(outer, holes, figures, ruler), *_mended(network, outer, ruler)]
+        warnings += moved
+    warnings += [*loop_warnings(outer, holes, figures, ruler), *_mended(network, outer, ruler)]
     loops = [loop_of(figure.outline.moved(shift=-axis)) for figure in (outer, *run_together(holes))]
-    return Contour(loops[0], tuple(sorted(loops[1:])), notices=tuple(notices))
+    return Contour(loops[0], tuple(sorted(loops[1:])), warnings=tuple(warnings))
 
 
 def _mended(network: Network, outer: Figure, ruler: Ruler) -> Iterator[str]:

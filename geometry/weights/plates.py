@@ -166,8 +166,10 @@ class Hub:
         return too_small(name, abs(mr), self.radius, f"Lower its bore from {bore:g} mm")
 
     def warnings(self, name: str, plates: Sequence[Plate]) -> tuple[str, ...]:
-        doubts = dict.fromkeys(f"{name}: {doubt}" for plate in plates for doubt in plate.doubts)
-        return (*self.misplaced(name, plates), *doubts)
+        warnings = dict.fromkeys(
+            f"{name}: {warning}" for plate in plates for warning in plate.warnings
+        )
+        return (*self.misplaced(name, plates), *warnings)
 
     def misplaced(self, name: str, plates: Sequence[Plate]) -> tuple[str, ...]:
         """A warning if a lobe's centre of mass is not where it was asked to be."""

@@ -120,20 +120,20 @@ def run_on_cluster(jobs: Iterable[Job], address: str, time_limit: float, work: W
         raise InputError(mistake("scheduler", address, why)) from None
 
     known: set[str] = set()
-    doubts: list[str] = []
+    warnings: list[str] = []
 
     def workers(wanted: int = 1) -> int:
         try:
             if not (threads := client.nthreads()) and wanted:
-                if doubts:
+                if warnings:
                     raise InputError(
-                        mistake("scheduler", address, f"no worker is left; {doubts[0]}")
+                        mistake("scheduler", address, f"no worker is left; {warnings[0]}")
                     )
                 client.wait_for_workers(wanted, timeout=_WORKER_PATIENCE)
                 threads = client.nthreads()
             if joined := sorted(threads.keys() - known):
                 versions.require_on_workers(client, address, joined)
-                doubts.extend(versions.other_dasks(client, joined))
+                warnings.extend(versions.other_dasks(client, joined))
                 known.update(joined)
             return max(1, sum(threads.values()))
         except (OSError, RuntimeError):

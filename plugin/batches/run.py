@@ -36,7 +36,7 @@ _MANY = 500  # solves; fewer take less time than starting workers for them
 Progress = Callable[[RowResult], object]
 
 
-class Options(Table):
+class BatchOptions(Table):
     jobs: Annotated[int, whole(1, 1024)] | None = None
     solve_only: bool = False
     report: bool = True
@@ -72,7 +72,7 @@ def batch(
     """
     given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
     more = {"drawings": drawings, "shown_in": units_named(units).system, "scheduler": scheduler}
-    options = read_table(Options, given | more)
+    options = read_table(BatchOptions, given | more)
     rows = [Row(machine.name, packed(machine)) for machine in machines]
     return run_rows(rows, folder, options, progress)
 
@@ -80,7 +80,7 @@ def batch(
 def run_rows(
     rows: Sequence[Row],
     folder: StrPath,
-    options: Options,
+    options: BatchOptions,
     progress: Progress | None = None,
     plot: bool = False,
     work: pools.Work = run_job,
@@ -137,7 +137,7 @@ def run_rows(
     return list(results.values())
 
 
-def _results(jobs: Sequence[Job], options: Options, work: pools.Work) -> pools.Results:
+def _results(jobs: Sequence[Job], options: BatchOptions, work: pools.Work) -> pools.Results:
     if jobs and options.scheduler:
         yield from pools.run_on_cluster(jobs, options.scheduler, options.time_limit, work)
     elif not jobs or (options.solve_only and (len(jobs) < _MANY or (options.jobs or 1) == 1)):

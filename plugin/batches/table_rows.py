@@ -9,12 +9,19 @@ from pathlib import Path
 from typing import Any
 
 from cq_balance.files.named import FileReader, file_reader
-from cq_balance.files.spreadsheets.cells import Cell, Formatted, Line, Marks, Sheet, Unreadable
+from cq_balance.files.spreadsheets.cells import (
+    Cell,
+    Formatted,
+    Line,
+    Marks,
+    Spreadsheet,
+    Unreadable,
+)
 from cq_balance.files.spreadsheets.reading import read_sheet
 from cq_balance.output.disk import StrPath
 from cq_balance.solver.errors import InputError, mistake, one_line, quoted
 from cq_balance.solver.quantities.numerals import plain
-from cq_balance.solver.quantities.table import NO_NUMBERS, noted
+from cq_balance.solver.quantities.table import NO_NUMBERS, with_warnings
 from cq_balance.solver.quantities.units import is_rpm, split_quantity, unit_sizes
 
 from .rows import Column, Row, columns_of, is_family, known_keys, row_of
@@ -51,7 +58,7 @@ def _rank(line: Line) -> int:
     return 1 + any(map(_key_start().match, headings)) if "name" in headings else 0
 
 
-def _rows(base: Mapping[str, Any], sheet: Sheet, files: FileReader) -> Iterator[Row]:
+def _rows(base: Mapping[str, Any], sheet: Spreadsheet, files: FileReader) -> Iterator[Row]:
     headings = sheet.header.cells
     found = zip(headings, columns_of([str(cell) for cell in headings.values()]), strict=True)
     keyed = {n: column for n, column in found if column}
@@ -74,14 +81,14 @@ def _rows(base: Mapping[str, Any], sheet: Sheet, files: FileReader) -> Iterator[
             if _adds_up(cells, values[:-1]):
                 return
             problems.append("it looks like a row of totals; delete it, or give it another name")
-        notices = list(sheet.notices)
+        warnings = list(sheet.warnings)
         if sheet.delimiter == "," and line.width > max(narrowest, sheet.header.width):
-            notices.append(f"line {line.number} has more commas than the header; {_SPLIT}")
+            warnings.append(f"line {line.number} has more commas than the header; {_SPLIT}")
         if problems:
             row = Row(name, None, "; ".join(problems))
         else:
             typed = {keyed[n]: cell for n, cell in line.cells.items() if n in keyed}
-            row = row_of(noted(base, notices), name, cells, family, files)
+            row = row_of(with_warnings(base, warnings), name, cells, family, files)
             shown = (_echoed(typed[column], cells[column], column, base) for column in cells)
             row = replace(row, inputs=dict(zip(row.inputs, shown, strict=True)))
         yield replace(row, problem=f"line {line.number}: {row.problem}") if row.problem else row

@@ -11,11 +11,11 @@ from typing import Any
 from cq_balance.loading import load_cad
 from cq_balance.output.folder import json_text
 from cq_balance.output.scratch import temporary
-from cq_balance.solver.balance.as_built import unbuilt_doubts
+from cq_balance.solver.balance.as_built import unbuilt_warnings
 from cq_balance.solver.balance.solution import solve
 from cq_balance.solver.errors import BalanceError
 from cq_balance.solver.model.machine import Machine
-from cq_balance.solver.quantities.table import noted, read_table
+from cq_balance.solver.quantities.table import read_table, with_warnings
 
 Figures = dict[str, float | str | None]
 
@@ -47,8 +47,8 @@ class Outcome:
 
 
 def packed(machine: Machine) -> str:
-    """A machine and its notices as JSON: small, and the same text for the same machine."""
-    return json.dumps(noted(machine.document(), machine.notices), sort_keys=True)
+    """A machine and its warnings as JSON: small, and the same text for the same machine."""
+    return json.dumps(with_warnings(machine.document(), machine.warnings), sort_keys=True)
 
 
 def unpacked(document: str) -> Machine:
@@ -62,7 +62,7 @@ def run_job(job: Job) -> Outcome:
         if job.solve_only:
             record = solution.to_dict()
             figures = _figures(
-                record | {"warnings": [*solution.warnings, *unbuilt_doubts(solution)]}
+                record | {"warnings": [*solution.warnings, *unbuilt_warnings(solution)]}
             )
             return Outcome({"solution.json": json_text(record).encode()}, figures)
         from cq_balance.design import build

@@ -18,7 +18,7 @@ from cq_balance.reports import load_tables, machine_tables, solution_tables
 from cq_balance.reports.comparison import comparison
 from cq_balance.reports.display import TextTable, print_tables, units_named
 from cq_balance.solver.balance import solution as solver
-from cq_balance.solver.balance.as_built import unbuilt_doubts
+from cq_balance.solver.balance.as_built import unbuilt_warnings
 from cq_balance.solver.balance.records import instant_record
 from cq_balance.solver.engine.layouts import LAYOUTS
 from cq_balance.solver.errors import BalanceError, DesignError, InputError
@@ -74,7 +74,7 @@ def solve(
         if kept := save(solution, report, shown):
             warn([f"{report} was an earlier release's, and may hold changes; a copy is in {kept}"])
     if as_json:
-        warn(f"{file}: {text}" for text in unbuilt_doubts(solution))  # the table has it as a note
+        warn(f"{file}: {text}" for text in unbuilt_warnings(solution))  # the table has it as a note
         record = solution.to_dict()
         if at is not None:
             motions = (solution.piston_motion(at, c.number) for c in solution.cylinders)
@@ -183,8 +183,8 @@ def compare(
     machines = [m.with_changes({"speed": speed}) if speed else m for m in machines]
     solutions = list(map(_solved, machines, files))
     for file, solution in zip(files, solutions, strict=True):
-        doubts = (*solution.warnings, *unbuilt_doubts(solution))
-        warn(f"{file}: {shown.keeping(solution.machine).prose(text)}" for text in doubts)
+        warnings = (*solution.warnings, *unbuilt_warnings(solution))
+        warn(f"{file}: {shown.keeping(solution.machine).prose(text)}" for text in warnings)
     if as_json:
         print(json_text({"format": FORMAT, "machines": [s.to_dict() for s in solutions]}), end="")
     else:
@@ -209,9 +209,9 @@ def search(
     """Rank the cranks that fire the file's cylinders evenly."""
     from cq_balance.reports.search_tables import ranking_tables
     from cq_balance.solver.quantities.table import read_table
-    from cq_balance.solver.search.ranking import Options, rank_cranks
+    from cq_balance.solver.search.ranking import SearchOptions, rank_cranks
 
-    options, shown = read_table(Options, {"by": by, "top": top}), units_named(units)
+    options, shown = read_table(SearchOptions, {"by": by, "top": top}), units_named(units)
     machine = load(file)
     try:
         with progress_bar("Cranks") as advance:

@@ -43,8 +43,8 @@ def _dimension_radial(view: View, holes: Sequence[Hole], wording: str) -> None:
     """Each one's depth, and the drill's size where a hole is deep enough to show it."""
     for hole in holes if len(holes) <= _MOST_ANGLES else ():
         mouth, tip = (view.at(hole.site.point(depth)[0]) for depth in (0, hole.depth))
-        way, aside = mouth / abs(mouth), view.times * hole.tool.diameter / 2 + 5
-        lines = [mouth + n * 1j * way * aside for n in (1, -1, 2, -2)]
+        way, offset = mouth / abs(mouth), view.times * hole.tool.diameter / 2 + 5
+        lines = [mouth + n * 1j * way * offset for n in (1, -1, 2, -2)]
         view.between(mouth, tip, _readable(way), lines)
     if full := next((hole for hole in holes if hole.depth >= hole.tool.point), None):
         left, *_, right = _section(view, full)

@@ -19,7 +19,7 @@ from cq_balance.geometry.existing.survey.survey import Choices, Survey, survey
 from cq_balance.geometry.kernel.shells import box_of
 from cq_balance.geometry.kernel.weigh import combined
 from cq_balance.output.disk import StrPath
-from cq_balance.solver.balance.as_built import handicap
+from cq_balance.solver.balance.as_built import crank_limitation
 from cq_balance.solver.balance.solution import Solution, solve
 from cq_balance.solver.correction.method import factor_now
 from cq_balance.solver.correction.readings import Readings
@@ -131,24 +131,24 @@ def inspect(
     except InputError as error:
         raise error.within(", ".join(map(str, paths))) if paths else error from None
     typed = {"density": density} | {f"body {key}": value for key, value in others}
-    rotor = replace(rotor, notices=(*rotor.notices, *misreadings(typed)))
+    rotor = replace(rotor, warnings=(*rotor.warnings, *misreadings(typed)))
     found = _of_bodies(Path(paths[0]).stem if paths else "part", rotor, options)
     sources = tuple(Path(path).absolute() for path in paths)
     return judged(replace(found, sources=sources), solution, options)
 
 
 def _of_bodies(name: str, rotor: Survey, options: _Options) -> Inspection:
-    bodies, notices = rotor.bodies, list(rotor.notices)
+    bodies, warnings = rotor.bodies, list(rotor.warnings)
     whole = combined(body.properties for body in bodies)
     density = max(bodies, key=lambda body: body.integrals.volume).density
     low, high = box_of(np.array([body.bounds for body in bodies]))
     x, y, z = (high - low).tolist()
     if not 3 < max(x, y, z) < 3e4:
-        notices.append(
+        warnings.append(
             f"the part is {max(x, y, z):.4g} mm long; if that is wrong, state the STL's unit"
         )
     if not all(low[i] < 0 < high[i] for i in (0, 1)):
-        notices.append("the axis does not pass through the part; check `axis`")
+        warnings.append("the axis does not pass through the part; check `axis`")
     planes = options.planes or PartSurface.of(bodies, density).usual_planes()
     measured = list(map(Plane, planes, whole.unbalance.in_planes(planes)))
     return Inspection(
@@ -157,7 +157,7 @@ def _of_bodies(name: str, rotor: Survey, options: _Options) -> Inspection:
         tuple(measured),
         properties=whole,
         size=(x, y, z),
-        warnings=tuple(notices),
+        warnings=tuple(warnings),
         density=density,
         bodies=bodies,
         placing=rotor.placing,
@@ -170,7 +170,7 @@ def _of_readings(
 ) -> Inspection:
     runs = readings.planes
     trial = solve_trial(readings) if runs else None
-    warnings = (*readings.notices, *(trial.warnings if trial else ()))
+    warnings = (*readings.warnings, *(trial.warnings if trial else ()))
     found = Inspection(
         readings.name, None, (), trial=trial, warnings=warnings, density=density, readings=readings
     )
@@ -197,7 +197,7 @@ def _of_readings(
 
 
 def judged(found: Inspection, solution: Solution | None, service: Service) -> Inspection:
-    """The measurement with its target, its factor, its grade, and any doubts about them."""
+    """The measurement with its target, its factor, its grade, and any warnings about them."""
     assert found.unbalance
     measured, places = found.unbalance, [plane.z for plane in found.planes]
     target = solution.crank_unbalance if solution else Unbalance()
@@ -210,7 +210,9 @@ def judged(found: Inspection, solution: Solution | None, service: Service) -> In
     telling = places[:1] if one_web else places
     factor = factor_now(engine, measured, telling) if engine else None
     found = replace(found, factor=factor, quality=found.quality_with(found.excess))
-    return replace(found, warnings=(*found.warnings, *service.notices, *_doubts(found, solution)))
+    return replace(
+        found, warnings=(*found.warnings, *service.warnings, *_warnings(found, solution))
+    )
 
 
 def _running(
@@ -235,11 +237,11 @@ def _running(
     return (rotor, speed) if rotor.mass and speed else None
 
 
-def _doubts(found: Inspection, solution: Solution | None) -> Iterator[str]:
+def _warnings(found: Inspection, solution: Solution | None) -> Iterator[str]:
     """What could make the figures mislead."""
     if solution:
         yield from solution.warnings
-        if lack := handicap(solution.machine):
+        if lack := crank_limitation(solution.machine):
             yield (
                 f"the target is the solved balance, which a crank with {lack} may not reach by its "
                 "nature; one that is made as drawn is off by what `build` reports as built"

@@ -43,7 +43,7 @@ def read_part(path: StrPath, stl_unit: float | None, picking: bool = False) -> C
         found = _read(data, Path(path), stl_unit, picking)
     except InputError as error:
         raise error.within(path) from None
-    return replace(found, notices=[f"{path}: {notice}" for notice in found.notices])
+    return replace(found, warnings=[f"{path}: {warning}" for warning in found.warnings])
 
 
 def _read(data: bytes, path: Path, stl_unit: float | None, picking: bool) -> Contents:
@@ -58,7 +58,7 @@ def _read(data: bytes, path: Path, stl_unit: float | None, picking: bool) -> Con
         raise InputError("it is cut short or damaged" if cut else "it is neither STEP nor STL")
     found = _step(text, path.stem, picking)
     unused = ["a STEP file states its own unit, so the one given was not used"]
-    return replace(found, notices=unused * (stl_unit is not None) + found.notices)
+    return replace(found, warnings=unused * (stl_unit is not None) + found.warnings)
 
 
 def _text(data: bytes) -> str:
@@ -74,12 +74,12 @@ def _mesh(triangles: Reals, solids: dict[int, str], stem: str, unit: float | Non
     if not len(triangles):
         raise InputError("it has no facets")
     triangles *= unit or 1.0
-    meshes, overlap, notices = sound_bodies(triangles)
+    meshes, overlap, warnings = sound_bodies(triangles)
     starts, bodies = list(solids), []
     for first, mesh in meshes.items():
         name = solids[starts[bisect(starts, first) - 1]] if starts[1:] else ""
         bodies.append(FoundBody(name or stem, mesh, (stem,)))
-    return Contents(bodies, notices, overlap)
+    return Contents(bodies, warnings, overlap)
 
 
 def _step(text: str, stem: str, picking: bool) -> Contents:
@@ -101,12 +101,12 @@ def _step(text: str, stem: str, picking: bool) -> Contents:
         path = folder / "part.step"
         path.write_bytes(text.encode())
         found = step_contents(path, stem, defined)
-    notices = list(found.notices)
+    warnings = list(found.warnings)
     if elsewhere:
-        notices.append(f"parts in other files, such as {elsewhere[1][-60:]}, may be left out")
+        warnings.append(f"parts in other files, such as {elsewhere[1][-60:]}, may be left out")
     if not re.search(r"LENGTH_UNIT\s*\(", text):
-        notices.append("it states no unit of length, so mm was assumed")
-    return replace(found, notices=notices)
+        warnings.append("it states no unit of length, so mm was assumed")
+    return replace(found, warnings=warnings)
 
 
 def _instances(text: str) -> int:

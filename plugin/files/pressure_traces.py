@@ -109,22 +109,22 @@ def read_trace(path: Path, name: str, bare: str) -> Trace:
         columns = [_Column(n, _heading(titles, n)) for n in numeric]
         angle = _angle_column(columns, rows)
         pressure, *others = _pressure_columns([c for c in columns if c != angle], rows)
-        points, notices = _points(rows, angle, pressure, sheet.delimiter)
+        points, warnings = _points(rows, angle, pressure, sheet.delimiter)
         unit = _unit(pressure, {unit for *_, unit in points}, bare)
     except InputError as error:
         raise error.within(path) from None
     if others:
         also = f"{others[0]}{f' and {len(others) - 1} more' if others[1:] else ''}"
-        notices.append(f"{pressure} was taken for every cylinder, and not {also}")
+        warnings.append(f"{pressure} was taken for every cylinder, and not {also}")
     if not unit:
         fix = 'head it "pressure (bar)", or set pressure in [units]'
-        notices.append(f"{pressure} has no unit, so it was read in bar; {fix}")
+        warnings.append(f"{pressure} has no unit, so it was read in bar; {fix}")
         unit = "bar gauge" if says_gauge(pressure.heading) else "bar"
     angles, pressures, _ = zip(*points, strict=True)
     if BACKWARDS.search(angle.heading):
-        notices.append(f"{angle} counts degrees before top dead centre, so its sign was reversed")
+        warnings.append(f"{angle} counts degrees before top dead centre, so its sign was reversed")
         angles = tuple(-each for each in angles)
-    return Trace(angles, pressures, unit, name, (*sheet.notices, *notices))
+    return Trace(angles, pressures, unit, name, (*sheet.warnings, *warnings))
 
 
 def _is_number(cell: Cell | None) -> bool:
@@ -260,7 +260,7 @@ def _pressure_columns(columns: Sequence[_Column], rows: Sequence[Line]) -> list[
 def _points(
     rows: Sequence[Line], angle: _Column, pressure: _Column, delimiter: str
 ) -> tuple[list[tuple[float, float, str]], list[str]]:
-    """Each point's degrees, pressure, and any unit in its cell; and a notice of any gaps.
+    """Each point's degrees, pressure, and any unit in its cell; and a warning of any gaps.
 
     Lines of text between cycles, and what stands under the last point, are passed over.
     """

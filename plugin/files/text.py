@@ -84,22 +84,22 @@ def unicode_encoding(data: bytes) -> str:
 
 
 def typed_text(data: bytes) -> tuple[str, list[str]]:
-    """The text with plain line ends and spaces, and a notice if its code page is a guess."""
+    """The text with plain line ends and spaces, and a warning if its code page is a guess."""
     for mark, what in _OTHER_FORMATS.items():
         if data.startswith(mark):
             raise InputError(f"it is {what}; save it as plain text, in UTF-8")
     try:
-        text, notices = data.decode(unicode_encoding(data)), list[str]()
+        text, warnings = data.decode(unicode_encoding(data)), list[str]()
     except UnicodeDecodeError:
         if unicode_encoding(data) != "utf-8":
             raise InputError(_NOT_TEXT) from None
-        text, notices = _from_code_page(data)
+        text, warnings = _from_code_page(data)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     for unseen in "\ufeff\u200b\u2060\u200e\u200f":
         text = text.replace(unseen, "")
     for space in "\xa0\u2002\u2003\u2007\u2009\u202f\u3000":
         text = text.replace(space, " ")
-    return _without_fence(_without_padding(text)), notices
+    return _without_fence(_without_padding(text)), warnings
 
 
 def _from_code_page(data: bytes) -> tuple[str, list[str]]:

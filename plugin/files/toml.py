@@ -11,13 +11,13 @@ from cq_balance.solver.errors import InputError, one_line, quoted
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.quantities.numerals import plain
 from cq_balance.solver.quantities.table import (
-    NOTICES,
+    WARNINGS_KEY,
     Table,
     TableT,
     list_keys,
     misreadings,
-    noted,
     read_table,
+    with_warnings,
 )
 from cq_balance.solver.quantities.units import is_unit
 
@@ -43,7 +43,7 @@ _ASSIGNMENT = re.compile(r"([A-Za-z][\w. -]*?)\s*(==|:=|[=:＝：])\s*(.*)")
 _NO_SIGN = re.compile(rf"([a-z][\w.]*)(\s+)([-+.\d\[{_QUOTES}].*)")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)"
 
-Slip = tuple[str, str]  # the text as it should be, and the cause
+Mended = tuple[str, str]  # the text as it should be, and the cause
 
 
 def load(path: StrPath) -> Machine:
@@ -59,7 +59,7 @@ def load_table(model: type[TableT], path: StrPath, **defaults: object) -> TableT
             document = with_files(document, file_reader(Path(path).parent), problems)
         table = read_table(model, defaults | document) if document is not None else None
     except InputError as error:
-        problems += [*error.args, *(document or {}).get(NOTICES, ())]
+        problems += [*error.args, *(document or {}).get(WARNINGS_KEY, ())]
     if problems or table is None:
         raise InputError(*problems).within(path)
     return table
@@ -86,7 +86,7 @@ def _parse(path: StrPath, model: type[Table]) -> tuple[dict[str, Any] | None, li
     """The document, and its syntax errors."""
     data = read_bytes(path, MAX_MEGABYTES)
     try:
-        text, notices = typed_text(data)
+        text, warnings = typed_text(data)
     except InputError as error:
         return None, list(error.args)
     code = re.sub(r"""(?m)^([^#\n"']*+)#.*""", r"\1", text)
@@ -96,14 +96,14 @@ def _parse(path: StrPath, model: type[Table]) -> tuple[dict[str, Any] | None, li
         return None, [_TOO_DEEP]
     document, problems = _mended_document(text, model)
     if document is None:
-        return None, problems + notices
+        return None, problems + warnings
     if model is Machine and _READINGS & set(document) and "speed" not in document:
         return None, ["it holds readings, not a machine; give it to cq-balance inspect"]
     if model is not Machine and "speed" in document and not _READINGS & set(document):
         return None, ["it is a machine file, not readings; give it to solve, or as --target"]
-    document.pop(NOTICES, None)
-    guessed = notices if not repr(document).isascii() else []  # in a comment it does no harm
-    return noted(document, [*guessed, *_bare_doubts(code, document)]), problems
+    document.pop(WARNINGS_KEY, None)
+    guessed = warnings if not repr(document).isascii() else []  # in a comment it does no harm
+    return with_warnings(document, [*guessed, *_bare_warnings(code, document)]), problems
 
 
 def _mended_document(text: str, model: type[Table]) -> tuple[dict[str, Any] | None, list[str]]:
@@ -120,16 +120,20 @@ def _mended_document(text: str, model: type[Table]) -> tuple[dict[str, Any] | No
         found = re.search(r"line (\d+)", place)
         number = int(found[1]) if found else "\n".join(lines).rstrip().count("\n") + 1
         twice = "overwrite" in why or "twice" in why
-        number, slip = (number, None) if twice else _slip(lines, number, why, list_keys(model))
+        number, fix = (
+            (number, None) if twice else _first_mended(lines, number, why, list_keys(model))
+        )
         line = one_line(lines[number - 1].strip()[:_LONGEST_LINE])
-        if not slip:
+        if not fix:
             return None, [*problems, f"line {number}: {quoted(line)}: {_cause(line, why, model)}"]
-        problems.append(f"line {number}: {line}: {slip[1]}; write {one_line(slip[0])}")
-        lines[number - 1] = slip[0]
+        problems.append(f"line {number}: {line}: {fix[1]}; write {one_line(fix[0])}")
+        lines[number - 1] = fix[0]
     return None, problems
 
 
-def _slip(lines: list[str], number: int, why: str, lists: set[str]) -> tuple[int, Slip | None]:
+def _first_mended(
+    lines: list[str], number: int, why: str, lists: set[str]
+) -> tuple[int, Mended | None]:
     """The line at fault and its mending. The parser finds an open list or quote only later."""
     above = {n: lines[n - 1].partition("#")[0].strip() for n in range(max(1, number - 300), number)}
     opening = max((n for n, text in above.items() if "=" in text), default=number)
@@ -163,8 +167,8 @@ def _cause(line: str, why: str, model: type[Table]) -> str:
     return why[0].lower() + why[1:]
 
 
-def _bare_doubts(code: str, document: dict[str, Any]) -> Iterator[str]:
-    """Notices about what is sound TOML, but may have a point for thousands or a decimal comma."""
+def _bare_warnings(code: str, document: dict[str, Any]) -> Iterator[str]:
+    """Warnings about what is sound TOML, but may have a point for thousands or a decimal comma."""
     speed = re.search(r"(?m)^[ \t]*+speed[ \t]*=[ \t]*(\d+\.\d+)[ \t]*$", code)
     units = document.get("units")
     if speed and not (isinstance(units, dict) and "speed" in units):
@@ -176,7 +180,7 @@ def _bare_doubts(code: str, document: dict[str, Any]) -> Iterator[str]:
             yield f"{key} = [{entries[:60]}]: {why}"
 
 
-def mended(line: str, lists: Collection[str]) -> Slip | None:
+def mended(line: str, lists: Collection[str]) -> Mended | None:
     """The line as it should be, and what is wrong with it. `lists` are keys that take a list."""
     text = line.strip()
     if comment := re.match(r"//+|[;%＃]|--+", text):
@@ -194,14 +198,14 @@ def mended(line: str, lists: Collection[str]) -> Slip | None:
         causes.append("a key and its value have = between them")
     value = match[3]
     if not is_value(value):
-        if not (slip := _value(value, key.split(".")[-1] in lists)):
+        if not (fix := _value(value, key.split(".")[-1] in lists)):
             return None
-        value = slip[0]
-        causes.append(slip[1])
+        value = fix[0]
+        causes.append(fix[1])
     return (f"{key} = {value}", ", and ".join(causes)) if causes else None
 
 
-def mended_entries(line: str) -> Slip | None:
+def mended_entries(line: str) -> Mended | None:
     """The same for a line within a list that is spread over several."""
     text = line.partition("#")[0].strip()
     end = "]" if text.endswith("]") else ","
@@ -219,7 +223,7 @@ def is_value(text: str) -> bool:
     return True
 
 
-def _value(text: str, listed: bool) -> Slip | None:
+def _value(text: str, listed: bool) -> Mended | None:
     text = re.sub(r"""\s*#[^"'”]*$""", "", text)
     if not text or "=" in text or re.match(r"""\[ *\[|"{3}|'{3}""", text):
         return None
@@ -250,13 +254,13 @@ def _entries(text: str) -> Iterator[str]:
             yield entry.strip()
 
 
-def _list(text: str) -> Slip:
-    slips = [(entry, "") if is_value(entry) else _single(entry) for entry in _entries(text)]
-    causes = (cause for _, cause in slips if cause)
-    return f"[{', '.join(e for e, _ in slips)}]", next(causes, "commas part the entries of a list")
+def _list(text: str) -> Mended:
+    fixes = [(entry, "") if is_value(entry) else _single(entry) for entry in _entries(text)]
+    causes = (cause for _, cause in fixes if cause)
+    return f"[{', '.join(e for e, _ in fixes)}]", next(causes, "commas part the entries of a list")
 
 
-def _single(text: str) -> Slip:
+def _single(text: str) -> Mended:
     """One number, word or quantity."""
     if text.lower() in ("true", "false"):
         return text.lower(), "true and false are in lower case"
@@ -282,7 +286,7 @@ def _single(text: str) -> Slip:
     return '"' + inner.replace("\\", "\\\\").replace('"', '\\"') + '"', cause
 
 
-def _number(text: str) -> Slip | None:
+def _number(text: str) -> Mended | None:
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
         grouped, decimal = text.replace(",", ""), text.replace(",", ".")
         return grouped, f"a number has no comma (for a decimal, write {decimal})"

@@ -15,7 +15,7 @@ from cq_balance.geometry.existing.survey.frame import Axis, frame_of
 from cq_balance.geometry.parts.part import SOLID_LIMIT
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.fitting import value_search
-from cq_balance.solver.fitting.samples import Trials, Values, distance
+from cq_balance.solver.fitting.samples import Samples, Values, distance
 from cq_balance.solver.fitting.value_search import find_sound, search
 from cq_balance.solver.quantities.fields import Value, checked
 from cq_balance.solver.quantities.table import misreadings
@@ -54,23 +54,23 @@ def fit(
     model = Model(make, bounds, dict(fixed), Densities.read(density, bodies), frame)
     with progress_line() as show:
         scales = _Scales(model, wanted, show)
-        trials = Trials(scales.weigh, list(bounds.values()))
-        if not find_sound(trials):
+        samples = Samples(scales.weigh, list(bounds.values()))
+        if not find_sound(samples):
             _never_built(model)
-        search(trials, scales.target.aim)
+        search(samples, scales.target.aim)
         if scales.error(scales.best) <= SOLID_LIMIT:  # that shape may be far smaller than the first
             scales.size_by(scales.best)
-            trials.reweigh(scales.vectors)
-            search(trials, scales.target.aim)
+            samples.reweigh(scales.vectors)
+            search(samples, scales.target.aim)
         aim = scales.target.aim
-        idle = [list(bounds)[n] for n in value_search.idle(trials, aim)]
-        jump = value_search.jump(trials, aim) if scales.error(scales.best) > SOLID_LIMIT else None
+        idle = [list(bounds)[n] for n in value_search.idle(samples, aim)]
+        jump = value_search.jump(samples, aim) if scales.error(scales.best) > SOLID_LIMIT else None
 
     best, wanted = scales.best, scales.target
     warnings = (
-        *wanted.notices,
+        *wanted.warnings,
         *misreadings({"density": density}),
-        *verdicts.doubts(model, best, axis_stated=axis is not None),
+        *verdicts.shape_warnings(model, best, axis_stated=axis is not None),
         *verdicts.no_effect(idle, wanted),
         *verdicts.failures(model),
     )
@@ -79,7 +79,7 @@ def fit(
     found = Fit(dict(best.values), best.shape, reached, model.calls, warnings, best, kept, wanted)
     if scales.error(best) <= SOLID_LIMIT:
         return found
-    sides = [model.builds[distance(trials.sound, side[None]).argmin()] for side in jump or ()]
+    sides = [model.builds[distance(samples.sound, side[None]).argmin()] for side in jump or ()]
     error = FitError(*verdicts.shortfall(model, wanted, best, idle, sides))
     error.nearest = found
     raise error from next((f.error for f in reversed(model.failures) if f.raised), None)

@@ -37,7 +37,7 @@ class Target:
     unbalance: Unbalance
     angle: bool
     couple: bool
-    notices: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     scale: float = 1.0
     z: float = 0.0
     length: float = 1.0
@@ -74,12 +74,12 @@ def read_target(mr: Value | None, angle: Value | None, target: Wanted | None, co
     if target is None:
         given = read_table(_Static, {"mr": mr, "angle": angle})
         aimed = given.angle is not None or not given.mr
-        found = Target(Unbalance(polar(given.mr, given.angle or 0)), aimed, False, given.notices)
+        found = Target(Unbalance(polar(given.mr, given.angle or 0)), aimed, False, given.warnings)
     elif angle is not None:
         raise InputError(mistake("angle", angle, "a target has its own angle; leave it out"))
     else:
-        unbalance, notices = _unbalance_of(target)
-        found = Target(unbalance, True, True, notices)
+        unbalance, warnings = _unbalance_of(target)
+        found = Target(unbalance, True, True, warnings)
     if count > (4 if found.couple else 2 if found.angle else 1):
         raise InputError(
             f"vary has {count} values: mr alone settles one, mr and angle two, and a target four; "
@@ -112,11 +112,11 @@ def _counterweights(solution: Solution) -> tuple[Unbalance, tuple[str, ...]]:
             "target has no counterweight; add one to its balancers, or give the weights to fit, "
             "such as target=solution.weights[0]"
         )
-    notices = solution.warnings
+    warnings = solution.warnings
     if len({weight.balancer for weight in weights}) > 1:
         names = ", ".join(weight.name for weight in weights)
-        notices += (f"the target is the sum of {names}; for only some, give those weights",)
-    return _on_one_shaft(weights), notices
+        warnings += (f"the target is the sum of {names}; for only some, give those weights",)
+    return _on_one_shaft(weights), warnings
 
 
 def _on_one_shaft(weights: Sequence[Weight]) -> Unbalance:

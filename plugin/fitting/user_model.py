@@ -100,7 +100,7 @@ class Build:
     shape: Drawn
     bodies: Sequence[InspectedBody]
     properties: MassProperties
-    notices: Sequence[str]
+    warnings: Sequence[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,7 +170,7 @@ class Model:
         except (InputError, ValueError):  # the second, from a shape that wraps nothing
             raise DesignError("its shape holds no solid") from None
         try:
-            densities, doubts = self.densities.of(contents.bodies)
+            densities, of_densities = self.densities.of(contents.bodies)
         except InputError as error:
             raise error if self.builds else _Mistake(*error.args) from None
         bodies, fusions = weighed_bodies(contents.bodies, densities, self.frame)
@@ -178,7 +178,7 @@ class Model:
             if not (body.solid and body.solid.isValid()):
                 raise DesignError(f"the solid {body.label} is not valid")
         whole = combined(body.properties for body in bodies)
-        return Build(values, shape, bodies, whole, [*contents.notices, *doubts, *fusions])
+        return Build(values, shape, bodies, whole, [*contents.warnings, *of_densities, *fusions])
 
 
 class _Mistake(InputError):

@@ -1,4 +1,4 @@
-"""In words: why a fit fell short, and what is doubtful in one that did not."""
+"""In words: why a fit fell short, and the warnings about one that did not."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -88,9 +88,9 @@ def failures(model: Model) -> Iterator[str]:
         yield f"{count} of {model.calls} builds failed, with {', '.join(spans)}: {alike[0].reason}"
 
 
-def doubts(model: Model, best: Build, axis_stated: bool) -> Iterator[str]:
+def shape_warnings(model: Model, best: Build, axis_stated: bool) -> Iterator[str]:
     """What may be wrong with a shape, though it has the unbalance that was asked for."""
-    yield from best.notices
+    yield from best.warnings
     if len(best.bodies) > (fewest := min(len(build.bodies) for build in model.builds)):
         yield (
             f"it is in {len(best.bodies)} pieces, but in {fewest} with other values; "

@@ -146,8 +146,8 @@ class Draft:
         hashes = [{"file": p.name, "sha256": file_hash(p)} for p in sorted(self.new.iterdir())]
         require_free(self.folder, self._names(), last.ours, last.listed)
         if worth := last.worth_keeping(record):  # unhashed, so that no later build removes it
-            notice = f"the folder held {worth}; a copy is in {self._archive(last)}"
-            record = record | {"warnings": [*record["warnings"], notice]}
+            warning = f"the folder held {worth}; a copy is in {self._archive(last)}"
+            record = record | {"warnings": [*record["warnings"], warning]}
         record = record | {"files": self._names(), "hashes": hashes, "seal": BLANK_SEAL}
         text = sealed(json_text(record).encode())
         (self.new / MANIFEST).write_bytes(text)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from cq_balance.solver.balance.as_built import unbuilt_doubts
+from cq_balance.solver.balance.as_built import unbuilt_warnings
 from cq_balance.solver.balance.bobweight import runs_on_existing
 from cq_balance.solver.balance.solution import Solution
 
@@ -33,18 +33,18 @@ class Headline:
 class Answer:
     """What is to be made, and how the machine then runs, under the title `running`.
 
-    `caveats` say what the headlines leave out.
+    `warnings` say what the headlines leave out.
     """
 
     to_make: TextTable
     running: str
     headlines: tuple[Headline, ...]
-    caveats: tuple[str, ...]
+    warnings: tuple[str, ...]
     unknowns: TextTable | None
 
     def tables(self) -> list[TextTable]:
         rows = [[h.title, h.before, h.value, h.note] for h in self.headlines]
-        notes = self.caveats if rows else ["Nothing shakes."]
+        notes = self.warnings if rows else ["Nothing shakes."]
         header = ["", "Before", "After", ""]
         running = TextTable(self.running, header, rows, notes, words=(0, 3))
         return [*filter(None, [self.unknowns]), self.to_make, running]
@@ -65,9 +65,9 @@ def answer(
         running += ", as built"
     elif runs_on_existing(solution.machine):
         running += ", with the existing crank"
-    caveats = tuple(f"{text.capitalize()}." for text in unbuilt_doubts(solution) if not parts)
+    warnings = tuple(f"{text.capitalize()}." for text in unbuilt_warnings(solution) if not parts)
     making = to_make(solution, units, parts, study)
-    return Answer(making, running, tuple(headlines), caveats, unknowns_table(solution, units))
+    return Answer(making, running, tuple(headlines), warnings, unknowns_table(solution, units))
 
 
 def _shaking(solution: Solution, units: Units) -> Iterator[Headline]:

@@ -53,7 +53,7 @@ def page(
     )
     told = [f"{units.keeping(solution.machine).prose(text).rstrip('.')}." for text in warnings]
     first = parts.answer if parts else answer(solution, units)
-    told += first.caveats
+    told += first.warnings
     script = _source("viewer.js")
     html = environment.from_string(_source("page.html")).render(
         seal=BLANK_SEAL,

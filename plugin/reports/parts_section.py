@@ -16,7 +16,7 @@ from .answer import answer
 from .display import Units
 from .pictures import picture_of_assembly, picture_of_part, shared_meshes, upward
 from .scene import scene
-from .section import Illustrated, Image, Section, View
+from .section import Illustrated, Image, Section, Viewer
 
 _FIRST_PICTURES = 3
 _READ_BACK = (
@@ -54,7 +54,7 @@ class Illustrator:
         if self._of_assembly:
             picture = Image.of(self._of_assembly(), "png", "The assembly")
             motion = scene(self._moving, self._solution, self._meshes, units)
-            view = View(motion, self._angle, picture)
+            view = Viewer(motion, self._angle, picture)
         each = [_part(proof, image, units) for proof, image in zip(proofs, images, strict=True)]
         return Illustrated(
             answer(self._solution, units, parts, study),

@@ -13,10 +13,10 @@ from cq_balance.geometry.parts.part import Part
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.unbalance import Reals
 
-from .shading import FACET, Picture, View
+from .shading import FACET, Camera, Picture
 
-SIDE: View = ((0.42, 0.82, -0.4), (1, 0, 0))
-END: View = ((0.25, 0.4, 0.88), (0, 1, 0))
+SIDE: Camera = ((0.42, 0.82, -0.4), (1, 0, 0))
+END: Camera = ((0.25, 0.4, 0.88), (0, 1, 0))
 
 Meshes = Callable[[cq.Shape], Reals]
 
@@ -31,7 +31,7 @@ def shared_meshes() -> Meshes:
 
 
 def picture(
-    solids: Iterable[tuple[cq.Shape, Colour]], view: View, size: tuple[int, int] = (720, 440)
+    solids: Iterable[tuple[cq.Shape, Colour]], view: Camera, size: tuple[int, int] = (720, 440)
 ) -> Picture:
     return Picture([(_triangles(shape), colour) for shape, colour in solids], view, size)
 

@@ -33,7 +33,7 @@ class Section:
 
 
 @dataclass(frozen=True)
-class View:
+class Viewer:
     """The 3D view: its `scene`, its first crank `angle`, and a `picture` to stand in for it."""
 
     scene: dict[str, Any]
@@ -47,5 +47,5 @@ class Illustrated:
 
     answer: Answer
     pictures: Sequence[Image]
-    view: View | None
+    view: Viewer | None
     sections: Sequence[Section]

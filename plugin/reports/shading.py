@@ -11,7 +11,7 @@ from cq_balance.geometry.kernel.raster import cast, normals
 from cq_balance.solver.unbalance import Reals
 
 Triple = tuple[float, float, float]
-View = tuple[Triple, Triple]  # from where the camera looks, and which way is up on the page
+Camera = tuple[Triple, Triple]  # from where the camera looks, and which way is up on the page
 
 FACET, _CREASE = 0.5, 0.82  # radians between facets, and the cosine of a little more
 _SUPERSAMPLE = 2
@@ -22,7 +22,7 @@ class Picture:
     """Meshes and their colours, to be seen on white and no larger than `size`."""
 
     bodies: Sequence[tuple[Reals, Triple]]
-    view: View
+    view: Camera
     size: tuple[int, int]
 
     def png(self) -> bytes:
@@ -36,7 +36,7 @@ class Picture:
 
 
 def _shade(
-    meshes: Sequence[Reals], colours: Sequence[Triple], view: View, size: Sequence[int]
+    meshes: Sequence[Reals], colours: Sequence[Triple], view: Camera, size: Sequence[int]
 ) -> NDArray[np.uint8]:
     away = -np.array(view[0]) / np.linalg.norm(view[0])
     right = np.cross(away, view[1]) / np.linalg.norm(np.cross(away, view[1]))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from cq_balance.solver.balance.as_built import handicap, unbuilt_doubts
+from cq_balance.solver.balance.as_built import crank_limitation, unbuilt_warnings
 from cq_balance.solver.balance.bobweight import runs_on_existing
 from cq_balance.solver.balance.polygons import Polygon
 from cq_balance.solver.balance.solution import Solution
@@ -99,14 +99,14 @@ def loads(solution: Solution, units: Units) -> TextTable:
         notes.append("The loads before leave out the crank's own metal.")
     elif runs_on_existing(solution.machine):
         notes.append("The loads after are those with the existing crank.")
-    notes += [f"{text.capitalize()}." for text in unbuilt_doubts(solution)]
+    notes += [f"{text.capitalize()}." for text in unbuilt_warnings(solution)]
     title = f"Peak loads at {number(solution.machine.speed)} rpm, before and {after(solution)}"
     both = (solution.unbalanced, solution.residual)
     return peaks_table(title, both, notes, units, after(solution))
 
 
 def why_as_built(solution: Solution) -> str:
-    lack = handicap(solution.machine)
+    lack = crank_limitation(solution.machine)
     crank = f"A crank with {lack}" if lack else "This crank"
     if solution.crank_weights:
         return f"{crank} cannot carry the solved weights."

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from cq_balance.solver.balance.as_built import built_doubts
+from cq_balance.solver.balance.as_built import as_built_warnings
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.quantities.materials import material_name
@@ -59,7 +59,7 @@ def _notes(solution: Solution, rows: list[list[str]], built: bool, units: Units)
             if solution.machine.balancers
             else "The file has no [[balancer]]."
         )
-    if any(built_doubts(solution)):
+    if any(as_built_warnings(solution)):
         yield f"As built, the balance is not the solved one. {why_as_built(solution)}"
     elif solution.factor is not None:
         factor = number(solution.factor, 4)

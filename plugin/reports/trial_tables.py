@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cq_balance.solver.correction.trial_runs import Trial
+from cq_balance.solver.correction.trial_runs import TrialBalance
 
 from .display import TextTable, Units, direction, number
 
 
-def trial_tables(trial: Trial, units: Units) -> Iterator[TextTable]:
+def trial_tables(trial: TrialBalance, units: Units) -> Iterator[TextTable]:
     rows = [
         [str(n), units.mass(abs(mass)), direction(mass), "its max_mass" * (n in trial.limited)]
         for n, mass in enumerate(trial.corrections, 1)
@@ -24,7 +24,7 @@ def trial_tables(trial: Trial, units: Units) -> Iterator[TextTable]:
         yield TextTable(title, [], [], lines)
 
 
-def _vibration(trial: Trial) -> TextTable:
+def _vibration(trial: TrialBalance) -> TextTable:
     def shown(value: complex, unit: str) -> str:
         phase = "" if trial.readings.four_run or not value else f" @ {direction(value)}"
         return f"{number(abs(value), 3)} {unit}".strip() + phase
@@ -46,7 +46,7 @@ def _vibration(trial: Trial) -> TextTable:
     return TextTable("Vibration", ["Sensor", *columns], rows, notes)
 
 
-def _influence(trial: Trial, units: Units) -> Iterator[str]:
+def _influence(trial: TrialBalance, units: Units) -> Iterator[str]:
     """Lines of TOML, short enough that no terminal folds them."""
     tables = trial.influence_tables(units.size("small mass"))
     if tables and trial.readings.phases != "same":

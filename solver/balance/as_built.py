@@ -15,7 +15,7 @@ from .solution import Solution
 _NEGLIGIBLE = 1e-4  # of the machine's summed m·r: a share that no STL could show
 
 
-def handicap(machine: Machine) -> str | None:
+def crank_limitation(machine: Machine) -> str | None:
     """What may keep the machine's crank from its solved weights, as in "a crank with …"."""
     table = machine.crankshaft
     if table and table.lobe_webs == "none":
@@ -23,9 +23,9 @@ def handicap(machine: Machine) -> str | None:
     return "one web" if table and table.style == "overhung" else None
 
 
-def unbuilt_doubts(solution: Solution) -> Iterator[str]:
+def unbuilt_warnings(solution: Solution) -> Iterator[str]:
     """What loads that are only solved leave out."""
-    if (lack := handicap(solution.machine)) and not solution.solved:
+    if (lack := crank_limitation(solution.machine)) and not solution.solved:
         yield (
             f"a crank with {lack} may not reach these loads; only a build weighs it, and gives "
             "what it really leaves"
@@ -45,7 +45,7 @@ def with_crank(solution: Solution, crank: Unbalance) -> Solution:
     return replace(solution, balance=balance, residual=residual, solved=solution)
 
 
-def built_doubts(built: Solution) -> Iterator[str]:
+def as_built_warnings(built: Solution) -> Iterator[str]:
     """What the crank of a solution from `with_crank` leaves, unless that is negligible."""
     if not (solved := built.solved):
         return

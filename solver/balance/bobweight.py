@@ -93,7 +93,7 @@ def existing_weights(cylinders: Sequence[SliderCrank], existing: Existing) -> li
     ]
 
 
-def existing_doubts(machine: Machine, cylinders: Sequence[SliderCrank]) -> Iterator[str]:
+def existing_warnings(machine: Machine, cylinders: Sequence[SliderCrank]) -> Iterator[str]:
     """What the loads with an existing crank take for granted."""
     if machine.existing and len(bobweights(cylinders, 0)) > 1:
         yield (

@@ -53,8 +53,8 @@ def with_counterweights(balance: Balance, balancer: Counterweight, setup: Setup)
             warnings += setup.shortfall(target, "the forward first order")
             if balancer.aim:
                 carried = spinning(setup.machine, setup.mechanism, balance.weights, factor, axle)
-                vectors, doubts = _aimed(vectors, carried, balancer, setup)
-                warnings += doubts if axle == 1 else ()
+                vectors, of_aim = _aimed(vectors, carried, balancer, setup)
+                warnings += of_aim if axle == 1 else ()
         else:
             vectors = pointed(need, balancer.mr, setup.planes, setup.mechanism.middle)
             slopes = [0j] * len(vectors)
@@ -91,8 +91,8 @@ def _aimed(
         return vectors, [f"{key}: the least bending was not found, so these are the least weights"]
     ratio = sum(map(abs, eased)) / max(setup.size, sum(map(abs, vectors)), NEGLIGIBLE)
     text = f"close planes pull against each other, with weights {ratio:.0f} times the unbalance"
-    doubts = [f"{key}: {text}; move them apart, or leave some out"] if ratio > 3 else []
-    return [sign * mr for mr in eased], doubts
+    warnings = [f"{key}: {text}; move them apart, or leave some out"] if ratio > 3 else []
+    return [sign * mr for mr in eased], warnings
 
 
 def _misfit(need: Unbalance, vectors: Sequence[complex], setup: Setup, axle: str) -> list[str]:

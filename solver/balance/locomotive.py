@@ -66,7 +66,7 @@ def locomotive_figures(
     )
 
 
-def locomotive_doubts(
+def locomotive_warnings(
     figures: LocomotiveFigures, machine: Machine, factor: float | None
 ) -> Iterator[str]:
     lift_off, most = figures.lift_off_speed, figures.max_factor

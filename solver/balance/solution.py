@@ -15,14 +15,14 @@ from cq_balance.solver.dynamics.mechanism import (
     reference_plane,
     shaking_of,
 )
-from cq_balance.solver.dynamics.plausibility import doubts
+from cq_balance.solver.dynamics.plausibility import plausibility_warnings
 from cq_balance.solver.dynamics.spectrum import NOISE, of_weights
 from cq_balance.solver.dynamics.state_of_balance import (
     Finding,
     index_of_unbalance,
     state_of_balance,
 )
-from cq_balance.solver.engine.firing import Firing, firing_doubts, firing_of
+from cq_balance.solver.engine.firing import Firing, firing_of, firing_warnings
 from cq_balance.solver.engine.kinematics import (
     PistonMotion,
     SliderCrank,
@@ -42,13 +42,13 @@ from .bobweight import (
     ExistingBalance,
     bobweights,
     existing_balance,
-    existing_doubts,
+    existing_warnings,
     existing_weights,
     runs_on_existing,
 )
 from .carried import spinning, with_tails
 from .counterweights import factor_reached
-from .locomotive import LocomotiveFigures, locomotive_doubts, locomotive_figures
+from .locomotive import LocomotiveFigures, locomotive_figures, locomotive_warnings
 from .records import (
     Record,
     bending_record,
@@ -117,20 +117,20 @@ class Solution:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        """What is doubtful in the input, and what a balancer could not do."""
+        """The warnings about the input, and what a balancer could not do."""
         found = [
-            *self.machine.notices,
+            *self.machine.warnings,
             *(self.found.warnings if self.found else ()),
-            *doubts(self.machine, self.mechanism),
-            *firing_doubts(
+            *plausibility_warnings(self.machine, self.mechanism),
+            *firing_warnings(
                 self.firing, self.machine.engine, self.machine.cylinders, self.cylinders
             ),
-            *existing_doubts(self.machine, self.cylinders),
-            *(self.cycle.doubts() if self.machine.pressure else ()),
+            *existing_warnings(self.machine, self.cylinders),
+            *(self.cycle.warnings() if self.machine.pressure else ()),
             *self.balance.warnings,
         ]
         if self.locomotive:
-            found += locomotive_doubts(self.locomotive, self.machine, self.factor)
+            found += locomotive_warnings(self.locomotive, self.machine, self.factor)
         return tuple(found)
 
     @cached_property

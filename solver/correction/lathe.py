@@ -137,7 +137,7 @@ def share_cut(rims: Sequence[Rim], excess: Unbalance, planes: Sequence[float]) -
     """
     radii = [rim.reach for rim in rims]
     for rank in range(min(2 * len(planes), len(rims)), 0, -1):
-        search = _Search.of(rims, excess, planes, rank)
+        search = _CutSearch.of(rims, excess, planes, rank)
         if len(search.ways) < rank:
             continue
         tried = search.descend(search.descend(radii, _THRIFT), 0)
@@ -171,12 +171,12 @@ def trim(
     if not cut:
         return list(radii)
     some, start = [rims[n] for n in cut], [radii[n] for n in cut]
-    found = _Search.of(some, taken(some, start) + change, planes, len(cut)).descend(start, 0)
+    found = _CutSearch.of(some, taken(some, start) + change, planes, len(cut)).descend(start, 0)
     return [found[cut.index(n)] if n in cut else radius for n, radius in enumerate(radii)]
 
 
 @dataclass(frozen=True, eq=False)
-class _Search:
+class _CutSearch:
     """Levenberg and Marquardt's method, within bounds.
 
     The unknowns are the masses removed, in which the unbalance is nearly linear. Each is divided
@@ -193,7 +193,7 @@ class _Search:
     @classmethod
     def of(
         cls, rims: Sequence[Rim], excess: Unbalance, planes: Sequence[float], rank: int
-    ) -> "_Search":
+    ) -> "_CutSearch":
         """With the `rank` ways in which the lobes act most readily."""
         ease = np.sqrt([_skin(rim, rim.reach).mass for rim in rims])
         slopes = _slopes(rims, [rim.reach for rim in rims], planes) * ease

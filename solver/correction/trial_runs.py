@@ -1,6 +1,6 @@
 """Balancing in place: from trial runs, or known influence coefficients, to weights.
 
-Both are cone programmes, so a barrier method finds the one optimum.
+Both are cone programs, so a barrier method finds the one optimum.
 """
 
 from collections.abc import Iterator, Sequence
@@ -28,7 +28,7 @@ _GAP = 1e-10  # from the optimum, as a share of the largest initial reading
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class TrialBalance:
     """For each plane, the mass in kg to add at its trial radius, as x + iy.
 
     `initial` and `predicted` are each sensor's vibration before and after, less any `runout`.
@@ -82,7 +82,7 @@ class Trial:
         }
 
 
-def solve_trial(readings: Readings) -> Trial:
+def solve_trial(readings: Readings) -> TrialBalance:
     """The influence coefficients, and the corrections that the readings' `method` prefers."""
     (initial, *runs, runout), units, warnings = _in_like_units(readings)
     weights = np.array([polar(run.mass, run.angle) for run in readings.trials])
@@ -107,7 +107,7 @@ def solve_trial(readings: Readings) -> Trial:
     if readings.four_run:  # they have no phases
         predicted = np.abs(predicted) + 0j
     found = tuple(map(complex, corrections)), tuple(map(complex, predicted)), tuple(warnings)
-    return Trial(*found, initial, runout, influence, units, limited, readings)
+    return TrialBalance(*found, initial, runout, influence, units, limited, readings)
 
 
 def _in_like_units(readings: Readings) -> tuple[Vectors, tuple[str, ...], list[str]]:

@@ -1,7 +1,7 @@
 """Warnings about input that is valid, but more likely a mistake than a real machine.
 
 One rule judges every length and mass. The machine's size and mass are found by medians, which one
-slip cannot move far, and each value is held against the share of them that is usual for its type.
+mistake cannot move far. Each value is held against the share of them that is usual for its type.
 """
 
 import math
@@ -36,34 +36,36 @@ _FASTEST_PISTON = 40  # m/s mean; racing engines reach 27
 _BULK = 1e-6
 _SMALLEST = 2.5  # mm, for the radius of a crank or a rotor
 
-# A slip: what mends the value, the size of the unit that it was read in, and the unit meant.
-_LENGTH_SLIPS = (
+# A mistake: what mends the value, the size of the unit that it was read in, and the unit meant.
+_LENGTH_MISTAKES = (
     (INCH, 1, "inches", "in"),
     (10, 1, "centimetres", "cm"),
     (1000, 1, "metres", "m"),
     (1 / INCH, INCH, "millimetres", "mm"),
     (1e-3, 1000, "millimetres", "mm"),
 )
-_MASS_SLIPS = (
+_MASS_MISTAKES = (
     (1e-3, 1, "grams", "g"),
     (OUNCE, 1, "ounces", "oz"),
     (1000, 1e-3, "kilograms", "kg"),
 )
-_MR_SLIPS = ((1e-3, 1, "g·mm", "g mm"),)
+_MR_MISTAKES = ((1e-3, 1, "g·mm", "g mm"),)
 _PLURALS = {"mm": "lengths", "kg": "masses", "kg·mm": "unbalances"}
-# For each kind: its unit, words for too little and too much, and the slips that are made.
+# For each kind: its unit, words for too little and too much, and the mistakes that are made.
 _WORDS = {
-    "length": ("mm", "short", "long", _LENGTH_SLIPS),
-    "mass": ("kg", "light", "heavy", _MASS_SLIPS),
-    "whole mass": ("kg", "light", "heavy", _MASS_SLIPS),
-    "unbalance": ("kg·mm", "small", "large", _MR_SLIPS),
+    "length": ("mm", "short", "long", _LENGTH_MISTAKES),
+    "mass": ("kg", "light", "heavy", _MASS_MISTAKES),
+    "whole mass": ("kg", "light", "heavy", _MASS_MISTAKES),
+    "unbalance": ("kg·mm", "small", "large", _MR_MISTAKES),
 }
 
 
-def doubts(machine: Machine, mechanism: Mechanism) -> list[str]:
-    """Each doubt once, however many cylinders raise it."""
+def plausibility_warnings(machine: Machine, mechanism: Mechanism) -> list[str]:
+    """Each warning once, however many cylinders raise it."""
     cylinders = mechanism.cylinders
-    found = list(slips(machine, mechanism)) or [text for c in cylinders for text in _of_rod(c)]
+    found = list(unit_mistakes(machine, mechanism)) or [
+        text for c in cylinders for text in _of_rod(c)
+    ]
     stroke = 2 * max((c.crank_radius for c in cylinders), default=0)
     if (mean := stroke * machine.speed / 30_000) > _FASTEST_PISTON:
         found.append(
@@ -72,12 +74,12 @@ def doubts(machine: Machine, mechanism: Mechanism) -> list[str]:
     for number, balancer in enumerate(machine.balancers, 1):
         if isinstance(balancer, Counterweight) and balancer.factor_for(mechanism.rod_ratio) > 1:
             found.append(f"balancer.{number}.factor is above 1, which adds to the shaking")
-    found += (f"{table}.{c.remark(why)}" for table, c in machine.outlines() for why in c.notices)
+    found += (f"{table}.{c.remark(why)}" for table, c in machine.outlines() for why in c.warnings)
     return shortened(list(dict.fromkeys(found)))
 
 
 def _of_rod(cylinder: SliderCrank) -> Iterator[str]:
-    """What is odd in a rod's own proportions. A slip of the unit would explain it better."""
+    """What is odd in a rod's own proportions. A wrong unit would explain it better."""
     rod, radius = cylinder.rod, cylinder.crank_radius
     if not 0.04 < cylinder.rod_ratio < 0.6:
         length = f"rod_length of {rod.length:g} mm is unusual for a {radius:g} mm crank"
@@ -87,7 +89,7 @@ def _of_rod(cylinder: SliderCrank) -> Iterator[str]:
 
 
 @dataclass(frozen=True)
-class _Scale:
+class _MachineSize:
     """What a machine is `called` in a warning, and its measure of each kind; 0 if not known."""
 
     called: str
@@ -101,7 +103,7 @@ class _Scale:
         return least, usual.high * size or math.inf
 
 
-def slips(machine: Machine, mechanism: Mechanism) -> Iterator[str]:
+def unit_mistakes(machine: Machine, mechanism: Mechanism) -> Iterator[str]:
     """A warning for each value that is more likely in another unit."""
     given = list(measures(machine))
     cylinders = mechanism.cylinders
@@ -129,7 +131,7 @@ def slips(machine: Machine, mechanism: Mechanism) -> Iterator[str]:
             yield from _judged(f"cylinder.z, with {what} apart by", gap, usual, scale)
 
 
-def _judged(what: str, value: float, usual: Usual, scale: _Scale) -> Iterator[str]:
+def _judged(what: str, value: float, usual: Usual, scale: _MachineSize) -> Iterator[str]:
     low, high = scale.limits(usual)
     if not value or low <= value <= high:
         return
@@ -147,7 +149,7 @@ def _judged(what: str, value: float, usual: Usual, scale: _Scale) -> Iterator[st
     yield f"{text}; check its unit"
 
 
-def _engine_scale(mechanism: Mechanism) -> _Scale:
+def _engine_scale(mechanism: Mechanism) -> _MachineSize:
     """The stroke, the rod and the piston each imply a size, and the middle one is taken."""
     cylinders = mechanism.cylinders
     radius = median(c.crank_radius for c in cylinders)
@@ -161,10 +163,10 @@ def _engine_scale(mechanism: Mechanism) -> _Scale:
     place = max(2 * size, mechanism.planes[-1] - mechanism.planes[0])
     of = {"length": size, "place": place, "mass": mass, "unbalance": mass * size}
     called = f"a {radius:g} mm crank" if 0.1 < radius / size < 2 else "this engine"
-    return _Scale(called, of | {"whole mass": 2000 * mass}, engine=True)
+    return _MachineSize(called, of | {"whole mass": 2000 * mass}, engine=True)
 
 
-def _rotor_scale(machine: Machine, mechanism: Mechanism, given: Sequence[Measure]) -> _Scale:
+def _rotor_scale(machine: Machine, mechanism: Mechanism, given: Sequence[Measure]) -> _MachineSize:
     """A rotor's size is its middle radius, and it cannot weigh much more than a solid block."""
     radii = [mass.radius for mass in machine.masses if mass.radius and mass.radius >= _SMALLEST]
     radii += [b.radius for b in machine.balancers if isinstance(b, TurningBalancer) and b.radius]
@@ -173,7 +175,7 @@ def _rotor_scale(machine: Machine, mechanism: Mechanism, given: Sequence[Measure
     length = max([apart, *spans])
     if not radii or (len(radii) == 1 and not length and radii[0] >= _SMALLEST):
         tiny = length if length < _SMALLEST else 0.0
-        return _Scale(f"a rotor {length:g} mm long", {"length": tiny})
+        return _MachineSize(f"a rotor {length:g} mm long", {"length": tiny})
     radius = median_high(radii)
     block = 10 * _BULK * max(length, 2 * max(radii)) ** 3
     whole = machine.rotor.mass if machine.rotor else None
@@ -182,10 +184,10 @@ def _rotor_scale(machine: Machine, mechanism: Mechanism, given: Sequence[Measure
         heaviest = min(heaviest, 300 * median(masses))
     of = {"length": radius, "place": max(apart, 4 * radius), "whole mass": 10 * block}
     of |= {"mass": heaviest / ADDED_MASS.high, "unbalance": heaviest * radius / 50}
-    return _Scale(f"a rotor of {radius:g} mm radius", of)
+    return _MachineSize(f"a rotor of {radius:g} mm radius", of)
 
 
-def _eccentric(masses: Sequence[Mass], scale: _Scale) -> list[Mass]:
+def _eccentric(masses: Sequence[Mass], scale: _MachineSize) -> list[Mass]:
     """Bodies that outweigh the rest and lie almost on the axis, such as a flywheel."""
     near = scale.limits(RADIUS)[0]
     others = [mass.mass or 0.0 for mass in masses if (mass.radius or 0) > near]
@@ -201,7 +203,7 @@ def _sizes(measure: Measure) -> list[float]:
     return list(map(abs, values))
 
 
-def _of_places(measure: Measure, mechanism: Mechanism, scale: _Scale) -> Iterator[str]:
+def _of_places(measure: Measure, mechanism: Mechanism, scale: _MachineSize) -> Iterator[str]:
     """A z has no size of its own: judge how far out it lies, and how far apart planes are."""
     far = max(measure.values, key=lambda z: abs(z - mechanism.middle))
     if abs(far - mechanism.middle) > scale.limits(PLACE)[1]:

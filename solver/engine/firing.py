@@ -1,4 +1,4 @@
-"""The intervals at which a crank fires its cylinders, and what is doubtful about them."""
+"""The intervals at which a crank fires its cylinders, and the warnings about them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -65,7 +65,7 @@ def firing_angles(
     return tuple(round(after[n] - shift, 6) % (180 * cycle) for n in range(len(tops)))
 
 
-def firing_doubts(
+def firing_warnings(
     firing: Firing | None,
     engine: Engine | None,
     tables: Sequence[Cylinder],
@@ -140,7 +140,7 @@ def _advice(engine: Engine) -> str:
 def _guessed_pins(firing: Firing, cylinders: Sequence[SliderCrank]) -> Iterator[str]:
     """Where shared pins cannot fire evenly, an order alone does not fix the crank."""
     pairs = [(a, b) for a, b in combinations(cylinders, 2) if a.throw == b.throw]
-    split = max((_doubtful_split(a, b) for a, b in pairs), default=0)
+    split = max((_odd_split(a, b) for a, b in pairs), default=0)
     tops = [c.bank_angle - c.crank_angle for c in cylinders]
     uneven = unevenness(intervals_of(firing.order, firing.cycle, tops))
     if split:
@@ -155,7 +155,7 @@ def _guessed_pins(firing: Firing, cylinders: Sequence[SliderCrank]) -> Iterator[
         )
 
 
-def _doubtful_split(a: SliderCrank, b: SliderCrank) -> float:
+def _odd_split(a: SliderCrank, b: SliderCrank) -> float:
     """The angle between two rods' pins; 0 in one bank or a boxer, where no pin would be shared."""
     vee = abs(angle_between(a.bank_angle, b.bank_angle))
     split = abs(angle_between(a.crank_angle, b.crank_angle))

@@ -33,7 +33,7 @@ class Aim:
 
 
 @dataclass(eq=False)
-class Trials:
+class Samples:
     """Every call of `weigh`, which gives the m·r in each plane, or None if the build fails.
 
     A point is a place in the unit box, whose faces are the `bounds`.

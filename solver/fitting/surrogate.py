@@ -15,7 +15,7 @@ import numpy as np
 
 from cq_balance.solver.unbalance import Reals, Vectors
 
-from .samples import Aim, Trials
+from .samples import Aim, Samples
 
 # Of the size: 0 is its logarithm, and None the vector itself. A sector goes as a cube, and a
 # segment as the power 3/2.
@@ -76,8 +76,8 @@ class Surrogate:
         return _restored(self.axes.terms(points) @ self.coefficients, self.power)
 
 
-def surrogate(trials: Trials, aim: Aim) -> Surrogate:
-    points, vectors = trials.sound, trials.vectors
+def surrogate(samples: Samples, aim: Aim) -> Surrogate:
+    points, vectors = samples.sound, samples.vectors
     angles, count = _unwound(points, vectors), points.shape[1]
     centre = points[aim.error(vectors).argmin()]
     near = np.linalg.norm(points - centre, axis=1).argsort()[:_NEAREST]
@@ -86,7 +86,7 @@ def surrogate(trials: Trials, aim: Aim) -> Surrogate:
     rises = forms - forms[:, :1]
     stray = ((points - centre) ** 2).sum(axis=1)
     noise = np.array([np.diag(_NOISE + rough * stray) for _, rough in _TEXTURES])
-    sizes, every = _term_sizes(count), [_Axes(centre, scales) for scales in _scales(trials)]
+    sizes, every = _term_sizes(count), [_Axes(centre, scales) for scales in _scales(samples)]
     terms = np.array([axes.terms(points) for axes in every])[:, None] * sizes[:, None]
     system = np.concatenate([terms, np.broadcast_to(noise, (len(every), *noise.shape))], axis=-1)
     inverse = np.linalg.pinv(system, rcond=1e-15)  # by axes, texture, term and build
@@ -113,14 +113,14 @@ def surrogate(trials: Trials, aim: Aim) -> Surrogate:
     return Surrogate(every[axes], _POWERS[form], coefficients)
 
 
-def _scales(trials: Trials) -> list[tuple[_Scale, ...]]:
+def _scales(samples: Samples) -> list[tuple[_Scale, ...]]:
     """Each way to measure the values: first by logarithms where they have them, last plainly."""
     choices = []
-    for low, high in trials.bounds:
+    for low, high in samples.bounds:
         logarithm = [_Scale(bend=(high - low) / max(low, 0.01 * high))] if low >= 0 else []
         degrees = [_Scale(turn=math.radians(high - low))] if 90 <= high - low <= 720 else []
         curved = logarithm + degrees
-        choices.append([*(curved[-1:] if trials.bounds[2:] else curved), _Scale()])
+        choices.append([*(curved[-1:] if samples.bounds[2:] else curved), _Scale()])
     return list(product(*choices))
 
 

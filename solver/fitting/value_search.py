@@ -7,7 +7,7 @@ import numpy as np
 
 from cq_balance.solver.unbalance import Reals
 
-from .samples import Aim, Trials, distance, lattice
+from .samples import Aim, Samples, distance, lattice
 from .surrogate import Surrogate, surrogate
 
 CLOSE_ENOUGH = 5e-7  # the error at which the search stops
@@ -26,23 +26,23 @@ _SHARES = np.array([1, 0.5, 0.2, 0.05, 0.01, 0.0])  # of a step
 _NO_CHANGE = 1e-9
 
 
-def find_sound(trials: Trials) -> bool:
+def find_sound(samples: Samples) -> bool:
     """Build until the model gives a shape, all over its bounds if need be. Whether it ever did."""
-    count = len(trials.bounds)
-    if trials.build(np.array(_START[:count])):
+    count = len(samples.bounds)
+    if samples.build(np.array(_START[:count])):
         return True
-    return any(trials.build(trials.emptiest()[0]) for _ in range(12 + 4 * count))
+    return any(samples.build(samples.emptiest()[0]) for _ in range(12 + 4 * count))
 
 
-def search(trials: Trials, aim: Aim) -> None:
+def search(samples: Samples, aim: Aim) -> None:
     """Build on from a sound build, until one meets the aim or there is no more hope."""
-    count = len(trials.bounds)
-    if aim.error(trials.vectors).min() > CLOSE_ENOUGH:
-        for point in _Search(trials, aim).points():
-            trials.build(point)
+    count = len(samples.bounds)
+    if aim.error(samples.vectors).min() > CLOSE_ENOUGH:
+        for point in _Search(samples, aim).points():
+            samples.build(point)
             if (
-                aim.error(trials.vectors).min() <= CLOSE_ENOUGH
-                or len(trials.made) >= 30 + 30 * count
+                aim.error(samples.vectors).min() <= CLOSE_ENOUGH
+                or len(samples.made) >= 30 + 30 * count
             ):
                 return
 
@@ -53,7 +53,7 @@ class _Search:
     bracket that neither halved it nor were foretold. `rebuffs` has the error at each time that a
     build was risked among failures, and failed: after five, it must fall before another is."""
 
-    trials: Trials
+    samples: Samples
     aim: Aim
     stale: int = 0
     slow: int = 0
@@ -61,15 +61,15 @@ class _Search:
 
     @property
     def least(self) -> float:
-        return float(self.aim.error(self.trials.vectors).min())
+        return float(self.aim.error(self.samples.vectors).min())
 
     @property
     def best(self) -> Reals:
-        return np.asarray(self.trials.sound[self.aim.error(self.trials.vectors).argmin()])
+        return np.asarray(self.samples.sound[self.aim.error(self.samples.vectors).argmin()])
 
     @property
     def built(self) -> bool:
-        return self.trials.made[-1][1] is not None
+        return self.samples.made[-1][1] is not None
 
     @property
     def daring(self) -> bool:
@@ -77,20 +77,20 @@ class _Search:
 
     def points(self) -> Iterator[Reals]:
         """Each is to be built before the next is asked for."""
-        if len(self.trials.sound) == 1:
+        if len(self.samples.sound) == 1:
             yield from self._around(self.best, _STRIDE)
         count, measured = len(self.best), None
         while True:
-            before, model = self.least, surrogate(self.trials, self.aim)
+            before, model = self.least, surrogate(self.samples, self.aim)
             between = self._bracketed(model)
             goal = self._promising(model) if between is None else between
-            if goal is not None and self.trials.doubtful(goal) > 0:
+            if goal is not None and self.samples.doubtful(goal) > 0:
                 if self.daring:
                     yield self.best + (0.98 - 0.01 * len(self.rebuffs)) * (goal - self.best)
                     self.rebuffs += [before] * (not self.built)
                     self.stale = 0 if self.least < 0.9 * before else self.stale + 1
                     continue
-                goal = short_of_failures(self.trials, model, self.aim, goal)
+                goal = short_of_failures(self.samples, model, self.aim, goal)
             lost = goal is None or self.stale > 2 + count
             if count > 1 and lost and (measured is None or before < 0.7 * measured):
                 measured = before  # the slopes here may be known only from far away
@@ -98,7 +98,7 @@ class _Search:
             elif goal is not None:
                 yield goal
             else:
-                point, room = self.trials.emptiest()
+                point, room = self.samples.emptiest()
                 if room < 0.09 if count == 1 else self.stale > 8 * count:
                     return
                 yield point
@@ -109,7 +109,7 @@ class _Search:
     def _foretold(self, model: Surrogate) -> bool:
         """Whether the stand-in was right about the latest sound build."""
         found, expected = map(
-            self.aim.misses, (self.trials.vectors[-1], model(self.trials.sound[-1]))
+            self.aim.misses, (self.samples.vectors[-1], model(self.samples.sound[-1]))
         )
         return bool(np.linalg.norm(found - expected) < 0.05 * np.linalg.norm(found))
 
@@ -119,19 +119,19 @@ class _Search:
             inward = stride if start @ way < 0.5 else -stride
             for share in (1, -1, 0.3, -0.3, 0.05):
                 point = np.clip(start + share * inward * way, 0, 1)
-                if distance(point, self.trials.tried) > 0:
+                if distance(point, self.samples.tried) > 0:
                     yield point
                     if self.built:
                         break
 
     def _bracketed(self, model: Surrogate) -> Reals | None:
         """The root between two builds; or their middle, while the stand-in makes no headway."""
-        for low, high in brackets(self.trials, self.aim):
+        for low, high in brackets(self.samples, self.aim):
             if high - low > JUMP:
                 within = np.linspace(low, high, 33)[:, None]
                 start = within[None, self.aim.error(model(within)).argmin()]
                 root = descended(model, self.aim, start, low, high)[1][0]
-                failures = ((low < self.trials.failed) & (self.trials.failed < high)).any()
+                failures = ((low < self.samples.failed) & (self.samples.failed < high)).any()
                 if failures and self._is_barred(model, root):
                     continue
                 if failures or (self.slow < 2 and low < root[0] < high):
@@ -141,20 +141,22 @@ class _Search:
 
     def _is_barred(self, model: Surrogate, goal: Reals) -> bool:
         """Whether it lies among failures, and their edge has been found."""
-        if self.daring or self.trials.doubtful(goal) <= 0:
+        if self.daring or self.samples.doubtful(goal) <= 0:
             return False
-        return short_of_failures(self.trials, model, self.aim, goal) is None
+        return short_of_failures(self.samples, model, self.aim, goal) is None
 
     def _promising(self, model: Surrogate) -> Reals | None:
         """The nearest root, or else the least error. In the end, only what lies downhill."""
         count = len(self.best)
         if self.stale > 4 + 8 * count:
             return None
-        errors, points = hollows(model, self.aim, self.best, self.trials.turns)
-        worthy = (errors < (1 - _GAIN) * self.least) & (distance(points, self.trials.sound) > 1e-12)
+        errors, points = hollows(model, self.aim, self.best, self.samples.turns)
+        worthy = (errors < (1 - _GAIN) * self.least) & (
+            distance(points, self.samples.sound) > 1e-12
+        )
         if self.stale > 5 * count:
             worthy[1:] = False
-        far = np.linalg.norm(points - self.best, axis=1) + (self.trials.doubtful(points) > 0)
+        far = np.linalg.norm(points - self.best, axis=1) + (self.samples.doubtful(points) > 0)
         costs = np.where(errors < ROOT, far, 10 + errors / self.least + 0.2 * far)
         return np.asarray(points[worthy][costs[worthy].argmin()]) if worthy.any() else None
 
@@ -200,57 +202,57 @@ def descended(
     return least, points
 
 
-def short_of_failures(trials: Trials, model: Surrogate, aim: Aim, goal: Reals) -> Reals | None:
+def short_of_failures(samples: Samples, model: Surrogate, aim: Aim, goal: Reals) -> Reals | None:
     """On the way from a sound build to `goal`, the best point that is no nearer to a failure than
     to that build. Repeated, this halves its way to the edge of what builds, from every side."""
-    sound, errors = trials.sound, aim.error(trials.vectors)
-    ways, failures = goal - sound, trials.failed - sound[:, None]
+    sound, errors = samples.sound, aim.error(samples.vectors)
+    ways, failures = goal - sound, samples.failed - sound[:, None]
     along = np.einsum("sv,sfv->sf", ways, failures)
     shares = np.where(along > 0, (failures**2).sum(axis=-1) / np.maximum(2 * along, 1e-300), 1)
     shares = shares.min(axis=1, initial=1)
     points = np.clip(sound + shares[:, None] * ways, 0, 1)
     expected = aim.error(model(points))
-    fresh = distance(points, trials.tried) > 0.5 * shares * np.linalg.norm(ways, axis=1)
+    fresh = distance(points, samples.tried) > 0.5 * shares * np.linalg.norm(ways, axis=1)
     worthy = fresh & (expected < 0.98 * errors) & (expected < 4 * errors.min())
     return points[worthy][expected[worthy].argmin()] if worthy.any() else None
 
 
-def brackets(trials: Trials, aim: Aim) -> list[tuple[float, float]]:
+def brackets(samples: Samples, aim: Aim) -> list[tuple[float, float]]:
     """For one value: neighbouring builds that miss on opposite sides, the best pair first."""
-    if len(trials.bounds) > 1:
+    if len(samples.bounds) > 1:
         return []
-    order = trials.sound[:, 0].argsort()
-    places, misses = trials.sound[order, 0], aim.misses(trials.vectors)[order]
+    order = samples.sound[:, 0].argsort()
+    places, misses = samples.sound[order, 0], aim.misses(samples.vectors)[order]
     errors = np.linalg.norm(misses, axis=1)
     opposed = (misses[:-1] * misses[1:]).sum(axis=1) < -0.999 * errors[:-1] * errors[1:]
     pairs = sorted(np.flatnonzero(opposed), key=lambda n: min(errors[n], errors[n + 1]))
     return [(float(places[n]), float(places[n + 1])) for n in pairs]
 
 
-def idle(trials: Trials, aim: Aim) -> list[int]:
+def idle(samples: Samples, aim: Aim) -> list[int]:
     """The values that changed nothing when they alone were moved, even to their bounds."""
     found = []
-    for n, way in enumerate(np.eye(len(trials.bounds), dtype=bool)):
-        if _seems_idle(trials, aim, way):
-            best = trials.sound[aim.error(trials.vectors).argmin()]
+    for n, way in enumerate(np.eye(len(samples.bounds), dtype=bool)):
+        if _seems_idle(samples, aim, way):
+            best = samples.sound[aim.error(samples.vectors).argmin()]
             for end in (0.0, 1.0):
-                if distance(point := np.where(way, end, best), trials.tried) > 0:
-                    trials.build(point)
-            found += [n] * _seems_idle(trials, aim, way)
+                if distance(point := np.where(way, end, best), samples.tried) > 0:
+                    samples.build(point)
+            found += [n] * _seems_idle(samples, aim, way)
     return found
 
 
-def _seems_idle(trials: Trials, aim: Aim, way: np.ndarray[tuple[int], np.dtype[np.bool]]) -> bool:
-    points, misses = trials.sound, aim.misses(trials.vectors)
+def _seems_idle(samples: Samples, aim: Aim, way: np.ndarray[tuple[int], np.dtype[np.bool]]) -> bool:
+    points, misses = samples.sound, aim.misses(samples.vectors)
     moved = ((points[:, None] != points) == way).all(axis=-1)
     changes = np.linalg.norm(misses[:, None] - misses, axis=-1)[moved]
     return bool(changes.size and changes.max() < _NO_CHANGE * max(1, np.abs(misses).max()))
 
 
-def jump(trials: Trials, aim: Aim) -> tuple[Reals, Reals] | None:
+def jump(samples: Samples, aim: Aim) -> tuple[Reals, Reals] | None:
     """Two points, next to each other, between which the m·r leaps over the aim."""
-    points, misses = trials.sound, aim.misses(trials.vectors)
-    errors = aim.error(trials.vectors)
+    points, misses = samples.sound, aim.misses(samples.vectors)
+    errors = aim.error(samples.vectors)
     miss = misses[errors.argmin()]
     leaning = misses @ miss / (errors * errors.min())
     short, past = points[leaning > 0.7], points[leaning < -0.7]
@@ -260,13 +262,13 @@ def jump(trials: Trials, aim: Aim) -> tuple[Reals, Reals] | None:
     near = short[distance(short, far[None]).argmin()]
     while np.abs(far - near).max() > JUMP:
         middle = (near + far) / 2
-        if trials.doubtful(middle) > 0 or not trials.build(middle):
+        if samples.doubtful(middle) > 0 or not samples.build(middle):
             return None
-        side = aim.misses(trials.vectors[-1]) @ miss
-        if abs(side) <= 0.5 * aim.error(trials.vectors[-1]) * errors.min():
+        side = aim.misses(samples.vectors[-1]) @ miss
+        if abs(side) <= 0.5 * aim.error(samples.vectors[-1]) * errors.min():
             return None  # it goes round the aim, and not over it
         near, far = (middle, far) if side > 0 else (near, middle)
-    sides = aim.misses(trials.vectors)[
-        [distance(trials.sound, p[None]).argmin() for p in (near, far)]
+    sides = aim.misses(samples.vectors)[
+        [distance(samples.sound, p[None]).argmin() for p in (near, far)]
     ]
     return (near, far) if np.linalg.norm(sides[0] - sides[1]) > errors.min() else None

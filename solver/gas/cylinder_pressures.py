@@ -1,4 +1,4 @@
-"""Each cylinder's pressure through a cycle, and what is doubtful about it."""
+"""Each cylinder's pressure through a cycle, and the warnings about it."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -30,7 +30,7 @@ def pressure_curves(
     return tuple(_diagrams(table, cylinders, cycle, speed, two_term))
 
 
-def pressure_doubts(
+def pressure_warnings(
     table: Pressure,
     cylinders: Sequence[SliderCrank],
     cycle: int,
@@ -39,7 +39,7 @@ def pressure_doubts(
 ) -> Iterator[str]:
     """Warnings about the curves: those of the first cylinder that has any."""
     diagrams = _diagrams(table, cylinders, cycle, speed, two_term)
-    yield from next((diagram.doubts for diagram in diagrams if diagram.doubts), ())
+    yield from next((diagram.warnings for diagram in diagrams if diagram.warnings), ())
 
 
 def _diagrams(

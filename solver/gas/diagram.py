@@ -16,12 +16,12 @@ MOST_MEP = 40.0  # bar: beyond any engine that is built to last
 class Diagram:
     """Absolute bar at rising degrees after firing top dead centre, and straight between them.
 
-    The last point is the first again, one cycle later. `doubts` are warnings about it.
+    The last point is the first again, one cycle later. `warnings` are warnings about it.
     """
 
     angles: Reals
     bar: Reals
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def __call__(self, degrees: Reals) -> Reals:
         start, period = self.angles[0], self.angles[-1] - self.angles[0]

@@ -19,7 +19,7 @@ _FLAT = 0.02  # of its peak: a trace that varies less has no phase
 _CREST = 0.75  # of the way from the least pressure to the peak
 _LATEST = 25  # degrees after top dead centre, by which the crest has begun
 _PLATEAU = 40  # degrees: a longer crest is a compressor's delivery, or a steam engine's admission
-_STRAY, _CLOSE = 0.25, 3  # of the whole rise, within that many degrees
+_OUTLIER, _CLOSE = 0.25, 3  # of the whole rise, within that many degrees
 _COARSE = 10  # degrees: a step's length, times its share of the whole rise
 
 
@@ -59,31 +59,31 @@ def measured_diagram(trace: Trace, tdc: float | None, sweep: Sweep, cycle: int) 
         if max(map(abs, (*trace.angles, *trace.pressures))) > 1e12:
             raise ValueError("it has a number that is too large to be an angle or a pressure")
         diagram = one_cycle(np.array(trace.angles), np.array(trace.pressures) * size + zero, cycle)
-        doubts = [*trace.notices, *diagram.doubts]
-        doubts += [*_strays(diagram), *_unit_doubts(diagram, trace.unit, cycle)]
+        warnings = [*trace.warnings, *diagram.warnings]
+        warnings += [*_outlier_warnings(diagram), *_unit_warnings(diagram, trace.unit, cycle)]
         if np.ptp(diagram.bar) > _FLAT * abs(diagram.bar.max()):
             crest = _crest(diagram, cycle)
             top = _top_dead_centre(crest, tdc, cycle)
             if top and tdc is None:
-                doubts.append(
+                warnings.append(
                     f"its peak is at {crest.peak:.4g}°, so the firing top dead centre was taken to "
                     "be at 360°; set pressure.tdc = 360 to confirm it"
                 )
-            doubts += _coarse(diagram)
+            warnings += _coarse(diagram)
             diagram = Diagram(diagram.angles - top, diagram.bar)
-            doubts += _work_doubts(crest, top, sweep.mep(diagram(sweep.angles)), cycle)
+            warnings += _work_warnings(crest, top, sweep.mep(diagram(sweep.angles)), cycle)
     except ValueError as error:
-        raise InputError(*map(trace.remark, (str(error), *trace.notices))) from None
-    return Diagram(diagram.angles, diagram.bar, tuple(map(trace.remark, doubts)))
+        raise InputError(*map(trace.remark, (str(error), *trace.warnings))) from None
+    return Diagram(diagram.angles, diagram.bar, tuple(map(trace.remark, warnings)))
 
 
-def _strays(diagram: Diagram) -> Iterator[str]:
+def _outlier_warnings(diagram: Diagram) -> Iterator[str]:
     """A point far from both its close neighbours is a dropout, a spike, or a mark for no value."""
     bar, close = diagram.bar, diagram.angles[2:] - diagram.angles[:-2] <= 2 * _CLOSE
     smooth = np.median([bar[:-2], bar[1:-1], bar[2:]], axis=0)
     jumps = np.abs(bar[1:-1] - smooth) * (close | (bar[1:-1] < -2 - bar.max() / 5))
     rise = max(np.ptp(smooth), _FLAT * np.abs(smooth).max())
-    if jumps[worst := int(jumps.argmax())] > _STRAY * rise:
+    if jumps[worst := int(jumps.argmax())] > _OUTLIER * rise:
         angle, found = diagram.angles[worst + 1], bar[worst + 1]
         why = f"at {angle:g}° it jumps from {smooth[worst]:.4g} to {found:.4g} bar and back"
         if jumps[worst] > 1.5 * rise:
@@ -91,10 +91,10 @@ def _strays(diagram: Diagram) -> Iterator[str]:
         yield f"{why}; check that point"
 
 
-def _unit_doubts(diagram: Diagram, unit: str, cycle: int) -> Iterator[str]:
+def _unit_warnings(diagram: Diagram, unit: str, cycle: int) -> Iterator[str]:
     """Judged by the peak, and by the baseline under which a quarter of the cycle lies.
 
-    What only a booster compressor or a vacuum pump could show is a doubt, and not an error.
+    What only a booster compressor or a vacuum pump could show is a warning, and not an error.
     """
     peak, least = float(diagram.bar.max()), float(diagram.bar.min())
     base = float(np.quantile(diagram(np.arange(180.0 * cycle)), 0.25))
@@ -155,7 +155,7 @@ def _coarse(diagram: Diagram) -> Iterator[str]:
         yield f"a straight line joins {start:g}° to {end:g}°, so the torque is rough; add points"
 
 
-def _work_doubts(crest: _Crest, top: float, mep: float, cycle: int) -> Iterator[str]:
+def _work_warnings(crest: _Crest, top: float, mep: float, cycle: int) -> Iterator[str]:
     """A few degrees of phase hardly change the loads, but change the mean torque greatly."""
     found = f"a mean effective pressure of {mep:.1f} bar"
     narrow, delay = crest.end - crest.begin <= _PLATEAU, crest.delay(top)
@@ -180,18 +180,18 @@ def one_cycle(angles: Reals, bar: Reals, cycle: int) -> Diagram:
     if span <= period + 1e-6:
         return _closed(angles, bar, period)
     spare = span - count * period
-    doubts = [f"its last {spare:.4g}° are no whole cycle, and were left out"] * (spare > step)
+    warnings = [f"its last {spare:.4g}° are no whole cycle, and were left out"] * (spare > step)
     if count == 1:
         within = angles <= angles[0] + period
-        return _closed(angles[within], bar[within], period, *doubts)
+        return _closed(angles[within], bar[within], period, *warnings)
     grid = angles[0] + np.arange(round(period) * STEPS) / STEPS
     each = np.array([np.interp(grid + n * period, angles, bar) for n in range(count)])
     _require_alike(each, angles, cycle)
     mean = each.mean(axis=0)
     if each.max() > 1.001 * mean.max():
         peaks = f"which peaks at {mean.max():.4g} bar; the highest reaches {each.max():.4g} bar"
-        doubts.append(f"the mean of its {count} cycles was taken, {peaks}")
-    return _closed(grid, mean, period, *doubts)
+        warnings.append(f"the mean of its {count} cycles was taken, {peaks}")
+    return _closed(grid, mean, period, *warnings)
 
 
 def _in_order(angles: Reals, bar: Reals) -> tuple[Reals, Reals]:
@@ -207,9 +207,9 @@ def _in_order(angles: Reals, bar: Reals) -> tuple[Reals, Reals]:
     return angles[order], bar[order]
 
 
-def _closed(angles: Reals, bar: Reals, period: float, *doubts: str) -> Diagram:
+def _closed(angles: Reals, bar: Reals, period: float, *warnings: str) -> Diagram:
     end = angles[0] + period
-    return Diagram(np.append(np.minimum(angles, end), end), np.append(bar, bar[0]), doubts)
+    return Diagram(np.append(np.minimum(angles, end), end), np.append(bar, bar[0]), warnings)
 
 
 def _wrong_span(angles: Reals, cycle: int) -> str:

@@ -170,7 +170,9 @@ def modelled_diagram(table: Pressure, sweep: Sweep, cycle: int, kilowatts: float
         _require_reach(table, chamber, intake, mep, kilowatts)
     burn = chamber.burn_for(intake, mep) if mep else chamber.likely_burn(intake)
     bar = chamber.pressures(intake, burn)
-    return Diagram(sweep.angles, bar, tuple(_doubts(table, chamber, fuel, intake, sweep.mep(bar))))
+    return Diagram(
+        sweep.angles, bar, tuple(_warnings(table, chamber, fuel, intake, sweep.mep(bar)))
+    )
 
 
 def _intake(chamber: Chamber, mep: float | None) -> float:
@@ -215,7 +217,7 @@ def _require_reach(
     raise InputError(mistake(f"pressure.{key}", getattr(table, key), why))
 
 
-def _doubts(
+def _warnings(
     table: Pressure, chamber: Chamber, fuel: str, intake: float, mep: float
 ) -> Iterator[str]:
     load = mep / (chamber.timing.full_load * intake)

@@ -55,13 +55,13 @@ def _to_one(value: object) -> object:
 @dataclass(frozen=True)
 class Trace:
     """Points as they were given: `angles` in degrees and `pressures` in `unit`. `source` is the
-    name of their file, and `notices` are warnings about how it was read."""
+    name of their file, and `warnings` are warnings about how it was read."""
 
     angles: tuple[float, ...] = field(repr=False)
     pressures: tuple[float, ...] = field(repr=False)
     unit: str = "bar"
     source: str = ""
-    notices: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def remark(self, why: str) -> str:
         """An error or a warning about the trace."""

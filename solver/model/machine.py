@@ -34,7 +34,13 @@ from cq_balance.solver.quantities.fields import (
     named,
 )
 from cq_balance.solver.quantities.proportions import ADDED_MASS, RADIUS, WHOLE_MASS
-from cq_balance.solver.quantities.table import Table, noted, read_table, seldom, tables
+from cq_balance.solver.quantities.table import (
+    Table,
+    built_on_demand,
+    read_table,
+    tables,
+    with_warnings,
+)
 from cq_balance.solver.unbalance import Unbalance, polar
 
 from .crank_table import Crankshaft
@@ -173,11 +179,11 @@ class Machine(Table):
     masses: tuple[Mass, ...] = tables("mass", 2000)
     balancers: tuple[AnyBalancer, ...] = tables("balancer", 32)
     crankshaft: Crankshaft | None = None
-    rotor: Annotated[Rotor | None, seldom(Rotor)] = None
-    locomotive: Annotated[Locomotive | None, seldom(Locomotive)] = None
-    existing: Annotated[Existing | None, seldom(Existing)] = None
-    pressure: Annotated[Pressure | None, seldom(Pressure)] = None
-    find: Annotated[Find | None, seldom(Find)] = None
+    rotor: Annotated[Rotor | None, built_on_demand(Rotor)] = None
+    locomotive: Annotated[Locomotive | None, built_on_demand(Locomotive)] = None
+    existing: Annotated[Existing | None, built_on_demand(Existing)] = None
+    pressure: Annotated[Pressure | None, built_on_demand(Pressure)] = None
+    find: Annotated[Find | None, built_on_demand(Find)] = None
 
     @property
     def unknowns(self) -> list[str]:
@@ -264,8 +270,8 @@ class Machine(Table):
 
     def with_changes(self, changes: Mapping[str, object]) -> "Machine":
         """A copy with other values at keys such as `engine.piston_mass` or `balancer.1.factor`."""
-        standing = (text for text in self.notices if text.partition(" = ")[0] not in changes)
-        return read_table(Machine, noted(changed(self.document(), changes), standing))
+        standing = (text for text in self.warnings if text.partition(" = ")[0] not in changes)
+        return read_table(Machine, with_warnings(changed(self.document(), changes), standing))
 
 
 def changed(document: Mapping[str, Any], changes: Mapping[str, object]) -> dict[str, Any]:

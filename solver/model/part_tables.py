@@ -55,13 +55,13 @@ class Contour:
     """Loops of lines and arcs, each anticlockwise, about the shaft's axis at the origin.
 
     A bulge is the tangent of a quarter of an arc's anticlockwise sweep, and 0 for a line.
-    `source` is the name of the file, if any, and `notices` are warnings about how it was read.
+    `source` is the name of the file, if any, and `warnings` are warnings about how it was read.
     """
 
     outer: Loop = field(repr=False)
     holes: tuple[Loop, ...] = field(default=(), repr=False)
     source: str = ""
-    notices: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for loop in (self.outer, *self.holes):

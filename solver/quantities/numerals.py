@@ -65,7 +65,7 @@ def _refuse_powers(text: str) -> None:
 
 def _decimal(digits: str) -> str:
     """Digits in any country's style, rewritten with a decimal point and no grouping."""
-    if (doubt := EITHER_WAY.fullmatch(digits)) and doubt["mark"] == ",":
+    if (ambiguous := EITHER_WAY.fullmatch(digits)) and ambiguous["mark"] == ",":
         grouped, decimal = digits.replace(",", ""), digits.replace(",", ".")
         raise ValueError(f"the comma is ambiguous; write {grouped} or {decimal}")
     digits = re.sub(r"[\s'’]", "", digits)
@@ -89,5 +89,5 @@ def decimal_mark(text: str) -> str | None:
 
 def settled(text: str) -> str:
     """A known decimal in a form that cannot be taken for thousands: 1.2500 for 1.250."""
-    doubt = EITHER_WAY.match(text)
-    return f"{doubt[0]}0{text[doubt.end() :]}" if doubt else text
+    ambiguous = EITHER_WAY.match(text)
+    return f"{ambiguous[0]}0{text[ambiguous.end() :]}" if ambiguous else text

@@ -1,7 +1,7 @@
 """How large each kind of value usually is, as a share of its machine's size or mass.
 
 Every length and mass has one of these through its type, so a new key is judged as soon as it
-exists. Each range is wide enough for real machines, and too narrow for a slip of the unit.
+exists. Each range is wide enough for real machines, and too narrow for a wrong unit.
 """
 
 from collections.abc import Iterator

@@ -27,7 +27,7 @@ from .numerals import EITHER_WAY, MAX_CHARACTERS, decimal_mark, plain
 from .units import UNITS, bare_sizes, is_rpm, unit_size
 
 _MAX_ENTRIES = 2000  # of a list that states no limit of its own
-NOTICES = "#notices"  # the key under which a document carries what was noticed in reading it
+WARNINGS_KEY = "#warnings"  # under which a document carries the warnings from reading it
 # The solver opens no file and knows no CAD. The package lends it a reader for each key that may.
 READERS: dict[str, Callable[[object], object]] = {}
 
@@ -47,12 +47,12 @@ class Table(BaseModel):
     model_config = ConfigDict(
         frozen=True, extra="forbid", validate_by_name=True, allow_inf_nan=False, defer_build=True
     )
-    _notices: tuple[str, ...] = PrivateAttr(())
+    _warnings: tuple[str, ...] = PrivateAttr(())
 
     @property
-    def notices(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[str, ...]:
         """Warnings about how the table, and the file that held it, were read."""
-        return self._notices
+        return self._warnings
 
     @classmethod
     def file_keys(cls) -> list[str]:
@@ -73,7 +73,7 @@ class Table(BaseModel):
         known = {*keys, *cls.model_fields}
         table = handler({k: v if k in known else UnknownKey(v, keys) for k, v in data.items()})
         if info.context is None:  # it was made in code, and not by read_table
-            table._notices = tuple(misreadings(data))
+            table._warnings = tuple(misreadings(data))
         return table
 
     def refuse_both(self, first: str, second: str) -> None:
@@ -119,7 +119,7 @@ def tables(key: str, most: int) -> Any:
     return Field(default=(), validation_alias=key, serialization_alias=key, max_length=most)
 
 
-def seldom(table: type[Table]) -> GetPydanticSchema:
+def built_on_demand(table: type[Table]) -> GetPydanticSchema:
     """Marks an optional table that few files have. Its validator is then built only for those,
     since building it takes some milliseconds of every start-up."""
 
@@ -159,21 +159,21 @@ def read_table(model: type[TableT], document: Mapping[str, Any]) -> TableT:
     """Validate a document, honouring its `[units]` table and reporting every mistake at once."""
     data = dict(document)
     sizes, problems = _read_units(data.pop("units", {}))
-    notices = [*data.pop(NOTICES, ()), *misreadings(data, sizes.get("speed", 1) == 1)]
+    warnings = [*data.pop(WARNINGS_KEY, ()), *misreadings(data, sizes.get("speed", 1) == 1)]
     try:
         table = model.model_validate(data, context=sizes)
     except ValidationError as error:
         problems += explain(error.errors(include_url=False))
     if problems:
         raise InputError(*shortened(problems))
-    table._notices = tuple(shortened(notices))
+    table._warnings = tuple(shortened(warnings))
     return table
 
 
-def noted(document: Mapping[str, Any], notices: Iterable[str]) -> dict[str, Any]:
-    """A document that carries more notices, for `read_table` to hand on."""
-    carried = [*document.get(NOTICES, ()), *notices]
-    return {**document, NOTICES: carried} if carried else dict(document)
+def with_warnings(document: Mapping[str, Any], warnings: Iterable[str]) -> dict[str, Any]:
+    """A document that carries more warnings, for `read_table` to hand on."""
+    carried = [*document.get(WARNINGS_KEY, ()), *warnings]
+    return {**document, WARNINGS_KEY: carried} if carried else dict(document)
 
 
 def _read_units(table: object) -> tuple[dict[str, float], list[str]]:
@@ -255,18 +255,18 @@ def _key(location: tuple[int | str, ...]) -> str:
 
 
 def misreadings(document: Mapping[str, Any], bare_rpm: bool = True) -> Iterator[str]:
-    """A notice for each doubtful value. `bare_rpm` is whether a speed with no unit is in rpm."""
+    """A warning for each doubtful value. `bare_rpm` is whether a speed with no unit is in rpm."""
     texts = dict(_texts(document, ()))
     commas = any(decimal_mark(text) == "," for text in texts.values())
     for path, text in texts.items():
-        key, doubt = ".".join(path), EITHER_WAY.match(text)
-        if doubt and doubt["mark"] == ".":
-            unit = text[doubt.end() :].strip()
+        key, ambiguous = ".".join(path), EITHER_WAY.match(text)
+        if ambiguous and ambiguous["mark"] == ".":
+            unit = text[ambiguous.end() :].strip()
             counted = is_rpm(unit) or unit == "N" or (key == "speed" and bare_rpm and not unit)
             if counted or commas:
                 grouped = text.replace(".", "", 1)
                 fix = f'if the point marks thousands, write "{grouped}"'
-                yield mistake(key, text, f"was read as {float(doubt[0]):g}; {fix}")
+                yield mistake(key, text, f"was read as {float(ambiguous[0]):g}; {fix}")
         if path[-1] in _LISTS and (pair := re.fullmatch(r"(-?\d+),(\d+)", text)):
             yield mistake(
                 key, text, f"was read as one value; for two, write [{pair[1]}, {pair[2]}]"

@@ -187,8 +187,8 @@ def is_rpm(unit: str) -> bool:
 
 def split_quantity(text: str) -> tuple[float, str]:
     """The number and the unit in text such as "400g", "0,4 kg" or "3 1/2 in"."""
-    doubt = EITHER_WAY.match(text)
-    grouped = doubt and doubt["mark"] == "," and is_rpm(text[doubt.end() :])
+    ambiguous = EITHER_WAY.match(text)
+    grouped = ambiguous and ambiguous["mark"] == "," and is_rpm(text[ambiguous.end() :])
     return split_number(text.replace(",", "", 1) if grouped else text)
 
 

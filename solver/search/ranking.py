@@ -15,7 +15,7 @@ from cq_balance.solver.dynamics.mechanism import (
     reference_plane,
     shaking_of,
 )
-from cq_balance.solver.dynamics.plausibility import doubts
+from cq_balance.solver.dynamics.plausibility import plausibility_warnings
 from cq_balance.solver.engine.engine_tables import Engine
 from cq_balance.solver.engine.firing import firing_of
 from cq_balance.solver.engine.kinematics import SliderCrank
@@ -37,7 +37,7 @@ _SAME = 0.01  # degrees
 Progress = Callable[[int, int], object]  # cranks tried, and cranks in all
 
 
-class Options(Table):
+class SearchOptions(Table):
     by: Annotated[str, named((LEFT, BENDING, *LOADS), "load")] = LEFT
     top: Annotated[int, whole(1, 1000)] = 10
 
@@ -95,7 +95,9 @@ class Ranking:
         return head | found | {"warnings": list(self.warnings)}
 
 
-def rank_cranks(machine: Machine, options: Options, progress: Progress | None = None) -> Ranking:
+def rank_cranks(
+    machine: Machine, options: SearchOptions, progress: Progress | None = None
+) -> Ranking:
     """Ties go to what counterweights leave, then to the bending, and then to the neighbours."""
     if unknowns := machine.unknowns:
         raise InputError(mistake(unknowns[0], "?", "a search needs every value; solve finds it"))
@@ -117,7 +119,7 @@ def rank_cranks(machine: Machine, options: Options, progress: Progress | None = 
             grades = [float(key.grades(np.array(images[:1]))[0]) for key in keys]
             ranked.append(((*grades, found.neighbours, not found.own, found.firing_order), found))
     cranks = tuple(found for _, found in sorted(ranked, key=lambda pair: pair[0])[:top])
-    return Ranking(machine, by, cranks, total, tuple(_doubts(machine, mechanism, sets[0])))
+    return Ranking(machine, by, cranks, total, tuple(_warnings(machine, mechanism, sets[0])))
 
 
 def _even_cranks(machine: Machine, cylinders: Sequence[SliderCrank]) -> list[EvenCranks]:
@@ -227,9 +229,9 @@ def _splits(cylinders: Sequence[SliderCrank], even: EvenCranks) -> list[float]:
     return sorted(found)
 
 
-def _doubts(machine: Machine, mechanism: Mechanism, even: EvenCranks) -> Iterator[str]:
-    yield from machine.notices
-    yield from doubts(machine, mechanism)
+def _warnings(machine: Machine, mechanism: Mechanism, even: EvenCranks) -> Iterator[str]:
+    yield from machine.warnings
+    yield from plausibility_warnings(machine, mechanism)
     if splits := _splits(mechanism.cylinders, even):
         yield (
             "no crank fires evenly with the pins of a throw as the file has them, so these have "

@@ -11,7 +11,7 @@ from cq_balance.solver.dynamics.loads import Loads
 from cq_balance.solver.dynamics.mechanism import Mechanism
 from cq_balance.solver.dynamics.rod_forces import PistonForces, rod_forces
 from cq_balance.solver.engine.firing import Firing, firing_angles
-from cq_balance.solver.gas.cylinder_pressures import CRANKCASE, pressure_curves, pressure_doubts
+from cq_balance.solver.gas.cylinder_pressures import CRANKCASE, pressure_curves, pressure_warnings
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.model.part_tables import ORDERS
 from cq_balance.solver.quantities.units import RPM
@@ -66,12 +66,12 @@ class WorkingCycle:
     def _running(self) -> tuple[int, float, bool]:
         return self.strokes, self.machine.speed, self.mechanism.two_term
 
-    def doubts(self) -> Iterator[str]:
-        """What is doubtful in the gas forces."""
+    def warnings(self) -> Iterator[str]:
+        """The warnings about the gas forces."""
         cylinders = self.mechanism.cylinders
         if not (table := self.machine.pressure):
             return
-        yield from pressure_doubts(table, cylinders, *self._running)
+        yield from pressure_warnings(table, cylinders, *self._running)
         if not self.firing and self.strokes == 4 and len(cylinders) > 2:
             order = sorted(range(len(cylinders)), key=self.firing_angles.__getitem__)
             order = [n + 1 for n in order[order.index(0) :] + order[: order.index(0)]]

@@ -1,7 +1,7 @@
 """Spending spare planes: the weights with a given force and couple that make some loads least.
 
 The size of a vector is convex in the weights, so the answer is the global optimum. daqp solves
-quadratic programmes, and each round adds a tangent to every circle that its answer was outside.
+quadratic programs, and each round adds a tangent to every circle that its answer was outside.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -17,7 +17,7 @@ from .beam import Turning
 from .bearings import Duty
 
 # How much nearness counts beside the loads, when both are scaled to 1. Below a threshold it only
-# breaks ties, and the loads are those of the linear programme.
+# breaks ties, and the loads are those of the linear program.
 _TIE_BREAK = 1e-5
 _TOLERANCE, _NEAR_ENOUGH = 1e-8, 1e-5  # the second, if tangents become too alike to tell apart
 _ROUNDS = 300

@@ -42,7 +42,7 @@ _NONE = Quantity(0)
 
 
 @dataclass(frozen=True)
-class Body:
+class OpenBody:
     """A [[mass]] or a [[cylinder]] with some unknown. `piston` gives the terms of 1 kg at the
     piston, for a crank of some radius up to `reach`, with both its angles at 0."""
 
@@ -64,26 +64,26 @@ class Body:
         return np.asarray(terms * np.exp(1j * np.radians(turned)))
 
 
-def open_bodies(machine: Machine, whole: Mechanism, k: Reals) -> list[Body]:
+def open_bodies(machine: Machine, whole: Mechanism, k: Reals) -> list[OpenBody]:
     """Those that have unknowns, with their terms in the orders `k`. `whole` has stand-ins."""
     masses = [_mass(f"mass.{n}", mass) for n, mass in enumerate(machine.masses, 1) if mass.unknowns]
     pairs = zip(whole.cylinders, machine.cylinders, strict=False)
     return [*masses, *(_cylinder(machine, whole, c, k) for c, table in pairs if table.unknowns)]
 
 
-def _mass(name: str, table: Mass) -> Body:
+def _mass(name: str, table: Mass) -> OpenBody:
     def quantity(key: str) -> Quantity:
         unknown = key in table.unknowns
         return Quantity(0, ((f"{name}.{key}", 1),)) if unknown else Quantity(getattr(table, key))
 
     if table.mr is None:
-        return Body(quantity("mass"), quantity("radius"), quantity("angle"), quantity("z"))
+        return OpenBody(quantity("mass"), quantity("radius"), quantity("angle"), quantity("z"))
     if "radius" in table.unknowns:
         raise InputError(mistake(f"{name}.radius", UNKNOWN, "beside mr it changes no load"))
-    return Body(quantity("mr"), Quantity(1), quantity("angle"), quantity("z"))
+    return OpenBody(quantity("mr"), Quantity(1), quantity("angle"), quantity("z"))
 
 
-def _cylinder(machine: Machine, whole: Mechanism, cylinder: SliderCrank, k: Reals) -> Body:
+def _cylinder(machine: Machine, whole: Mechanism, cylinder: SliderCrank, k: Reals) -> OpenBody:
     index, name = cylinder.number - 1, f"cylinder.{cylinder.number}"
     unknowns = machine.cylinders[index].unknowns
     if any(c.link for c in whole.cylinders):
@@ -120,7 +120,7 @@ def _cylinder(machine: Machine, whole: Mechanism, cylinder: SliderCrank, k: Real
         series = chebyshev.chebfit(nodes, exact(reach * (1 + nodes) / 2), _DEGREE)
     else:
         series = exact(np.array([radius.known]))
-    return Body(
+    return OpenBody(
         rotating=mass("rotating_mass"),
         radius=radius,
         angle=quantity("crank_angle"),
@@ -191,7 +191,7 @@ class Conditions:
             raise InputError(f'every angle is "?", so {why}')
         return known, planes, max(sizes)
 
-    def _unknowns_of(self, body: Body, machine: Machine) -> Iterator[Unknown]:
+    def _unknowns_of(self, body: OpenBody, machine: Machine) -> Iterator[Unknown]:
         mass = body.rotating.known + body.reciprocating.known
         for key in dict((*body.rotating.factors, *body.reciprocating.factors)):
             size = self._mr / (body.radius.known or self._length)
@@ -234,7 +234,7 @@ class Conditions:
 
 
 def _counterweights_factor(
-    machine: Machine, whole: Mechanism, bodies: Sequence[Body]
+    machine: Machine, whole: Mechanism, bodies: Sequence[OpenBody]
 ) -> float | None:
     """Counterweights cancel all that turns with the shaft, and twice their factor of the pistons'
     forward first order. None if there are none, or if what turns is itself to be found."""

@@ -21,7 +21,7 @@ from scipy import optimize
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import cq_balance as cb
-from cq_balance.solver.fitting.samples import Aim, Trials
+from cq_balance.solver.fitting.samples import Aim, Samples
 from cq_balance.solver.fitting.value_search import find_sound, search
 from support import EXAMPLES, formulas
 
@@ -155,7 +155,7 @@ def on_formulas(seeds=50):
             for seed in range(2000, 2000 + seeds):
                 bounds, model, wanted = formulas.case(family, name, seed)
                 scale = sum(map(abs, wanted))
-                trials = Trials(lambda v, m=model, s=scale: [mr / s for mr in m(v)], bounds)
+                trials = Samples(lambda v, m=model, s=scale: [mr / s for mr in m(v)], bounds)
                 aim = Aim(np.array(wanted, complex) / scale, len(bounds) > 1)
                 find_sound(trials), search(trials, aim)
                 counts.append(len(trials.made) if aim.error(trials.vectors).min() <= 1e-6 else None)

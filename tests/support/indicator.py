@@ -5,7 +5,7 @@ import numpy as np
 
 import cq_balance as cb
 from cq_balance.solver.engine.cylinders import slider_cranks
-from cq_balance.solver.gas.cylinder_pressures import pressure_curves, pressure_doubts
+from cq_balance.solver.gas.cylinder_pressures import pressure_curves, pressure_warnings
 
 
 def fired(degrees, period=720):
@@ -23,7 +23,7 @@ def indicated(machine):
     """The first cylinder's curve, and the warnings as one text."""
     cylinders = slider_cranks(machine.engine, machine.cylinders)
     given = machine.pressure, cylinders, machine.engine.cycle, machine.speed
-    return pressure_curves(*given)[0], "\n".join(pressure_doubts(*given))
+    return pressure_curves(*given)[0], "\n".join(pressure_warnings(*given))
 
 
 def mep(machine):

@@ -22,7 +22,7 @@ from cq_balance import plots
 from cq_balance.batches.rows import known_keys
 from cq_balance.cli import app
 from cq_balance.existing.inspection import Correction
-from cq_balance.solver.search.ranking import Options, rank_cranks
+from cq_balance.solver.search.ranking import SearchOptions, rank_cranks
 from support import EXAMPLES, ROOT
 
 RELEASED = ROOT / "tests" / "released" / "interface.txt"
@@ -145,7 +145,7 @@ def records():
     found = cb.solve(cb.load(EXAMPLES / "four-masses.toml")).to_dict()
     yield from paths("json solve", {"unknowns": [], "find": found["find"]})
     seven = cb.load(EXAMPLES / "two-stroke-seven.toml")
-    yield from paths("json search", rank_cranks(seven, Options(top=1)).to_dict())
+    yield from paths("json search", rank_cranks(seven, SearchOptions(top=1)).to_dict())
     yield from paths("json inspect", cb.inspect(EXAMPLES / "trial-runs.toml").to_dict())
     with tempfile.TemporaryDirectory() as folder:
         design = cb.build(cb.solve(cb.load(EXAMPLES / "motorcycle.toml")))

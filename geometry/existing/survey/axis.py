@@ -34,7 +34,7 @@ def _round_faces(bodies: Sequence[InspectedBody]) -> Iterator[RoundFace]:
 
 
 def find_axis(bodies: Sequence[InspectedBody], lines: Sequence[CentreLine]) -> _Verdict:
-    """The axis, and any doubt about it. It is z where that has a journal, or none is clear."""
+    """The axis, and any warning about it. It is z where that has a journal, or none is clear."""
     on_z = next((line for line in lines if line.lies_on(_Z)), None)
     turned = [line for line in lines if line.journals][:_RIVALS]
     best = _bearing_line(turned)
@@ -46,15 +46,15 @@ def find_axis(bodies: Sequence[InspectedBody], lines: Sequence[CentreLine]) -> _
             return _rather_than(best.frame, "a crank lies there", on_z)
         return _across_z(on_z, best, crank)
     if best:
-        return _beside_the_origin(best, bodies, lines) or _doubted(best, turned)
+        return _beside_the_origin(best, bodies, lines) or _with_warnings(best, turned)
     guesses = [axis_name(line.frame) for line in turned[:2]]
     hint = f"; it has round faces about {' and '.join(guesses)}" if guesses else ""
     return _Z, [f"no axis is clear, so z through the origin was taken. Check `axis`{hint}"]
 
 
 def _rather_than(frame: ShaftFrame, why: str, other: CentreLine) -> _Verdict:
-    doubt = f"{axis_name(frame)} was taken as the axis, since {why}"
-    return frame, [f"{doubt}, but the part may turn about {axis_name(other.frame)}. Check `axis`"]
+    warning = f"{axis_name(frame)} was taken as the axis, since {why}"
+    return frame, [f"{warning}, but the part may turn about {axis_name(other.frame)}. Check `axis`"]
 
 
 def _across_z(on_z: CentreLine, best: CentreLine | None, crank: bool) -> _Verdict:
@@ -88,7 +88,7 @@ def _beside_the_origin(
     return None
 
 
-def _doubted(best: CentreLine, lines: Sequence[CentreLine]) -> _Verdict:
+def _with_warnings(best: CentreLine, lines: Sequence[CentreLine]) -> _Verdict:
     if not any(face.convex for face in best.faces):
         return best.frame, [f"the axis, {axis_name(best.frame)}, rests on bores. Check `axis`"]
     drawn_on_it = not any(best.frame.origin)

@@ -33,7 +33,7 @@ class RoundFace:
 
 
 @dataclass(frozen=True, eq=False)
-class Journal:
+class FoundJournal:
     """A whole cylinder, however many faces it is drawn with: a journal, a pin, a rim or a bore."""
 
     number: int
@@ -74,7 +74,7 @@ class CentreLine:
         return ShaftFrame.along(np.where(np.abs(foot) < self.slack, 0, foot), way)
 
     @cached_property
-    def journals(self) -> list[Journal]:
+    def journals(self) -> list[FoundJournal]:
         """The cylinders that go all the way round, from the lowest up."""
         found = []
         for ring in self._rings():
@@ -84,7 +84,7 @@ class CentreLine:
                 ends = np.concatenate([face.ends for face in ring])
                 ends = ends[np.argsort(ends @ self.frame.way)[[0, -1]]]
                 first, area = ring[0], sum(face.area for face in ring)
-                found.append(Journal(first.number, ends, first.radius, area, first.convex))
+                found.append(FoundJournal(first.number, ends, first.radius, area, first.convex))
         return found
 
     def _rings(self) -> list[list[RoundFace]]:

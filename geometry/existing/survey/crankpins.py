@@ -8,7 +8,7 @@ import numpy as np
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.unbalance import Reals, Unbalance, angle_of, polar
 
-from .centre_lines import CentreLine, Journal
+from .centre_lines import CentreLine, FoundJournal
 from .frame import ShaftFrame
 from .inspected_bodies import listed
 
@@ -16,7 +16,7 @@ _PLACE = 0.02  # of the crank radius: how nearly a pin must be where the machine
 
 
 @dataclass(frozen=True)
-class Pin:
+class FoundPin:
     """A crankpin's centre as x + iy and z."""
 
     centre: complex
@@ -48,7 +48,7 @@ class Match:
         return Unbalance(static, moment + static * self.z) * polar(1, self.angle)
 
 
-def pins_of(lines: Sequence[CentreLine], frame: ShaftFrame) -> list[Pin]:
+def pins_of(lines: Sequence[CentreLine], frame: ShaftFrame) -> list[FoundPin]:
     """The journals that are parallel to the axis, off it, and stout enough to carry a rod."""
     mains = [j.radius for line in lines if line.lies_on(frame) for j in line.journals if j.convex]
     least = 0.3 * min(mains, default=0)
@@ -57,7 +57,7 @@ def pins_of(lines: Sequence[CentreLine], frame: ShaftFrame) -> list[Pin]:
     return sorted(pins, key=lambda pin: pin.z)
 
 
-def _is_slug(journal: Journal, line: CentreLine) -> bool:
+def _is_slug(journal: FoundJournal, line: CentreLine) -> bool:
     """Whether it is set into another body, along all or most of its length."""
     (front, back), covered = np.sort(journal.ends @ line.frame.way), 0.0
     for bore in line.journals:
@@ -67,7 +67,7 @@ def _is_slug(journal: Journal, line: CentreLine) -> bool:
     return bool(covered > 0.95 * (back - front))
 
 
-def _pins_on(line: CentreLine, frame: ShaftFrame, least: float) -> Iterator[Pin]:
+def _pins_on(line: CentreLine, frame: ShaftFrame, least: float) -> Iterator[FoundPin]:
     """A pin's collars, and its lands on either side of a groove, count as one."""
     journals = [j for j in line.journals if j.convex and j.radius > least and not _is_slug(j, line)]
     spans: list[tuple[float, float]] = []
@@ -80,17 +80,17 @@ def _pins_on(line: CentreLine, frame: ShaftFrame, least: float) -> Iterator[Pin]
             spans.append((front, back))
     for front, back in spans:
         x, y, _ = frame.local(journals[0].middle)
-        yield Pin(complex(x, y), (front + back) / 2, back - front)
+        yield FoundPin(complex(x, y), (front + back) / 2, back - front)
 
 
-def likely(pins: Sequence[Pin], cylinders: Sequence[SliderCrank]) -> list[Pin]:
+def likely(pins: Sequence[FoundPin], cylinders: Sequence[SliderCrank]) -> list[FoundPin]:
     """Those at the machine's crank radius, less any as thin as the web of a split pin."""
     radii = {cylinder.crank_radius for cylinder in cylinders}
     pins = [p for p in pins if any(abs(abs(p.centre) - r) < _PLACE * r for r in radii)]
     return [pin for pin in pins if pin.length > 0.3 * max(other.length for other in pins)]
 
 
-def matches(pins: Sequence[Pin], cylinders: Sequence[SliderCrank]) -> list[Match]:
+def matches(pins: Sequence[FoundPin], cylinders: Sequence[SliderCrank]) -> list[Match]:
     """Each way to lay the pins on the machine's; first, the one that moves the part least."""
     found = list(_matches(pins, cylinders)) if pins else []
     slack = 0.02 * min((pin.length for pin in pins), default=0)
@@ -98,7 +98,7 @@ def matches(pins: Sequence[Pin], cylinders: Sequence[SliderCrank]) -> list[Match
     return sorted(close, key=lambda m: (m.reversed, abs(m.angle), abs(m.z)))
 
 
-def _matches(pins: Sequence[Pin], cylinders: Sequence[SliderCrank]) -> Iterator[Match]:
+def _matches(pins: Sequence[FoundPin], cylinders: Sequence[SliderCrank]) -> Iterator[Match]:
     wanted, rods = np.array([c.crankpin for c in cylinders]), np.array([c.z for c in cylinders])
     for sign in (1, -1):
         centres = np.array([complex(pin.centre.real, sign * pin.centre.imag) for pin in pins])
@@ -126,9 +126,9 @@ def _tidy(value: float) -> float:
     return float(round(value, 2) if abs(value - round(value, 2)) < 1e-4 else value) + 0.0
 
 
-def mismatch(pins: Sequence[Pin], cylinders: Sequence[SliderCrank]) -> str:
+def mismatch(pins: Sequence[FoundPin], cylinders: Sequence[SliderCrank]) -> str:
     """What the part has, beside what the machine has."""
-    throws = {(c.throw, c.crankpin): Pin(c.crankpin, c.z, 0) for c in cylinders}
+    throws = {(c.throw, c.crankpin): FoundPin(c.crankpin, c.z, 0) for c in cylinders}
     wanted = sorted(throws.values(), key=lambda pin: pin.z)
     ratio = abs(wanted[0].centre) / abs(pins[0].centre)
     scaled = any(abs(ratio / unit - 1) < _PLACE for unit in (10, 25.4, 1000))
@@ -136,7 +136,7 @@ def mismatch(pins: Sequence[Pin], cylinders: Sequence[SliderCrank]) -> str:
     return f"its crankpins are at {_places(pins)}, but the target's are at {_places(wanted)}{hint}"
 
 
-def _places(pins: Sequence[Pin]) -> str:
+def _places(pins: Sequence[FoundPin]) -> str:
     radii = listed(list(dict.fromkeys(f"{abs(pin.centre):.4g}" for pin in pins)), 3)
     span = f", over {pins[-1].z - pins[0].z:.4g} mm" if pins[1:] else ""
     return f"{listed(list(map(str, pins)), 8)} on a radius of {radii} mm{span}"

@@ -28,7 +28,7 @@ def require_few(count: int) -> None:
 
 
 def pick(bodies: Sequence[FoundBody], key: str | int, option: str) -> tuple[list[int], list[str]]:
-    """The indices of the bodies that `key` stands for, and a notice if it could mean others.
+    """The indices of the bodies that `key` stands for, and a warning if it could mean others.
 
     A number is always the one in the table. A name there comes before a body's other names.
     """
@@ -36,8 +36,8 @@ def pick(bodies: Sequence[FoundBody], key: str | int, option: str) -> tuple[list
     named = [n for n, body in enumerate(bodies) if _plain(body.name) == wanted]
     if wanted in map(str, range(1, len(bodies) + 1)):
         others = [str(n + 1) for n in named if str(n + 1) != wanted]
-        doubt = f"that is taken as a number; it is also the name of body {listed(others or [''])}"
-        return [int(wanted) - 1], [mistake(option, key, doubt)] if others else []
+        warning = f"that is taken as a number; it is also the name of body {listed(others or [''])}"
+        return [int(wanted) - 1], [mistake(option, key, warning)] if others else []
     exactly = [n for n in named if bodies[n].name == str(key).strip()]
     known = [n for n, body in enumerate(bodies) if wanted in map(_plain, body.aliases)]
     if chosen := exactly or named or known:
@@ -73,12 +73,12 @@ class Densities:
         )
 
     def of(self, found: Sequence[FoundBody]) -> tuple[list[float], list[str]]:
-        """Each body's density, and notices. Raises InputError.
+        """Each body's density, and warnings. Raises InputError.
 
         Of two names that cover a body, the one that covers fewer others counts.
         """
         picks = [(pick(found, key, "body"), value) for key, value in self.named.items()]
-        notices = [doubt for (_, doubts), _ in picks for doubt in doubts]
+        warnings = [warning for (_, more), _ in picks for warning in more]
         picks.sort(key=lambda picked: -len(picked[0][0]))
         given = {n: value for (indices, _), value in picks for n in indices}
         densities, lacking = [], []
@@ -89,7 +89,7 @@ class Densities:
             elif not density and body.material and self.usual:
                 name, _, number, unit = body.material
                 stated = "no density" if (number, unit) == _UNSTATED else f"{number:g} {unit}"
-                notices.append(
+                warnings.append(
                     f"body {label} was weighed as {material_name(self.usual)}, for its material "
                     f"{quoted(name)} has {stated}; give it a density such as 2.7 g/cm^3"
                 )
@@ -97,8 +97,8 @@ class Densities:
         if lacking:
             raise InputError(f"density has none for body {listed(lacking)}; give one for each")
         if self.usual not in (None, STEEL, *densities) and len(given) < len(found):
-            notices.append("density was not used, for every body has a material of its own")
-        return densities, notices
+            warnings.append("density was not used, for every body has a material of its own")
+        return densities, warnings
 
 
 def _of_material(body: FoundBody) -> float | None:
@@ -122,5 +122,5 @@ def weighed_bodies(
     """The bodies as that frame sees them, fused where they overlap. Raises InputError."""
     pairs = enumerate(zip(found, densities, strict=True), 1)
     bodies = [InspectedBody.of(body.shape, body.name, n, value) for n, (body, value) in pairs]
-    apart, notices = without_overlaps([confirmed(body, quickly=True)[0] for body in bodies])
-    return [body.placed(frame) for body in apart], notices
+    apart, warnings = without_overlaps([confirmed(body, quickly=True)[0] for body in bodies])
+    return [body.placed(frame) for body in apart], warnings

@@ -45,7 +45,7 @@ class Contents:
     """What a file or a CadQuery object holds. `overlap` is the volume that its meshes share."""
 
     bodies: list[FoundBody]
-    notices: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     overlap: float = 0.0
 
 
@@ -151,7 +151,7 @@ def contents_of(content: object, name: str) -> Contents:
 
 
 def with_loose_faces(bodies: list[FoundBody], shapes: list["cq.Shape"]) -> Contents:
-    """The solid `bodies` that were found in `shapes`, with a notice if that is not all of them."""
+    """The solid `bodies` that were found in `shapes`, with a warning if that is not all of them."""
     if not bodies:
         raise InputError("it holds no solid, only surfaces or lines; export it as a solid")
     solids = [body.shape for body in bodies if not isinstance(body.shape, np.ndarray)]
@@ -194,7 +194,7 @@ def _parent_solids(workplane: "cq.Workplane") -> list["cq.Shape"]:
 
 
 def confirmed(body: InspectedBody, quickly: bool = False) -> tuple[InspectedBody, list[str]]:
-    """A solid body with the mesh that confirms its weight, and notices. Raises InputError.
+    """A solid body with the mesh that confirms its weight, and warnings. Raises InputError.
 
     `quickly`, only a solid that the kernel finds fault with is weighed again.
     """

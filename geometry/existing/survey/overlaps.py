@@ -28,20 +28,20 @@ _SCOUTS = 96  # rays each way, which find where the overlap is
 
 
 def without_overlaps(bodies: Sequence[InspectedBody], in_meshes: float | None = None) -> _Fused:
-    """The bodies, with each group that overlaps made one, and notices. Raises InputError.
+    """The bodies, with each group that overlaps made one, and warnings. Raises InputError.
 
     `in_meshes` is the volume that meshes share with any body, if that is known already.
     """
-    result, notices = _fused(bodies, dict(_between_solids(bodies)), _solid_union)
+    result, warnings = _fused(bodies, dict(_between_solids(bodies)), _solid_union)
     if all(body.solid for body in result):
-        return result, notices
+        return result, warnings
     twice = in_meshes
     if twice is None:
         twice = shared_volume(np.concatenate([body.triangles for body in result]))
     whole = sum(body.integrals.volume for body in result)
     if twice <= TOUCHING * whole:
         touch = f"about {twice:.2g} mm³ where bodies touch is counted twice"
-        return result, notices + [touch] * (twice > 1e-8 * whole)
+        return result, warnings + [touch] * (twice > 1e-8 * whole)
     if (
         len(result) < 2
         or any(body.solid for body in result)
@@ -79,18 +79,18 @@ def _fused(
                 "their densities differ; cut one from the other"
             )
     first = groups(len(bodies), *np.array(list(shared), np.intp).reshape(-1, 2).T)
-    result, notices = [], []
+    result, warnings = [], []
     for group in np.unique(first):
         members = [bodies[n] for n in np.flatnonzero(first == group).tolist()]
         overlaps = [volume for (i, _), volume in shared.items() if first[i] == group]
         result.append(union(members, overlaps) if overlaps else members[0])
         if overlaps:
             twice = sum(body.integrals.volume for body in members) - result[-1].integrals.volume
-            notices.append(
+            warnings.append(
                 f"{_labels(members)} overlap by {twice:.4g} mm³, "
                 f"and were fused into body {result[-1].number}"
             )
-    return result, notices
+    return result, warnings
 
 
 def _largest(bodies: Sequence[InspectedBody]) -> InspectedBody:
@@ -148,8 +148,8 @@ def _fused_meshes(bodies: Sequence[InspectedBody]) -> _Fused:
         mesh = np.concatenate([body.triangles for body in members])
         return replace(_largest(members), integrals=integrals, mesh=mesh)
 
-    result, notices = _fused(bodies, shared, union)
-    return result, notices or ["slivers where its bodies touch are counted twice"]
+    result, warnings = _fused(bodies, shared, union)
+    return result, warnings or ["slivers where its bodies touch are counted twice"]
 
 
 def buried(mesh: Reals, others: Sequence[Reals], rays: int) -> tuple[Integrals, list[float]] | None:

@@ -23,7 +23,7 @@ _ROTOR = re.compile("rotor|shaft|flywheel|impeller", re.IGNORECASE)
 _GAP = 0.01  # of the assembly's size: bodies whose boxes are further apart do not touch
 
 
-def named_strays(bodies: Sequence[InspectedBody]) -> set[int]:
+def named_stationary(bodies: Sequence[InspectedBody]) -> set[int]:
     """The numbers of those that are called pistons, rods, housings and the like, unless all are."""
     named = {b.number for b in bodies if _OTHER_PART.search(b.name) and not _ROTOR.search(b.name)}
     return named if len(named) < len(bodies) else set()
@@ -35,7 +35,7 @@ def not_one_rotor(
     """What says that the bodies are not one rotor about that frame's axis, if anything does."""
     if len(bodies) < 2:
         return None
-    bodies, named = [body.placed(frame) for body in bodies], named_strays(bodies)
+    bodies, named = [body.placed(frame) for body in bodies], named_stationary(bodies)
     on_axis: Counter[int] = Counter()
     for face in (face for line in lines if line.lies_on(frame) for face in line.faces):
         on_axis[face.number] += int(face.area * (1 if face.convex else 0.1))
@@ -45,10 +45,10 @@ def not_one_rotor(
     core = [b for b in others if b is shaft or b.number in on_axis or _is_pierced(b)]
     core = [body for body in core if body.number not in housings]
     outlying = _beyond_swing(core, lines, frame)
-    strays = named | housings | _adrift(bodies, core)
+    stationary = named | housings | _adrift(bodies, core)
     if not _are_blades([body for body in bodies if body.number in outlying]):
-        strays |= outlying
-    labels = [body.label for body in bodies if body.number in strays and body is not shaft]
+        stationary |= outlying
+    labels = [body.label for body in bodies if body.number in stationary and body is not shaft]
     return f"{listed(labels)} may not turn with {shaft.label}" if labels else None
 
 

@@ -162,7 +162,7 @@ def step_contents(path: Path, file_name: str, defined: int) -> Contents:
     read = {solid.located(cq.Location()) for _, solids in held for solid in solids}
     found = with_loose_faces(bodies, [occurrence.shape for occurrence in step.occurrences])
     if (lost := defined - len(read)) > 0:
-        found.notices.append(f"{lost} of its {defined} solids could not be read, and are left out")
+        found.warnings.append(f"{lost} of its {defined} solids could not be read, and are left out")
     return found
 
 

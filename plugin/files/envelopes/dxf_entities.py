@@ -28,7 +28,7 @@ _SPLINE_FRAME = 16  # the flag of a polyline's vertex that only steers the curve
 
 
 @dataclass
-class Sheet:
+class ModelSpace:
     """`guides` are drawn broken, or on a layer named for dimensions and the like. `labels` are
     the places of text, and `passed` the kinds of entity that were not read."""
 
@@ -36,7 +36,7 @@ class Sheet:
     guides: list[Edge] = field(default_factory=list)
     labels: list[complex] = field(default_factory=list)
     passed: set[str] = field(default_factory=set)
-    notices: dict[str, None] = field(default_factory=dict)
+    warnings: dict[str, None] = field(default_factory=dict)
 
     @property
     def extent(self) -> float:
@@ -46,9 +46,9 @@ class Sheet:
         return float(max(high - low))
 
 
-def sheet_of(document: Drawing, unit: float) -> Sheet:
+def sheet_of(document: Drawing, unit: float) -> ModelSpace:
     """`unit` is the size of the file's unit in mm. With 0, a rough sheet in the file's numbers."""
-    sheet = Sheet()
+    sheet = ModelSpace()
     shown = _shown(document, document.modelspace(), Matrix44.scale(unit or 1), sheet)
     for count, (entity, matrix, guide) in enumerate(shown):
         if count + len(sheet.plain) + len(sheet.guides) > 2 * _MAX_ENTITIES:
@@ -59,7 +59,7 @@ def sheet_of(document: Drawing, unit: float) -> Sheet:
         if draw := _KINDS.get(kind):
             (sheet.guides if guide else sheet.plain).extend(draw(pen, entity))
             if pen.slopes and not guide:
-                sheet.notices["it is not all flat in x and y, and was read as seen along z"] = None
+                sheet.warnings["it is not all flat in x and y, and was read as seen along z"] = None
         else:
             sheet.passed.add(kind)
     return sheet
@@ -69,7 +69,7 @@ def _shown(
     document: Drawing,
     entities: Iterable[Any],
     matrix: Matrix44,
-    sheet: Sheet,
+    sheet: ModelSpace,
     within: Sequence[tuple[str, str, str]] = (),
 ) -> Iterator[tuple[Any, Matrix44, bool]]:
     """Each entity that can be seen, its place, and whether it is a guide. `within` has the name,

@@ -21,7 +21,7 @@ from cq_balance.solver.errors import InputError, one_line, quoted
 from cq_balance.solver.model.part_tables import Contour
 from cq_balance.solver.quantities.units import unit_size
 
-from .dxf_entities import Sheet, sheet_of
+from .dxf_entities import ModelSpace, sheet_of
 
 MAX_MEGABYTES = 30
 _INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 9: "thou", 13: "um"}
@@ -55,20 +55,20 @@ def read_dxf(path: Path, unit: str = "", bare: str = "") -> Contour:
     with _as_damage():
         document, header, lost = opened(data)
         rough = sheet_of(document, 0)
-        unit, doubt = (unit, "") if unit else _unit(header, bare, rough.extent)
+        unit, why_guessed = (unit, "") if unit else _unit(header, bare, rough.extent)
         ruler = Ruler(unit, unit_size(unit, "length"))
         sheet = sheet_of(document, ruler.size)
     try:
         contour = _shape(sheet, ruler)
     except InputError as error:
-        assumed = [f"{doubt}, so {unit} was assumed"] * bool(doubt)
-        raise InputError("; ".join([*error.args, *sheet.notices, *lost, *assumed])) from None
-    notices = [*contour.notices, *sheet.notices, *lost]
-    if doubt:
+        assumed = [f"{why_guessed}, so {unit} was assumed"] * bool(why_guessed)
+        raise InputError("; ".join([*error.args, *sheet.warnings, *lost, *assumed])) from None
+    warnings = [*contour.warnings, *sheet.warnings, *lost]
+    if why_guessed:
         size = Ruler().extent(Figure(profile_of(contour).outer))
         fix = f'to settle it, end the name with "{path.suffix} ({unit})"'
-        notices.insert(0, f"{doubt}, so it was read in {unit}, which makes it {size}; {fix}")
-    return replace(contour, notices=tuple(notices))
+        warnings.insert(0, f"{why_guessed}, so it was read in {unit}, which makes it {size}; {fix}")
+    return replace(contour, warnings=tuple(warnings))
 
 
 @contextmanager
@@ -97,7 +97,7 @@ def _unit(header: dict[str, object], bare: str, extent: float) -> tuple[str, str
     return bare or ("in" if inches else "mm"), "the file gives no unit"
 
 
-def _shape(sheet: Sheet, ruler: Ruler) -> Contour:
+def _shape(sheet: ModelSpace, ruler: Ruler) -> Contour:
     """From the plain lines, unless they draw nothing, or no more than the shaft."""
     if not sheet.plain and not sheet.guides:
         holds = f", only {', '.join(sorted(sheet.passed)[:5])}" * bool(sheet.passed)
@@ -111,11 +111,11 @@ def _shape(sheet: Sheet, ruler: Ruler) -> Contour:
         if not plain:
             raise
         why = "only a circle is drawn in plain lines; broken lines and guide layers were left out"
-        return replace(plain, notices=(*plain.notices, why))
+        return replace(plain, warnings=(*plain.warnings, why))
     if plain and _is_round(every):
         return plain
     why = "it was taken from broken lines or a guide layer, since the plain lines draw no lobe"
-    return replace(every, notices=(*every.notices, why))
+    return replace(every, warnings=(*every.warnings, why))
 
 
 def _is_round(contour: Contour) -> bool:
@@ -127,7 +127,7 @@ class Opened(NamedTuple):
 
     document: Drawing
     units: dict[str, object]
-    notices: list[str]
+    warnings: list[str]
 
 
 def opened(data: bytes) -> Opened:
@@ -148,8 +148,8 @@ def opened(data: bytes) -> Opened:
         document, auditor = recover.read(io.BytesIO(_mended(data)))
         lost = {found[1] for fix in auditor.fixes if (found := _DROPPED.search(fix.message))}
     stated = (name for name in ("$INSUNITS", "$MEASUREMENT") if name.encode() in data)
-    notices = [f"a damaged {kind} was left out" for kind in sorted(lost)]
-    return Opened(document, {name: document.header.get(name) for name in stated}, notices)
+    warnings = [f"a damaged {kind} was left out" for kind in sorted(lost)]
+    return Opened(document, {name: document.header.get(name) for name in stated}, warnings)
 
 
 def _mended(data: bytes) -> bytes:

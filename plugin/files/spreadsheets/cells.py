@@ -52,13 +52,13 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Sheet:
+class Spreadsheet:
     """A header, the lines under it that are not blank, a CSV file's delimiter, and the lines
     `above` the header."""
 
     header: Line
     lines: list[Line]
-    notices: Sequence[str] = ()
+    warnings: Sequence[str] = ()
     delimiter: str = ""
     above: Sequence[Line] = ()
 
@@ -103,10 +103,10 @@ class Marks:
         """A cell in a form that has one meaning by itself. Nobody gives `rpm` three decimals."""
         if not isinstance(cell, str):
             return cell.value if isinstance(cell, Formatted) else cell
-        if not (doubt := EITHER_WAY.match(cell)):
+        if not (ambiguous := EITHER_WAY.match(cell)):
             simple = self.commas and re.match(r"[-+]?\d*,\d+(?![\d.,])(?: ?[^\d\s]|$)", cell)
             return cell.replace(",", ".", 1) if simple else cell
-        mark, bare = doubt["mark"], doubt[0] == cell
+        mark, bare = ambiguous["mark"], ambiguous[0] == cell
         if mark == self.thousands or (mark == "," and rpm and bare and not self.commas):
             return cell.replace(mark, "", 1)
         if mark == "." and self.commas:

@@ -16,7 +16,7 @@ from .cells import (
     MAX_ROWS,
     HeaderRank,
     Line,
-    Sheet,
+    Spreadsheet,
     best_header,
     require_columns,
     require_rows,
@@ -32,7 +32,7 @@ _DELIMITERS = ",;\t|；，"
 Record = tuple[int, int, list[str]]  # the numbers of its first and last lines, and its cells
 
 
-def read_sheet(path: StrPath, rank: HeaderRank, spaces: bool = False) -> Sheet | None:
+def read_sheet(path: StrPath, rank: HeaderRank, spaces: bool = False) -> Spreadsheet | None:
     """A file's table, if it has one. `rank` finds the header, and so the delimiter or the sheet.
 
     With `spaces`, a text file's cells may be parted by those alone.
@@ -53,14 +53,14 @@ def read_sheet(path: StrPath, rank: HeaderRank, spaces: bool = False) -> Sheet |
         raise error.within(path) from None
 
 
-def csv_sheet(data: bytes, rank: HeaderRank, spaces: bool = False) -> Sheet | None:
+def csv_sheet(data: bytes, rank: HeaderRank, spaces: bool = False) -> Spreadsheet | None:
     """The table, parted by the delimiter that gives the best header and then the widest.
 
     With `spaces`, those part its cells if nothing else does.
     """
     if (count := data.count(b"\n") or data.count(b"\r")) > _MAX_LINES:
         require_rows(count)
-    text, notices = typed_text(data)
+    text, warnings = typed_text(data)
     text = re.sub(r'\A"?sep=.?"?[,;]*\n', "\n", text)
 
     def header(delimiter: str) -> tuple[int, int, int]:
@@ -87,7 +87,7 @@ def csv_sheet(data: bytes, rank: HeaderRank, spaces: bool = False) -> Sheet | No
             _require_one_record(source[first - 1 : last], first, cells, delimiter)
         lines.append(_line(first, cells))
     above, lines = ([line for line in part if line.cells] for part in (lines[:top], lines[top:]))
-    return Sheet(lines[0], lines[1:], notices, delimiter, above)
+    return Spreadsheet(lines[0], lines[1:], warnings, delimiter, above)
 
 
 def _records(text: str, delimiter: str) -> Iterator[Record]:

@@ -19,14 +19,14 @@ from .cells import (
     Cell,
     HeaderRank,
     Line,
-    Sheet,
+    Spreadsheet,
     Unreadable,
     best_header,
     require_columns,
     require_rows,
 )
 from .number_formats import formatted, is_date
-from .xlsx_parts import Package, Part, text_of
+from .xlsx_parts import Package, XmlFile, text_of
 
 _NOT_CALCULATED = (
     "this formula has no saved value; open and save the workbook (in LibreOffice, recalculate it)"
@@ -47,7 +47,7 @@ class _Span:
         return cls(range(top, bottom + 1), range(left - 1, right))
 
 
-def xlsx_sheet(data: bytes, rank: HeaderRank) -> Sheet | None:
+def xlsx_sheet(data: bytes, rank: HeaderRank) -> Spreadsheet | None:
     """Of the visible sheets with the best header, the first."""
     try:
         book = Package(data)
@@ -62,22 +62,22 @@ def xlsx_sheet(data: bytes, rank: HeaderRank) -> Sheet | None:
             )
             return None
         (header, name, part), *others = tables
-        notices = [
+        warnings = [
             f"sheet {quoted(other)} has a table too, but only {quoted(name)} was read"
             for _, other, _ in others[:3]
         ]
-        return _sheet(book, part, header, notices)
+        return _sheet(book, part, header, warnings)
     except InputError:
         raise
     except Exception:  # zipfile, the XML parser and each look-up fail in ways of their own
         raise InputError("it is not a readable .xlsx workbook") from None
 
 
-def _head(part: Part) -> Iterator[slice]:
+def _head(part: XmlFile) -> Iterator[slice]:
     return islice(part.filled_rows(), HEADER_WITHIN)
 
 
-def _header(book: Package, part: Part, rank: HeaderRank) -> tuple[int, Line | None]:
+def _header(book: Package, part: XmlFile, rank: HeaderRank) -> tuple[int, Line | None]:
     """A heading that is merged downwards counts on each of its rows."""
     narrow = takewhile(lambda row: part.values_in(row) <= MAX_COLUMNS, _head(part))
     head = list(_lines(book, part, list(narrow), []))
@@ -89,7 +89,7 @@ def _header(book: Package, part: Part, rank: HeaderRank) -> tuple[int, Line | No
     return best, head[top] if best else None
 
 
-def _sheet(book: Package, part: Part, header: Line, notices: list[str]) -> Sheet:
+def _sheet(book: Package, part: XmlFile, header: Line, warnings: list[str]) -> Spreadsheet:
     places = list(islice(part.filled_rows(), HEADER_WITHIN + MAX_ROWS + 1))
     require_rows(len(places) - HEADER_WITHIN)
     require_columns(part.values_in(max(places, key=lambda row: row.stop - row.start)))
@@ -102,17 +102,17 @@ def _sheet(book: Package, part: Part, header: Line, notices: list[str]) -> Sheet
         _fill(lines, span, {span.columns[0], *(n for n in header.cells if n in span.columns)})
     for hidden in (tag for tag in part.tags(b"col") if tag.get("hidden") in ("1", "true")):
         columns = range(int(hidden.attrib["min"]) - 1, int(hidden.attrib["max"]))
-        notices += [
+        warnings += [
             f"column {quoted(str(heading))} is hidden, but was read"
             for n, heading in header.cells.items()
             if n in columns and not str(heading).startswith("#")
         ]
     rows = [line for line in lines if line.cells and line.number not in titles]
     above = [line for line in head if line.cells and line.number < header.number]
-    return Sheet(header, rows, notices, above=above)
+    return Spreadsheet(header, rows, warnings, above=above)
 
 
-def _merged(part: Part) -> Iterator[_Span]:
+def _merged(part: XmlFile) -> Iterator[_Span]:
     for tag in part.tags(b"mergeCell", part.xml.rindex(b"sheetData")):
         yield _Span.of(tag.attrib["ref"])
 
@@ -141,7 +141,7 @@ def _fill(lines: Sequence[Line], span: _Span, columns: Collection[int]) -> None:
             line.cells.update(dict.fromkeys(columns, value))
 
 
-def _lines(book: Package, part: Part, places: list[slice], spans: list[_Span]) -> Iterator[Line]:
+def _lines(book: Package, part: XmlFile, places: list[slice], spans: list[_Span]) -> Iterator[Line]:
     """The range of an array formula that has no value is added to `spans`."""
     number = 0
     for place in places:

@@ -42,7 +42,7 @@ def text_of(string: Element) -> str:
     return str(unescape("".join(run.text or "" for run in runs)))
 
 
-class Part:
+class XmlFile:
     """A large XML file, whose pieces are found as bytes and parsed one at a time."""
 
     def __init__(self, xml: bytes) -> None:
@@ -114,17 +114,17 @@ class Package:
             links |= dict.fromkeys((link.attrib["Id"], link.attrib["Type"].split("/")[-1]), target)
         return links
 
-    def visible_sheets(self) -> Iterator[tuple[str, Part]]:
+    def visible_sheets(self) -> Iterator[tuple[str, XmlFile]]:
         for sheet in self._book.iterfind("sheets/sheet"):
             link = next(value for key, value in sheet.items() if key.endswith("}id"))
             if sheet.get("state", "visible") == "visible" and link in self._targets:
-                part = Part(self._read(self._targets[link]))
+                part = XmlFile(self._read(self._targets[link]))
                 if part.xml.rfind(b"sheetData>") >= 0:  # a chart has none
                     yield sheet.get("name", ""), part
 
     @cached_property
-    def strings(self) -> Part:
-        return Part(self._read(self._targets["sharedStrings"]))
+    def strings(self) -> XmlFile:
+        return XmlFile(self._read(self._targets["sharedStrings"]))
 
     @cached_property
     def formats(self) -> dict[int, str]:

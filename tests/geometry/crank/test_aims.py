@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.geometry.crank.crank_warnings import compromises
+from cq_balance.geometry.crank.crank_warnings import changed_size_warnings
 from cq_balance.geometry.crank.sizing import size_crank
 from cq_balance.geometry.crank.study import studied
 from cq_balance.geometry.plan import plan_build
@@ -75,7 +75,7 @@ def test_an_aim_that_would_do_worse_keeps_the_usual_lobes_and_says_so():
     usual, aimed = (crank("inline-3", lobe="full-circle", aim=aim) for aim in ("bays", "mass"))
     study = studied(size_crank(plan_build(aimed).crank), "mass")
     assert study.sized.webs == size_crank(plan_build(usual).crank).webs
-    assert any('those of "bays"' in text for text in compromises(study.sized))
+    assert any('those of "bays"' in text for text in changed_size_warnings(study.sized))
 
 
 def test_an_aim_with_no_spare_web_is_named():

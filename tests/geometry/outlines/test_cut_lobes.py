@@ -121,7 +121,7 @@ def test_an_envelope_that_stops_short_of_the_hub_gets_an_arm_and_a_warning():
     plate = lobes.size(bare("least-inertia", ENVELOPES["apart"]), 1.5e5 + 0j)
     assert measured(plate.profile)[1] == approx(1.5e5)
     assert plate.profile.distance(32) == approx(0.75 * HUB)
-    assert plate.doubts == (
+    assert plate.warnings == (
         "its outline stops short of the hub, so it gets an arm up to 30 mm wide",
     )
 
@@ -131,8 +131,8 @@ def test_a_thin_wall_beside_a_drawn_hole_is_warned_of():
     points, each = pixels(RIM)
     kept = (abs(points - 21.75) < 21.75) & (abs(points) > HUB) & (abs(points - 33) > 10)
     plate = bare("least-inertia", ENVELOPES["pierced"])
-    (doubt,) = lobes.size(plate, each * points[kept].sum()).doubts
-    assert float(doubt.split("only ")[1].split()[0]) == approx(0.5, abs=0.15)
+    (warning,) = lobes.size(plate, each * points[kept].sum()).warnings
+    assert float(warning.split("only ")[1].split()[0]) == approx(0.5, abs=0.15)
 
 
 @pytest.mark.parametrize("shape", CUTS)

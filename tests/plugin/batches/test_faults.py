@@ -15,7 +15,7 @@ from pytest import approx
 
 import cq_balance as cb
 from cq_balance.batches.rows import Row
-from cq_balance.batches.run import Options, run_rows
+from cq_balance.batches.run import BatchOptions, run_rows
 from cq_balance.batches.worker import packed
 from support import ROOT
 from support.faults import faulty_job
@@ -51,7 +51,9 @@ def wait_until(condition, seconds=120):
 @posix
 def test_a_crash_or_a_hang_costs_only_its_row(tmp_path):
     rows = [Row(name, packed(rotor(name))) for name in ("hang", "a", "crash", "b")]
-    results = run_rows(rows, tmp_path, Options(jobs=2, report=False, time_limit=8), work=faulty_job)
+    results = run_rows(
+        rows, tmp_path, BatchOptions(jobs=2, report=False, time_limit=8), work=faulty_job
+    )
     assert [result.status for result in results] == ["failed", "ok", "failed", "ok"]
     assert "time limit" in results[0].error and "crashed" in results[2].error
     assert [path.name for path in rows_in(tmp_path)] == ["a", "b"]
@@ -185,7 +187,7 @@ def test_a_dask_cluster_finishes_every_row_though_a_worker_is_killed(tmp_path):
             Row(name, packed(rotor(name, mr)))
             for mr, name in enumerate([*"abcdefghijklmno", "crash"], 1)
         ]
-        settings = Options(scheduler=address, report=False)
+        settings = BatchOptions(scheduler=address, report=False)
         results = run_rows(rows, tmp_path / "out", settings, kill_one_midway, work=faulty_job)
         assert [worker.poll() for worker in workers] == [-9, None]
     assert [result.status for result in results] == ["ok"] * 15 + ["failed"]

@@ -77,10 +77,10 @@ def test_in_a_range_only_the_ends_can_be_misread_as_thousands():
     base = load_document(CASES / "disc-three-masses.toml")
     rows = sweep_rows(base, ["speed=100:100.25 rpm:3"])
     assert (rows[1].name, rows[1].inputs) == ("speed-100.125rpm", {"speed": "100.125 rpm"})
-    assert [(unpacked(row.document).speed, unpacked(row.document).notices) for row in rows] == [
+    assert [(unpacked(row.document).speed, unpacked(row.document).warnings) for row in rows] == [
         (speed, ()) for speed in (100, 100.125, 100.25)
     ]
-    assert "6000" in unpacked(sweep_rows(base, ["speed=6.000:9.000:4"])[0].document).notices[0]
+    assert "6000" in unpacked(sweep_rows(base, ["speed=6.000:9.000:4"])[0].document).warnings[0]
 
 
 def test_a_sweep_that_two_processes_read_keeps_its_order_and_its_failures():

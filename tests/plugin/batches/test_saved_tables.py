@@ -69,7 +69,7 @@ def rewritten(path, *changes):
 def test_a_copy_with_one_meaning_gives_the_clean_rows(text, tmp_path):
     rows = rows_of(tmp_path, text)
     assert seen(rows) == {"a": (1.5, 8000), "b": (1250.5, 9000)}
-    assert [unpacked(row.document).notices for row in rows] == [(), ()]
+    assert [unpacked(row.document).warnings for row in rows] == [(), ()]
 
 
 @pytest.mark.parametrize(
@@ -90,11 +90,11 @@ def test_a_lone_quote_is_refused_with_its_line(lines, number, tmp_path):
         rows_of(tmp_path, "name,speed,notes\n" + lines)
 
 
-def test_doubts_about_a_csv_file_reach_its_rows(tmp_path):
+def test_warnings_about_a_csv_file_reach_its_rows(tmp_path):
     (row,) = rows_of(tmp_path, "name,speed\n单缸发动机,5", "gbk")
-    assert (row.name, "not UTF-8" in unpacked(row.document).notices[0]) == ("单缸发动机", True)
+    assert (row.name, "not UTF-8" in unpacked(row.document).warnings[0]) == ("单缸发动机", True)
     _, split = rows_of(tmp_path, "name,mass.1.mass,mass.1.z\na,1,\nb,1,5,")
-    assert "decimal comma" in unpacked(split.document).notices[0]
+    assert "decimal comma" in unpacked(split.document).warnings[0]
 
 
 def test_the_comma_in_a_name_is_no_decimal_comma(tmp_path):
@@ -111,7 +111,7 @@ def test_a_tables_own_decimals_are_not_doubted_beside_a_machines_decimal_commas(
     lines = ["name", "mass.1.mass (g)"], ["a", 1.125], ["b", 1.125]
     for path in (tmp_path / "t.csv", workbook(tmp_path, *lines, formats={"B3": '0 "g"'})):
         for row in table_rows(base, path):
-            assert (unpacked(row.document).masses[0].mass, unpacked(row.document).notices) == (
+            assert (unpacked(row.document).masses[0].mass, unpacked(row.document).warnings) == (
                 approx(0.001125),
                 (),
             )
@@ -182,14 +182,14 @@ def test_a_formulas_zero_counts_only_once_a_spreadsheet_has_saved_it(tmp_path):
     assert seen(table_rows(BASE, path)) == {"a": (0, 1000)}
 
 
-def test_a_hidden_column_and_a_second_table_get_notices(tmp_path):
+def test_a_hidden_column_and_a_second_table_get_warnings(tmp_path):
     def edit(book):
         book.active.column_dimensions["C"].hidden = True
         book.create_sheet("Old").append(HEADER)
         book.create_sheet("About", 0).append(["Name", "J. Smith"])
 
     (row,) = table_rows(BASE, workbook(tmp_path, HEADER, ["a", 1, 2], edit=edit))
-    other, hidden = unpacked(row.document).notices
+    other, hidden = unpacked(row.document).warnings
     assert ('"Old"' in other, '"speed" is hidden' in hidden) == (True, True)
 
 

@@ -44,7 +44,7 @@ def stl(*meshes):
     return trimesh.util.concatenate(meshes).export(file_type="stl")
 
 
-def test_an_inverted_mesh_is_mended_with_a_notice_and_a_cavity_is_no_fault(tmp_path):
+def test_an_inverted_mesh_is_mended_with_a_warning_and_a_cavity_is_no_fault(tmp_path):
     (tmp_path / "p.stl").write_bytes(stl(flipped(box()), box(4, (5, 0, 0))))
     found = cb.inspect(tmp_path / "p.stl", axis="z")
     assert (found.properties.mass, found.unbalance.static) == approx(

@@ -34,7 +34,7 @@ def test_another_code_page_is_read_with_a_warning(name, page, tmp_path):
 )
 def test_western_text_needs_no_warning(name, tmp_path):
     machine = load(tmp_path, ROTOR.format(name).encode("cp1252"))
-    assert (machine.name, machine.notices) == (name, ())
+    assert (machine.name, machine.warnings) == (name, ())
 
 
 @pytest.mark.parametrize(("name", "page"), [("单缸", "cp936"), ("Hřídel", "cp1250")])
@@ -44,7 +44,7 @@ def test_the_computers_own_code_page_comes_first(name, page, tmp_path, monkeypat
 
 
 def test_a_code_page_that_is_only_in_comments_needs_no_warning(tmp_path):
-    assert load(tmp_path, "speed = 1 # 转速\n[[mass]]\nmr = 2".encode("gbk")).notices == ()
+    assert load(tmp_path, "speed = 1 # 转速\n[[mass]]\nmr = 2".encode("gbk")).warnings == ()
 
 
 @pytest.mark.parametrize(

@@ -191,7 +191,7 @@ def test_a_solve_loads_neither_the_gas_model_nor_the_convex_solver_unless_it_use
     script = (
         "import sys; from cq_balance.cli import app;"
         "app(['solve', sys.argv[1]], standalone_mode=False);"
-        "heavy = 'daqp', '.curves', '.cycle', 'programme', '.ma';"
+        "heavy = 'daqp', 'cylinder_pressures', '.cycle', 'least_loads', '.ma';"
         "print([m for m in sys.modules if m.endswith(heavy)])"
     )
     command = [sys.executable, "-c", script, EXAMPLES / "v8.toml"]
@@ -199,7 +199,7 @@ def test_a_solve_loads_neither_the_gas_model_nor_the_convex_solver_unless_it_use
     assert done.stdout.endswith("\n[]\n")
 
 
-def test_a_machine_with_seldom_used_tables_is_whole_in_a_new_process():
+def test_a_machine_with_rarely_used_tables_is_whole_in_a_new_process():
     trace = cb.Pressure(trace=[(angle, 11) for angle in range(0, 721, 90)])
     machine = cb.load(EXAMPLES / "v8.toml").with_changes({"pressure": trace, "rotor.mass": 25})
     script = (

@@ -72,15 +72,15 @@ def loaded(folder, text, more=""):
     ids=range(18),
 )
 def test_a_trace_is_found_in_its_table(tmp_path, text, words):
-    curve, doubts = indicated(loaded(tmp_path, text))
+    curve, warnings = indicated(loaded(tmp_path, text))
     assert curve(ANGLES) == approx(fired(ANGLES), abs=1e-3)
-    assert words in doubts if words else not doubts
+    assert words in warnings if words else not warnings
 
 
 def test_bare_pressures_are_in_the_files_own_unit(tmp_path):
     given = loaded(tmp_path, table("a,p", "{a},{psi}"), '[units]\npressure = "psi"')
-    curve, doubts = indicated(given.with_changes({"speed": 100}))
-    assert curve(ANGLES) == approx(fired(ANGLES)) and not doubts
+    curve, warnings = indicated(given.with_changes({"speed": 100}))
+    assert curve(ANGLES) == approx(fired(ANGLES)) and not warnings
 
 
 @pytest.mark.parametrize(
@@ -111,8 +111,8 @@ def test_python_may_name_a_workbook(tmp_path):
     for angle in ANGLES:
         sheet.append([None, angle, 100 * float(fired(angle))])
     book.save(tmp_path / "p.xlsx")
-    curve, doubts = indicated(machine(cb.Pressure(trace=tmp_path / "p.xlsx")))
-    assert curve(ANGLES) == approx(fired(ANGLES)) and not doubts
+    curve, warnings = indicated(machine(cb.Pressure(trace=tmp_path / "p.xlsx")))
+    assert curve(ANGLES) == approx(fired(ANGLES)) and not warnings
 
 
 def test_a_batch_takes_traces_by_name_and_notices_a_changed_one(tmp_path, cli):

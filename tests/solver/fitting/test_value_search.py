@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from cq_balance.solver.fitting import value_search
-from cq_balance.solver.fitting.samples import Aim, Trials
+from cq_balance.solver.fitting.samples import Aim, Samples
 from cq_balance.solver.fitting.value_search import find_sound, search
 from support.formulas import case, four_values, one_value, turned, two_values
 
@@ -30,7 +30,7 @@ class Run:
             pairs = zip(model(values) or [math.inf], wanted, strict=False)
             return max(abs(a - b if angles else abs(a) - abs(b)) for a, b in pairs) / scale
 
-        self.trials, self.aim = Trials(weigh, bounds), Aim(np.array(wanted) / scale + 0j, angles)
+        self.trials, self.aim = Samples(weigh, bounds), Aim(np.array(wanted) / scale + 0j, angles)
         assert find_sound(self.trials)
         search(self.trials, self.aim)
         self.values = min(self.calls, key=error)

@@ -32,9 +32,9 @@ def traced(angles, bar, tdc=None, **engine):
     ],
 )
 def test_any_whole_cycle_gives_the_same_curve(angles):
-    curve, doubts = traced(angles, fired(angles))
+    curve, warnings = traced(angles, fired(angles))
     assert curve(CYCLE - 1000) == approx(fired(CYCLE - 1000))
-    assert not doubts
+    assert not warnings
 
 
 def test_an_encoder_may_start_again_at_each_turn():
@@ -42,22 +42,22 @@ def test_an_encoder_may_start_again_at_each_turn():
 
 
 def test_unlike_cycles_are_averaged():
-    curve, doubts = traced(np.tile(CENTRED, 2), [*fired(CENTRED), *(1.2 * fired(CENTRED))])
+    curve, warnings = traced(np.tile(CENTRED, 2), [*fired(CENTRED), *(1.2 * fired(CENTRED))])
     assert curve(CYCLE) == approx(1.1 * fired(CYCLE))
-    assert "mean of its 2 cycles" in doubts and "85.2 bar" in doubts
+    assert "mean of its 2 cycles" in warnings and "85.2 bar" in warnings
 
 
 def test_a_few_typed_points_are_joined_by_straight_lines():
-    curve, doubts = traced([0, 15, 60, 180, 540, 660], [40, 60, 15, 1, 1, 4])
+    curve, warnings = traced([0, 15, 60, 180, 540, 660], [40, 60, 15, 1, 1, 4])
     assert curve(np.array([30, 690])) == approx([45, 22])
-    assert "torque is rough" in doubts
+    assert "torque is rough" in warnings
 
 
 @pytest.mark.parametrize(("top", "tdc"), [(360, None), (360, 360), (180, 180), (-77, -77)])
 def test_a_trace_is_shifted_to_its_top_dead_centre(top, tdc):
-    curve, doubts = traced(CYCLE, fired(CYCLE - top), tdc)
+    curve, warnings = traced(CYCLE, fired(CYCLE - top), tdc)
     assert curve(CYCLE) == approx(fired(CYCLE))
-    assert ("pressure.tdc = 360" in doubts) == (tdc is None)
+    assert ("pressure.tdc = 360" in warnings) == (tdc is None)
 
 
 @pytest.mark.parametrize("delivery", [2, 4, 9])
@@ -66,15 +66,15 @@ def test_a_compressors_plateau_comes_before_top_dead_centre(delivery):
     volume = 0.05 + (1 - np.cos(np.radians(turn))) / 2
     bar = np.where(turn < 180, delivery * (0.05 / volume) ** 1.3, (1.05 / volume) ** 1.3)
     bar = bar.clip(1, delivery)
-    curve, doubts = traced(turn, bar, cycle=2)
-    assert curve(turn) == approx(bar) and not doubts
+    curve, warnings = traced(turn, bar, cycle=2)
+    assert curve(turn) == approx(bar) and not warnings
     with pytest.raises(cb.InputError, match="probably 180"):
         traced(turn + 180, bar, cycle=2)
 
 
 def test_a_flat_trace_has_no_phase():
-    curve, doubts = traced([0, 720], [11, 11])
-    assert curve(CYCLE) == approx(11) and not doubts
+    curve, warnings = traced([0, 720], [11, 11])
+    assert curve(CYCLE) == approx(11) and not warnings
 
 
 WINDOW = np.arange(-180, 181)

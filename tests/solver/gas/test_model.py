@@ -19,14 +19,14 @@ KINDS = [(CAR, {}), (TRUCK, {"offset": 9}), (CAR | {"peak": 40}, {"cycle": 2}), 
 @pytest.mark.parametrize("wanted", [None, 11])
 def test_the_curve_is_continuous_and_has_the_peak_and_the_mep(table, engine, wanted):
     given = machine(table | {"mep": wanted}, **engine)
-    curve, doubts = indicated(given)
+    curve, warnings = indicated(given)
     degrees = np.arange(-8000, 8000) / 10
     bar = curve(degrees)
     assert bar.max() == approx(table["peak"], rel=1e-9)
     assert np.abs(np.diff(bar)).max() < 0.01 * table["peak"]
     assert curve(degrees + 180 * given.engine.cycle) == approx(bar)
     assert bar.min() == approx(table.get("intake", 1), rel=1e-3)
-    assert not doubts
+    assert not warnings
     if wanted:
         assert mep(given) == approx(wanted, rel=1e-5)
 

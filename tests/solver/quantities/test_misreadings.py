@@ -15,9 +15,9 @@ ROTOR = cb.Machine(speed=1000, masses=[{"mass": 1, "radius": 50}])
         ({"balancer.1": {"type": "counterweight", "material": 4340}}, 'alloy, write "steel"'),
     ],
 )
-def test_a_value_that_may_have_been_meant_another_way_gets_a_notice(changes, words):
-    (notice,) = ROTOR.with_changes(changes).notices
-    assert words in notice
+def test_a_value_that_may_have_been_meant_another_way_gets_a_warning(changes, words):
+    (warning,) = ROTOR.with_changes(changes).warnings
+    assert words in warning
 
 
 @pytest.mark.parametrize(
@@ -30,21 +30,21 @@ def test_a_value_that_may_have_been_meant_another_way_gets_a_notice(changes, wor
     ],
 )
 def test_an_ordinary_decimal_point_gets_none(changes):
-    assert ROTOR.with_changes(changes).notices == ()
+    assert ROTOR.with_changes(changes).warnings == ()
 
 
-def test_a_machine_made_in_code_has_notices_too():
+def test_a_machine_made_in_code_has_warnings_too():
     machine = cb.Machine(speed="6.000 U/min", masses=ROTOR.masses)
-    assert (machine.speed, len(machine.notices)) == (6, 1)
+    assert (machine.speed, len(machine.warnings)) == (6, 1)
 
 
-def test_a_notice_stands_until_its_value_is_changed():
+def test_a_warning_stands_until_its_value_is_changed():
     machine = ROTOR.with_changes({"speed": "6.000 U/min"})
-    assert cb.solve(machine.with_changes({"name": "Fan"})).warnings == machine.notices
+    assert cb.solve(machine.with_changes({"name": "Fan"})).warnings == machine.warnings
     assert cb.solve(machine.with_changes({"speed": 6000})).warnings == ()
 
 
-def test_a_notice_reaches_the_command_line_and_the_json(cli, tmp_path):
+def test_a_warning_reaches_the_command_line_and_the_json(cli, tmp_path):
     (tmp_path / "m.toml").write_text('speed = "6.000 U/min"\n[[mass]]\nmr = 1')
     (tmp_path / "r.toml").write_text('[[reading]]\nmr = "5 gm"')
     (tmp_path / "t.csv").write_text("name,mass.1.mr\na,2")

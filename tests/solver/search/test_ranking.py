@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.solver.search.ranking import Options, rank_cranks
+from cq_balance.solver.search.ranking import SearchOptions, rank_cranks
 from support import EXAMPLES
 from support.machines import MRW2, engine
 
@@ -25,7 +25,7 @@ def inline(count, cycle, masses=None):
 
 
 def ranked(machine, by="left", top=10):
-    return rank_cranks(machine, Options(by=by, top=top)).cranks
+    return rank_cranks(machine, SearchOptions(by=by, top=top)).cranks
 
 
 def pasted(machine, crank):
@@ -85,7 +85,7 @@ def test_a_v8s_cranks_and_orders_are_those_of_plain_enumeration(cycle):
         pins = tuple((90 * (n % 2) - step * order.index(n + 1)) % 360 for n in range(8))
         if pins[::2] == pins[1::2]:
             right.setdefault(pins, set()).add(order)
-    ranking = rank_cranks(machine, Options(top=100))
+    ranking = rank_cranks(machine, SearchOptions(top=100))
     assert ranking.tried == len(right)
     for crank in ranking.cranks:
         assert {crank.firing_order, *crank.other_orders} == right[crank.crank_angles]
@@ -142,7 +142,7 @@ def test_each_rows_lines_give_an_engine_that_fires_evenly_with_its_loads(machine
 
 
 def test_a_90_degree_v6_gets_buicks_split_pins_and_a_warning():
-    (warning,) = rank_cranks(engine("v6-90"), Options()).warnings
+    (warning,) = rank_cranks(engine("v6-90"), SearchOptions()).warnings
     assert "30° apart" in warning
 
 

@@ -49,7 +49,7 @@ def test_bobweights_close_the_diagram_whatever_the_rods(machine):
     assert cb.solve(machine).bending.held == ()
 
 
-def least_by_linear_programme(masses, planes, sides):
+def least_by_linear_program(masses, planes, sides):
     """With each moment inside a regular polygon, by HiGHS."""
     (z, mr), count = map(np.array, zip(*masses, strict=True)), len(planes)
     stations = np.union1d(z, planes)[:, None]
@@ -64,14 +64,14 @@ def least_by_linear_programme(masses, planes, sides):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_least_bending_is_a_linear_programmes_optimum(seed):
+def test_the_least_bending_is_a_linear_programs_optimum(seed):
     random, flat = np.random.default_rng(seed), seed % 2
     z, planes = random.uniform(0, 500, 7).round(), sorted(random.choice(550, 5, replace=False))
     mr = 30 * (random.normal(size=7) + 1j * random.normal(size=7) * (not flat))
     masses, planes = list(zip(z, mr, strict=True)), list(map(float, planes))
     solution = rotor(masses, planes=planes, aim="bending", remove=seed % 3 == 0)
     # A polygon of n sides lies within 1 − cos(π/n) of its circle.
-    best = least_by_linear_programme(masses, planes, 2 if flat else 360)
+    best = least_by_linear_program(masses, planes, 2 if flat else 360)
     assert solution.bending.peak == approx(best, rel=1e-9 if flat else 4e-5)
     assert solution.residual.peaks.force == solution.residual.peaks.couple == 0
 
@@ -86,7 +86,7 @@ def test_an_engines_least_bending_is_too_and_keeps_its_symmetry(layout, throws):
         for aim in ({"aim": "bending"}, {})
     )
     masses = [(c.z, vector(BOBWEIGHT, c.crank_angle)) for c in aimed.cylinders]
-    assert aimed.bending.peak == approx(least_by_linear_programme(masses, planes, 360), rel=4e-5)
+    assert aimed.bending.peak == approx(least_by_linear_program(masses, planes, 360), rel=4e-5)
     assert aimed.bending.peak < 0.6 * plain.bending.peak
     sizes = [weight.mr for weight in aimed.weights]
     assert sizes == approx(sizes[::-1], rel=1e-3)

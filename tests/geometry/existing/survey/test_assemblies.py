@@ -29,8 +29,8 @@ def test_a_whole_engine_is_listed_and_doubted_and_its_crank_can_be_picked(names,
     path = saved(engine(names), tmp_path / "engine.step")
     result = cli("inspect", path, "--json")
     assert [body["name"] for body in json.loads(result.out)["bodies"]] == list(names)
-    doubt = f"2 ({names[1]}) and 3 ({names[2]}) may not turn with 1 ({names[0]})"
-    assert doubt in " ".join(result.err.split()) and "--only" in result.err
+    warning = f"2 ({names[1]}) and 3 ({names[2]}) may not turn with 1 ({names[0]})"
+    assert warning in " ".join(result.err.split()) and "--only" in result.err
     alone = cli("inspect", path, "--only", names[0].lower(), "--json")
     assert (json.loads(alone.out)["mass"], alone.err) == (approx(throws([0]).Volume() * RHO), "")
 

@@ -108,11 +108,11 @@ STAYS_ON_Z = {
 @pytest.mark.parametrize("kind", ["step", "stl"])
 @pytest.mark.parametrize("part", STAYS_ON_Z)
 def test_z_stays_where_it_has_a_journal_or_no_axis_is_clear(part, kind, tmp_path):
-    doubt, make = STAYS_ON_Z[part]
+    warning, make = STAYS_ON_Z[part]
     found = cb.inspect(saved(make(), tmp_path / f"part.{kind}"))
     assert found.axis == ((0, 0, 0), (0, 0, 1))
-    doubts = [text for text in found.warnings if "Check `axis`" in text]
-    assert [doubt in text for text in doubts] == [True] * bool(doubt)
+    warnings = [text for text in found.warnings if "Check `axis`" in text]
+    assert [warning in text for text in warnings] == [True] * bool(warning)
 
 
 @pytest.mark.parametrize("moved", [False, True])

@@ -28,8 +28,8 @@ def read(tmp_path):
 def assert_is_the_lobe(contour, *words, area=BORED, rel=1e-9):
     profile = profile_of(contour)
     assert (profile.area, profile.moment) == approx((area, MOMENT), rel=rel)
-    assert len(contour.notices) == len(words)
-    assert all(word in notice for word, notice in zip(words, contour.notices, strict=True))
+    assert len(contour.warnings) == len(words)
+    assert all(word in warning for word, warning in zip(words, contour.warnings, strict=True))
 
 
 def block_and_bore(space):
@@ -228,14 +228,14 @@ def test_a_belt_round_two_whole_circles_is_followed(read):
 
     contour = read(draw)
     assert profile_of(contour).area == approx(math.pi * 400 + 2400)
-    assert "the outermost were followed" in contour.notices[0]
+    assert "the outermost were followed" in contour.warnings[0]
 
 
 def test_a_line_that_runs_past_the_corners_is_trimmed(read):
     contour = read(
         lambda s: s.add_arc((0, 0), 60, 90, 270), lambda s: s.add_line((0, -75), (0, 66))
     )
-    assert profile_of(contour).area == approx(1800 * math.pi) and "trimmed" in contour.notices[0]
+    assert profile_of(contour).area == approx(1800 * math.pi) and "trimmed" in contour.warnings[0]
 
 
 def test_a_lobe_on_a_sheet_is_found_and_set_on_its_bore(read):
@@ -292,7 +292,7 @@ def test_a_journal_and_a_pin_that_overlap_are_one_hole_about_the_bore(read, thro
     angle = 2 * math.acos(throw / 2 / BORE)
     lens, profile = BORE**2 * (angle - math.sin(angle)), profile_of(contour)
     assert profile.area == approx(BORED - math.pi * BORE**2 + lens)
-    assert bore_of(profile) == 2 * BORE and not contour.notices
+    assert bore_of(profile) == 2 * BORE and not contour.warnings
 
 
 def test_a_keyway_may_be_a_rectangle_across_the_bore(read):
@@ -314,7 +314,7 @@ def test_the_shafts_circle_shows_the_axis_though_it_is_not_in_the_outline(read, 
 
     contour = read(half_ring)
     assert profile_of(contour).moment == approx(-2 / 3 * (70**3 - inner**3))
-    assert "bore, at (105, 148)" in contour.notices[0]
+    assert "bore, at (105, 148)" in contour.warnings[0]
 
 
 def test_a_web_is_set_on_its_journal_though_its_rim_is_in_pieces_shorter_than_its_boss(read):
@@ -328,7 +328,7 @@ def test_a_web_is_set_on_its_journal_though_its_rim_is_in_pieces_shorter_than_it
         space.add_circle((105, 148), 16)
         space.add_circle((105, 181), 18)
 
-    assert "32 mm bore, at (105, 148)" in read(web).notices[0]
+    assert "32 mm bore, at (105, 148)" in read(web).warnings[0]
 
 
 def test_a_circle_of_four_bezier_curves_is_a_bore_of_its_own_size(read):
@@ -352,7 +352,7 @@ def test_our_own_files_read_back(tmp_path):
     write_dxf(drawn, tmp_path / "own.dxf", pitch_diameter=150)
     contour = contour_of(tmp_path / "own.dxf")
     found = profile_of(contour)
-    assert (found.area, found.moment) == approx((drawn.area, drawn.moment)) and not contour.notices
+    assert (found.area, found.moment) == approx((drawn.area, drawn.moment)) and not contour.warnings
 
 
 def polyline(*points, close=True):

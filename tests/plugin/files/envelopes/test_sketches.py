@@ -39,7 +39,7 @@ def test_each_kind_of_object_gives_the_shape_as_drawn(make, area):
     contour = contour_of(make())
     profile = profile_of(contour)
     assert (profile.area, profile.moment) == approx((area, MOMENT))
-    assert len(contour.outer) == 4 and not contour.notices
+    assert len(contour.outer) == 4 and not contour.warnings
 
 
 def test_a_moved_workplane_or_sketch_moves_the_shape():
@@ -50,7 +50,7 @@ def test_a_moved_workplane_or_sketch_moves_the_shape():
 
 def test_faces_that_overlap_are_one_shape():
     contour = contour_of(cq.Sketch().circle(20).push([(-30, 0)]).rect(60, 100))
-    assert profile_of(contour).area == approx(6000 + 200 * math.pi) and not contour.notices
+    assert profile_of(contour).area == approx(6000 + 200 * math.pi) and not contour.warnings
 
 
 def test_a_spline_and_an_ellipse_enclose_what_the_kernel_says():
