@@ -18,29 +18,18 @@ from .motion.running_gear import PistonAndRod
 from .motion.stand_ins import piston_solid, rod_solid
 from .outlines import primitives
 from .outlines.outline import Profile
-from .parts.part import Body, Part
+from .parts.part import WEIGHT_ORANGE, Body, Colour, Part, Role
 from .parts.part import body_name as body_name
 
-Colour = tuple[float, float, float]
-_COLOURS: dict[str, Colour] = {
-    "crankshaft": (0.56, 0.60, 0.66),
-    "balance shaft": (0.25, 0.55, 0.50),
-    "disc": (0.33, 0.50, 0.72),
-    "corrected part": (0.56, 0.60, 0.66),
-    "holes": (0.85, 0.25, 0.22),
-}
-_WEIGHT, _SLUG = (0.88, 0.58, 0.20), (0.42, 0.28, 0.52)
+_SLUG = (0.42, 0.28, 0.52)
 _PISTON, _ROD, _BAR = (0.85, 0.85, 0.82), (0.62, 0.50, 0.38), (0.45, 0.45, 0.45)
 ARROW: Colour = (0.85, 0.10, 0.10)
 
 
 def colour_of(part: Part, body: Body) -> Colour:
-    if "slug" in body.label or body.density >= MATERIALS["tungsten"]:
-        return _SLUG
-    words = body.label.split("-")
-    if "bolt" in words or "pin" in words:
-        return _BAR
-    return _WEIGHT if "weight" in words else _COLOURS.get(part.kind, _WEIGHT)
+    by_role = {Role.SLUG: _SLUG, Role.WEIGHT: WEIGHT_ORANGE, Role.BOLT: _BAR, Role.PIN: _BAR}
+    heavy = body.density >= MATERIALS["tungsten"]
+    return _SLUG if heavy else by_role.get(body.role, part.traits.colour)
 
 
 def at(point: complex, z: float, degrees: float) -> cq.Location:
@@ -87,14 +76,13 @@ def _swinging(
     return axis + rod.big_end, np.degrees(np.angle(rod.small_end - rod.big_end)) - drawn
 
 
-def _path(built: BuiltParts, part: Part) -> Path:
-    axis = complex(*part.position)
-    if dummy := built.dummies.get(part.name):
-        return partial(_sliding, dummy, axis, part.order, 0.0)
-    for piston in built.pistons:
-        if piston.tail and piston.tail.name == part.name:
-            _, (drawn,) = _swinging(piston, 0j, 1, 0.0, np.zeros(1))
-            return partial(_swinging, piston, 0j, 1, drawn)
+def _path(part: Part) -> Path:
+    axis, drive = complex(*part.position), part.drive
+    if drive and part.traits.motion == "slides":
+        return partial(_sliding, drive, axis, part.order, 0.0)
+    if drive:
+        _, (drawn,) = _swinging(drive, 0j, 1, 0.0, np.zeros(1))
+        return partial(_swinging, drive, 0j, 1, drawn)
     return partial(_turning, axis, part.order)
 
 
@@ -112,11 +100,11 @@ def placed(moving: Iterable[Moving], angle: float) -> Iterator[Placed]:
 def moving_solids(built: BuiltParts) -> Iterator[Moving]:
     """Every solid of the assembly. Like pistons share one solid, and so do like rods."""
     for part in built.parts:
-        path = _path(built, part)
+        path = _path(part)
         for body in part.bodies:
             name = body_name(part, body)
             yield Moving(name, body.solid, colour_of(part, body), path)
-        if dummy := built.dummies.get(part.name):
+        if (dummy := part.drive) and part.traits.motion == "slides":
             path = partial(_swinging, dummy, complex(*part.position), part.order, 0.0)
             yield Moving(
                 f"{part.name} rod", rod_solid(dummy, slipper=False), _ROD, path, dummy.z, True
@@ -158,6 +146,14 @@ def assemble(name: str, contents: Iterable[Placed]) -> cq.Assembly:
     return assembly
 
 
+def part_assembly(name: str, part: Part) -> cq.Assembly:
+    """One part's bodies, as they are drawn."""
+    here = at(0j, 0, 0)
+    return assemble(
+        name, ((body_name(part, b), b.solid, here, colour_of(part, b)) for b in part.bodies)
+    )
+
+
 def _arrow(vector: complex, z: float, start: float, length: float) -> cq.Shape:
     """An arrow that points the way of `vector`, from the radius `start`.
 
@@ -184,12 +180,12 @@ def heavy_sides(vectors: Sequence[tuple[float, complex]], swing: float) -> dict[
     }
 
 
-def arrows(built: BuiltParts, angle: float) -> Iterator[Placed]:
+def arrows(parts: Sequence[Part], angle: float) -> Iterator[Placed]:
     """An arrow for each lobe's or part's m·r."""
-    for part in built.parts:
+    for part in parts:
         if part.required.unbalance is None:
             continue
         vectors = part.heavy_sides or ((part.required.z, part.required.unbalance.static),)
         swing = part.dimensions.get("swing_radius", part.required.length)
         for n, shape in heavy_sides(vectors, swing).items():
-            yield f"{part.name} m·r {n}", shape, _location(_path(built, part), 0, angle), ARROW
+            yield f"{part.name} m·r {n}", shape, _location(_path(part), 0, angle), ARROW

@@ -19,12 +19,11 @@ from .weights.tails import tail
 
 @dataclass(frozen=True)
 class BuiltParts:
-    """`dummies` has the drive of each dummy piston, by the name of its part."""
+    """The parts, the other things that stand in the assembly, and the `study` of any crank."""
 
     parts: tuple[Part, ...]
     pistons: tuple[PistonAndRod, ...]
     plain_shafts: tuple[PlainShaft, ...]
-    dummies: dict[str, PistonAndRod]
     margin: float
     warnings: tuple[str, ...]
     study: CrankStudy | None
@@ -48,7 +47,6 @@ def build_parts(plan: BuildPlan, sized: SizedCrank | None = None) -> BuiltParts:
         tuple(parts),
         around.pistons,
         on_shafts.plain_shafts,
-        dict(on_shafts.dummies),
         plan.margin,
         tuple(warnings),
         study,
@@ -67,8 +65,9 @@ def _crank_and_rods(
     pistons = list(around.pistons)
     for weight, table in plan.rod_tails:
         index = (weight.cylinder or 1) - 1
-        part, pistons[index] = tail(around, around.pistons[index], weight, table)
-        parts.append(part)
+        parts.append(part := tail(around, around.pistons[index], weight, table))
+        assert part.drive
+        pistons[index] = part.drive
     return replace(around, pistons=tuple(pistons)), parts
 
 

@@ -17,6 +17,7 @@ from .geometry.kernel.exchange import kernel_guard, write_step
 from .geometry.kernel.meshing import for_viewing
 from .geometry.parts.part import Part
 from .geometry.parts.proof import Proof, require_within
+from .geometry.parts.refusals import CrankRefusal
 from .geometry.plan import plan_build
 from .geometry.remedies.advice import with_remedies
 from .output.disk import StrPath, file_name
@@ -76,7 +77,7 @@ class Design:
     @cached_property
     def _running(self) -> Solution:
         """The solution, with the loads that these parts really leave."""
-        crank = next((p.required.unbalance for p in self.parts if p.kind == "crankshaft"), None)
+        crank = next((p.required.unbalance for p in self.parts if p.traits.is_crank), None)
         if crank is None or crank == self.solution.crank_unbalance:
             return self.solution
         return with_crank(self.solution, crank)
@@ -103,7 +104,7 @@ class Design:
     def arrows(self, angle: Value = 0) -> cq.Assembly:
         """An arrow on the heavy side of each lobe and weight, to show beside `pose(angle)`."""
         return assembly.assemble(
-            "unbalance", assembly.arrows(self._built, read_angle("angle", angle))
+            "unbalance", assembly.arrows(self.parts, read_angle("angle", angle))
         )
 
     def table(self, units: str = "metric", *, brief: bool = False) -> str:
@@ -144,7 +145,7 @@ def build_with(solution: Solution, sized: Callable[[], SizedCrank | None]) -> De
     with kernel_guard():
         try:
             built = build_parts(plan_build(solution), sized())
-        except DesignError as refusal:
+        except CrankRefusal as refusal:
             raise with_remedies(refusal, solution) from None
         for part in built.parts:
             if not all(body.solid.isValid() for body in part.bodies):
@@ -219,7 +220,7 @@ def _begin_report(
 
 
 def _crank_mass(design: Design) -> float:
-    return next(p.check.measured.mass for p in design.parts if p.kind == "crankshaft")
+    return next(p.check.measured.mass for p in design.parts if p.traits.is_crank)
 
 
 def _answer(design: Design, units: Units, warnings: Sequence[str]) -> Iterator[TextTable]:

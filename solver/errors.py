@@ -27,6 +27,10 @@ class DesignError(BalanceError):
     """The input is sound, but no part can meet it, or a part failed its check."""
 
 
+class KernelError(DesignError):
+    """The CAD kernel failed on a shape that should have been possible."""
+
+
 def one_line(text: str) -> str:
     """Text without line breaks, or the control characters that a terminal would obey."""
     joiners = "\u200c\u200d"  # some scripts and emoji need them

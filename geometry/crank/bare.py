@@ -13,8 +13,9 @@ from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.plate import BarePlate
 from cq_balance.geometry.outlines.primitives import Circle, fillet_ring
 from cq_balance.geometry.outlines.relief import Offcut, Relief
+from cq_balance.geometry.parts.refusals import refused_value
 from cq_balance.solver.engine.kinematics import SliderCrank
-from cq_balance.solver.errors import DesignError, InputError, mistake
+from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.shaft.beam import Turning, joined
@@ -157,7 +158,7 @@ def _offcut(relief: Relief, profile: Profile) -> Offcut:
 
 
 def bare_crank(spec: CrankSpec, proportions: Proportions) -> BareCrank:
-    """Raises DesignError if these proportions cannot be made."""
+    """Raises CrankRefusal if these proportions cannot be made."""
     table = spec.table
     layout = lay_out(spec.cylinders, table, proportions, spec.margin)
     if table.style == "pressed":
@@ -181,8 +182,8 @@ def _tail(spec: CrankSpec, layout: CrankLayout) -> Stub | Flange | None:
         return ends_and_bores.stub(table, layout, 1, spec.reach[1])
     flange = ends_and_bores.flange(table, layout)
     if flange.profile.outer.reach > (table.max_radius or math.inf):
-        why = f"the flange swings to {flange.profile.outer.reach:g} mm; lower flange_diameter"
-        raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
+        why = f"the flange swings to {flange.profile.outer.reach:g} mm"
+        raise refused_value("max_radius", table.max_radius, why, "flange_diameter")
     return flange
 
 

@@ -12,7 +12,7 @@ from cq_balance.geometry.outlines.cut_lobes import LIGHTEST
 from cq_balance.geometry.outlines.envelopes import facing, profile_of
 from cq_balance.geometry.outlines.plate import BarePlate, slug_rule
 from cq_balance.geometry.outlines.primitives import Circle
-from cq_balance.solver.errors import DesignError, mistake
+from cq_balance.geometry.parts.refusals import CrankRefusal, refused_value
 from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.unbalance import Vectors
@@ -56,20 +56,21 @@ def bare_web(
     margin: float,
     lobed: bool,
 ) -> BarePlate:
-    """Raises DesignError if it has no room, with its lobes `margin` from the pistons."""
+    """Raises CrankRefusal if it has no room, with its lobes `margin` from the pistons."""
     bosses = _bosses(table, layout, web)
     reach, hub = max(abs(centre) + radius for centre, radius in bosses), bosses[0][1]
     if reach > (table.max_radius or math.inf):
-        why = f"the bare webs swing to {reach:.4g} mm; raise it, or lower pin_diameter"
-        raise DesignError(mistake("crankshaft.max_radius", table.max_radius, why))
+        why = f"the bare webs swing to {reach:.4g} mm"
+        raise refused_value("max_radius", table.max_radius, why, "pin_diameter")
     skirts = swing_limit(layout.pistons, web.front, web.back, margin)
     if (
         skirts < reach
         and (short := _short_of_pistons(layout, web, margin, _arm_points(bosses))) > 0
     ):
-        raise DesignError(
+        raise CrankRefusal(
             f"crankshaft does not fit: a piston's skirt comes {short:.4g} mm too low to "
-            "clear the bare web. Lengthen rod_length, shorten skirt, or lower main_diameter."
+            "clear the bare web",
+            cures=("rod_length", "skirt", "main_diameter"),
         )
     swing = table.max_radius or round_size(proportions.swing * reach)
     envelope = None
@@ -84,7 +85,7 @@ def bare_web(
         shape = "seated"
     if shape == "full-circle" and limit < reach:
         why = f"a full circle must swing to {reach:.4g} mm, and the skirt allows {limit:.4g} mm"
-        raise DesignError(mistake("crankshaft.lobe", shape, why))
+        raise refused_value("lobe", shape, why, "skirt")
     if shape == "cam" and 1.1 * hub < skirts < swing:
         limits = swing_limits(layout.pistons, web.front, web.back, margin).clip(max=swing)
         if found := cam_within(limits):

@@ -4,6 +4,7 @@ The threads of a bolted lobe are drawn plain.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 import cadquery as cq
@@ -23,7 +24,7 @@ from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import Edge, Profile
 from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.geometry.parts.bolts import BoltedJoint, Step
-from cq_balance.geometry.parts.part import Body
+from cq_balance.geometry.parts.part import Body, Role
 from cq_balance.geometry.parts.plate_bodies import slug_bodies
 from cq_balance.solver.quantities.materials import STEEL
 
@@ -43,21 +44,21 @@ def bodies(sized: SizedCrank) -> list[Body]:
     crank, table = sized.crank, sized.crank.spec.table
     drills = [_drill(oilway) for oilway in ends_and_bores.oilways(table, crank.layout)]
     found = [
-        Body(one_solid(solid.cut(*drills), NAME) if drills else solid, table.material, label)
-        for label, solid in _shaft(sized)
+        replace(body, solid=one_solid(body.solid.cut(*drills), NAME)) if drills else body
+        for body in _shaft(sized)
     ]
     for each in sized.webs:
         web, label = each.web, f"web-{each.web.number}"
         found += slug_bodies(each.plate.turned(web.turn), table.slugs, web.front, web.back, label)
         for body in bolted_bodies(each.bolts, label) if each.bolts else ():
-            found.append(Body(rotated(body.solid, web.turn), body.density, body.label))
+            found.append(replace(body, solid=rotated(body.solid, web.turn)))
     return found
 
 
-def _shaft(sized: SizedCrank) -> Iterator[tuple[str, cq.Solid]]:
+def _shaft(sized: SizedCrank) -> Iterator[Body]:
     """A pressed crank parts at each pin."""
     crank, layout = sized.crank, sized.crank.layout
-    pressed = crank.spec.table.style == "pressed"
+    pressed, density = crank.spec.table.style == "pressed", crank.spec.table.material
     sections = [[*_end(crank.nose, -1), _journal(crank, layout.journals[0])]]
     for each in sized.webs:
         sections[-1] += _web(crank, each)
@@ -66,13 +67,15 @@ def _shaft(sized: SizedCrank) -> Iterator[tuple[str, cq.Solid]]:
         else:
             sections[-1].append(_journal(crank, each.web.after))
     sections[-1] += _end(crank.tail, 1)
-    centres = [f"centre-{n}" for n in range(1, len(sections) - 1)]
-    labels = ["front-half", *centres, "rear-half"] if pressed else [""]
-    for label, pieces in zip(labels, sections, strict=True):
-        yield label, glued(pieces, NAME)
+    centres = {f"centre-{n}": "centre" for n in range(1, len(sections) - 1)}
+    names = (
+        {"front-half": "front half", **centres, "rear-half": "rear half"} if pressed else {"": ""}
+    )
+    for (label, piece), solids in zip(names.items(), sections, strict=True):
+        yield Body(glued(solids, NAME), density, label, piece=piece)
     for n, pin in enumerate(layout.pins if pressed else (), 1):
         tube = _disc((pin.centre, pin.radius), crank.hollow(pin), *press_fit.ends(layout, pin))
-        yield "pin" if len(layout.pins) == 1 else f"pin-{n}", tube
+        yield Body(tube, density, "pin" if len(layout.pins) == 1 else f"pin-{n}", role=Role.PIN)
 
 
 def _web(crank: BareCrank, sized: SizedWeb) -> list[cq.Solid]:
@@ -146,9 +149,9 @@ def bolted_bodies(lobe: BoltedLobe, label: str) -> list[Body]:
     drill = _turned(*lobe.joint.drilling(lobe.joint.bolt.diameter))
     weight = one_solid(plate.cut(*_at_each(lobe, drill)), f"{label}-weight")
     return [
-        Body(rotated(weight, lobe.direction), lobe.density, f"{label}-weight"),
+        Body(rotated(weight, lobe.direction), lobe.density, f"{label}-weight", role=Role.WEIGHT),
         *(
-            Body(rotated(bolt, lobe.direction), STEEL, f"{label}-bolt-{n}")
+            Body(rotated(bolt, lobe.direction), STEEL, f"{label}-bolt-{n}", role=Role.BOLT)
             for n, bolt in enumerate(_at_each(lobe, _bolt(lobe.joint)), 1)
         ),
     ]

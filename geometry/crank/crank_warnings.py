@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import combinations
 
 from cq_balance.geometry.outlines.cut_lobes import CUTS
-from cq_balance.solver.errors import DesignError
+from cq_balance.geometry.parts.refusals import CrankRefusal
 from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import round_size
 
@@ -137,7 +137,7 @@ def _usual_layout(crank: BareCrank) -> CrankLayout:
     usual = replace(USUAL, close_bearings=chosen.close_bearings)
     try:
         return lay_out(spec.cylinders, spec.table, usual, spec.margin)
-    except DesignError:
+    except CrankRefusal:
         usual = replace(chosen, journals=USUAL.journals, shoulder=USUAL.shoulder)
         return lay_out(spec.cylinders, spec.table, usual, spec.margin)
 

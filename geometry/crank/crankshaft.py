@@ -8,7 +8,7 @@ from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.primitives import circle
 from cq_balance.geometry.parts.features import BoltedOn, Bore, Features, Round, Slab
-from cq_balance.geometry.parts.part import Lobe, Part, requirement
+from cq_balance.geometry.parts.part import STEEL_GREY, Lobe, Part, PartKind, requirement
 from cq_balance.geometry.parts.plate_bodies import slug_sizes
 from cq_balance.solver.unbalance import angle_of
 
@@ -18,11 +18,12 @@ from .crank_warnings import changed_size_warnings, input_warnings
 from .details import ends_and_bores, press_fit
 from .details.bolted_lobes import bolt_report
 from .details.ends_and_bores import Flange, Stub
-from .layout.journals import Journal
 from .sizing import SizedCrank, size_crank, size_lobes
 from .strength import SQUARE_CORNERS, has_collars, weakness
 from .study import CrankStudy, studied
 from .webs import SizedWeb
+
+CRANKSHAFT = PartKind(NAME, STEEL_GREY, is_long=True, is_crank=True)
 
 
 def crankshaft(sized: SizedCrank) -> tuple[Part, CrankStudy]:
@@ -52,7 +53,7 @@ def _part(study: CrankStudy) -> Part:
     bolts = bolt_report([each.bolts for each in sized.webs if each.bolts], crank.spec.duty.speed)
     return Part(
         name=NAME,
-        kind="crankshaft",
+        traits=CRANKSHAFT,
         order=1,
         bodies=tuple(bodies(sized)),
         required=requirement(sized.unbalance, sized.scale, webs),
@@ -61,7 +62,7 @@ def _part(study: CrankStudy) -> Part:
         lobes=tuple(_lobe(each, crank.spec.duty.speed) for each in sized.webs),
         rings=tuple(rings),
         heavy_sides=tuple((each.web.z, each.unbalance.static) for each in sized.webs),
-        features=features_of(sized),
+        features=_features(sized),
         warnings=(
             *input_warnings(crank),
             *changed_size_warnings(sized),
@@ -156,7 +157,7 @@ def _dimensions(crank: BareCrank, rings: list[Ring]) -> dict[str, float]:
     return sizes | {key: size for key, size in optional.items() if size}
 
 
-def features_of(sized: SizedCrank) -> Features:
+def _features(sized: SizedCrank) -> Features:
     crank, zero = sized.crank, sized.crank.layout.webs[0].turn
     slabs = [_web(crank, each) for each in sized.webs]
     if isinstance(end := crank.tail, Flange):
@@ -183,7 +184,8 @@ def _web(crank: BareCrank, sized: SizedWeb) -> Slab:
         through = (pin for pin in web.pins if not press_fit.floor(crank.layout, web, pin))
         profile = profile.drilled(circle(pin.centre / web.turn, pin.radius) for pin in through)
     return Slab(
-        name=f"Web {web.number}",
+        noun="Web",
+        number=web.number,
         profile=profile,
         front=web.front,
         back=web.back,
@@ -195,11 +197,6 @@ def _web(crank: BareCrank, sized: SizedWeb) -> Slab:
         relief=crank.relief(web),
         bolted=bolted,
     )
-
-
-def _name(crank: BareCrank, journal: Journal) -> str:
-    kind, alike = ("Pin", crank.layout.pins) if journal.rods else ("Main", crank.layout.mains)
-    return f"{kind} {alike.index(journal) + 1}"
 
 
 def _rounds(crank: BareCrank) -> Iterator[Round]:
@@ -215,7 +212,8 @@ def _rounds(crank: BareCrank) -> Iterator[Round]:
         collar = layout.collar_radius(j) if proud else 0.0
         cylinders = tuple(rod.number for rod in j.rods)
         sizes = (j.centre, j.radius, j.front, j.back, crank.fillets(j), collar)
-        yield Round(_name(crank, j), *sizes, cylinders)
+        noun, alike = ("Pin", layout.pins) if j.rods else ("Main", layout.mains)
+        yield Round(noun, *sizes, cylinders, is_main=not j.rods, number=alike.index(j) + 1)
     if isinstance(tail := crank.tail, Stub):
         yield Round("Tail", 0j, tail.radius, tail.front, tail.back, (0.0, -tail.chamfer))
 

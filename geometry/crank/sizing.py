@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cache
 
-from cq_balance.solver.errors import DesignError
+from cq_balance.geometry.parts.refusals import CrankRefusal
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .bare import BareCrank, CrankSpec, bare_crank
@@ -20,7 +20,7 @@ from .lobe_shares import (
     share_out,
     utilisation,
 )
-from .refusal import refusal, too_weak
+from .shortfall import too_little_room, too_weak
 from .strength import LEAST_FACTOR, strength_of
 from .webs import SizedWeb, size_web, with_suiting_reliefs
 
@@ -51,16 +51,16 @@ class SizedCrank:
 
 
 def size_crank(spec: CrankSpec) -> SizedCrank:
-    """The most ordinary crank that reaches the target. Raises DesignError if none does."""
+    """The most ordinary crank that reaches the target. Raises CrankRefusal if none does."""
     made: dict[Proportions, BareCrank] = {}
-    errors: list[DesignError] = []
+    errors: list[CrankRefusal] = []
     failed: set[Proportions] = set()
 
     @cache
     def utilised(proportions: Proportions) -> float:
         try:
             made[proportions] = bare_crank(spec, proportions)
-        except DesignError as error:
+        except CrankRefusal as error:
             errors.append(error)
             return math.inf
         return _least_utilisation(made[proportions])
@@ -86,7 +86,7 @@ def size_crank(spec: CrankSpec) -> SizedCrank:
         raise too_weak(weak[0].crank)
     if weak:  # a file with no [pressure] must go on building, and gets a warning
         return weak[0]
-    raise refusal(list(made.values())) if made else errors[0]
+    raise too_little_room(list(made.values())) if made else errors[0]
 
 
 def overload(spec: CrankSpec) -> tuple[float, BareCrank]:
@@ -100,7 +100,7 @@ def overload(spec: CrankSpec) -> tuple[float, BareCrank]:
         try:
             crank = bare_crank(spec, proportions)
             break
-        except DesignError:
+        except CrankRefusal:
             continue
     else:
         crank = bare_crank(spec, usual)

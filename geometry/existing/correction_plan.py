@@ -6,7 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from cq_balance.geometry.parts.part import MESH_LIMIT, Body, Part, Requirement
+from cq_balance.geometry.parts.part import (
+    MESH_LIMIT,
+    STEEL_GREY,
+    Body,
+    Part,
+    PartKind,
+    Requirement,
+    Role,
+)
 from cq_balance.solver.balance.records import vector_record
 from cq_balance.solver.balance.rotor import Quality
 from cq_balance.solver.correction.drilling import Hole
@@ -29,7 +37,8 @@ from .measurement import Measurement, Plane
 from .survey.inspected_bodies import InspectedBody
 from .turning import Stock, has_rim, leaving_some_to_drill, pressed_in, stock_of, turn, turned_part
 
-TOO_LIGHT = "the lobes are too light already, and turning would make them lighter"
+CORRECTED_PART = PartKind("corrected part", STEEL_GREY)
+_TOO_LIGHT = "the lobes are too light already, and turning would make them lighter"
 
 
 _SMALLEST_HOLE = 0.1  # mm³: a 0.5 mm drill, as deep as it is wide
@@ -55,6 +64,7 @@ class CorrectionPlan:
     undrilled: tuple[InspectedBody, ...] = field(default=(), repr=False)
     # Why no lobe is turned, though that was asked for.
     unturned: str = ""
+    too_light: bool = False  # the lobes need more metal, not less
 
     @property
     def complete(self) -> bool:
@@ -105,21 +115,26 @@ class CorrectionPlan:
     def part(self) -> Part:
         """The solids as cut, with what they must weigh."""
         found = self.inspection
-        solids = [(body, body.solid) for body in self.bodies if body.solid]
-        if not solids or not found.properties or not found.size:
+        cut = tuple(
+            Body(
+                body.solid,
+                body.density,
+                "" if len(found.bodies) == 1 and n == 0 else body.name,
+                role=Role.OWN_METAL if n < len(found.bodies) else Role.SLUG,
+            )
+            for n, body in enumerate(self.bodies)
+            if body.solid
+        )
+        if not cut or not found.properties or not found.size:
             raise InputError(
                 "only a STEP file or a CadQuery solid, turned, drilled or given slugs, gives a "
                 "corrected part"
             )
-        labels = [
-            "" if len(found.bodies) == 1 and n == 0 else p.name for n, (p, _) in enumerate(solids)
-        ]
-        cut = tuple(Body(s, p.density, label) for (p, s), label in zip(solids, labels, strict=True))
         target = found.target + Unbalance(0j, self.couple_left)
         if self.needless and not self._within(EXACT):
             target += from_planes(self.left, (plane.z for plane in found.planes))
         required = Requirement(target, found.scale, found.properties.centre[2], max(found.size) / 2)
-        return Part(f"{found.name}-corrected", "corrected part", 1, cut, required)
+        return Part(f"{found.name}-corrected", CORRECTED_PART, 1, cut, required)
 
 
 def _turned_record(lobe: TurnedLobe) -> dict[str, Any]:
@@ -181,7 +196,7 @@ def _turned(found: Measurement, method: CorrectionMethod) -> CorrectionPlan:
     # With no lobe to turn, the target shows where the counterweights are.
     pulls = [lobe.rim.beyond(lobe.rim.least).unbalance for lobe in lobes] or [found.target]
     if is_too_light(pulls, excess, places):
-        return replace(_as_it_is(found), unturned=TOO_LIGHT)
+        return replace(_as_it_is(found), unturned=_TOO_LIGHT, too_light=True)
     stock = stock_of(lobes, found.bodies)
     radii = share_cut([each.rim for each in stock], excess, places)
     turned = turn(stock, radii, places, found.scale)

@@ -16,7 +16,7 @@ import numpy as np
 from OCP.Message import Message
 
 from cq_balance.geometry.outlines.outline import TAU, Profile
-from cq_balance.solver.errors import DesignError
+from cq_balance.solver.errors import DesignError, KernelError
 from cq_balance.solver.unbalance import Reals
 
 from .raster import normals
@@ -51,7 +51,7 @@ def kernel_guard() -> Iterator[None]:
     except Exception as error:
         if type(error).__module__.startswith("OCP") or "TopoDS" in str(error):
             why = f"{type(error).__name__}: {error}"
-            raise DesignError(
+            raise KernelError(
                 f"the CAD kernel failed ({why}); change a dimension a little"
             ) from error
         raise

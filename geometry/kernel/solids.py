@@ -19,7 +19,7 @@ from cq_balance.geometry.outlines.outline import TAU, Edge, Outline, Profile, ar
 from cq_balance.geometry.outlines.primitives import Keyseat
 from cq_balance.geometry.outlines.relief import Relief
 from cq_balance.solver.correction.drilling import Hole
-from cq_balance.solver.errors import DesignError
+from cq_balance.solver.errors import KernelError
 from cq_balance.solver.unbalance import angle_of
 
 ORIGIN, Z_AXIS = cq.Vector(0, 0, 0), cq.Vector(0, 0, 1)
@@ -128,7 +128,7 @@ def one_solid(shape: cq.Shape, name: str) -> cq.Solid:
     """The single solid that a boolean operation should have left."""
     solids = shape.Solids()
     if len(solids) != 1:
-        raise DesignError(f"{name}: the CAD kernel left {len(solids)} solids; change a dimension")
+        raise KernelError(f"{name}: the CAD kernel left {len(solids)} solids; change a dimension")
     return solids[0]
 
 

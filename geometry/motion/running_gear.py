@@ -21,14 +21,6 @@ _WALL, _SKIRT_WIDTH = 0.03, 0.6  # of the bore: a tongue's thickness, and its wi
 
 
 @dataclass(frozen=True)
-class RodTail:
-    """The part that a rod carries, outlined about the big end with the rod along +x."""
-
-    name: str
-    outline: Outline
-
-
-@dataclass(frozen=True)
 class PistonAndRod:
     """A piston and rod as drawn. The skirt ends `skirt` below the wrist pin.
 
@@ -42,7 +34,7 @@ class PistonAndRod:
     skirt: float
     rod_width: float
     pin_radius: float
-    tail: RodTail | None = None
+    tail: Outline | None = None  # about the big end, with the rod along +x
     crown_height: float | None = None
     fillet: float = 0.0
 
@@ -112,7 +104,7 @@ class PistonAndRod:
         return chain(first, last, self.z - self.bore / 2, self.z + self.bore / 2)
 
     def rod_rings(self) -> list[Ring]:
-        eye = self.tail.outline.reach if self.tail else self.big_eye
+        eye = self.tail.reach if self.tail else self.big_eye
         swing = float(np.abs(pose(self.cylinder, SHAFT_ANGLES).big_end).max()) + eye
         top = (self._on_axis(self.travel[1]), self.small_eye)
         return chain((0j, swing), top, self.z - self.rod_width / 2, self.z + self.rod_width / 2)

@@ -78,8 +78,9 @@ def patterns(rule: SlugRule, hub: float, rim: float) -> Iterator[SlugPattern]:
 @dataclass(frozen=True)
 class Plate:
     """A sized profile. The `slugs` are among its holes. Over the bare plate it adds `mr` and
-    `mass`, and its lobe swings to `radius` about the unit vector `direction`. `warnings` are
-    warnings about it."""
+    `mass`, and its lobe swings to `radius` about the unit vector `direction`. If its bore has a
+    `keyway`, that is the unit vector towards it.
+    """
 
     profile: Profile
     mr: complex = 0j
@@ -89,11 +90,18 @@ class Plate:
     pattern: SlugPattern | None = None
     direction: complex = 1
     warnings: tuple[str, ...] = ()
+    keyway: complex = 0j
 
     def turned(self, turn: complex) -> "Plate":
         slugs = tuple(slug.moved(turn) for slug in self.slugs)
-        profile, direction = self.profile.turned(turn), self.direction * turn
-        return replace(self, profile=profile, mr=self.mr * turn, slugs=slugs, direction=direction)
+        return replace(
+            self,
+            profile=self.profile.turned(turn),
+            mr=self.mr * turn,
+            slugs=slugs,
+            direction=self.direction * turn,
+            keyway=self.keyway * turn,
+        )
 
 
 @dataclass(frozen=True)

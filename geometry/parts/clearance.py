@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,9 +20,17 @@ from cq_balance.solver.errors import DesignError
 from cq_balance.solver.unbalance import Reals, Vectors
 
 from .part import Clearance, Part
+from .refusals import CrankRefusal
 
 _LAYERS = np.linspace(1, 0, 257)
+
 Obstacle = tuple[str, complex, Sequence[Ring]]
+
+
+class _Gap(NamedTuple):
+    distance: float
+    to: str
+    to_piston: bool = False
 
 
 def with_clearances(
@@ -36,52 +45,60 @@ def with_clearances(
     """
     everything = [*((p.name, complex(*p.position), p.rings) for p in parts), *extras]
     obstacles = [(name, axis, placed(rings, axis)) for name, axis, rings in everything]
+    owners = [*parts, *[None] * len(extras)]
     rods = [(piston, piston.rod_rings()) for piston in pistons]
-    tails = {piston.tail.name: piston for piston in pistons if piston.tail}
-    least = {}
-    for name, axis, rings in obstacles:
-        found = list(_of_tail(pistons, tails[name], obstacles)) if name in tails else []
-        for other, other_axis, other_rings in obstacles if rings else ():
-            if other_axis != axis:
-                found.append(Clearance(gap(rings, other_rings), other))
-            elif other != name and {name, other} <= {p.name for p in parts}:
-                _require_apart(name, other, gap(rings, other_rings))
+    cleared = []
+    for part, (name, axis, rings) in zip(owners, obstacles, strict=True):
+        found: list[_Gap] = []
+        if part and part.drive and part.traits.motion == "swings":
+            found += _of_tail(pistons, part.drive, obstacles)
+        for other_part, (other, other_axis, other_rings) in zip(owners, obstacles, strict=True):
+            if rings and other_axis != axis:
+                found.append(_Gap(gap(rings, other_rings), other))
+            elif part and other_part and other_part is not part:
+                _require_apart(part, other, gap(rings, other_rings))
         exposed = [ring for ring in rings if not ring.bearing]
         for piston, rod in rods if rings else ():
-            found.append(Clearance(gap(exposed, rod), f"rod {piston.cylinder.number}"))
+            found.append(_Gap(gap(exposed, rod), f"rod {piston.cylinder.number}"))
         for piston in pistons if rings else ():
-            distance = min(clearance.distance for clearance in found)
+            distance = min(each.distance for each in found)
             if axis:
                 distance = _from_other_axis(rings, piston, distance)
             for ring in () if axis else (r for r in rings if r.outline or not r.bearing):
                 distance = _to_piston(ring, piston, margin, distance)
-            found.append(Clearance(distance, f"piston {piston.cylinder.number}"))
-        if found:
-            least[name] = min(found, key=lambda clearance: round(clearance.distance, 9))
-            _require_margin(name, least[name], margin)
-    return [replace(part, clearance=least.get(part.name)) for part in parts]
+            found.append(_Gap(distance, f"piston {piston.cylinder.number}", to_piston=True))
+        least = min(found, key=lambda each: round(each.distance, 9), default=None)
+        if least:
+            _require_margin(name, least, margin, bool(part and part.traits.is_crank))
+        if part:
+            clearance = Clearance(least.distance, least.to) if least else None
+            cleared.append(replace(part, clearance=clearance))
+    return cleared
 
 
-def _require_apart(name: str, other: str, distance: float) -> None:
+def _require_apart(part: Part, other: str, distance: float) -> None:
     if distance < -1e-6:
-        advice = "move their planes apart, or make one thinner"
-        raise DesignError(f"{name} and {other} overlap on their shaft; {advice}")
+        problem = f"{part.name} and {other} overlap on their shaft"
+        if part.traits.is_crank:
+            raise CrankRefusal(problem)
+        raise DesignError(f"{problem}; move their planes apart, or make one thinner")
 
 
-def _require_margin(name: str, least: Clearance, margin: float) -> None:
+def _require_margin(name: str, least: _Gap, margin: float, is_crank: bool) -> None:
     if least.distance >= margin * (1 - 1e-6):
         return
+    problem = f"{name} would hit {least.to}"
     if least.distance > 0:
-        problem = (
-            f"clears {least.to} by {least.distance:.3g} mm, less than clearance = {margin:g} mm"
-        )
-    else:
-        problem = f"would hit {least.to}"
-    if least.to.startswith("piston"):
+        by = f"by {least.distance:.3g} mm, less than clearance = {margin:g} mm"
+        problem = f"{name} clears {least.to} {by}"
+    if is_crank:
+        cure = "rod_length" if least.to_piston else "max_radius"
+        raise CrankRefusal(problem, cures=(cure,), gap=least.distance)
+    if least.to_piston:
         advice = "lengthen rod_length, give the piston's real sizes, or move or shrink the part"
     else:
         advice = "change its position, planes or max_radius, or lower clearance"
-    raise DesignError(f"{name} {problem}; {advice}")
+    raise DesignError(f"{problem}; {advice}")
 
 
 def _to_piston(ring: Ring, piston: PistonAndRod, margin: float, known: float) -> float:
@@ -141,19 +158,19 @@ def _from_other_axis(rings: Sequence[Ring], piston: PistonAndRod, known: float) 
 
 def _of_tail(
     pistons: Sequence[PistonAndRod], own: PistonAndRod, obstacles: Sequence[Obstacle]
-) -> Iterator[Clearance]:
+) -> Iterator[_Gap]:
     assert own.tail
-    swept, spacing = own.rod_rings()[:1], 0.005 * own.tail.outline.reach
-    points, known = own.tail.outline.points(spacing), math.inf
+    swept, spacing = own.rod_rings()[:1], 0.005 * own.tail.reach
+    points, known = own.tail.points(spacing), math.inf
     for name, _, rings in obstacles:
-        found = Clearance(gap(swept, [ring for ring in rings if not ring.bearing]), name)
+        found = _Gap(gap(swept, [ring for ring in rings if not ring.bearing]), name)
         known = min(known, found.distance)
         yield found
     for piston in sorted(pistons, key=lambda piston: abs(piston.z - own.z)):
         if -piston.overlap(swept[0].front, swept[0].back) < known:
             distance = _tail_to_piston(own, points, spacing, piston)
             known = min(known, distance)
-            yield Clearance(distance, f"piston {piston.cylinder.number}")
+            yield _Gap(distance, f"piston {piston.cylinder.number}", to_piston=True)
 
 
 def _tail_to_piston(

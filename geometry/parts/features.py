@@ -1,7 +1,7 @@
 """A part's features for its drawing: their sizes, and how a lobe's m·r follows them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,14 +19,30 @@ _CORNER = 0.85  # of the lobe's reach: what lies beyond this goes with the rim
 
 
 @dataclass(frozen=True)
-class Round:
+class Named:
+    """A feature that a drawing calls by a `noun` and, if it has others like it, a `number`."""
+
+    noun: str
+    number: int = field(default=0, kw_only=True)
+
+    @property
+    def name(self) -> str:
+        return f"{self.noun} {self.number}" if self.number else self.noun
+
+    @property
+    def tag(self) -> str:
+        """What stands for it on a view: M2 for Main 2. One without a number needs none."""
+        return f"{self.noun[0]}{self.number}" if self.number else ""
+
+
+@dataclass(frozen=True)
+class Round(Named):
     """A cylinder from one shoulder to the other. A crankpin has the `cylinders` that it drives.
 
     `fillets` are the radii at its front and back; a negative one is a chamfer. `collar` is the
     radius of its thrust faces, if they stand proud of the webs.
     """
 
-    name: str
     centre: complex
     radius: float
     front: float
@@ -34,6 +50,7 @@ class Round:
     fillets: tuple[float, float] = (0.0, 0.0)
     collar: float = 0.0
     cylinders: tuple[int, ...] = ()
+    is_main: bool = False  # a crank's main journal
 
 
 @dataclass(frozen=True)
@@ -57,14 +74,13 @@ class BoltedOn:
 
 
 @dataclass(frozen=True)
-class Slab:
+class Slab(Named):
     """A flat web, lobe or flange. Its shapes are in a frame whose +x is the part's `turn`.
 
     `mr` is what its lobe adds, slugs included. The `slugs` are among the profile's holes. It is
     best seen `from_rear` if its main journal, and any `relief`, are on that side.
     """
 
-    name: str
     profile: Profile
     front: float
     back: float

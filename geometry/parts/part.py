@@ -1,11 +1,13 @@
-"""A finished part: its bodies, what it must weigh, and whether it does."""
+"""A finished part: its kind, its bodies, what it must weigh, and whether it does."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import Enum
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from cq_balance.geometry.kernel.weigh import MassProperties, combined, weigh
+from cq_balance.geometry.motion.running_gear import PistonAndRod
 from cq_balance.geometry.motion.swept_rings import Ring
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.solver.unbalance import Unbalance
@@ -15,19 +17,57 @@ from .features import Features
 if TYPE_CHECKING:
     import cadquery as cq
 
+
 SOLID_LIMIT = 1e-6
 MESH_LIMIT = 2e-4
+
+Colour = tuple[float, float, float]
+STEEL_GREY, WEIGHT_ORANGE = (0.56, 0.60, 0.66), (0.88, 0.58, 0.20)
+_PLATE_SIZES = {"disc_diameter": "⌀{}", "swing_radius": "R{}", "thickness": " × {}"}
+
+
+@dataclass(frozen=True, eq=False)
+class PartKind:
+    """All that other code needs to know of one kind of part. Each stands beside its builder.
+
+    It "turns" about its own axis, "slides" as a piston does, or "swings" with a rod. `main_sizes`
+    says which of its dimensions sum it up in a table, and how each is written.
+    """
+
+    name: str
+    colour: Colour = WEIGHT_ORANGE
+    motion: Literal["turns", "slides", "swings"] = "turns"
+    main_sizes: Mapping[str, str] = field(default_factory=_PLATE_SIZES.copy)
+    is_long: bool = False  # and so is pictured from the side
+    is_removed: bool = False  # its bodies are metal to take away
+    is_crank: bool = False
+
+
+class Role(Enum):
+    """What a body is in its part."""
+
+    OWN_METAL = ""
+    WEIGHT = "weight"
+    SLUG = "slug"
+    BOLT = "bolt"
+    PIN = "pin"
 
 
 @dataclass(frozen=True, eq=False)
 class Body:
-    """One solid of one material, with its `density` in kg/m³. `label` tells a part's bodies apart,
-    and a flat body has its `profile`."""
+    """One solid of one material, with its `density` in kg/m³.
+
+    `label` tells a part's bodies apart in file names. A parts list calls it by its `role`, or else
+    its `piece`. A flat body has its `profile`, and one of a geared pair its `pitch_diameter`.
+    """
 
     solid: "cq.Solid"
     density: float
     label: str = ""
     profile: Profile | None = field(default=None, repr=False)
+    role: Role = field(default=Role.OWN_METAL, repr=False)
+    piece: str = field(default="", repr=False)
+    pitch_diameter: float | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -104,7 +144,7 @@ class Part:
     `position`, and turns it `order` times as fast as the crank. `dimensions` are in mm."""
 
     name: str
-    kind: str
+    traits: PartKind = field(repr=False)
     order: int
     bodies: tuple[Body, ...]
     required: Requirement
@@ -117,7 +157,12 @@ class Part:
     rings: tuple[Ring, ...] = field(default=(), repr=False)
     heavy_sides: tuple[tuple[float, complex], ...] = field(default=(), repr=False)  # z, m·r
     warnings: tuple[str, ...] = field(default=(), repr=False)
-    features: Features | None = field(default=None, repr=False)
+    features: Features = field(default_factory=Features, repr=False)
+    drive: PistonAndRod | None = field(default=None, repr=False)  # if it slides or swings
+
+    @property
+    def kind(self) -> str:
+        return self.traits.name
 
     @cached_property
     def check(self) -> Check:

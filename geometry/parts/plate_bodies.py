@@ -1,21 +1,25 @@
-"""A plate's slugs as bodies and dimensions of its part."""
+"""A flat plate and its slugs as the bodies, dimensions and features of a part."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.plate import Plate
+from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.unbalance import beyond
 
-from .part import Body
+from .features import Features, Slab
+from .part import Body, Role
 
 
 def slug_bodies(
     plate: Plate, density: float | None, front: float, back: float, label: str
 ) -> list[Body]:
     """A body for each slug in a plate."""
+    solids = (extrude(Profile(slug), front, back) for slug in plate.slugs)
     return [
-        Body(extrude(Profile(slug), front, back), density or 0.0, f"{label}-slug-{n}".lstrip("-"))
-        for n, slug in enumerate(plate.slugs, 1)
+        Body(solid, density or 0.0, f"{label}-slug-{n}".lstrip("-"), role=Role.SLUG)
+        for n, solid in enumerate(solids, 1)
     ]
 
 
@@ -26,3 +30,27 @@ def slug_sizes(plates: Iterable[Plate]) -> dict[str, float]:
         return {}
     diameter, wall = max(p.diameter for p in patterns), min(p.wall for p in patterns)
     return {"slug_diameter": diameter, "slug_wall": wall}
+
+
+def flat_features(
+    plates: Sequence[tuple[str, Plate, float, float]],
+    density: float,
+    scale: float,
+    slug_density: float | None = None,
+) -> Features:
+    """For a part of flat plates, each with its name and its faces. It is drawn with its keyway
+    upwards, or else its heavy side. `scale` is the m·r that its errors are shares of."""
+    slabs = []
+    for name, plate, front, back in plates:
+        moment = plate.profile.moment * density
+        moment += sum(slug.moment for slug in plate.slugs) * (slug_density or 0)
+        way = plate.keyway or moment or 1
+        turn = way / abs(way)
+        mr = beyond(moment * (back - front) * PER_MM3, 1e-7 * scale) / turn
+        own = plate.turned(1 / turn)
+        slabs.append(
+            Slab(name.capitalize(), own.profile, front, back, density, turn, mr, own.slugs)
+        )
+    name, first, _, _ = plates[0]
+    heavy_side = f"the heavy side of {name}" if plates[1:] else "the heavy side"
+    return Features(slabs[0].turn, "the keyway" if first.keyway else heavy_side, slabs=tuple(slabs))

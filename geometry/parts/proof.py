@@ -51,8 +51,7 @@ def export_part(part: Part, folder: Path, stems: Sequence[str]) -> Proof:
         files.append(BodyFiles(f"{stem}.step", f"{stem}.stl", body.density, dxf))
         write_step(body.solid, folder / files[-1].step, body_name(part, body))
         if body.profile and dxf:
-            pitch = None if body.label == "weight" else part.dimensions.get("pitch_diameter")
-            write_dxf(body.profile, folder / dxf, pitch)
+            write_dxf(body.profile, folder / dxf, body.pitch_diameter)
     step = check_steps(folder, files, part.required)
     # Faces that are round about the axis are meshed coarsely, unless the mass counts or the
     # rounding of their few corners shows beside a tiny m·r.

@@ -1,10 +1,34 @@
-"""Refusing a part that cannot reach its m·r, with the most that it could, or that is too small."""
+"""Refusing a part: a crankshaft, with what would cure it; or one that cannot reach its m·r."""
 
 from collections.abc import Callable
 
-from cq_balance.solver.errors import DesignError
+from cq_balance.solver.errors import DesignError, mistake
 
 _HALVINGS = 30  # how far to look for a size that can be made, each way
+
+
+class CrankRefusal(DesignError):
+    """Why the crankshaft cannot be made. It gives no advice, for `remedies/` finds that by trial.
+
+    `key` is the `[crankshaft]` key whose value cannot be met, and `cures` are other keys that bear
+    on it. If the crank comes too near to something, `gap` is how near, in mm.
+    """
+
+    def __init__(
+        self, *problems: str, key: str = "", cures: tuple[str, ...] = (), gap: float | None = None
+    ) -> None:
+        super().__init__(*problems)
+        self.key, self.cures, self.gap = key, cures, gap
+
+    @property
+    def cause(self) -> tuple[object, ...]:
+        """What two refusals share if they differ only in their figures."""
+        return self.key, self.cures, None if self.gap is None else self.gap > 0
+
+
+def refused_value(key: str, value: object, why: str, *cures: str) -> CrankRefusal:
+    """The refusal of one value in `[crankshaft]`."""
+    return CrankRefusal(mistake(f"crankshaft.{key}", value, why), key=key, cures=cures)
 
 
 def no_fit(

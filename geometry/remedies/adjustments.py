@@ -1,7 +1,6 @@
 """The things that a builder might change to make a crank fit, the least invasive first."""
 
 import math
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -9,6 +8,7 @@ from cq_balance.geometry.crank.bare import BareCrank, skirt_limit
 from cq_balance.geometry.crank.details.ends_and_bores import Stub
 from cq_balance.geometry.crank.lobe_shares import demand
 from cq_balance.geometry.motion.running_gear import pistons_without_crank
+from cq_balance.geometry.parts.refusals import CrankRefusal
 from cq_balance.geometry.weights.plates import natural_size
 from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.model.crank_table import Crankshaft
@@ -36,7 +36,8 @@ def adjustments(attempt: Attempt) -> list[Adjustment]:
     if attempt.obstacle or not attempt.crank:
         found = [*_named(attempt), *_of_crank(attempt), *_of_engine(attempt.solution)]
         found += _journals(_table(attempt), 0.5)
-        found.sort(key=lambda adjustment: not re.search(rf"\b{adjustment.key}\b", attempt.obstacle))
+        first = (attempt.obstacle.key, *attempt.obstacle.cures) if attempt.obstacle else ()
+        found.sort(key=lambda adjustment: adjustment.key not in first)
     else:
         found = [
             *_external_weights(attempt.solution, attempt.crank),
@@ -165,18 +166,18 @@ def _factor(solution: Solution) -> Iterator[Adjustment]:
 
 def _named(attempt: Attempt) -> Iterator[Adjustment]:
     """A size that an obstacle is about may be too small or too large."""
-    table = _table(attempt)
-    match = re.match(r"crankshaft\.(\w+) = ", attempt.obstacle)
-    if match and isinstance(now := getattr(table, match[1], None), float):
-        yield _size(match[1], now, 2.5)
-        yield _size(match[1], now, 0.3)
-        if match[1] != "max_radius":  # the crankcase is still there
-            yield _choice(match[1], None)
-    if match and match[1] == "lobe":
+    obstacle = attempt.obstacle or CrankRefusal()
+    key = obstacle.key
+    if isinstance(now := getattr(_table(attempt), key, None), float):
+        yield _size(key, now, 2.5)
+        yield _size(key, now, 0.3)
+        if key != "max_radius":  # the crankcase is still there
+            yield _choice(key, None)
+    if key == "lobe":
         yield _choice("lobe", "sector")
-    if match and match[1] == "style":
+    if key == "style":
         yield _choice("style", "one-piece")
-    if "flange" in attempt.obstacle or attempt.crank:
+    if "flange_diameter" in (key, *obstacle.cures) or attempt.crank:
         yield Adjustment(
             "flange_diameter", [Change({"crankshaft.flange_diameter": 0}, "a keyed tail")]
         )

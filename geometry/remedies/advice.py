@@ -4,16 +4,15 @@ The work is bounded by count, never by the clock.
 """
 
 import math
-import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from cq_balance.geometry.build import BuiltParts, build_parts
-from cq_balance.geometry.crank.crank_solids import NAME
 from cq_balance.geometry.kernel.exchange import kernel_guard
+from cq_balance.geometry.parts.refusals import CrankRefusal
 from cq_balance.geometry.plan import plan_build
 from cq_balance.solver.balance.solution import Solution
-from cq_balance.solver.errors import BalanceError, DesignError
+from cq_balance.solver.errors import BalanceError, DesignError, KernelError
 
 from .adjustments import Adjustment, adjustments
 from .attempts import Attempt, Change, Document, attempted
@@ -24,10 +23,6 @@ _MANY_THROWS = 10
 _ATTEMPTS, _FEWEST_ATTEMPTS = 320, 30  # the first is shared between the throws
 
 Remedy = tuple[Change, ...]
-
-
-# Where a refusal turns from what is wrong to what might help.
-_GUESSES = re.compile(r"[.;] (raise|lower|lengthen|move|use|change) .*", re.IGNORECASE)
 
 
 @dataclass
@@ -46,11 +41,11 @@ class _RemedySearch:
     _seen: dict[str, Attempt] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, document: Document, throws: int, refusal: str) -> "_RemedySearch":
+    def of(cls, document: Document, throws: int, refusal: CrankRefusal) -> "_RemedySearch":
         """A long crank gets fewer attempts, and one remedy in place of two."""
         wanted = 1 if throws > _MANY_THROWS else 2
         attempts = max(_FEWEST_ATTEMPTS, _ATTEMPTS / (throws + 1))
-        return cls(document, _strikes(refusal), wanted, attempts, wanted + 2)
+        return cls(document, refusal.gap is not None, wanted, attempts, wanted + 2)
 
     def remedies(self) -> list[Remedy]:
         """Single changes that build, or failing those, one pair."""
@@ -110,15 +105,17 @@ class _RemedySearch:
             try:
                 with kernel_guard():
                     built = build_parts(plan_build(solution))
-            except BalanceError as error:
-                if _strikes(str(error)) and not self.swung:
+            except CrankRefusal as refusal:
+                if refusal.gap is not None and not self.swung:
                     self.swung = True
                     self._seen = {name: t for name, t in self._seen.items() if t.overload > 1}
                     last = None
-                elif not str(error).startswith(NAME):
-                    if adjustment.key != "mr":  # or the new weights may be what is refused
-                        self.blocked = self.blocked or (remedy, str(error))
-                    break
+            except KernelError:
+                continue  # the next step may not meet it
+            except BalanceError as error:  # another part's
+                if adjustment.key != "mr":  # or the new weights may be what is refused
+                    self.blocked = self.blocked or (remedy, str(error))
+                break
             else:
                 return tuple(_with_outcome(change, built) for change in remedy)
         return None
@@ -189,10 +186,6 @@ def _name(remedy: Sequence[Change]) -> str:
     return ", ".join(map(str, remedy))
 
 
-def _strikes(refusal: str) -> bool:
-    return refusal.startswith((f"{NAME} would hit", f"{NAME} clears"))
-
-
 def _with_outcome(change: Change, built: BuiltParts) -> Change:
     """A change that leaves sizes open, with what they came to."""
     crank = built.parts[0]
@@ -206,13 +199,10 @@ def _with_outcome(change: Change, built: BuiltParts) -> Change:
     return replace(change, remark=f"{slugs} {crank.dimensions['slug_diameter']:g} mm across")
 
 
-def with_remedies(refusal: DesignError, solution: Solution) -> DesignError:
-    """The same diagnosis on one line, with checked advice. Other parts' refusals are unchanged."""
-    text = str(refusal)
-    if not (solution.machine.crankshaft and re.match(rf"{NAME}[ .:]", text)) or "kernel" in text:
-        return refusal
+def with_remedies(refusal: CrankRefusal, solution: Solution) -> DesignError:
+    """The same diagnosis on one line, with advice that has been tried."""
     document = solution.machine.document()
-    search = _RemedySearch.of(document, max(c.throw for c in solution.cylinders), text)
+    search = _RemedySearch.of(document, max(c.throw for c in solution.cylinders), refusal)
     remedies = list(map(_told, search.remedies()))
     if len(remedies) > 1:
         advice = f"Either of these makes it fit: {'; or '.join(remedies)}"
@@ -223,7 +213,7 @@ def with_remedies(refusal: DesignError, solution: Solution) -> DesignError:
         advice = f"The crank can be made if you {_told(remedy)}, but then {other.rstrip('.')}"
     else:
         advice = "No change of one or two values was found that makes it fit"
-    return DesignError(f"{_GUESSES.sub('', text).rstrip('.')}. {advice}.")
+    return DesignError(f"{str(refusal).rstrip('.')}. {advice}.")
 
 
 def _told(remedy: Remedy) -> str:

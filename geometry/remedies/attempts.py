@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -10,6 +9,7 @@ from typing import Any
 
 from cq_balance.geometry.crank.bare import BareCrank, CrankSpec, bare_crank
 from cq_balance.geometry.crank.crank_solids import NAME
+from cq_balance.geometry.crank.crankshaft import CRANKSHAFT
 from cq_balance.geometry.crank.details.ends_and_bores import Flange
 from cq_balance.geometry.crank.layout.proportions import USUAL
 from cq_balance.geometry.crank.sizing import overload
@@ -17,6 +17,7 @@ from cq_balance.geometry.motion.swept_rings import Ring, swept_by
 from cq_balance.geometry.outlines.primitives import circle
 from cq_balance.geometry.parts.clearance import with_clearances
 from cq_balance.geometry.parts.part import Part, Requirement
+from cq_balance.geometry.parts.refusals import CrankRefusal
 from cq_balance.geometry.plan import plan_build
 from cq_balance.solver.balance.solution import Solution, solve
 from cq_balance.solver.errors import BalanceError
@@ -86,14 +87,14 @@ class Attempt:
     """
 
     overload: float
-    obstacle: str = ""
+    obstacle: CrankRefusal | None = None
     solution: Solution | None = None
     crank: BareCrank | None = None
 
     def is_past(self, other: "Attempt") -> bool:
         """Whether it has overcome the other's obstacle, though it may have met the next."""
-        kinds = {re.sub(r"-?\d[\d.e+-]*", "", attempt.obstacle) for attempt in (self, other)}
-        return len(kinds) > 1 and self.solution is not None
+        mine, theirs = (each.obstacle and each.obstacle.cause for each in (self, other))
+        return mine != theirs and self.solution is not None
 
 
 def attempted(document: Document, swung: bool) -> Attempt:
@@ -107,9 +108,10 @@ def attempted(document: Document, swung: bool) -> Attempt:
         if swung:
             _require_clearance(spec, crank)
     except BalanceError as error:
-        return Attempt(math.inf, str(error), solution, crank)
+        obstacle = error if isinstance(error, CrankRefusal) else CrankRefusal(*error.args)
+        return Attempt(math.inf, obstacle, solution, crank)
     cut = any(crank.reliefs) or spec.table.style == "bolt-on"
-    return Attempt(load / _KEPT if cut else load, "", solution, crank)
+    return Attempt(load / _KEPT if cut else load, None, solution, crank)
 
 
 def _require_clearance(spec: CrankSpec, roomiest: BareCrank) -> None:
@@ -124,5 +126,5 @@ def _require_clearance(spec: CrankSpec, roomiest: BareCrank) -> None:
     rings += [Ring(main.front, main.back, main.radius + layout.fillet) for main in layout.mains]
     if isinstance(flange := crank.tail, Flange):
         rings.append(Ring(flange.front, flange.back, flange.profile.outer.reach))
-    outline = Part(NAME, NAME, 1, (), Requirement(None), rings=tuple(rings))
+    outline = Part(NAME, CRANKSHAFT, 1, (), Requirement(None), rings=tuple(rings))
     with_clearances([outline], (), layout.pistons, spec.margin)

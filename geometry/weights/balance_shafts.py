@@ -16,7 +16,7 @@ from cq_balance.geometry.motion.swept_rings import Ring, swept_by
 from cq_balance.geometry.outlines.plate import slug_rule
 from cq_balance.geometry.outlines.primitives import Keyseat
 from cq_balance.geometry.parts.features import Features, Round, Slab
-from cq_balance.geometry.parts.part import Body, Part, requirement
+from cq_balance.geometry.parts.part import Body, Part, PartKind, requirement
 from cq_balance.geometry.parts.plate_bodies import slug_bodies, slug_sizes
 from cq_balance.geometry.parts.refusals import no_fit, too_small
 from cq_balance.solver.balance.weights import Weight, family_name
@@ -26,6 +26,8 @@ from cq_balance.solver.quantities.standard_sizes import key_for, round_size
 from cq_balance.solver.unbalance import total
 
 from .plates import Hub, natural_size
+
+BALANCE_SHAFT = PartKind("balance shaft", (0.25, 0.55, 0.50), is_long=True)
 
 
 def balance_shaft(
@@ -76,7 +78,7 @@ def balance_shaft(
     slabs, zero = [], keyseats[0].direction
     for a, b in zip(stations[::2], stations[1::2], strict=True):
         ends = (chamfer if a == front else fillet, chamfer if b == back else fillet)
-        rounds.append(Round(f"Journal {len(rounds) + 1}", 0j, diameter / 2, a, b, ends))
+        rounds.append(Round("Journal", 0j, diameter / 2, a, b, ends, number=len(rounds) + 1))
         bar = revolved(shaft_section(diameter / 2, a, b, ends))
         cutters = [keyseat_cutter(keyseat) for keyseat in keyseats if a < keyseat.front < b]
         pieces.append(one_solid(bar.cut(*cutters), name) if cutters else bar)
@@ -85,7 +87,9 @@ def balance_shaft(
         slugs += slug_bodies(plate, table.slugs, a, b, f"lobe-{n}")
         rings.append(swept_by(plate.profile.outer, a, b))
         own = plate.turned(1 / zero)
-        slabs.append(Slab(f"Lobe {n}", own.profile, a, b, table.material, zero, own.mr, own.slugs))
+        slabs.append(
+            Slab("Lobe", own.profile, a, b, table.material, zero, own.mr, own.slugs, number=n)
+        )
     sizes = {
         "length": back - front,
         "swing_radius": max(ring.outer for ring in rings),
@@ -97,7 +101,7 @@ def balance_shaft(
     filled = keyseats[0].volume_unbalance.mr * table.material * PER_MM3
     part = Part(
         name=name,
-        kind="balance shaft",
+        traits=BALANCE_SHAFT,
         order=weights[0].order,
         bodies=(Body(glued(pieces, name), table.material), *slugs),
         required=requirement(unbalance, sum(weight.mr for weight in weights), rings[1:]),

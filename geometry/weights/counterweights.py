@@ -10,8 +10,8 @@ from cq_balance.geometry.motion.swept_rings import Ring, swept_by
 from cq_balance.geometry.outlines import sectors
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.plate import Plate, slug_rule
-from cq_balance.geometry.parts.part import Body, Part, requirement
-from cq_balance.geometry.parts.plate_bodies import slug_bodies, slug_sizes
+from cq_balance.geometry.parts.part import Body, Part, PartKind, requirement
+from cq_balance.geometry.parts.plate_bodies import flat_features, slug_bodies, slug_sizes
 from cq_balance.geometry.parts.refusals import is_too_small, most_that_fits, too_small
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.materials import PER_MM3
@@ -21,6 +21,9 @@ from cq_balance.solver.unbalance import total
 from .mountings import Mounting, mountings
 from .plates import HUB, Hub, bolt_on, bore_for, key_note, keyed_hub, keyway_loss, natural_size
 from .specs import CounterweightSpec, Surroundings
+
+ON_HUB, BOLT_ON, CRESCENT = map(PartKind, ("counterweight", "bolt-on weight", "crescent"))
+BOLT_NOTE = "Weighed without its bolts; each gram of bolt at {radius:.4g} mm adds {mr:.3g} kg·mm."
 
 
 def counterweights(around: Surroundings, spec: CounterweightSpec) -> list[Part]:
@@ -88,11 +91,8 @@ def _on_hub(mount: Mounting, stub: Stub | None) -> Part:
         {"key_width": key.width} if key else {}
     )
     notes = [key_note(bore, key, thickness * len(plates), table.material)] if key else []
-    part = _finished(mount, "counterweight", plates, thickness, bore / 2, sizes, notes)
+    part = _finished(mount, ON_HUB, plates, thickness, bore / 2, sizes, notes)
     return replace(part, warnings=hub.warnings(mount.name, plates))
-
-
-BOLT_NOTE = "Weighed without its bolts; each gram of bolt at {radius:.4g} mm adds {mr:.3g} kg·mm."
 
 
 def _bolt_on(mount: Mounting) -> Part:
@@ -125,7 +125,7 @@ def _bolt_on(mount: Mounting) -> Part:
     inner = min(plate.profile.outer.distance(0j) for plate in plates)
     sizes = {"inner_radius": outer.distance(0j), "bolt_diameter": _bolt(plates[0].profile)}
     notes = [BOLT_NOTE.format(radius=radius, mr=radius / 1000)]
-    return _finished(mount, "bolt-on weight", plates, thickness, inner, sizes, notes)
+    return _finished(mount, BOLT_ON, plates, thickness, inner, sizes, notes)
 
 
 def _bolt(profile: Profile) -> float:
@@ -172,12 +172,12 @@ def _crescent(mount: Mounting, wheel: float) -> Part:
     notes = [BOLT_NOTE.format(radius=radius, mr=radius / 1000)]
     plates, inner = [Plate(profile.turned(mr / abs(mr)))], profile.outer.distance(0j)
     sizes = {"bolt_diameter": _bolt(profile)}
-    return _finished(mount, "crescent", plates, thickness, inner, sizes, notes)
+    return _finished(mount, CRESCENT, plates, thickness, inner, sizes, notes)
 
 
 def _finished(
     mount: Mounting,
-    kind: str,
+    kind: PartKind,
     plates: list[Plate],
     thickness: float,
     inner: float,
@@ -186,12 +186,13 @@ def _finished(
 ) -> Part:
     bodies: list[Body] = []
     rings: list[Ring] = []
-    labels = ("front", "back") if mount.rods else ("",)
-    for label, plate, (z, _) in zip(labels, plates, mount.plates(thickness), strict=True):
+    flats = []
+    names = {"front": "front half", "back": "rear half"} if mount.rods else {"": kind.name}
+    for label, plate, (z, _) in zip(names, plates, mount.plates(thickness), strict=True):
         front, back = z - thickness / 2, z + thickness / 2
-        bodies.append(
-            Body(extrude(plate.profile, front, back), mount.table.material, label, plate.profile)
-        )
+        solid = extrude(plate.profile, front, back)
+        bodies.append(Body(solid, mount.table.material, label, plate.profile, piece=label))
+        flats.append((names[label], plate, front, back))
         bodies += slug_bodies(plate, mount.table.slugs, front, back, label)
         rings.append(swept_by(plate.profile.outer, front, back, inner))
     if mount.rods:
@@ -206,7 +207,7 @@ def _finished(
         position = -1.1 * wheel * (mount.weights[0].axle - 1) * mount.around.cylinders[0].axis
     return Part(
         name=mount.name,
-        kind=kind,
+        traits=kind,
         order=1,
         bodies=tuple(bodies),
         required=requirement(unbalance, scale, rings),
@@ -214,4 +215,5 @@ def _finished(
         notes=tuple(notes),
         position=(position.real + 0.0, position.imag + 0.0),
         rings=tuple(rings),
+        features=flat_features(flats, mount.table.material, scale, mount.table.slugs),
     )

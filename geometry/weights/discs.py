@@ -11,7 +11,9 @@ from cq_balance.geometry.kernel.solids import extrude
 from cq_balance.geometry.motion.swept_rings import Ring
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import Outline, Profile
-from cq_balance.geometry.parts.part import Body, Part, requirement
+from cq_balance.geometry.outlines.plate import Plate
+from cq_balance.geometry.parts.part import Body, Part, PartKind, Role, requirement
+from cq_balance.geometry.parts.plate_bodies import flat_features
 from cq_balance.geometry.parts.refusals import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import DesignError
@@ -23,6 +25,7 @@ from cq_balance.solver.unbalance import angle_of
 from .drillings import through_holes
 from .plates import bolt_on, key_note, natural_size
 
+DISC = PartKind("disc", (0.33, 0.50, 0.72))
 _BAND = 0.87  # of a disc's radius: the timing mark lies beyond it, and the weight within
 
 
@@ -173,9 +176,9 @@ def _disc(sized: DiscSet, eccentric: _DiscWeight, axis: complex, facing: complex
         Profile(primitives.circle(0j, sized.radius), holes),
         sized.heights(eccentric),
     )
-    bodies = [
-        Body(extrude(profile, front, back), density, "disc" if eccentric.plate else "", profile)
-    ]
+    label, solid = "disc" if eccentric.plate else "", extrude(profile, front, back)
+    bodies = [Body(solid, density, label, profile, pitch_diameter=sized.pitch)]
+    flats = [(DISC.name, Plate(profile, keyway=-facing), front, back)]
     sizes = {
         "disc_diameter": 2 * sized.radius,
         "pitch_diameter": sized.pitch,
@@ -190,15 +193,15 @@ def _disc(sized: DiscSet, eccentric: _DiscWeight, axis: complex, facing: complex
     ]
     if eccentric.plate:
         plate, half = eccentric.plate.turned(turn), eccentric.thickness / 2
-        bodies.append(
-            Body(extrude(plate, weight.z - half, weight.z + half), density, "weight", plate)
-        )
+        faces = weight.z - half, weight.z + half
+        bodies.append(Body(extrude(plate, *faces), density, "weight", plate, Role.WEIGHT))
+        flats.append(("weight", Plate(plate), *faces))
         sizes["weight_thickness"] = eccentric.thickness
         notes.append("Put like bolts in all four holes of the disc, so that the bolts cancel.")
     rings = sized.rings(eccentric)
     return Part(
         name=weight.name,
-        kind="disc",
+        traits=DISC,
         order=weight.order,
         bodies=tuple(bodies),
         required=replace(requirement(weight.unbalance, weight.mr, rings), z=weight.z),
@@ -206,6 +209,7 @@ def _disc(sized: DiscSet, eccentric: _DiscWeight, axis: complex, facing: complex
         notes=tuple(notes),
         position=(axis.real, axis.imag),
         rings=tuple(rings),
+        features=flat_features(flats, density, weight.mr),
     )
 
 

@@ -8,7 +8,7 @@ from cq_balance.geometry.kernel.solids import drill_solid
 from cq_balance.geometry.motion.swept_rings import Ring
 from cq_balance.geometry.outlines.roots import root
 from cq_balance.geometry.parts.features import Features
-from cq_balance.geometry.parts.part import Body, Part, requirement
+from cq_balance.geometry.parts.part import Body, Part, PartKind, requirement
 from cq_balance.geometry.parts.refusals import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.correction.drilling import POINT_ANGLE, Hole, Site, Tool
@@ -19,6 +19,12 @@ from cq_balance.solver.unbalance import angle_of
 
 from .plates import natural_size
 
+HOLES = PartKind(
+    "holes",
+    (0.85, 0.25, 0.22),
+    main_sizes={"hole_diameter": "⌀{}", "depth": " × {}", "hole_radius": " on R{}"},
+    is_removed=True,
+)
 _MOST = 12
 _WALL = 0.25  # between two holes, in diameters
 
@@ -106,7 +112,7 @@ def drilling(weight: Weight, table: Counterweight, usual: float) -> Part:
     )
     return Part(
         name=weight.name,
-        kind="holes",
+        traits=HOLES,
         order=1,
         bodies=tuple(bodies),
         required=requirement(

@@ -9,7 +9,7 @@ from cq_balance.geometry.motion.running_gear import PistonAndRod
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import Profile, rounded
 from cq_balance.geometry.parts.features import Features
-from cq_balance.geometry.parts.part import Body, Part, Requirement
+from cq_balance.geometry.parts.part import Body, Part, PartKind, Requirement
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import DesignError, mistake
@@ -17,11 +17,16 @@ from cq_balance.solver.model.part_tables import Reciprocating
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import round_size
 
+DUMMY_PISTON = PartKind(
+    "dummy piston",
+    motion="slides",
+    main_sizes={"bore": "⌀{}", "length": " × {}", "stroke": ", stroke {}"},
+    is_long=True,
+)
 
-def dummy_piston(
-    weight: Weight, crank: SliderCrank, table: Reciprocating
-) -> tuple[Part, PistonAndRod]:
-    """A heavy piston whose crown is as thick as the solved mass needs, and its drive."""
+
+def dummy_piston(weight: Weight, crank: SliderCrank, table: Reciprocating) -> Part:
+    """A heavy piston whose crown is as thick as the solved mass needs."""
     volume = crank.piston_mass / (table.material * PER_MM3)
     bore = table.bore or round_size(math.cbrt(volume / 0.5))
     skirt, roof, flats, pin = (round_size(share * bore) for share in (0.3, 0.22, 0.8, 0.2))
@@ -41,9 +46,11 @@ def dummy_piston(
         along_x(one_solid(cup, weight.name)).cut(extrude(hole, -bore, bore)), weight.name
     )
     solid = rotated(solid, crank.axis).translate(cq.Vector(0, 0, weight.z))
-    part = Part(
+    pin_radius = min(0.15 * bore, 0.4 * crank.crank_radius)
+    drive = PistonAndRod(crank, weight.z, bore, skirt, 0.25 * bore, pin_radius, crown_height=crown)
+    return Part(
         name=weight.name,
-        kind="dummy piston",
+        traits=DUMMY_PISTON,
         order=weight.order,
         bodies=(Body(solid, table.material),),
         required=Requirement(None, mass=crank.piston_mass),
@@ -55,8 +62,7 @@ def dummy_piston(
         },
         notes=("It has the whole solved mass: lighten it by its pin and its rod's small end.",),
         features=Features(crank.axis, "the crown"),
-    )
-    pin_radius = min(0.15 * bore, 0.4 * crank.crank_radius)
-    return part, PistonAndRod(
-        crank, weight.z, bore, skirt, 0.25 * bore, pin_radius, crown_height=crown
+        rings=(*drive.rod_rings(), *drive.piston_rings()),
+        heavy_sides=((weight.z, weight.unbalance.static),),
+        drive=drive,
     )

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cq_balance.geometry.motion.running_gear import PistonAndRod
 from cq_balance.geometry.motion.swept_rings import Ring, axial_gaps, placed
 from cq_balance.geometry.parts.part import Part
 from cq_balance.solver.balance.balancers import dummy_crank
@@ -32,11 +31,10 @@ class PlainShaft:
 
 @dataclass(frozen=True)
 class OffAxisParts:
-    """Parts in their places. `dummies` pairs each dummy piston's name with its drive."""
+    """Parts in their places."""
 
     parts: tuple[Part, ...] = ()
     plain_shafts: tuple[PlainShaft, ...] = ()
-    dummies: tuple[tuple[str, PistonAndRod], ...] = ()
     warnings: tuple[str, ...] = ()
 
 
@@ -64,7 +62,6 @@ def off_axis(
         done = OffAxisParts(
             done.parts + new.parts,
             done.plain_shafts + new.plain_shafts,
-            done.dummies + new.dummies,
             warnings,
         )
     return done
@@ -121,13 +118,10 @@ def _discs(
 def _dummy_pistons(
     around: Surroundings, taken: list[Ring], spec: OffAxisSpec, table: Reciprocating
 ) -> OffAxisParts:
-    parts, drives = [], []
-    for weight in spec.weights:
-        part, piston = dummy_piston(weight, dummy_crank(weight, around.cylinders[0]), table)
-        parts.append(replace(part, rings=(*piston.rod_rings(), *piston.piston_rings())))
-        drives.append((part.name, piston))
+    first = around.cylinders[0]
+    parts = [dummy_piston(weight, dummy_crank(weight, first), table) for weight in spec.weights]
     (axis,) = spec.axes or place(around, taken, [ring for part in parts for ring in part.rings])
-    return OffAxisParts(tuple(_standing_at(part, axis) for part in parts), dummies=tuple(drives))
+    return OffAxisParts(tuple(_standing_at(part, axis) for part in parts))
 
 
 def _standing_at(part: Part, axis: complex) -> Part:

@@ -190,7 +190,9 @@ def keyed_hub(
         primitives.keyed_bore(bore, key).moved(keyway) if key else primitives.circle(0j, bore / 2)
     )
     plate = hub.sized(mr + hole.moment * hub.density * PER_MM3 * thickness, thickness)
-    return replace(plate, profile=plate.profile.drilled([hole])) if plate else None
+    if not plate:
+        return None
+    return replace(plate, profile=plate.profile.drilled([hole]), keyway=keyway if key else 0j)
 
 
 def keyway_loss(bore: float, key: Key | None, thickness: float, density: float) -> float:

@@ -4,11 +4,13 @@ import math
 from dataclasses import replace
 
 from cq_balance.geometry.kernel.solids import extrude
-from cq_balance.geometry.motion.running_gear import PistonAndRod, RodTail
+from cq_balance.geometry.motion.running_gear import PistonAndRod
 from cq_balance.geometry.motion.swept_rings import swept_by
 from cq_balance.geometry.outlines import sectors
 from cq_balance.geometry.outlines.outline import Profile
-from cq_balance.geometry.parts.part import Body, Part, requirement
+from cq_balance.geometry.outlines.plate import Plate
+from cq_balance.geometry.parts.part import Body, Part, PartKind, requirement
+from cq_balance.geometry.parts.plate_bodies import flat_features
 from cq_balance.geometry.parts.refusals import is_too_small, most_that_fits, no_fit, too_small
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import DesignError
@@ -18,11 +20,13 @@ from cq_balance.solver.quantities.standard_sizes import plate_thickness, round_s
 
 from .specs import Surroundings
 
+ROD_TAIL = PartKind("rod tail", motion="swings")
+
 
 def tail(
     around: Surroundings, piston: PistonAndRod, weight: Weight, table: RodCounterweight
-) -> tuple[Part, PistonAndRod]:
-    """The part, with the big end's axis on z, and the rod with the room that it now needs."""
+) -> Part:
+    """The part, with the big end's axis on z. Its `drive` is the rod with the tail on it."""
     key, radius = f"balancer.{weight.balancer}", table.radius
     apart = [abs(other.z - piston.z) for other in around.pistons if other is not piston]
     if min(apart, default=1) < 1e-6:
@@ -54,11 +58,12 @@ def tail(
     ring = swept_by(profile.outer, piston.z - thickness / 2, piston.z + thickness / 2)
     # A split pin draws its rod beside the solved plane, and the tail goes with it.
     unbalance = replace(weight, z=piston.z).unbalance
-    part = Part(
+    faces = ring.front, ring.back
+    return Part(
         name=weight.name,
-        kind="rod tail",
+        traits=ROD_TAIL,
         order=1,
-        bodies=(Body(extrude(profile, ring.front, ring.back), table.material, profile=profile),),
+        bodies=(Body(extrude(profile, *faces), table.material, profile=profile),),
         required=replace(requirement(unbalance, weight.mr, [ring]), mass=weight.mass),
         dimensions={
             "swing_radius": ring.outer,
@@ -68,6 +73,10 @@ def tail(
         notes=(
             "Drawn about the big end's centre. Lighten it by the straps and bolts that hold it.",
         ),
+        features=flat_features(
+            [(ROD_TAIL.name, Plate(profile), *faces)], table.material, weight.mr
+        ),
+        drive=replace(
+            piston, tail=shape.outer.moved(-1), rod_width=max(piston.rod_width, thickness)
+        ),
     )
-    fitted = RodTail(part.name, shape.outer.moved(-1))
-    return part, replace(piston, tail=fitted, rod_width=max(piston.rod_width, thickness))

@@ -24,14 +24,14 @@ def balance_tables(
 ) -> Iterator[TextTable]:
     """`length` is the part's, along its axis."""
     planes = [] if part.required.any_couple else _planes(features, datums.front, length)
-    engine = solution if part.kind == "crankshaft" else None
+    engine = solution if part.traits.is_crank else None
     required = _required(part, planes, _clamped_on(engine) if engine else None, datums)
     yield replace(required, notes=[*required.notes, *_keys(features, datums.units)])
     if engine:
         yield from _bobweights(engine, datums.units)
     if not solution:
         yield TextTable("Permitted residual", [], [], ["The designer is to give it."])
-    elif part.required.unbalance is not None and part.kind != "rod tail":
+    elif part.traits.motion == "turns":
         yield from _permitted(part, solution, len(planes), datums)
     if lobes := [slab for slab in features.slabs if slab.mr]:
         yield _lobes(part, lobes, datums)
@@ -40,7 +40,7 @@ def balance_tables(
 def _planes(features: Features, front: float, length: float) -> list[tuple[str, float]]:
     """Where to correct it: the end lobes, or failing those the end journals or faces."""
     lobes = [slab for slab in features.slabs if slab.mr]
-    mains = [each for each in features.rounds if each.name.startswith("Main")]
+    mains = [each for each in features.rounds if each.is_main]
     if features.holes or (len(lobes) == 1 and not mains):
         return []
     choices: list[Sequence[Round | Slab]] = [lobes, mains, [*mains, *features.slabs]]
@@ -95,7 +95,7 @@ def _required(
                 notes.append("With its bobweights on, it runs true.")
     if required.mass:
         rows.append(["Mass", "", units.mass(required.mass), "", ""])
-    if part.kind == "holes":
+    if part.traits.is_removed:
         notes = ["Of the metal that is drilled out."]
     header = ["", "Station", "Required", "Angle", "In the, model"]
     return datums.table("Balance", header, rows, notes if unbalance is not None else [])
@@ -125,7 +125,7 @@ def _permitted(part: Part, solution: Solution, planes: int, datums: Datums) -> I
     )
     grade = rotor.grade if rotor else None
     with_rotor = rotor and rotor.mass and part.order == 1 and not any(part.position)
-    if part.kind == "holes" and not with_rotor:
+    if part.traits.is_removed and not with_rotor:
         yield TextTable("Permitted residual", [], [], ["Give rotor.mass and rotor.grade for this."])
         return
     mass = rotor.mass if rotor and rotor.mass and with_rotor else part.check.measured.mass
@@ -141,7 +141,7 @@ def _permitted(part: Part, solution: Solution, planes: int, datums: Datums) -> I
     ]
     whose = "the whole rotor's" if with_rotor else "this part's"
     note = f"By ISO 21940-11, for {whose} {units.mass(mass)} at {number(speed)} rpm."
-    if part.order == 1 and not (with_rotor or any(part.position) or part.kind == "crankshaft"):
+    if part.order == 1 and not (with_rotor or any(part.position) or part.traits.is_crank):
         note += " The rotor that carries it is allowed more, in proportion to its mass."
     note += "" if grade else " No grade was given: the designer is to choose one."
     yield TextTable("Permitted residual", ["Grade", "In all", *shares], rows, [note])
@@ -156,10 +156,10 @@ def _lobes(part: Part, slabs: Sequence[Slab], datums: Datums) -> TextTable:
     units, rows = datums.units, []
     step, words = (0.004 * INCH, "0.004 in") if datums.figures.inch else (0.1, "0.1 mm")
     kind = _kind(min(on_thickness(slab, step) for slab in slabs))
-    finished = {f"Web {lobe.web}": lobe for lobe in part.lobes}
+    finished = {lobe.web: lobe for lobe in part.lobes}
     for slab in slabs:
         mr, rim = slab.mr * slab.turn, slab.profile.outer.reach
-        if lobe := finished.get(slab.name):  # with its tapers and bolts
+        if lobe := finished.get(slab.number):  # with its tapers and bolts
             mr, rim = polar(lobe.mr, lobe.angle), lobe.radius
         changes = (on_rim(slab, step), on_thickness(slab, step))
         where = datums.station((slab.front + slab.back) / 2)

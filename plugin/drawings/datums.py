@@ -42,12 +42,6 @@ class Datums:
         return TextTable(title, [header[n] for n in used], kept, notes)
 
 
-def tag(name: str) -> str:
-    """What stands for a feature on a view: M2 for Main 2. One without a number needs none."""
-    kind, _, number = name.partition(" ")
-    return kind[0] + number if number else ""
-
-
 def material(density: float) -> str:
     named = density in MATERIALS.values()
     return material_name(density).replace("-", " ").capitalize() if named else "Of this density"

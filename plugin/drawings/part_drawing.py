@@ -1,6 +1,5 @@
 """The drawing of one part: its views, then its balance, its tables, its faces and its notes."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
@@ -19,7 +18,7 @@ from .paper.block import Block
 from .paper.frame import Drawing, framed
 from .paper.sheets import ANSI, ISO, Standard, filled, first_sheet
 from .paper.tables import note_blocks, table_blocks
-from .plain_parts import dimension_plainly, features_of
+from .plain_parts import dimension_plainly
 from .slabs import Face, dimension_face, distinct_faces, face_tables, face_view
 from .views import Eye, View, arranged, box_of, figures_for
 
@@ -29,7 +28,7 @@ _JOURNAL = 70.0  # mm of paper that is ample for a journal
 
 
 def part_drawing(part: Part, solution: Solution | None, units: Units) -> Drawing:
-    features, solids = features_of(part), [body.solid for body in part.bodies]
+    features, solids = part.features, [body.solid for body in part.bodies]
     hidden = not features.rounds and sum(len(solid.Faces()) for solid in solids) <= _SIMPLE
     eyes = [Eye.side(features.zero), Eye.end(features.zero)]
     eyes += [] if features.slabs or features.holes else [Eye.above(features.zero)]
@@ -75,7 +74,7 @@ def part_drawing(part: Part, solution: Solution | None, units: Units) -> Drawing
     machine = solution.machine.name if solution else ""
     densities = [body.density for body in part.bodies]
     title = title_of(part.name, machine, densities, part.check.measured.mass, units)
-    if part.kind == "holes":
+    if part.traits.is_removed:
         title = replace(title, kind="Drilling sheet", mass=f"−{title.mass}")
     return framed(filled(first, groups, standard), title, datums.figures, standard.third_angle)
 
@@ -115,7 +114,7 @@ def _main_views(
 
 def _pieces(part: Part, units: Units) -> Iterator[TextTable]:
     """The parts list of a part that is an assembly."""
-    names = (re.sub(r"^(web|lobe)-\d+-|-\d+$", "", b.label) or part.kind for b in part.bodies)
+    names = (body.role.value or body.piece or part.kind for body in part.bodies)
     counts = Counter(zip(names, (body.density for body in part.bodies), strict=True))
     rows = [
         [
@@ -126,7 +125,7 @@ def _pieces(part: Part, units: Units) -> Iterator[TextTable]:
         ]
         for (name, density), count in counts.items()
     ]
-    if len(part.bodies) > 1 and part.kind != "holes":
+    if len(part.bodies) > 1 and not part.traits.is_removed:
         header = ["", "Quantity", "Material", units.heading("Density", "density")]
         yield TextTable("Pieces", header, rows, words=(0, 2))
 

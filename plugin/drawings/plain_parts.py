@@ -1,46 +1,14 @@
-"""A part that lists no features: its flat bodies as slabs, or else what its views show."""
+"""Dimensioning a part that lists no features, from what its views show."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 
 from cq_balance.geometry.kernel.hidden_lines import Projection
-from cq_balance.geometry.outlines.outline import TAU, Edge, Profile
-from cq_balance.geometry.parts.features import Features, Slab
-from cq_balance.geometry.parts.part import Body, Part
-from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.geometry.outlines.outline import TAU, Edge
 
-from .slabs import dimension_pitch, is_keyed, show_pitch
+from .slabs import dimension_pitch, show_pitch
 from .views import View
 
 _MOST_LEVELS, _MOST_ARCS, _MOST_CIRCLES = 12, 5, 10
-
-
-def features_of(part: Part) -> Features:
-    """A flat part stands with its keyway upwards, or else its heavy side."""
-    flat = [(body, body.profile) for body in part.bodies if body.profile]
-    if part.features or not flat:
-        return part.features or Features()
-    slabs = [_slab(part, body, profile) for body, profile in flat]
-    datum = "the keyway" if any(map(is_keyed, slabs[0].profile.holes)) else "the heavy side"
-    if slabs[1:] and datum == "the heavy side":
-        datum += f" of {slabs[0].name.lower()}"
-    return Features(slabs[0].turn, datum, slabs=tuple(slabs))
-
-
-def _slab(part: Part, body: Body, profile: Profile) -> Slab:
-    box, moment, slugs = body.solid.BoundingBox(), profile.moment * body.density, []
-    for other in (each for each in part.bodies if not each.profile):
-        centre = other.solid.Center()
-        for hole in profile.holes if box.zmin < centre.z < box.zmax else ():
-            if abs(hole.moment / hole.area - complex(centre.x, centre.y)) < 1e-6:
-                slugs.append(hole)
-                moment += hole.moment * other.density
-    way = next((hole.moment for hole in profile.holes if is_keyed(hole)), moment) or 1
-    turn, mr = way / abs(way), moment * box.zlen * PER_MM3
-    name = {"front": "Front half", "back": "Rear half"}.get(body.label, body.label or part.kind)
-    slab = Slab(name.capitalize(), profile.turned(1 / turn), box.zmin, box.zmax, body.density, turn)
-    mr = mr / turn if abs(mr) > 1e-7 * part.required.scale else 0j
-    return replace(slab, mr=mr, slugs=tuple(slug.moved(1 / turn) for slug in slugs))
 
 
 def dimension_plainly(view: View, projection: Projection, sides: tuple[complex, complex]) -> None:

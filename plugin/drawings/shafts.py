@@ -11,7 +11,7 @@ from cq_balance.geometry.outlines.primitives import Keyseat
 from cq_balance.geometry.parts.features import Features, Round
 from cq_balance.reports.display import TextTable
 
-from .datums import Datums, tag
+from .datums import Datums
 from .paper.lettering import LARGE
 from .paper.marks import CENTRE, HIDDEN, PHANTOM, Box, centred, circle, extremes, line
 from .views import Eye, View
@@ -36,13 +36,13 @@ def dimension_side(view: View, features: Features) -> None:
     for slab in features.slabs:
         outline = (slab.bolted.outline.edges if slab.bolted else ()) + slab.profile.outer.edges
         top = Box.around(extremes(map(Eye.end(features.zero / slab.turn).edge, outline))).top
-        _tag(view, slab.name, view.times * complex((slab.front + slab.back) / 2, top))
+        _tag(view, slab.tag, view.times * complex((slab.front + slab.back) / 2, top))
     for each in features.rounds:
         _diameter(view, each, features)
     _fillets(view, features)
     for each in features.rounds:
         size = view.times * complex(each.back - each.front, 2 * each.radius)
-        _tag(view, each.name, view.at(each.centre, (each.front + each.back) / 2), size)
+        _tag(view, each.tag, view.at(each.centre, (each.front + each.back) / 2), size)
     shoulders = [z for each in features.rounds for z in (each.front, each.back)]
     faces = [z for slab in features.slabs for z in (slab.front, slab.back)]
     faces += [z for seat in features.keyseats for z in (seat.front, seat.back)]
@@ -79,13 +79,13 @@ def _fillets(view: View, features: Features) -> None:
                 view.leader(centre, [centre + way * size * view.times for way in ways], hollow=True)
 
 
-def _tag(view: View, name: str, middle: complex, size: complex = 0j) -> None:
+def _tag(view: View, text: str, middle: complex, size: complex = 0j) -> None:
     """Within a journal of that `size` on the paper, or else above the point."""
     within = [
         complex(x * size.real, y * size.imag) for x in (-0.15, 0) for y in (0.25, -0.25, 0.12)
     ]
     above = (1j * (size.imag / 2 + rise) for rise in count(3, 2))
-    if text := tag(name):
+    if text:
         view.fit((centred(middle + step, text) for step in chain(within if size else (), above)), 6)
 
 
@@ -112,7 +112,7 @@ def dimension_end(view: View, features: Features, datums: Datums) -> None:
         else:
             radius = view.angle(0j, centre, centres[0.0], radius)
     for alike in pins.values():
-        names, centre = [tag(pin.name) for pin in alike], view.at(alike[0].centre)
+        names, centre = [pin.tag for pin in alike], view.at(alike[0].centre)
         text = " ".join(names if len(names) < 4 else [names[0], "…"])
         view.label(
             text,

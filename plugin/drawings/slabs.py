@@ -38,11 +38,12 @@ class Face:
 
     @property
     def name(self) -> str:
-        kinds, _, numbers = zip(*(slab.name.partition(" ") for slab in self.alike), strict=True)
-        if len(kinds) == 1 or len(set(kinds)) > 1:
+        nouns, numbers = {slab.noun for slab in self.alike}, [slab.number for slab in self.alike]
+        if len(numbers) == 1 or len(nouns) > 1:
             return ", ".join(slab.name for slab in self.alike)
-        run = numbers[2:] and int(numbers[-1]) - int(numbers[0]) == len(numbers) - 1
-        return f"{kinds[0]}s " + (f"{numbers[0]} to {numbers[-1]}" if run else ", ".join(numbers))
+        run = numbers[2:] and numbers[-1] - numbers[0] == len(numbers) - 1
+        listed = f"{numbers[0]} to {numbers[-1]}" if run else ", ".join(map(str, numbers))
+        return f"{nouns.pop()}s {listed}"
 
     @cached_property
     def outlines(self) -> list[Outline]:

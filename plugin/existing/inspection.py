@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from cq_balance.geometry.existing.correction_plan import TOO_LIGHT, CorrectionPlan, plan_correction
+from cq_balance.geometry.existing.correction_plan import CorrectionPlan, plan_correction
 from cq_balance.geometry.existing.hole_sites import PartSurface
 from cq_balance.geometry.existing.measurement import Measurement
 from cq_balance.output.disk import StrPath
@@ -29,13 +29,9 @@ class Correction(CorrectionPlan):
     @property
     def assembly(self) -> "cq.Assembly":
         """The corrected part with any slugs, its axis on z."""
-        from cq_balance.geometry.assembly import assemble, at, body_name, colour_of
+        from cq_balance.geometry.assembly import part_assembly
 
-        part = self.part()
-        contents = (
-            (body_name(part, b), b.solid, at(0j, 0, 0), colour_of(part, b)) for b in part.bodies
-        )
-        return assemble("corrected", contents)
+        return part_assembly("corrected", self.part())
 
     def export(
         self, folder: StrPath, *, drawings: bool = False, units: str = "metric"
@@ -81,8 +77,10 @@ def require_complete(correction: Correction) -> None:
     if not correction.complete:
         pairs = zip(correction.inspection.planes, correction.left, strict=True)
         left = " and ".join(f"{abs(mr):.4g} kg·mm at z = {plane.z:g}" for plane, mr in pairs)
-        if correction.unturned == TOO_LIGHT:
-            raise DesignError(f"{TOO_LIGHT}: it is off by {left}. Add metal with --correct slugs.")
+        if correction.too_light:
+            raise DesignError(
+                f"{correction.unturned}: it is off by {left}. Add metal with --correct slugs."
+            )
         advice = "Try other planes, deeper holes, slugs or weights"
         raise DesignError(
             f"it cannot be wholly corrected in those planes: {left} would be left. {advice}."

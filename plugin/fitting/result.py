@@ -9,12 +9,12 @@ from typing import Any
 
 import cadquery as cq
 
-from cq_balance.geometry.assembly import ARROW, assemble, at, colour_of, heavy_sides
+from cq_balance.geometry.assembly import ARROW, assemble, heavy_sides, part_assembly
 from cq_balance.geometry.existing.hole_sites import PartSurface
 from cq_balance.geometry.existing.survey.frame import ShaftFrame, axis_name
 from cq_balance.geometry.kernel.exchange import kernel_guard, write_step
 from cq_balance.geometry.kernel.weigh import MassProperties
-from cq_balance.geometry.parts.part import SOLID_LIMIT, Body, Part, body_name
+from cq_balance.geometry.parts.part import SOLID_LIMIT, Body, Part, PartKind
 from cq_balance.geometry.parts.proof import require_within
 from cq_balance.output.disk import StrPath
 from cq_balance.output.folder import drafting
@@ -27,6 +27,7 @@ from cq_balance.solver.unbalance import Unbalance, beyond
 from .target import Target
 from .user_model import Build, Drawn, Model
 
+FITTED_PART = PartKind("fitted part")
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")  # CadQuery's name for no name
 
 
@@ -58,11 +59,13 @@ class Fit:
         for body in found:
             assert body.solid
             label = str(body.number) if body.name == name or _UUID.match(body.name) else body.name
-            bodies.append(Body(body.solid, body.density, label if found[1:] else ""))
+            label = label if found[1:] else ""
+            piece = re.sub(r"-\d+$", "", label)  # the user's bolt-1 and bolt-2 are two of a kind
+            bodies.append(Body(body.solid, body.density, label, piece=piece))
         moved = f"Its files have the axis on z; the model has it on {axis_name(frame)}."
         required = self._target.requirement(self.unbalance)
         notes = (moved,) * (frame != ShaftFrame())
-        return Part(name, "fitted part", 1, tuple(bodies), required, notes=notes)
+        return Part(name, FITTED_PART, 1, tuple(bodies), required, notes=notes)
 
     def arrows(self) -> cq.Assembly:
         """An arrow on the heavy side, to show beside `shape`; two, if the target is a couple."""
@@ -142,11 +145,7 @@ class Fit:
                 "parts": [entry],
             }
             if part.bodies[1:]:
-                here = at(0j, 0, 0)
-                placed = (
-                    (body_name(part, b), b.solid, here, colour_of(part, b)) for b in part.bodies
-                )
-                write_step(assemble(part.name, placed), draft.new / f"{ASSEMBLY}.step")
+                write_step(part_assembly(part.name, part), draft.new / f"{ASSEMBLY}.step")
                 record["assembly"] = {"step": f"{ASSEMBLY}.step"}
             return draft.publish(record)
 

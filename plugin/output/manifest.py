@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from cq_balance.geometry.assembly import body_name
 from cq_balance.geometry.crank.strength import Place, Strength
 from cq_balance.geometry.crank.study import CrankStudy
-from cq_balance.geometry.parts.part import Check, Part
+from cq_balance.geometry.parts.part import Check, Part, body_name
 from cq_balance.geometry.parts.proof import Proof, export_part, require_within
 from cq_balance.solver.balance.records import (
     Record,

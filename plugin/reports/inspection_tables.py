@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from cq_balance.geometry.existing.correction_plan import TOO_LIGHT, CorrectionPlan
+from cq_balance.geometry.existing.correction_plan import CorrectionPlan
 from cq_balance.geometry.existing.measurement import Measurement
 from cq_balance.geometry.existing.survey.frame import ShaftFrame, direction_name
 from cq_balance.geometry.existing.survey.survey import Placing
@@ -151,7 +151,7 @@ def _weights(correction: CorrectionPlan, units: Units) -> TextTable:
         rows.append([str(w.plane), z, units.mass(w.mass), degrees(w.angle), radius, bolt])
     if not rows:
         why = correction.needless or "the part is at its target"
-        advice = "Fit slugs." if correction.unturned == TOO_LIGHT else "No hole has room."
+        advice = "Fit slugs." if correction.too_light else "No hole has room."
         notes = [f"Nothing to do: {why}." if correction.complete else advice]
         found = correction.inspection
         if found.placing and found.placing.crankpins and found.factor is None:

@@ -6,10 +6,10 @@ from functools import cache, partial
 import cadquery as cq
 import numpy as np
 
-from cq_balance.geometry.assembly import Colour, Moving, colour_of
+from cq_balance.geometry.assembly import Moving, colour_of
 from cq_balance.geometry.kernel.meshing import triangles_of
 from cq_balance.geometry.kernel.solids import rough_box
-from cq_balance.geometry.parts.part import Part
+from cq_balance.geometry.parts.part import Colour, Part
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.unbalance import Reals
 
@@ -41,7 +41,7 @@ def picture_of_part(
 ) -> Picture:
     """A long part from the side, and a flat one from the face that has its weight."""
     bodies = [(meshes(body.solid), colour_of(part, body)) for body in part.bodies]
-    if part.kind in ("crankshaft", "balance shaft", "dummy piston"):
+    if part.traits.is_long:
         return Picture(bodies, SIDE, size)
     (x, y, z), up = END
     behind = part.bodies[-1].solid.Center().z < part.bodies[0].solid.Center().z

@@ -17,16 +17,8 @@ if TYPE_CHECKING:
     from cq_balance.geometry.crank.study import CrankStudy
     from cq_balance.geometry.parts.part import Part
 
+
 _ROWS = 8  # as many as a phone's first screen holds
-_SIZES = {  # a part's main dimensions, and how each is told
-    "disc_diameter": "⌀{}",
-    "swing_radius": "R{}",
-    "thickness": " × {}",
-}
-_KINDS = {
-    "holes": {"hole_diameter": "⌀{}", "depth": " × {}", "hole_radius": " on R{}"},
-    "dummy piston": {"bore": "⌀{}", "length": " × {}", "stroke": ", stroke {}"},
-}
 
 
 def to_make(
@@ -36,11 +28,11 @@ def to_make(
     study: "CrankStudy | None" = None,
 ) -> TextTable:
     """From the `parts` if there are any, and else as far as the solution can tell."""
-    crank = next((part for part in parts if part.kind == "crankshaft"), None)
+    crank = next((part for part in parts if part.traits.is_crank), None)
     if parts:
         rows = [_crank_row(crank, units)] if crank else []
         items = list(_lobes(crank, study)) if crank and study else []
-        items += [_of_part(part, solution.weights) for part in parts if part is not crank]
+        items += [_of_part(part) for part in parts if part is not crank]
     else:
         on_crank = solution.crank_weights
         net = solution.machine.crankshaft or (solution.cylinders and len(on_crank) > 2)
@@ -115,24 +107,23 @@ def _lobes(crank: "Part", study: "CrankStudy") -> Iterator[Item]:
             )
 
 
-def _of_part(part: "Part", weights: Sequence[Weight]) -> Item:
+def _of_part(part: "Part") -> Item:
     sides, kind, motion = part.heavy_sides, part.kind, turning(part.order)
     if required := part.required.unbalance:
         sides = sides or ((part.required.z, required.static),)
-    else:  # a dummy piston is proved by its mass alone, so its crank's m·r is the solved one
-        sides = tuple((w.z, w.unbalance.static) for w in weights if w.name == part.name)
+    if part.traits.motion == "slides":
         motion = f"{part.order}×"
-    if part.kind == "holes":
+    if part.traits.is_removed:
         kind = "drill" if len(part.bodies) == 1 else f"drill {len(part.bodies)} holes"
     elif len(sides) > 1:
         kind += f", {len(sides)} lobes"
-    told = {k: form for k, form in _KINDS.get(part.kind, _SIZES).items() if k in part.dimensions}
+    told = {k: form for k, form in part.traits.main_sizes.items() if k in part.dimensions}
     return Item(
         name=part.name,
         family=part.kind,
         mrs=tuple(abs(mr) for _, mr in sides),
         angles=tuple(angle_of(mr) for _, mr in sides),
-        mass=part.check.measured.mass * (-1 if part.kind == "holes" else 1),
+        mass=part.check.measured.mass * (-1 if part.traits.is_removed else 1),
         words=f"{kind} " + "".join(told.values()),
         sizes=tuple(part.dimensions[key] for key in told),
         planes=tuple(z for z, _ in sides),

@@ -39,6 +39,7 @@ class Weight:
     axle: int = 1
     # How the weight's vector grows with the balance factor, kg·mm for each unit.
     per_factor: complex = field(default=0j, repr=False)
+    family: str = field(default="", repr=False)  # its name without the plane's number
 
     @property
     def mass(self) -> float | None:
@@ -53,8 +54,7 @@ class Weight:
 
 def family_name(weights: Sequence[Weight]) -> str:
     """The name that a balancer's weights share, without their plane numbers."""
-    name, _, number = weights[0].name.rpartition("-")
-    return name if number.isdecimal() and len(weights) > 1 else weights[0].name
+    return weights[0].family if weights[1:] else weights[0].name
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +120,7 @@ class Setup:
                 angle=angle_of(vector),
                 radius=radius,
                 balancer=self.number,
+                family=name,
             )
             for n, (vector, z) in enumerate(zip(vectors, self.planes, strict=True), 1)
         ]

@@ -8,13 +8,9 @@ from cq_balance.geometry.crank.layout.journals import CrankLayout, Journal, Web
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import TAU, Profile
 from cq_balance.geometry.outlines.primitives import Circle, Keyseat
-from cq_balance.solver.errors import DesignError, mistake
+from cq_balance.geometry.parts.refusals import refused_value
 from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import Key, bolt_hole, key_for, round_size
-
-
-def _refuse(key: str, value: float, why: str) -> DesignError:
-    return DesignError(mistake(f"crankshaft.{key}", value, why))
 
 
 @dataclass(frozen=True)
@@ -45,7 +41,9 @@ def stub_diameter(table: Crankshaft, layout: CrankLayout) -> float:
     main = 2 * layout.journals[0].radius
     diameter = table.nose_diameter or round_size(0.65 * main)
     if diameter > main:
-        raise _refuse("nose_diameter", diameter, f"a bearing of {main:g} mm could not pass over it")
+        raise refused_value(
+            "nose_diameter", diameter, f"a bearing of {main:g} mm could not pass over it"
+        )
     return diameter
 
 
@@ -66,11 +64,13 @@ def stub(table: Crankshaft, layout: CrankLayout, side: int, reach: float | None)
     key = Key(width, table.key_depth or usual.shaft_depth, usual.hub_depth)
     inset = round_size(0.1 * diameter)
     if width > 0.6 * diameter or length - 2 * inset < 1.1 * width:
-        raise _refuse("key_width", width, f"too wide for a nose of {diameter:g} × {length:g} mm")
+        raise refused_value(
+            "key_width", width, f"too wide for a nose of {diameter:g} × {length:g} mm"
+        )
     flat = (diameter - math.sqrt(diameter**2 - width**2)) / 2
     if not 1.1 * flat < key.shaft_depth < 0.4 * diameter:
         why = f"must lie between {1.1 * flat:.3g} and {0.4 * diameter:.3g} mm"
-        raise _refuse("key_depth", key.shaft_depth, why)
+        raise refused_value("key_depth", key.shaft_depth, why)
     turn = layout.webs[0].turn
     keyseat = Keyseat(diameter / 2, width, key.shaft_depth, front + inset, back - inset, turn)
     return Stub(diameter / 2, front, back, key, keyseat)
@@ -84,11 +84,14 @@ def flange(table: Crankshaft, layout: CrankLayout) -> Flange:
     circle = table.bolt_circle or round_size(2 * root + 2 * hole, math.ceil)
     diameter = table.flange_diameter or round_size(circle + 2.2 * hole, math.ceil)
     if diameter <= 2.02 * root:
-        raise _refuse("flange_diameter", diameter, f"must exceed the journal's {2 * root:g} mm")
+        raise refused_value(
+            "flange_diameter", diameter, f"must exceed the journal's {2 * root:g} mm"
+        )
     crowded = count > 1 and circle * math.sin(math.pi / count) < 1.1 * hole
     if count and (crowded or not 2 * root + 1.1 * hole < circle < diameter - 1.1 * hole):
         room = f"between the journal's {2 * root:g} mm and the flange's {diameter:g} mm"
-        raise _refuse("bolt_circle", circle, f"{count} holes of {hole:g} mm do not fit {room}")
+        why = f"{count} holes of {hole:g} mm do not fit {room}"
+        raise refused_value("bolt_circle", circle, why, "flange_diameter")
     centres = (cmath.rect(circle / 2, TAU * n / count) for n in range(count))
     holes = tuple(primitives.circle(centre * layout.webs[0].turn, hole / 2) for centre in centres)
     thickness = table.flange_thickness or round_size(0.3 * layout.unit)
@@ -113,7 +116,7 @@ def pin_bore(table: Crankshaft, layout: CrankLayout, pin: Journal) -> Circle | N
         why = (
             f"the largest that leaves a wall and misses the main journal is {outer - inner:.3g} mm"
         )
-        raise _refuse("pin_bore", table.pin_bore, why)
+        raise refused_value("pin_bore", table.pin_bore, why)
     return pin.centre / throw * max(throw, inner + radius), radius
 
 
@@ -169,5 +172,5 @@ def _oilway(source: Journal, pin: Journal, diameter: float, fillet: float, share
             start = source.centre + way * (first - over), z_first - over / slope
             end = source.centre + way * (last + over), z_last + over / slope
             return Oilway(start, end, diameter, over / (last - first + 2 * over))
-    why = f"a straight drilling to the pin at z = {pin.z:g} would break out; use a smaller one"
-    raise _refuse("oil_diameter", diameter, why)
+    why = f"a straight drilling to the pin at z = {pin.z:g} would break out"
+    raise refused_value("oil_diameter", diameter, why)

@@ -10,7 +10,7 @@ from cq_balance.geometry.crank.layout.journals import CrankLayout, Web
 from cq_balance.geometry.outlines.outline import Outline
 from cq_balance.geometry.outlines.plate import BarePlate, Plate
 from cq_balance.geometry.outlines.relief import Relief, Slope
-from cq_balance.solver.errors import DesignError, mistake
+from cq_balance.geometry.parts.refusals import refused_value
 from cq_balance.solver.model.crank_table import Crankshaft
 
 from .ends_and_bores import Oilway
@@ -54,7 +54,7 @@ def _choices(
     thickness = web.thickness
     if table.bevel and table.bevel > _DEEPEST * thickness:
         why = f"must be well within the web's {thickness:g} mm"
-        raise DesignError(mistake("crankshaft.bevel", table.bevel, why))
+        raise refused_value("bevel", table.bevel, why)
     (_, hub), (pin, boss) = plate.bosses
     tip = pin.real + boss
     if tip < 1.1 * hub:

@@ -3,7 +3,7 @@
 import math
 
 from cq_balance.geometry.crank.layout.journals import CrankLayout, Journal, Web
-from cq_balance.solver.errors import DesignError, mistake
+from cq_balance.geometry.parts.refusals import refused_value
 from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.materials import STEEL
 from cq_balance.solver.quantities.standard_sizes import round_size
@@ -47,11 +47,9 @@ def require_room(table: Crankshaft, layout: CrankLayout) -> None:
                 short = pin.radius + _CORE * layout.mains[0].radius - abs(pin.centre)
             if short > 0:
                 what = "the next pin" if web.flying else "the main journal"
-                why = (
-                    f"the hole for a pin of {2 * pin.radius:g} mm comes {short:.3g} mm too near "
-                    f'{what}; lower pin_diameter or main_diameter, or use "one-piece"'
-                )
-                raise DesignError(mistake("crankshaft.style", table.style, why))
+                why = f"the hole for a pin of {2 * pin.radius:g} mm comes {short:.3g} mm too near"
+                cures = "pin_diameter", "main_diameter"
+                raise refused_value("style", table.style, f"{why} {what}", *cures)
 
 
 def interference(pin: Journal) -> float:

@@ -9,8 +9,9 @@ from itertools import pairwise
 from statistics import mean
 
 from cq_balance.geometry.motion.running_gear import PistonAndRod, piston_and_rod, size_unit
+from cq_balance.geometry.parts.refusals import CrankRefusal, refused_value
 from cq_balance.solver.engine.kinematics import SliderCrank
-from cq_balance.solver.errors import DesignError, InputError, mistake
+from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.quantities.standard_sizes import round_size
 
@@ -36,7 +37,7 @@ _TIGHTEST, _TIGHTEST_KNOWN, _TIGHTEST_GIVEN = 0.56, 0.4, 0.2
 def lay_out(
     cylinders: Sequence[SliderCrank], table: Crankshaft, proportions: Proportions, margin: float
 ) -> CrankLayout:
-    """Lay out a crank round its cylinders. Raises DesignError if they leave no room for one."""
+    """Lay out a crank round its cylinders. Raises CrankRefusal if they leave it no room."""
     unit, throws = size_unit(cylinders), max(c.throw for c in cylinders)
     if any(throw >= throws for throw in table.flying_webs):
         why = f"each number is a throw with another behind it, and there are {throws} throws"
@@ -157,10 +158,10 @@ class _Spacer:
             journal = pin.journal
             for rod, width in zip(journal.rods, pin.rod_widths, strict=True):
                 if not 0.02 * self.unit < width <= journal.length - position.spread + _DUST:
-                    raise DesignError(
+                    raise CrankRefusal(
                         f"crankshaft: a pin {journal.length:.4g} mm long has no room for rod "
-                        f"{rod.number}. Raise pin_length or the pitch, or lower rod_width or "
-                        "clearance."
+                        f"{rod.number}",
+                        cures=("pin_length", "pitch", "rod_width"),
                     )
                 z = rod.z + journal.z - position.z
                 yield piston_and_rod(rod, cylinders, z, width, journal.radius, fillet)
@@ -237,7 +238,7 @@ class _Spacer:
             if needed > gap + collars + _DUST:
                 room = f"between pins {gap + collars:.5g} mm apart"
                 why = f"at web {number}, {needed:.5g} mm do not fit {room}"
-                raise DesignError(mistake("crankshaft.web_thickness", list(sizes), why))
+                raise refused_value("web_thickness", list(sizes), why)
             if bearing and self.given_web:
                 needed += 0 if self.table.main_length else usual.STUBBY * self.diameters[0]
                 sunk = max(sunk, _beyond_dust(needed - gap) / 2)
@@ -254,11 +255,9 @@ def _require_room(
 ) -> None:
     for web in webs:
         if web.thickness < 0.03 * unit:
-            raise DesignError(
-                f"crankshaft: there is no room for a web at z = {web.z:.4g}. Move the cylinders "
-                "apart or shorten pin_length; rods that share a pin need one `throw` number."
-            )
+            why = f"crankshaft: there is no room for a web at z = {web.z:.4g}"
+            raise CrankRefusal(why, cures=("pin_length",))
     for journal in journals:
         if journal.length <= 2.05 * fillet:
             why = f"two fillets do not fit on a journal {journal.length:.4g} mm long"
-            raise DesignError(mistake("crankshaft.fillet", fillet, why))
+            raise refused_value("fillet", fillet, why)

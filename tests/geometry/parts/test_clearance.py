@@ -11,12 +11,12 @@ from pytest import approx
 
 import cq_balance as cb
 from cq_balance.geometry.kernel.solids import extrude
-from cq_balance.geometry.motion.running_gear import RodTail, swing_limit, swing_limits
+from cq_balance.geometry.motion.running_gear import swing_limit, swing_limits
 from cq_balance.geometry.motion.swept_rings import Ring, swept_by
 from cq_balance.geometry.outlines import primitives
 from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.parts.clearance import with_clearances
-from cq_balance.geometry.parts.part import Part, Requirement
+from cq_balance.geometry.parts.part import Part, PartKind, Requirement
 from cq_balance.solver.engine.kinematics import pose
 from support import CASES
 from support.built import built, solids
@@ -76,7 +76,9 @@ def test_a_shaft_placed_in_the_cranks_way_is_refused():
 
 
 def reported(pistons, *rings, position=(0, 0), margin=0.1):
-    part = Part("part", "disc", 1, (), Requirement(None), {}, rings=rings, position=position)
+    drive = pistons[0] if pistons[0].tail else None
+    kind = PartKind("part", motion="swings" if drive else "turns")
+    part = Part("part", kind, 1, (), Requirement(None), rings=rings, position=position, drive=drive)
     return with_clearances([part], [], pistons, margin)[0].clearance
 
 
@@ -148,7 +150,7 @@ def test_a_rod_s_tail_is_measured_to_the_corner_of_the_other_piston():
     sizes = SLIPPER | {"boss_depth": 36}
     first, second = pistons_of("v2-90", sizes | {"bank_offset": 22})
     outline = primitives.ring_sector(33, 64, 1.2).moved(-1)
-    first = replace(first, tail=RodTail("part", outline))
+    first = replace(first, tail=outline)
     tail, shape = extrude(Profile(outline), -10, 10), slipper(**sizes)
 
     def distance(angle):

@@ -4,8 +4,7 @@ import math
 
 from cq_balance.geometry.outlines import lobes
 from cq_balance.geometry.outlines.roots import root
-from cq_balance.geometry.parts.refusals import no_fit
-from cq_balance.solver.errors import DesignError
+from cq_balance.geometry.parts.refusals import CrankRefusal, no_fit
 from cq_balance.solver.unbalance import Unbalance
 
 from .bare import BareCrank, skirt_limit
@@ -16,7 +15,7 @@ from .webs import size_web
 _ROOMY = 0.8  # a utilisation below which it is not room that the lobes lack
 
 
-def refusal(tried: list[BareCrank]) -> DesignError:
+def too_little_room(tried: list[BareCrank]) -> CrankRefusal:
     """Say how near the best crank came, and what holds it back."""
 
     def at_best(crank: BareCrank, less: Unbalance) -> tuple[float, float]:
@@ -29,7 +28,7 @@ def refusal(tried: list[BareCrank]) -> DesignError:
     best = min(tried, key=lambda crank: at_best(crank, Unbalance()))
     worst, needed = at_best(best, Unbalance())
     if worst < _ROOMY:
-        return DesignError(
+        return CrankRefusal(
             f"crankshaft does not fit: its lobes need only {worst:.0%} of their room, but no "
             "outlines were found that give the solved balance."
         )
@@ -42,17 +41,17 @@ def refusal(tried: list[BareCrank]) -> DesignError:
         if drop is not None:
             reached = factor - root(lambda d: full - at_best(best, slope * d)[0], 0, drop, 1e-4)
     most = full * needed / worst
-    return no_fit("crankshaft", needed, most, _hindrance(best, worst), reached)
+    return CrankRefusal(*no_fit("crankshaft", needed, most, _hindrance(best, worst), reached).args)
 
 
-def too_weak(crank: BareCrank) -> DesignError:
+def too_weak(crank: BareCrank) -> CrankRefusal:
     """The only crank that fits has defaults that gave way too far."""
     weakest, layout = strength_of(crank).places[0], crank.layout
     main, pin = (2 * journals[0].radius for journals in (layout.mains, layout.pins))
     change = f"mains of {main:.4g} mm and pins of {pin:.4g} mm"
     if not crank.proportions.close_bearings:
         change = f"{len(layout.mains)} main bearings"
-    return DesignError(
+    return CrankRefusal(
         f"crankshaft does not fit: it has room only with {change}, which would lower the estimated "
         f"fatigue factor to {weakest.shown_factor}, at the {weakest.place}. It should be at least "
         f"{LEAST_FACTOR}."
