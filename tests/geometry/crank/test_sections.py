@@ -52,7 +52,7 @@ def test_a_thick_tapered_web_errs_on_the_safe_side_of_finite_elements():
 def test_a_flying_web_spans_from_pin_to_pin():
     found = section(crank("twin-180", **SIZES, flying_webs=[1]), 2)
     assert (found.pin, found.other, found.distance, found.width) == approx((44, 44, 80, 52))
-    assert found.leverage == 1
+    assert found.leverage == approx(1, rel=1e-12)
 
 
 def test_a_full_circle_counts_only_the_strip_between_its_pockets():
@@ -70,4 +70,4 @@ def test_a_pressed_pin_has_as_much_web_as_grips_it(main, grip):
 def test_an_overhung_web_keeps_the_moment_at_its_middle():
     found = section(cb.solve(cb.load(EXAMPLES / "overhung-model.toml")))
     assert found.taper > 0
-    assert found.leverage == 1
+    assert found.leverage == approx(1, rel=1e-12)

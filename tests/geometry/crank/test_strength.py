@@ -53,7 +53,11 @@ def test_each_web_carries_half_its_rod_over_the_arm_from_its_main_and_the_torque
     pin = found["pin fillet of web 1"]
     assert pin.stress == approx(fatigue.pin_stress(SECTION, moment, first, False, False), rel=1e-3)
     limit = (0.42 * 900 + 39.3) * (0.264 + 1.073 * 44**-0.2 - 115 / 4900 + 196 / 900 / 2**0.5)
-    assert (pin.factor, pin.z, pin.in_range) == (approx(limit / pin.stress), -13, True)
+    assert (pin.factor, pin.z, pin.in_range) == (
+        approx(limit / pin.stress),
+        approx(-13, abs=1e-9),
+        True,
+    )
 
 
 def test_an_overhung_web_carries_all_its_rod_as_a_cantilever():

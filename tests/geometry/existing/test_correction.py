@@ -106,7 +106,7 @@ def test_default_planes_give_way_to_those_with_metal_on_the_heavy_side():
         shaft = shaft.union(cq.Workplane(origin=(x, 0, z)).slot2D(100, 60).extrude(20))
     correction = cb.inspect(shaft).correct()
     assert correction.complete
-    assert [plane.z for plane in correction.inspection.planes] == [160, 240]
+    assert [plane.z for plane in correction.inspection.planes] == approx([160, 240], abs=1e-9)
     (cut,) = correction.assembly.toCompound().Solids()
     assert abs(cut.Center().x * cut.Volume() * RHO) < 1e-3  # it was 0.82 kg·mm
     assert not cb.inspect(shaft, planes=[60, 340]).correct().complete

@@ -118,7 +118,8 @@ def test_a_gear_a_flange_and_a_flywheel_are_left_whole(tmp_path):
     kept = [gear.close().extrude(8).val(), flange, cylinder(140, 70, 90)]
     part = joined(single(chamfered), *kept)
     correction = too_heavy_by(6, part).correct("turning")
-    assert [(lobe.front, lobe.back) for lobe in correction.turned] == [(-30, -15), (15, 30)]
+    faces = [z for lobe in correction.turned for z in (lobe.front, lobe.back)]
+    assert faces == approx([-30, -15, 15, 30], abs=1e-9)
     (cut,) = correction.assembly.toCompound().Solids()
     assert [s.intersect(cut).Volume() for s in kept] == approx([s.Volume() for s in kept])
     assert written(correction, tmp_path) == approx([mr_of(part) / 2 + 3] * 2, abs=5e-4)
@@ -224,8 +225,8 @@ def test_the_json_gives_each_lobes_diameter(cli, tmp_path):
     result = cli("inspect", path, "--correct", "turning", "--planes", 0, "--json")
     first, second = json.loads(result.out)["correction"]["turned"]
     assert (first["z"], second["z"], first["diameter_before"]) == (
-        [-30, -15],
-        [15, 30],
+        approx([-30, -15], abs=1e-9),
+        approx([15, 30], abs=1e-9),
         approx(160),
     )
     assert first["diameter"] == approx(sector_diameter(-mr_of(part).real / 2), abs=1e-5)

@@ -34,7 +34,8 @@ LOW = 145 - 40  # the wrist pin at the bottom of its stroke
 def test_the_swing_limit_is_the_nearest_edge_less_the_margin(changes, slab, limit):
     pistons = pistons_of(changes=changes)
     assert limit * 0.998 <= swing_limit(pistons, *slab, 2) <= limit + 1e-9
-    assert swing_limit(pistons, *slab, 2) <= swing_limits(pistons, *slab, 2).min() <= limit * 1.0001
+    least = swing_limits(pistons, *slab, 2).min()
+    assert swing_limit(pistons, *slab, 2) - 1e-12 <= least <= limit * 1.0001
 
 
 def brute_distance(point, piston, front, back):

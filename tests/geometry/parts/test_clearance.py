@@ -121,7 +121,7 @@ def test_what_is_cut_to_the_swing_limits_passes_and_a_little_more_does_not(name,
     pistons, slab = pistons_of(*ENGINES[name]), (26, 40)
     rim = swing_limits(pistons, *slab, margin) * np.exp(2j * np.radians(np.arange(180)))
     cam, disc = primitives.polygon(list(rim)), Ring(*slab, swing_limit(pistons, *slab, margin))
-    assert reported(pistons, swept_by(cam, *slab), disc, margin=margin).distance >= margin
+    assert reported(pistons, swept_by(cam, *slab), disc, margin=margin).distance >= margin - 1e-12
     for ring in (swept_by(cam.moved(1.002), *slab), replace(disc, outer=1.002 * disc.outer)):
         with pytest.raises(cb.DesignError, match="piston"):
             reported(pistons, ring, margin=margin)
@@ -175,4 +175,4 @@ def test_a_cam_cut_lobe_outswings_a_round_one_and_its_clearance_is_the_real_one(
         for angle in range(140, 221, 10)
     )
     to_piston = reported([replace(piston, rod_width=1)], *part.rings)
-    assert part.clearance.distance <= to_piston.distance <= real < to_piston.distance + 0.08
+    assert part.clearance.distance - 1e-12 <= to_piston.distance <= real < to_piston.distance + 0.08

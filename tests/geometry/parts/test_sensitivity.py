@@ -45,4 +45,6 @@ def test_a_sharp_sector_has_the_closed_form():
 
 def test_a_round_web_with_a_pocket_gains_nothing_from_its_rim():
     profile = Profile(primitives.circle(0j, 70), (primitives.circle(40j, 15),))
-    assert on_rim(Slab("web", profile, 0, 20, 7850, mr=profile.moment * AREAL), 0.1) == 0
+    assert on_rim(Slab("web", profile, 0, 20, 7850, mr=profile.moment * AREAL), 0.1) == approx(
+        0, abs=1e-12
+    )

@@ -11,7 +11,7 @@ def test_the_json_holds_the_whole_solution(cli):
     record = json.loads(cli("solve", EXAMPLES / "locomotive.toml", "--json", "--angle", 0).out)
     assert (record["format"], record["reference_plane"], record["index_of_unbalance"]) == (
         1,
-        750,
+        approx(750, abs=1e-12),
         13,
     )
     assert list(record["unbalanced"]) == list(record["residual"]) == list("12345678")

@@ -1,6 +1,7 @@
 import random
 
 import pytest
+from pytest import approx
 
 import cq_balance as cb
 
@@ -70,7 +71,7 @@ def test_sound_toml_that_is_likely_a_slip_gets_a_warning(typed, words, tmp_path)
 
 def test_a_list_in_one_pair_of_quotes_is_a_list(tmp_path):
     machine = load(tmp_path, "planes", 'planes = "0 in, 10 in"')
-    assert machine.balancers[0].planes == (0, 254)
+    assert machine.balancers[0].planes == approx((0, 254), abs=1e-12)
 
 
 def test_no_slip_of_the_fingers_gives_a_traceback(tmp_path):

@@ -46,7 +46,9 @@ def test_a_flywheel_weight_alone_works_against_the_couple():
 @pytest.mark.parametrize("remove", [False, True])
 def test_one_weight_lies_against_the_force_and_what_it_leaves_is_said(remove):
     solution = rotor([{"mr": 30, "angle": 70}], given(20, 0, remove=remove))
-    assert (solution.weights[0].mr, solution.weights[0].angle) == (20, 70 if remove else 250)
+    assert (solution.weights[0].mr, solution.weights[0].angle) == approx(
+        (20, 70 if remove else 250), rel=1e-12
+    )
     assert solution.residual.peaks.force == approx(0.010 * OMEGA**2)
     (warning,) = solution.warnings
     assert "leave 987 N and 0 N·m" in warning

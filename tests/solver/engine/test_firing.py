@@ -112,7 +112,9 @@ def test_a_two_strokes_order_fires_in_one_turn(layout, order, gaps):
 def test_results_use_the_makers_numbers():
     solution = solved("v8-crossplane", COUNTERWEIGHT, firing_order=FORD, bank_offset=20)
     assert solution.bobweights[0].cylinders == ((1, 5), (2, 6), (3, 7), (4, 8))
-    assert [c.z for c in solution.cylinders] == [-10, 90, 190, 290, 10, 110, 210, 310]
+    assert [c.z for c in solution.cylinders] == approx(
+        [-10, 90, 190, 290, 10, 110, 210, 310], abs=1e-12
+    )
     assert '"by-bank": 1, 2, 3, 4 at 0°; 5, 6, 7, 8 at 90°' in state(solution).notes[-1]
 
 

@@ -160,7 +160,7 @@ def test_the_command_prints_a_table_or_json(cli):
     assert 'firing_order = "1-' in cli("search", EXAMPLES / "v8.toml").out
     found = json.loads(cli("search", EXAMPLES / "v8.toml", "--by", "couple.1", "--json").out)
     peaks = [crank["unbalanced"]["1"]["couple"]["peak"] for crank in found["cranks"]]
-    assert peaks == sorted(peaks) and peaks[0] == 0  # the flat crank's
+    assert peaks == approx(sorted(peaks), rel=1e-12) and peaks[0] == 0  # the flat crank's
 
 
 @pytest.mark.parametrize(

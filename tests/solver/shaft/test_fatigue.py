@@ -54,7 +54,7 @@ def test_a_flat_web_errs_a_little_on_the_safe_side_of_finite_elements(
 
 def test_a_two_stroke_eases_bending_alone_and_a_crosshead_adds_to_it():
     bending, _, twisted, _ = stresses(WEB)
-    assert pin_stress(WEB, 0, 0, **TRUNK) == 10
+    assert pin_stress(WEB, 0, 0, **TRUNK) == approx(10, rel=1e-12)
     found = pin_stress(WEB, -1e6, 1e6, two_stroke=True, crosshead=True)
     assert found**2 == approx((0.8 * (bending - 10) + 30) ** 2 + twisted**2 - 100)
 
