@@ -10,7 +10,6 @@ import cadquery as cq
 import cq_balance as cb
 from cq_balance.files.template import machine_text
 from cq_balance.geometry.assembly import ARROW
-from cq_balance.reports.load_plots import bearing_diagram
 from cq_balance.reports.pictures import (
     END,
     SIDE,
@@ -19,6 +18,7 @@ from cq_balance.reports.pictures import (
     picture_of_part,
     upward,
 )
+from cq_balance.reports.topics.bearings import bearing_diagram
 
 IMAGES = Path(__file__).parent / "images"
 EXAMPLES = Path(__file__).parents[1] / "examples"
@@ -127,7 +127,7 @@ if __name__ == "__main__":
     for name, machine, index in PICTURES:
         design = cb.build(cb.solve(machine))
         if index is None:
-            seen = picture_of_assembly(design._moving, 30, upward(design.solution.cylinders))
+            seen = picture_of_assembly(design._built.moving, 30, upward(design.solution.cylinders))
         else:
             seen = picture_of_part(design.parts[index], (900, 400) if name == "v8" else (640, 400))
         (IMAGES / f"{name}.png").write_bytes(seen.png())

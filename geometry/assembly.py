@@ -11,7 +11,6 @@ from cq_balance.solver.engine.kinematics import pose
 from cq_balance.solver.quantities.materials import MATERIALS
 from cq_balance.solver.unbalance import Reals, Vectors
 
-from .build import BuiltParts
 from .kernel.exchange import STEP_NAME
 from .kernel.solids import extrude
 from .motion.running_gear import PistonAndRod
@@ -20,6 +19,7 @@ from .outlines import primitives
 from .outlines.outline import Profile
 from .parts.part import WEIGHT_ORANGE, Body, Colour, Part, Role
 from .parts.part import body_name as body_name
+from .weights.off_axis import PlainShaft
 
 _SLUG = (0.42, 0.28, 0.52)
 _PISTON, _ROD, _BAR = (0.85, 0.85, 0.82), (0.62, 0.50, 0.38), (0.45, 0.45, 0.45)
@@ -97,9 +97,11 @@ def placed(moving: Iterable[Moving], angle: float) -> Iterator[Placed]:
         yield each.name, each.solid, _location(each.path, each.z, angle), each.colour
 
 
-def moving_solids(built: BuiltParts) -> Iterator[Moving]:
+def moving_solids(
+    parts: Sequence[Part], plain_shafts: Sequence[PlainShaft], pistons: Sequence[PistonAndRod]
+) -> Iterator[Moving]:
     """Every solid of the assembly. Like pistons share one solid, and so do like rods."""
-    for part in built.parts:
+    for part in parts:
         path = _path(part)
         for body in part.bodies:
             name = body_name(part, body)
@@ -109,7 +111,7 @@ def moving_solids(built: BuiltParts) -> Iterator[Moving]:
             yield Moving(
                 f"{part.name} rod", rod_solid(dummy, slipper=False), _ROD, path, dummy.z, True
             )
-    for shaft in built.plain_shafts:
+    for shaft in plain_shafts:
         solid = extrude(
             Profile(primitives.circle(0j, shaft.ring.outer)),
             shaft.ring.front,
@@ -117,9 +119,9 @@ def moving_solids(built: BuiltParts) -> Iterator[Moving]:
         )
         yield Moving(shaft.name, solid, _BAR, partial(_turning, shaft.axis, 0))
     made: dict[object, tuple[cq.Solid, cq.Solid]] = {}
-    for index, piston in enumerate(built.pistons):
+    for index, piston in enumerate(pistons):
         c = piston.cylinder
-        shared = any(o.cylinder.pin == c.pin and o.z == piston.z for o in built.pistons[:index])
+        shared = any(o.cylinder.pin == c.pin and o.z == piston.z for o in pistons[:index])
         slipper = shared and not c.link
         rod = (piston.rod_width, piston.pin_radius, piston.fillet, c.rod.length, bool(c.link))
         alike = (piston.tubes, rod, slipper)

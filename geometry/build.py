@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+from .assembly import Moving, moving_solids
 from .crank.crankshaft import crankshaft
-from .crank.sizing import SizedCrank, size_crank
+from .crank.sizing import size_crank
 from .crank.study import CrankStudy
 from .motion.running_gear import PistonAndRod, pistons_without_crank
 from .parts.clearance import with_clearances
@@ -28,13 +30,15 @@ class BuiltParts:
     warnings: tuple[str, ...]
     study: CrankStudy | None
 
+    @cached_property
+    def moving(self) -> tuple[Moving, ...]:
+        """Every solid of the assembly, with its path."""
+        return tuple(moving_solids(self.parts, self.plain_shafts, self.pistons))
 
-def build_parts(plan: BuildPlan, sized: SizedCrank | None = None) -> BuiltParts:
-    """Every part of a plan, whose crank may be `sized` already.
 
-    Raises DesignError if one cannot be made or fitted.
-    """
-    shaft, study = crankshaft(sized or size_crank(plan.crank)) if plan.crank else (None, None)
+def build_parts(plan: BuildPlan) -> BuiltParts:
+    """Every part of a plan. Raises DesignError if one cannot be made or fitted."""
+    shaft, study = crankshaft(size_crank(plan.crank)) if plan.crank else (None, None)
     around, parts = _crank_and_rods(plan, shaft, study)
     parts += [drilling(weight, table, plan.mass_radius) for weight, table in plan.drillings]
     parts += counterweights(around, plan.counterweights)

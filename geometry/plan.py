@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from cq_balance.solver.balance.balanced import BalancedMachine
 from cq_balance.solver.balance.carried import bobweights_on, fixed_to_shaft
-from cq_balance.solver.balance.solution import Solution
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import InputError
@@ -17,7 +17,6 @@ from cq_balance.solver.shaft.bearings import Duty
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .crank.bare import CrankSpec
-from .crank.sizing import SizedCrank, size_crank
 from .motion.running_gear import size_unit
 from .weights.plates import natural_size
 from .weights.specs import CounterweightSpec, OffAxisSpec, OffAxisTable
@@ -42,7 +41,7 @@ class BuildPlan:
     off_axis: tuple[OffAxisSpec, ...]
 
 
-def plan_build(solution: Solution) -> BuildPlan:
+def plan_build(solution: BalancedMachine) -> BuildPlan:
     machine, cylinders, middle = solution.machine, solution.cylinders, solution.mechanism.middle
     largest = max([weight.mr for weight in solution.weights], default=1.0)
     unit = size_unit(cylinders) if cylinders else natural_size(largest, STEEL)
@@ -90,12 +89,6 @@ def plan_build(solution: Solution) -> BuildPlan:
             and (weights := tuple(w for w in solution.weights if w.balancer == number))
         ),
     )
-
-
-def sized_crank(solution: Solution) -> SizedCrank | None:
-    """The crank with its usual lobes, if there is one. Like a plan, it needs no CAD."""
-    spec = plan_build(solution).crank
-    return size_crank(spec) if spec else None
 
 
 def _require_unshaped(machine: Machine, on_webs: Sequence[Weight]) -> None:

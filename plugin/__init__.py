@@ -23,8 +23,8 @@ if TYPE_CHECKING:
     from .fitting.fit import fit
     from .fitting.result import Fit, FitError
     from .reports.page import write_report
+    from .solution import Solution, solve
     from .solver.balance.rotor import permissible_unbalance
-    from .solver.balance.solution import Solution, solve
     from .solver.balance.weights import Weight
     from .solver.correction.readings import Readings, TrialRun
     from .solver.engine.engine_tables import Cylinder, Engine
@@ -95,7 +95,7 @@ _LAZY = {
     ".reports.page": ("write_report",),
     ".solver.balance.weights": ("Weight",),
     ".solver.balance.rotor": ("permissible_unbalance",),
-    ".solver.balance.solution": ("Solution", "solve"),
+    ".solution": ("Solution", "solve"),
     ".solver.correction.readings": ("Readings", "TrialRun"),
     ".solver.engine.engine_tables": ("Cylinder", "Engine"),
     ".solver.errors": ("BalanceError", "DesignError", "InputError"),

@@ -1,19 +1,16 @@
 """A solved machine as CadQuery parts, and their export."""
 
-import contextlib
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property, partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import cadquery as cq
 
+from .export import ASSEMBLY, export
 from .geometry import assembly
-from .geometry.assembly import Moving
 from .geometry.build import BuiltParts, build_parts
-from .geometry.crank.sizing import SizedCrank
 from .geometry.crank.strength import Strength
-from .geometry.kernel.exchange import kernel_guard, write_step
+from .geometry.kernel.exchange import kernel_guard
 from .geometry.kernel.meshing import for_viewing
 from .geometry.parts.part import Part
 from .geometry.parts.proof import Proof, require_within
@@ -21,18 +18,14 @@ from .geometry.parts.refusals import CrankRefusal
 from .geometry.plan import plan_build
 from .geometry.remedies.advice import with_remedies
 from .output.disk import StrPath, file_name
-from .output.folder import drafting
-from .output.manifest import ASSEMBLY, export_parts, part_record, study_record
-from .reports import design_tables, load_tables, solution_tables
-from .reports.answer import answer
 from .reports.display import TextTable, Units, as_text, units_named
-from .reports.plotter import Plotter
-from .second_process import InPlace
-from .solver.balance.as_built import as_built_warnings, with_crank
-from .solver.balance.records import residual_record
-from .solver.balance.solution import Solution
+from .reports.results import answer_of, begin_sections, record_of, tables_of, warnings_of
+from .reports.topic import Results
+from .solution import Solution
+from .solver.balance.as_built import with_crank
 from .solver.errors import DesignError
 from .solver.quantities.fields import Value, read_angle
+from .solver.records import Record
 from .solver.shaft.beam import Bending
 from .solver.shaft.bearings import Bearing
 
@@ -52,7 +45,7 @@ class Design:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The solution's warnings, what the crank leaves, and what the build had to assume."""
-        return (*self.solution.warnings, *as_built_warnings(self._running), *self._built.warnings)
+        return warnings_of(self._results)
 
     @property
     def bearings(self) -> tuple[Bearing, ...]:
@@ -75,12 +68,13 @@ class Design:
         return self._built.study.strength if self._built.study else None
 
     @cached_property
-    def _running(self) -> Solution:
-        """The solution, with the loads that these parts really leave."""
-        crank = next((p.required.unbalance for p in self.parts if p.traits.is_crank), None)
-        if crank is None or crank == self.solution.crank_unbalance:
-            return self.solution
-        return with_crank(self.solution, crank)
+    def _results(self) -> Results:
+        solution, study = self.solution, self._built.study
+        if not study:
+            return Results(solution, built=self._built)
+        mass, unbalance = self.parts[0].check.measured.mass, study.sized.unbalance
+        as_built = solution if study.sized.is_as_solved else with_crank(solution, unbalance)
+        return Results(as_built, study=study, crank_mass=mass, built=self._built)
 
     @cached_property
     def assembly(self) -> cq.Assembly:
@@ -89,13 +83,9 @@ class Design:
 
     def pose(self, angle: Value) -> cq.Assembly:
         """The assembly with the crank turned to `angle`, in degrees."""
-        posed = assembly.placed(self._moving, read_angle("angle", angle))
+        posed = assembly.placed(self._built.moving, read_angle("angle", angle))
         contents = ((n, self._viewable.get(s, s), at, colour) for n, s, at, colour in posed)
         return assembly.assemble(file_name(self.solution.machine.name), contents)
-
-    @cached_property
-    def _moving(self) -> tuple[Moving, ...]:
-        return tuple(assembly.moving_solids(self._built))
 
     @cached_property
     def _viewable(self) -> dict[cq.Shape, cq.Shape]:
@@ -111,9 +101,10 @@ class Design:
         """What to make, the shaking and the warnings, as text. Unless it is `brief`, the checks,
         loads and fit follow, with the aims, for which the lobes are sized three times more."""
         shown = units_named(units).keeping(self.solution.machine)
-        if brief:
-            return as_text(_answer(self, shown, self.warnings))
-        return as_text(tables(self, None, shown, self.warnings))
+        tables = answer_of(self._results, shown).tables()
+        if warnings := self.warnings:
+            tables.append(TextTable("Warnings", [""], [[shown.prose(text)] for text in warnings]))
+        return as_text(tables if brief else tables + tables_of(self._results, shown))
 
     def export(
         self,
@@ -131,20 +122,14 @@ class Design:
         user's is in the way, which raises InputError.
         """
         at, shown = read_angle("angle", angle), units_named(units).keeping(self.solution.machine)
-        plotter = Plotter(self.solution, shown, bool(self._built.study)) if report else None
-        return export(self, folder, at, plotter, shown, drawings)[0]
+        return export_design(self, folder, at, shown, report, drawings)[0]
 
 
 def build(solution: Solution) -> Design:
     """Draw every part that a solution asks for. Raises DesignError if one cannot be made."""
-    return build_with(solution, lambda: None)
-
-
-def build_with(solution: Solution, sized: Callable[[], SizedCrank | None]) -> Design:
-    """`build`, with a crank that another process may have `sized` meanwhile."""
     with kernel_guard():
         try:
-            built = build_parts(plan_build(solution), sized())
+            built = build_parts(plan_build(solution))
         except CrankRefusal as refusal:
             raise with_remedies(refusal, solution) from None
         for part in built.parts:
@@ -154,100 +139,29 @@ def build_with(solution: Solution, sized: Callable[[], SizedCrank | None]) -> De
     return Design(solution, built)
 
 
-@contextlib.contextmanager
-def comparing_aims(design: Design, where: InPlace) -> Iterator[None]:
-    """Have the crank's other aims sized meanwhile, for its table. A report's plotter does that."""
-    study = design._built.study
-    aims = where.begin(partial(getattr, study, "aims", None))
-    yield
-    if study:
-        study.keep_aims(aims())
+def export_design(
+    design: Design, folder: StrPath, angle: float, units: Units, report: bool, drawings: bool
+) -> tuple[Record, Results]:
+    """`Design.export`, which also hands back the results with their proofs."""
+    results, name = replace(design._results, angle=angle), design.solution.machine.name
 
+    def report_of(proofs: tuple[Proof, ...]) -> bytes:
+        from .reports.page import page
 
-def export(
-    design: Design,
-    folder: StrPath,
-    angle: float,
-    plotter: Plotter | None,
-    units: Units,
-    drawings: bool = False,
-) -> tuple[dict[str, Any], list[Proof]]:
-    """`Design.export`, which also hands back the proofs. A `plotter` asks for a report."""
-    with drafting(folder) as draft, kernel_guard():
-        report = _begin_report(design, angle, units, plotter) if plotter else None
-        proofs = export_parts(design.parts, draft.new)
-        record: dict[str, Any] = design.solution.to_dict() | {
-            "warnings": list(design.warnings),
-            "clearance": design._built.margin,
-            "parts": [part_record(proof) for proof in proofs],
-        }
-        if study := design._built.study:
-            record |= study_record(study)
-        if design._running.solved:
-            record["as_built"] = residual_record(design._running.residual)
-        if design.parts or design.solution.cylinders:
-            posed = assembly.placed(design._moving, angle)
-            whole = assembly.assemble(design.solution.machine.name or ASSEMBLY, posed)
-            write_step(whole, draft.new / f"{ASSEMBLY}.step")
-            record["assembly"] = {"step": f"{ASSEMBLY}.step", "angle": angle}
-        if drawings:
-            from .drawings.files import draw_part
+        return page(replace(results, proofs=proofs), units)
 
-            for part, entry in zip(design.parts, record["parts"], strict=True):
-                entry["drawing"] = draw_part(part, design._running, units, draft.new)
-        if report:
-            (draft.new / "report.html").write_bytes(report(proofs))
-        return draft.publish(record), proofs
-
-
-def _begin_report(
-    design: Design, angle: float, units: Units, plotter: Plotter
-) -> Callable[[Sequence[Proof]], bytes]:
-    """Starts on all that needs no proof, and gives what makes the page from the proofs."""
-    from .reports.page import page
-    from .reports.parts_section import Illustrator
-
-    running, study = design._running, design._built.study
-    if study:
-        plotter.add_crank(study, _crank_mass(design), running)
-    illustrator = Illustrator(running, design.parts, design._moving, angle, plotter.where)
-
-    def finished(proofs: Sequence[Proof]) -> bytes:
-        parts = illustrator.illustrated(proofs, study, units)
-        return page(running, design.warnings, units, plotter.sections(), parts)
-
-    return finished
-
-
-def _crank_mass(design: Design) -> float:
-    return next(p.check.measured.mass for p in design.parts if p.traits.is_crank)
-
-
-def _answer(design: Design, units: Units, warnings: Sequence[str]) -> Iterator[TextTable]:
-    yield from answer(design._running, units, design.parts, design._built.study).tables()
-    if warnings:
-        yield TextTable("Warnings", [""], [[units.prose(text)] for text in warnings])
-
-
-def tables(
-    design: Design, proofs: Sequence[Proof] | None, units: Units, warnings: Sequence[str] = ()
-) -> Iterator[TextTable]:
-    """The design's tables: of its files if it has been exported, and else of its solids."""
-    weighed: list[design_tables.Weighed]
-    if proofs is None:
-        weighed = [(part, [("solid", part.check)]) for part in design.parts]
-    else:
-        weighed = [(p.part, [("STEP", p.step), ("STL", p.stl)]) for p in proofs]
-    yield from _answer(design, units, warnings)
-    yield solution_tables.loads(design._running, units)
-    yield from solution_tables.as_built(design._running, units)
-    yield design_tables.checks(weighed, units)
-    for part in design.parts:
-        yield from design_tables.lobes(part, units)
-    yield solution_tables.weights(design._running, units)
-    yield from load_tables.output(design._running, units)
-    if study := design._built.study:
-        yield from load_tables.of_crank(study, _crank_mass(design), units)
-    else:
-        yield from load_tables.solved_bending(design.solution, units)
-    yield from design_tables.fit(design.parts, design._built.margin, units)
+    if report:
+        begin_sections(results, units)
+    with kernel_guard():
+        posed = list(assembly.placed(design._built.moving, angle))
+    manifest, proofs = export(
+        folder,
+        design.parts,
+        record_of(results),
+        assembly=assembly.assemble(name or ASSEMBLY, posed) if posed else None,
+        angle=angle,
+        drawings=units if drawings else None,
+        solution=results.solution,
+        report=report_of if report else None,
+    )
+    return manifest, replace(results, proofs=proofs)

@@ -6,9 +6,8 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from .reports import load_plots as _load_plots
-from .reports import plots as _plots
-from .reports.plot_style import default_settings
+from .reports.charts import default_settings
+from .reports.topics import bending, cylinders, pressure, shaking, weights
 
 __all__ = [
     "against_angle",
@@ -33,15 +32,15 @@ def _public(plot: _Plot) -> _Plot:
     return styled
 
 
-against_angle = _public(_plots.against_angle)
-against_factor = _public(_plots.against_factor)
-by_order = _public(_plots.by_order)
-end_view = _public(_plots.end_view)
-piston_motion = _public(_plots.piston_motion)
-polar_diagram = _public(_plots.polar_diagram)
-polygon = _public(_plots.polygon)
-side_view = _public(_plots.side_view)
+against_angle = _public(shaking.against_angle)
+against_factor = _public(shaking.against_factor)
+by_order = _public(shaking.by_order)
+end_view = _public(weights.end_view)
+piston_motion = _public(cylinders.piston_motion)
+polar_diagram = _public(shaking.polar_diagram)
+polygon = _public(weights.polygon)
+side_view = _public(weights.side_view)
 
-bending_diagram = _public(_load_plots.bending_diagram)
-piston_forces = _public(_load_plots.piston_forces)
-turning_moment = _public(_load_plots.turning_moment)
+bending_diagram = _public(bending.bending_diagram)
+piston_forces = _public(pressure.piston_forces)
+turning_moment = _public(pressure.turning_moment)

@@ -1,4 +1,6 @@
-"""Work done meanwhile by a second process, or else in place when its result is wanted.
+"""The one door to a second process: `meanwhile` begins a call there, within `second_process()`.
+
+Anywhere else, the call is made in place when its result is wanted.
 
 Calls and results are pickled through the process's standard input and output. It shows nothing, not
 even at Ctrl-C, and ends when its input closes, as it does when its parent dies. Whatever goes wrong
@@ -16,30 +18,28 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import ContextVar
+from functools import partial
 from typing import IO, TypeVar
 
 T = TypeVar("T")
 _GRACE = 0.5  # seconds for an idle process to tidy up, before a busy one is cut short
 
 
-class InPlace:
-    def begin(self, call: Callable[[], T]) -> Callable[[], T]:
-        """Gives what to call for the result."""
-        return call
-
-
-class _InProcess(InPlace):
+class _Process:
     def __init__(self, calls: IO[bytes], results: IO[bytes]) -> None:
         self._calls, self._results = calls, results
-        self._sent = 0
+        self._sent: list[object] = []
         self._received: list[bytes] = []
 
-    def begin(self, call: Callable[[], T]) -> Callable[[], T]:
-        try:
-            _send(pickle.dumps(call), self._calls)
-        except Exception:
-            return call
-        number, self._sent = self._sent, self._sent + 1
+    def begin(self, call: "partial[T]") -> Callable[[], T]:
+        if (key := (call.func, call.args)) not in self._sent:
+            try:
+                _send(pickle.dumps(call), self._calls)
+            except Exception:
+                return call
+            self._sent.append(key)
+        number = self._sent.index(key)
 
         def result() -> T:
             with contextlib.suppress(Exception):
@@ -52,19 +52,30 @@ class _InProcess(InPlace):
         return result
 
 
+_running: ContextVar[_Process | None] = ContextVar("second process", default=None)
+
+
+def meanwhile(function: Callable[..., T], *arguments: object) -> Callable[[], T]:
+    """Gives what to call for the result. A call that was begun before is not begun again."""
+    call, process = partial(function, *arguments), _running.get()
+    return process.begin(call) if process else call
+
+
 @contextlib.contextmanager
-def second_process(wanted: bool = True) -> Iterator[InPlace]:
-    """Somewhere to `begin` calls. It is this process, if no other is wanted or to be had."""
+def second_process(wanted: bool = True) -> Iterator[None]:
+    """Keep one for the calls within, if it is wanted and there is a core for it."""
     process = _started() if wanted and cores() > 1 else None
     if not (process and process.stdin and process.stdout):
-        yield InPlace()
+        yield
         return
+    token = _running.set(_Process(process.stdin, process.stdout))
     try:
-        yield _InProcess(process.stdin, process.stdout)
+        yield
     except BaseException:
         process.kill()
         raise
     finally:
+        _running.reset(token)
         for pipe in (process.stdin, process.stdout):
             with contextlib.suppress(OSError):
                 pipe.close()
@@ -84,7 +95,7 @@ def _started() -> "subprocess.Popen[bytes] | None":
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            pipesize=1 << 20,  # a busy process is slow to take a mesh in small pieces
+            pipesize=1 << 20,  # so that calls can be sent before it is ready to read them
             env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
         )
     except OSError:

@@ -5,11 +5,12 @@ import math
 from cq_balance.geometry.outlines import lobes
 from cq_balance.geometry.outlines.roots import root
 from cq_balance.geometry.parts.refusals import CrankRefusal, no_fit
+from cq_balance.solver.shaft.fatigue import LEAST_FACTOR
 from cq_balance.solver.unbalance import Unbalance
 
 from .bare import BareCrank, skirt_limit
 from .lobe_shares import demand, easiest, utilisation
-from .strength import LEAST_FACTOR, strength_of
+from .strength import strength_of
 from .webs import size_web
 
 _ROOMY = 0.8  # a utilisation below which it is not room that the lobes lack

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from cq_balance.geometry.parts.refusals import CrankRefusal
+from cq_balance.solver.shaft.fatigue import LEAST_FACTOR
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .bare import BareCrank, CrankSpec, bare_crank
@@ -21,7 +22,7 @@ from .lobe_shares import (
     utilisation,
 )
 from .shortfall import too_little_room, too_weak
-from .strength import LEAST_FACTOR, strength_of
+from .strength import strength_of
 from .webs import SizedWeb, size_web, with_suiting_reliefs
 
 # Of a web's capacity: a smaller lobe is left off if the others can do without.
@@ -48,6 +49,10 @@ class SizedCrank:
     bays: dict[int, float]
     crowded: bool
     aim: str
+
+    @property
+    def is_as_solved(self) -> bool:
+        return self.unbalance == self.crank.spec.unbalance
 
 
 def size_crank(spec: CrankSpec) -> SizedCrank:

@@ -9,14 +9,13 @@ from cq_balance.geometry.outlines.plate import BarePlate
 from cq_balance.solver.quantities.materials import is_steel, typical_strength
 from cq_balance.solver.shaft import beam, fatigue
 from cq_balance.solver.shaft.bearings import Duty
-from cq_balance.solver.shaft.fatigue import WebSection
+from cq_balance.solver.shaft.fatigue import LEAST_FACTOR, WebSection
 from cq_balance.solver.unbalance import Reals
 
 from .bare import BareCrank
 from .details import press_fit
 from .layout.journals import Journal, Web
 
-LEAST_FACTOR = 1.15
 SQUARE_CORNERS = (
     "Its collars are drawn with square feet. Blend them to the fillets' radius before cutting "
     "metal: the estimate of its strength takes them to be so."

@@ -101,10 +101,6 @@ class CrankStudy:
         tried = [CrankStudy(each, self) for each in sized if each]
         return {aim: _best(aim, self, tried) for aim in AIMS}
 
-    def keep_aims(self, aims: dict[str, "CrankStudy"]) -> None:
-        """Those that a copy of this study has found, so that they are not sized again."""
-        vars(self).setdefault("aims", aims)
-
 
 def studied(usual: SizedCrank, aim: str) -> CrankStudy:
     """A crank of the same proportions, with its lobes placed for an aim if that betters it."""

@@ -15,7 +15,6 @@ from cq_balance.geometry.parts.part import (
     Requirement,
     Role,
 )
-from cq_balance.solver.balance.records import vector_record
 from cq_balance.solver.balance.rotor import Quality
 from cq_balance.solver.correction.drilling import Hole
 from cq_balance.solver.correction.lathe import TurnedLobe, is_too_light, share_cut, taken
@@ -28,6 +27,7 @@ from cq_balance.solver.correction.method import (
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.table import read_table
+from cq_balance.solver.records import vector_record, without_noise
 from cq_balance.solver.unbalance import Unbalance, beyond, from_planes, total
 
 from .cutting import EXACT, drill
@@ -98,7 +98,7 @@ class CorrectionPlan:
     def to_dict(self) -> dict[str, Any]:
         """The `correction` in the JSON of `cq-balance inspect`."""
         planes = self.inspection.planes
-        return {
+        record = {
             "complete": self.complete,
             "turned": [_turned_record(lobe) for lobe in self.turned],
             "diameter_tolerance": self.tolerance,
@@ -111,6 +111,7 @@ class CorrectionPlan:
             ],
             "couple_left": vector_record(self.couple_left, "mrz"),
         }
+        return without_noise(record)
 
     def part(self) -> Part:
         """The solids as cut, with what they must weigh."""

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any, Self
 
 from cq_balance.geometry.kernel.weigh import MassProperties
-from cq_balance.solver.balance.records import quality_record, unbalance_record, vector_record
 from cq_balance.solver.balance.rotor import Quality, quality_of
 from cq_balance.solver.correction.readings import Readings
 from cq_balance.solver.correction.trial_runs import TrialBalance
 from cq_balance.solver.model.machine import Rotor
 from cq_balance.solver.quantities.fields import FORMAT
+from cq_balance.solver.records import unbalance_record, vector_record, without_noise
 from cq_balance.solver.unbalance import Unbalance
 
 from .survey.frame import Triple
@@ -122,9 +122,7 @@ class Measurement:
                 for b in self.bodies
             ]
         if self.placing:
-            frame = self.placing.frame
-            record["axis"] = {"point": list(frame.origin), "direction": list(frame.way)}
-            record["zero_direction"] = list(frame.zero)
+            record |= self.placing.frame.record()
         record["planes"] = [
             {"z": p.z}
             | {key: vector_record(getattr(p, key)) for key in ("measured", "target", "excess")}
@@ -133,4 +131,5 @@ class Measurement:
         if self.trial:
             record["trial"] = self.trial.to_dict()
         record |= {"target": unbalance_record(self.target), "factor": self.factor}
-        return record | {"quality": quality_record(self.quality), "warnings": list(self.warnings)}
+        record["quality"] = self.quality.record() if self.quality else None
+        return without_noise(record | {"warnings": self.warnings})

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cq_balance.solver.balance.records import Record, unbalance_record
 from cq_balance.solver.quantities.materials import PER_MM3
+from cq_balance.solver.records import Record, unbalance_record
 from cq_balance.solver.unbalance import Reals, Unbalance, total
 
 from .raster import normals

@@ -10,7 +10,7 @@ from cq_balance.geometry.crank.lobe_shares import demand
 from cq_balance.geometry.motion.running_gear import pistons_without_crank
 from cq_balance.geometry.parts.refusals import CrankRefusal
 from cq_balance.geometry.weights.plates import natural_size
-from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.balance.balanced import BalancedMachine
 from cq_balance.solver.model.crank_table import Crankshaft
 from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.quantities.materials import STEEL
@@ -73,7 +73,7 @@ def _table(attempt: Attempt) -> Crankshaft:
     return attempt.solution.machine.crankshaft
 
 
-def _external_weights(solution: Solution, crank: BareCrank) -> Iterator[Adjustment]:
+def _external_weights(solution: BalancedMachine, crank: BareCrank) -> Iterator[Adjustment]:
     """Larger weights on the damper and flywheel, or new ones. At most they do the lobes' work."""
     balancers = enumerate(solution.machine.balancers, 1)
     tables = {n: table for n, table in balancers if isinstance(table, Counterweight)}
@@ -156,7 +156,7 @@ def _webs(lists: Sequence[Sequence[float]], remark: str) -> Adjustment:
     return Adjustment("web_thickness", [Change(value, remark) for value in values])
 
 
-def _factor(solution: Solution) -> Iterator[Adjustment]:
+def _factor(solution: BalancedMachine) -> Iterator[Adjustment]:
     own = {weight.balancer for weight in solution.crank_weights}
     if solution.factor and len(own) == 1:
         key, remark = f"balancer.{own.pop()}.factor", f"now {solution.factor:.3g}"
@@ -206,7 +206,7 @@ def _journals(table: Crankshaft, times: float) -> Iterator[Adjustment]:
     yield _size("main_diameter", table.main_diameter, times)
 
 
-def _of_engine(solution: Solution) -> Iterator[Adjustment]:
+def _of_engine(solution: BalancedMachine) -> Iterator[Adjustment]:
     engine, cylinders = solution.machine.engine, solution.cylinders
     pistons = pistons_without_crank(cylinders, ())
     if any(piston.skirt > piston.boss_depth for piston in pistons):
@@ -219,12 +219,12 @@ def _of_engine(solution: Solution) -> Iterator[Adjustment]:
         yield _size("pitch", engine.pitch, 4, "engine")
 
 
-def _pistons(solution: Solution) -> float:
+def _pistons(solution: BalancedMachine) -> float:
     tables = filter(None, (solution.machine.engine, *solution.machine.cylinders))
     return max(table.piston_mass or 0 for table in tables)
 
 
-def _of_cylinders(solution: Solution, key: str, now: float, times: float) -> Adjustment:
+def _of_cylinders(solution: BalancedMachine, key: str, now: float, times: float) -> Adjustment:
     """A bound on a key, put on `[engine]` and on each `[[cylinder]]` that gives more of its own.
 
     A shorter skirt takes the pin bosses up with it.

@@ -11,7 +11,7 @@ from cq_balance.geometry.build import BuiltParts, build_parts
 from cq_balance.geometry.kernel.exchange import kernel_guard
 from cq_balance.geometry.parts.refusals import CrankRefusal
 from cq_balance.geometry.plan import plan_build
-from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.balance.balanced import BalancedMachine
 from cq_balance.solver.errors import BalanceError, DesignError, KernelError
 
 from .adjustments import Adjustment, adjustments
@@ -199,7 +199,7 @@ def _with_outcome(change: Change, built: BuiltParts) -> Change:
     return replace(change, remark=f"{slugs} {crank.dimensions['slug_diameter']:g} mm across")
 
 
-def with_remedies(refusal: CrankRefusal, solution: Solution) -> DesignError:
+def with_remedies(refusal: CrankRefusal, solution: BalancedMachine) -> DesignError:
     """The same diagnosis on one line, with advice that has been tried."""
     document = solution.machine.document()
     search = _RemedySearch.of(document, max(c.throw for c in solution.cylinders), refusal)

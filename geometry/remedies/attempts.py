@@ -19,7 +19,7 @@ from cq_balance.geometry.parts.clearance import with_clearances
 from cq_balance.geometry.parts.part import Part, Requirement
 from cq_balance.geometry.parts.refusals import CrankRefusal
 from cq_balance.geometry.plan import plan_build
-from cq_balance.solver.balance.solution import Solution, solve
+from cq_balance.solver.balance.balanced import BalancedMachine, balance_machine
 from cq_balance.solver.errors import BalanceError
 from cq_balance.solver.model.machine import Machine, changed
 from cq_balance.solver.quantities.table import read_table
@@ -88,7 +88,7 @@ class Attempt:
 
     overload: float
     obstacle: CrankRefusal | None = None
-    solution: Solution | None = None
+    solution: BalancedMachine | None = None
     crank: BareCrank | None = None
 
     def is_past(self, other: "Attempt") -> bool:
@@ -101,7 +101,7 @@ def attempted(document: Document, swung: bool) -> Attempt:
     """With `swung`, the journals and the flange must clear the pistons too, which takes longer."""
     solution = crank = None
     try:
-        solution = solve(read_table(Machine, document))
+        solution = balance_machine(read_table(Machine, document))
         spec = plan_build(solution).crank
         assert spec
         load, crank = overload(spec)

@@ -43,11 +43,12 @@ from cq_balance.output.ownership import (
     require_free,
 )
 from cq_balance.output.scratch import PATIENCE, Lock
+from cq_balance.reports.topic import Columns
 from cq_balance.solver.errors import InputError, quoted
 from cq_balance.solver.quantities.fields import FORMAT
 
 from . import versions
-from .worker import Figures, Job, Outcome
+from .worker import Job, Outcome
 
 HIDDEN = ".cq-balance"
 EARLIER = Path(HIDDEN, "earlier")
@@ -115,7 +116,7 @@ class BatchFolder:
     def _work(self, name: str) -> Path:
         return self.folder / HIDDEN / "work" / name
 
-    def finished(self, job: Job) -> Figures | None:
+    def finished(self, job: Job) -> Columns | None:
         """A row's figures, if its folder already holds all that the job would write.
 
         Raises InputError if it would, but for a change of the user's.

@@ -16,7 +16,7 @@ from . import versions
 from .worker import Job, Outcome, start_worker
 
 Work = Callable[[Job], Outcome]
-Results = Generator[tuple[Job, Outcome], None, None]
+Outcomes = Generator[tuple[Job, Outcome], None, None]
 Task = TypeVar("Task")
 Done = TypeVar("Done")
 _SOLVES_AT_ONCE = 25  # sending one by itself takes a third as long as solving it
@@ -66,7 +66,7 @@ def _each(work: Work, jobs: Sequence[Job]) -> list[Outcome]:
     return [work(job) for job in jobs]
 
 
-def run_locally(jobs: Sequence[Job], count: int, time_limit: float, work: Work) -> Results:
+def run_locally(jobs: Sequence[Job], count: int, time_limit: float, work: Work) -> Outcomes:
     """A crash or a hang ends one process, and the pool starts another."""
     builds = not jobs[0].solve_only
     pool, size = _pool(count, builds), 1 if builds else _SOLVES_AT_ONCE
@@ -107,7 +107,7 @@ def _guarded(job: Job, time_limit: float, work: Work, version: str) -> Outcome:
     return _result(_own.pool.schedule(work, [job], timeout=time_limit), time_limit)
 
 
-def run_on_cluster(jobs: Iterable[Job], address: str, time_limit: float, work: Work) -> Results:
+def run_on_cluster(jobs: Iterable[Job], address: str, time_limit: float, work: Work) -> Outcomes:
     """Dask gives the rows of a lost worker to the others. One of another version stops the run."""
     try:
         import distributed

@@ -13,7 +13,7 @@ from typing import Any
 
 from cq_balance.files.named import FILE_KEYS, FileReader, file_reader, with_files
 from cq_balance.files.spreadsheets.cells import MAX_ROWS
-from cq_balance.second_process import second_process
+from cq_balance.second_process import meanwhile, second_process
 from cq_balance.solver.errors import InputError, mistake, nearest, one_line, quoted
 from cq_balance.solver.model.machine import Machine, changed
 from cq_balance.solver.model.part_tables import Counterweight
@@ -183,8 +183,8 @@ def sweep_rows(base: Mapping[str, Any], sweeps: Sequence[str], home: Path = Path
     if len(combinations) > MAX_ROWS:
         raise InputError(f"--sweep: more than the limit of {MAX_ROWS} rows")
     read, half = partial(_swept, base, columns, family, home), len(combinations) // 2
-    with second_process(len(combinations) > _READ_ALONE) as aside:
-        later = aside.begin(partial(read, combinations[half:]))
+    with second_process(len(combinations) > _READ_ALONE):
+        later = meanwhile(read, combinations[half:])
         return read(combinations[:half]) + later()
 
 

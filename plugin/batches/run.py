@@ -137,7 +137,7 @@ def run_rows(
     return list(results.values())
 
 
-def _results(jobs: Sequence[Job], options: BatchOptions, work: pools.Work) -> pools.Results:
+def _results(jobs: Sequence[Job], options: BatchOptions, work: pools.Work) -> pools.Outcomes:
     if jobs and options.scheduler:
         yield from pools.run_on_cluster(jobs, options.scheduler, options.time_limit, work)
     elif not jobs or (options.solve_only and (len(jobs) < _MANY or (options.jobs or 1) == 1)):

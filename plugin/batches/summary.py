@@ -10,9 +10,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING
 
+from cq_balance.reports.topic import Columns
 from cq_balance.solver.quantities.units import split_quantity
-
-from .worker import Figures
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,6 +28,8 @@ _LOADS = {
     "bending": "Bending, spinning free, N·m",
     "strength_factor": "Fatigue factor, estimated",
 }
+# Where the figures stand whose names start so. The others keep their order, at 0.
+_PLACES = {"weight.": -1, "main.": 1, "measured_error": 2, "part.": 3, "warnings": 4}
 _ACROSS = 3
 _MOST_LINES = 8
 
@@ -44,7 +45,7 @@ class RowResult:
     status: str
     folder: str
     error: str = ""
-    figures: Figures = field(default_factory=dict)
+    figures: Columns = field(default_factory=dict)
     inputs: Mapping[str, object] = field(default_factory=dict)
     reused: bool = False
 
@@ -62,7 +63,7 @@ def summary_csv(results: Sequence[RowResult]) -> bytes:
     inputs = list(dict.fromkeys(key for result in results for key in result.inputs))
     figures = list(dict.fromkeys(key for result in results for key in result.figures))
     figures.sort(
-        key=lambda key: (key == "warnings", key.startswith("part."), not key.startswith("weight."))
+        key=lambda key: next((at for start, at in _PLACES.items() if key.startswith(start)), 0)
     )
     text = io.StringIO()
     writer = csv.writer(text)
@@ -80,12 +81,12 @@ def summary_csv(results: Sequence[RowResult]) -> bytes:
 
 
 def sweep_png(results: Sequence[RowResult]) -> bytes:
-    from cq_balance.reports.plot_style import Chart, default_settings
+    from cq_balance.reports.charts import default_settings, new_figure, png
 
     with default_settings():
-        figure = Chart(layout="constrained")
+        figure = new_figure(layout="constrained")
         _draw(figure, results)
-        return figure.png()
+        return png(figure)
 
 
 def _draw(figure: "Figure", results: Sequence[RowResult]) -> None:

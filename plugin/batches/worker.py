@@ -6,18 +6,17 @@ import multiprocessing
 import os
 import threading
 from dataclasses import dataclass, field
-from typing import Any
 
 from cq_balance.loading import load_cad
 from cq_balance.output.folder import json_text
 from cq_balance.output.scratch import temporary
+from cq_balance.reports.results import columns_from
+from cq_balance.reports.topic import Columns
+from cq_balance.solution import solve
 from cq_balance.solver.balance.as_built import unbuilt_warnings
-from cq_balance.solver.balance.solution import solve
 from cq_balance.solver.errors import BalanceError
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.quantities.table import read_table, with_warnings
-
-Figures = dict[str, float | str | None]
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ class Outcome:
     """A row's files and its figures for the summary, or its `problem`."""
 
     files: dict[str, bytes] = field(default_factory=dict)
-    figures: Figures = field(default_factory=dict)
+    figures: Columns = field(default_factory=dict)
     problem: str = ""
 
 
@@ -61,9 +60,8 @@ def run_job(job: Job) -> Outcome:
         solution = solve(unpacked(job.document))
         if job.solve_only:
             record = solution.to_dict()
-            figures = _figures(
-                record | {"warnings": [*solution.warnings, *unbuilt_warnings(solution)]}
-            )
+            warnings = [*record["warnings"], *unbuilt_warnings(solution)]
+            figures = columns_from(record | {"warnings": warnings})
             return Outcome({"solution.json": json_text(record).encode()}, figures)
         from cq_balance.design import build
 
@@ -73,47 +71,11 @@ def run_job(job: Job) -> Outcome:
                 folder, report=job.report, units=job.units, drawings=job.drawings
             )
             files = {name: (folder / name).read_bytes() for name in record["files"]}
-        return Outcome(files, _figures(record))
+        return Outcome(files, columns_from(record))
     except BalanceError as error:
         return Outcome(problem="; ".join(error.args))
     except Exception as error:  # whatever it is, it must cost only this row
         return Outcome(problem=f"{type(error).__name__}: {error}")
-
-
-def _figures(record: dict[str, Any]) -> Figures:
-    """The residual loads are those with the crank as built, where that differs."""
-    left = record.get("as_built") or record | {"peaks": record["peaks"]["residual"]}
-    figures: Figures = {f"found.{k}": value for k, value in record.get("unknowns", [{}])[0].items()}
-    figures |= {f"residual_{load}": peak for load, peak in left["peaks"].items()}
-    for order in "12":
-        for load in ("force", "couple"):
-            figures[f"residual_{load}_{order}"] = left["residual"][order][load]["peak"]
-    figures |= _load_figures(record)
-    parts = record.get("parts", [])
-    figures["measured_error"] = max((part["measured"]["error"] for part in parts), default=None)
-    figures["warnings"] = "; ".join(record["warnings"])
-    for weight in record["weights"]:
-        figures |= {
-            f"weight.{weight['name']}.{key}": weight[key] for key in ("mr", "angle", "mass")
-        }
-    return figures | {f"part.{part['name']}.mass": part["measured"]["mass"] for part in parts}
-
-
-def _load_figures(record: dict[str, Any]) -> Figures:
-    figures: Figures = {"bending": record["bending"]["peak"]}
-    if gas := record.get("pressure"):
-        keys = ("mean_torque", "power", "energy_swing", "flywheel_inertia")
-        figures |= {key: gas[key] for key in keys}
-    if strength := record.get("strength"):
-        for name in ("bearing", "crankpin"):
-            for key in ("peak", "mean", "pressure"):
-                figures[f"{name}_{key}"] = max(each[key] for each in record[f"{name}s"])
-        figures |= {"strength_factor": strength["factor"], "strength_place": strength["place"]}
-        figures["strength_in_range"] = "yes" if strength["in_range"] else "no"
-        figures["strength_loads"] = strength["loads"]
-        for n, main in enumerate(record["bearings"], 1):
-            figures |= {f"main.{n}.{key}": main[key] for key in ("peak", "mean")}
-    return figures
 
 
 def start_worker(builds: bool) -> None:

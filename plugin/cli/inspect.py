@@ -87,7 +87,9 @@ def inspect(
 ) -> None:
     """Weigh a part that exists, and say how to correct it."""
     from cq_balance.existing import inspecting, inspection
-    from cq_balance.reports import inspection_tables
+    from cq_balance.reports.correction_tables import instruction
+    from cq_balance.reports.inspection_tables import findings
+    from cq_balance.reports.topics.parts import checks
 
     shown = units_named(units)
     if drawings and not output:
@@ -127,16 +129,14 @@ def inspect(
     by = correct or ("weights" if positions else "slugs" if slug else "holes")
     fix = inspection.correct(found, given | {"by": by}) if correct or given or output else None
     final = fix.inspection if fix else found  # the correction may have chosen other planes
-    record, tables = final.to_dict(), list(inspection_tables.findings(final, shown))
+    record, tables = final.to_dict(), list(findings(final, shown))
     if fix:
         record["correction"] = fix.to_dict()
-        tables += inspection_tables.instruction(fix, shown)
+        tables += instruction(fix, shown)
     if fix and output and fix.complete:
-        from cq_balance.reports.design_tables import checks
-
-        record, proofs = inspection.export(fix, output, drawings, shown)
+        record, proofs = inspection.export_correction(fix, output, drawings, shown)
         warn(f"{output}: {text}" for text in record["warnings"][len(found.warnings) :])
-        tables += [checks([(p.part, [("STEP", p.step), ("STL", p.stl)])], shown) for p in proofs]
+        tables += [checks([p.part], [p], shown) for p in proofs]
     if as_json:
         print(json_text(record), end="")
     else:

@@ -1,12 +1,9 @@
 """The commands that start from a machine file: new, solve, build, compare and search."""
 
 import sys
-from contextlib import nullcontext
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-import numpy as np
 import typer
 
 from cq_balance.files.template import machine_text
@@ -14,12 +11,15 @@ from cq_balance.files.toml import load
 from cq_balance.loading import load_cad
 from cq_balance.output.disk import require_folder
 from cq_balance.output.folder import json_text, write_file
-from cq_balance.reports import load_tables, machine_tables, solution_tables
 from cq_balance.reports.comparison import comparison
-from cq_balance.reports.display import TextTable, print_tables, units_named
-from cq_balance.solver.balance import solution as solver
+from cq_balance.reports.display import TextTable, Units, print_tables, units_named
+from cq_balance.reports.results import answer_of, begin_sections, record_of, tables_of
+from cq_balance.reports.topic import Results
+from cq_balance.reports.topics.parts import weighing_summary
+from cq_balance.second_process import second_process
+from cq_balance.solution import Solution
+from cq_balance.solution import solve as solve_machine
 from cq_balance.solver.balance.as_built import unbuilt_warnings
-from cq_balance.solver.balance.records import instant_record
 from cq_balance.solver.engine.layouts import LAYOUTS
 from cq_balance.solver.errors import BalanceError, DesignError, InputError
 from cq_balance.solver.model.machine import Machine
@@ -73,42 +73,23 @@ def solve(
 
         if kept := save(solution, report, shown):
             warn([f"{report} was an earlier release's, and may hold changes; a copy is in {kept}"])
+    results = Results(solution, at)
     if as_json:
         warn(f"{file}: {text}" for text in unbuilt_warnings(solution))  # the table has it as a note
-        record = solution.to_dict()
-        if at is not None:
-            motions = (solution.piston_motion(at, c.number) for c in solution.cylinders)
-            pistons = zip(motions, solution.cycle.forces_at(np.asarray(at)), strict=True)
-            record["instant"] = instant_record(at, solution.unbalanced, solution.residual, pistons)
-        print(json_text(record), end="")
-        return
-    from cq_balance.reports.answer import answer
-
-    tables = [
-        _title(solution),
-        *answer(solution, shown).tables(),
-        solution_tables.weights(solution, shown),
-        solution_tables.loads(solution, shown),
-        solution_tables.state(solution),
-        *load_tables.solved_bending(solution, shown),
-        *load_tables.output(solution, shown),
-        *machine_tables.details(solution, shown),
-    ]
-    if at is not None:
-        tables += solution_tables.instant(solution, at, shown)
-        tables += load_tables.instant(solution, at, shown)
-    print_tables(tables, sys.stdout)
+        print(json_text(record_of(results)), end="")
+    else:
+        print_tables([*_answer(results, shown), *tables_of(results, shown)], sys.stdout)
 
 
-def _solved(machine: Machine, file: Path) -> solver.Solution:
+def _solved(machine: Machine, file: Path) -> Solution:
     try:
-        return solver.solve(machine)
+        return solve_machine(machine)
     except InputError as error:  # its unknowns cannot be found
         raise error.within(file) from None
 
 
-def _title(solution: solver.Solution) -> TextTable:
-    return TextTable(solution.machine.name, [], [])
+def _answer(results: Results, units: Units) -> list[TextTable]:
+    return [TextTable(results.solution.machine.name, [], []), *answer_of(results, units).tables()]
 
 
 def build(
@@ -121,41 +102,37 @@ def build(
     ] = "0",
     report: Report = True,
     drawings: Drawings = False,
+    verbose: Annotated[
+        bool,
+        typer.Option("--verbose", "-v", help="Also print the loads, lobes, bearings and checks."),
+    ] = False,
 ) -> None:
     """Solve, draw the parts, export them, and weigh the files."""
-    shown, at, solution = (
-        units_named(units),
-        read_angle("--angle", angle),
-        _solved(load(file), file),
-    )
+    shown, at = units_named(units), read_angle("--angle", angle)
+    solution = _solved(load(file), file)
     require_folder(output)
     shown = shown.keeping(solution.machine)
     warn(f"{file}: {shown.prose(text)}" for text in solution.warnings)
-    from cq_balance.reports.plotter import Plotter
-    from cq_balance.second_process import second_process
-
-    has_crank = solution.machine.crankshaft is not None
-    with second_process((report or has_crank) and "cadquery" not in sys.modules) as aside:
-        from cq_balance.geometry.plan import sized_crank
-
-        sized = aside.begin(partial(sized_crank, solution))
-        plotter = Plotter(solution, shown, has_crank, aside) if report else None
+    with second_process(report and "cadquery" not in sys.modules):
+        begin_sections(Results(solution), shown)  # they are drawn while CadQuery loads
         load_cad()
         from cq_balance import design
 
         try:
-            built = design.build_with(solution, sized)
+            built = design.build(solution)
         except (InputError, DesignError) as error:
             raise type(error)(*map(shown.prose, error.args)).within(file) from None
         warn(f"{file}: {shown.prose(text)}" for text in built.warnings[len(solution.warnings) :])
-        with nullcontext() if report or as_json else design.comparing_aims(built, aside):
-            manifest, proofs = design.export(built, output, at, plotter, shown, drawings)
+        manifest, results = design.export_design(built, output, at, shown, report, drawings)
     warn(f"{output}: {text}" for text in manifest["warnings"][len(built.warnings) :])
     if as_json:
         print(json_text(manifest), end="")
         return
-    tables = [_title(solution), *design.tables(built, proofs, shown)]
-    print_tables(tables, sys.stdout)
+    print_tables(
+        _answer(results, shown) + (tables_of(results, shown) if verbose else []), sys.stdout
+    )
+    if results.proofs:
+        print(weighing_summary(results.proofs), flush=True)
     start = f"; start with {output / 'report.html'}" if report else ""
     print(f"Wrote {len(manifest['files'])} files to {output}{start}", file=sys.stderr)
 
@@ -207,7 +184,7 @@ def search(
     units: UnitsName = "metric",
 ) -> None:
     """Rank the cranks that fire the file's cylinders evenly."""
-    from cq_balance.reports.search_tables import ranking_tables
+    from cq_balance.reports.comparison import ranking_tables
     from cq_balance.solver.quantities.table import read_table
     from cq_balance.solver.search.ranking import SearchOptions, rank_cranks
 

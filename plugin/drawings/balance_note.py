@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import islice
 
 from cq_balance.geometry.parts.features import Features, Round, Slab, on_rim, on_thickness
 from cq_balance.geometry.parts.part import Part
-from cq_balance.reports import machine_tables
 from cq_balance.reports.display import TextTable, Units, number
-from cq_balance.solver.balance.rotor import permissible_unbalance
-from cq_balance.solver.balance.solution import Solution
+from cq_balance.reports.topics.bobweights import card_tables
+from cq_balance.solver.balance.balanced import BalancedMachine
+from cq_balance.solver.balance.bobweight import bobweight_cards
+from cq_balance.solver.balance.rotor import permissible_unbalance, rotor_states
 from cq_balance.solver.quantities.materials import MATERIALS, PER_MM3
 from cq_balance.solver.quantities.units import INCH
 from cq_balance.solver.unbalance import Unbalance, beyond, polar, total
@@ -20,7 +20,7 @@ _USUAL_GRADES = (2.5, 6.3, 16, 40)
 
 
 def balance_tables(
-    part: Part, features: Features, length: float, solution: Solution | None, datums: Datums
+    part: Part, features: Features, length: float, solution: BalancedMachine | None, datums: Datums
 ) -> Iterator[TextTable]:
     """`length` is the part's, along its axis."""
     planes = [] if part.required.any_couple else _planes(features, datums.front, length)
@@ -51,12 +51,12 @@ def _planes(features: Features, front: float, length: float) -> list[tuple[str, 
     return [("the front face", front), ("the rear face", front + length)]
 
 
-def _clamped_on(solution: Solution) -> Unbalance | None:
+def _clamped_on(solution: BalancedMachine) -> Unbalance | None:
     """The unbalance of the cards' bobweights, each in the middle of its rods."""
     cylinders = {cylinder.number: cylinder for cylinder in solution.cylinders}
     weights = [
         Unbalance.at(card.mass / len(rods) * cylinders[n].crankpin, cylinders[n].z)
-        for card in solution.bobweights
+        for card in bobweight_cards(solution)
         for rods in card.cylinders
         for n in rods
     ]
@@ -109,14 +109,16 @@ def _keys(features: Features, units: Units) -> Iterator[str]:
         yield f"Leave keyseat {n} empty. A steel half key would add about {adds} on that side."
 
 
-def _bobweights(solution: Solution, units: Units) -> Iterator[TextTable]:
-    if cards := len(solution.bobweights):
-        yield from islice(machine_tables.bobweights(solution, units), cards)
+def _bobweights(solution: BalancedMachine, units: Units) -> Iterator[TextTable]:
+    if bobweight_cards(solution):
+        yield from card_tables(solution, units)
     else:
         yield TextTable("Bobweight", [], [], ["None applies: balance the crank bare."])
 
 
-def _permitted(part: Part, solution: Solution, planes: int, datums: Datums) -> Iterator[TextTable]:
+def _permitted(
+    part: Part, solution: BalancedMachine, planes: int, datums: Datums
+) -> Iterator[TextTable]:
     """What turns with the main shaft shares the rotor's allowance, if that has a mass."""
     units, rotor, speed = (
         datums.units,
@@ -130,7 +132,8 @@ def _permitted(part: Part, solution: Solution, planes: int, datums: Datums) -> I
         return
     mass = rotor.mass if rotor and rotor.mass and with_rotor else part.check.measured.mass
     shares = {"In each, plane": 0.5} if planes > 1 else {}
-    quality = solution.rotor[1].quality if with_rotor and solution.rotor else None
+    states = rotor_states(solution) if with_rotor else None
+    quality = states[1].quality if states else None
     if quality and quality.at_bearings:
         shares = {f"Bearing at, {datums.station(p.z)}": p.share for p in quality.planes}
     allowed = permissible_unbalance(1, mass, speed)

@@ -9,9 +9,9 @@ from cq_balance.geometry.existing.correction_plan import CorrectionPlan
 from cq_balance.geometry.kernel.raster import cast
 from cq_balance.geometry.outlines.outline import Edge
 from cq_balance.geometry.parts.features import Bore
-from cq_balance.reports import inspection_tables
+from cq_balance.reports.correction_tables import diameter_places, instruction
 from cq_balance.reports.display import TextTable, Units
-from cq_balance.reports.turning_table import diameter_places
+from cq_balance.reports.inspection_tables import findings
 from cq_balance.solver.unbalance import Reals, polar
 
 from .datums import title_of
@@ -64,8 +64,8 @@ def drilling_sheet(plan: CorrectionPlan, units: Units) -> Drawing:
         _plane(plan, n, mesh, first.scale or 1.0, figures)
         for n in range(mesh is None, count if not plan.turned or any(plan.holes) else 0)
     ]
-    tables = [*map(_numbered, inspection_tables.instruction(plan, units))]
-    whole, *others = inspection_tables.findings(found, units)
+    tables = [*map(_numbered, instruction(plan, units))]
+    whole, *others = findings(found, units)
     others = [each for each in others if each.title != "Bodies" or each.rows[1:]]
     tables += [each for each in (replace(whole, title="Before correction"), *others) if each.rows]
     blocks += [block for table in tables for block in table_blocks(table)]

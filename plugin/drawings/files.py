@@ -7,7 +7,7 @@ from cq_balance.geometry.existing.correction_plan import CorrectionPlan
 from cq_balance.geometry.parts.part import Part
 from cq_balance.output.disk import file_name
 from cq_balance.reports.display import Units
-from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.balance.balanced import BalancedMachine
 
 from .drilling_sheet import drilling_sheet
 from .paper.dxf import dxf_bytes
@@ -16,7 +16,9 @@ from .paper.pdf import pdf_bytes
 from .part_drawing import part_drawing
 
 
-def draw_part(part: Part, solution: Solution | None, units: Units, folder: Path) -> dict[str, str]:
+def draw_part(
+    part: Part, solution: BalancedMachine | None, units: Units, folder: Path
+) -> dict[str, str]:
     """Write a part's drawing, and return the names of its files by their kind."""
     return _write(part_drawing(part, solution, units), part.name, folder)
 

@@ -8,7 +8,7 @@ from cq_balance.geometry.kernel.hidden_lines import Projection
 from cq_balance.geometry.parts.features import Features
 from cq_balance.geometry.parts.part import Part
 from cq_balance.reports.display import TextTable, Units
-from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.balance.balanced import BalancedMachine
 
 from . import shafts
 from .balance_note import balance_tables
@@ -27,7 +27,7 @@ _LEAST, _MOST = 62.0, 170.0  # mm of paper across a part's end
 _JOURNAL = 70.0  # mm of paper that is ample for a journal
 
 
-def part_drawing(part: Part, solution: Solution | None, units: Units) -> Drawing:
+def part_drawing(part: Part, solution: BalancedMachine | None, units: Units) -> Drawing:
     features, solids = part.features, [body.solid for body in part.bodies]
     hidden = not features.rounds and sum(len(solid.Faces()) for solid in solids) <= _SIMPLE
     eyes = [Eye.side(features.zero), Eye.end(features.zero)]

@@ -19,8 +19,8 @@ from cq_balance.geometry.existing.survey.survey import Choices, Survey, survey
 from cq_balance.geometry.kernel.shells import box_of
 from cq_balance.geometry.kernel.weigh import combined
 from cq_balance.output.disk import StrPath
+from cq_balance.solution import Solution, solve
 from cq_balance.solver.balance.as_built import crank_limitation
-from cq_balance.solver.balance.solution import Solution, solve
 from cq_balance.solver.correction.method import factor_now
 from cq_balance.solver.correction.readings import Readings
 from cq_balance.solver.correction.trial_runs import solve_trial

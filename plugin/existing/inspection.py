@@ -8,11 +8,12 @@ from cq_balance.geometry.existing.correction_plan import CorrectionPlan, plan_co
 from cq_balance.geometry.existing.hole_sites import PartSurface
 from cq_balance.geometry.existing.measurement import Measurement
 from cq_balance.output.disk import StrPath
-from cq_balance.output.folder import drafting
+from cq_balance.reports.correction_tables import instruction
 from cq_balance.reports.display import Units, as_text, units_named
-from cq_balance.reports.inspection_tables import findings, instruction
+from cq_balance.reports.inspection_tables import findings
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.fields import Value
+from cq_balance.solver.records import Record
 from cq_balance.solver.unbalance import beyond
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ class Correction(CorrectionPlan):
 
         `drawings` adds a drilling sheet, which is all that is written if no solid was cut.
         """
-        return export(self, folder, drawings, units_named(units))[0]
+        return export_correction(self, folder, drawings, units_named(units))[0]
 
     def table(self, units: str = "metric") -> str:
         """The instruction as text."""
@@ -49,27 +50,6 @@ class Correction(CorrectionPlan):
 
 def correct(found: Measurement, options: Mapping[str, object]) -> Correction:
     return Correction(**vars(plan_correction(found, options)))
-
-
-def export(
-    correction: Correction, folder: StrPath, drawings: bool, units: Units
-) -> tuple[dict[str, Any], list["Proof"]]:
-    """`Correction.export`, which also hands back the proofs for a table."""
-    from cq_balance.geometry.kernel.exchange import kernel_guard
-    from cq_balance.output.manifest import export_parts, part_record
-
-    require_complete(correction)
-    cut = any(body.solid for body in correction.bodies)
-    parts = [correction.part()] if cut or not drawings else []
-    with drafting(folder) as draft, kernel_guard():
-        proofs = export_parts(parts, draft.new)
-        record = correction.inspection.to_dict() | {"correction": correction.to_dict()}
-        record["parts"] = list(map(part_record, proofs))
-        if drawings:
-            from cq_balance.drawings.files import draw_correction
-
-            record["drawing"] = draw_correction(correction, units, draft.new)
-        return draft.publish(record, correction.inspection.sources), proofs
 
 
 def require_complete(correction: Correction) -> None:
@@ -124,3 +104,18 @@ class Inspection(Measurement):
     def table(self, units: str = "metric") -> str:
         """The findings as text."""
         return as_text(findings(self, units_named(units)))
+
+
+def export_correction(
+    correction: Correction, folder: StrPath, drawings: bool, units: Units
+) -> tuple[Record, tuple["Proof", ...]]:
+    """`Correction.export`, which also hands back the proofs for a table."""
+    from cq_balance.export import export
+
+    require_complete(correction)
+    cut = any(body.solid for body in correction.bodies)
+    parts = [correction.part()] if cut or not drawings else []
+    record = correction.inspection.to_dict() | {"correction": correction.to_dict()}
+    return export(
+        folder, parts, record, drawings=units if drawings else None, correction=correction
+    )

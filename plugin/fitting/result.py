@@ -9,19 +9,18 @@ from typing import Any
 
 import cadquery as cq
 
+from cq_balance.export import export
 from cq_balance.geometry.assembly import ARROW, assemble, heavy_sides, part_assembly
 from cq_balance.geometry.existing.hole_sites import PartSurface
 from cq_balance.geometry.existing.survey.frame import ShaftFrame, axis_name
-from cq_balance.geometry.kernel.exchange import kernel_guard, write_step
 from cq_balance.geometry.kernel.weigh import MassProperties
 from cq_balance.geometry.parts.part import SOLID_LIMIT, Body, Part, PartKind
 from cq_balance.geometry.parts.proof import require_within
 from cq_balance.output.disk import StrPath
-from cq_balance.output.folder import drafting
-from cq_balance.output.manifest import ASSEMBLY, export_parts, part_record
 from cq_balance.reports.display import TextTable, Units, as_text, number, percent, units_named
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.quantities.fields import FORMAT
+from cq_balance.solver.records import without_noise
 from cq_balance.solver.unbalance import Unbalance, beyond
 
 from .target import Target
@@ -123,31 +122,23 @@ class Fit:
         """
         part, frame, shown = self._part, self._model.frame, units_named(units)
         require_within(part.name, "its solid", part.check)
-        with drafting(folder) as draft, kernel_guard():
-            (proof,) = export_parts([part], draft.new)
-            entry = part_record(proof)
-            if drawings:
-                from cq_balance.drawings.files import draw_part
-
-                entry["drawing"] = draw_part(part, None, shown, draft.new)
-            record = {
-                "format": FORMAT,
-                "name": part.name,
-                "fit": {
-                    "values": dict(self.values),
-                    "vary": {name: list(pair) for name, pair in self._model.bounds.items()},
-                    "fixed": {name: _plain(value) for name, value in self._model.fixed.items()},
-                    "builds": self.builds,
-                },
-                "axis": {"point": list(frame.origin), "direction": list(frame.way)},
-                "zero_direction": list(frame.zero),
-                "warnings": list(self.warnings),
-                "parts": [entry],
-            }
-            if part.bodies[1:]:
-                write_step(part_assembly(part.name, part), draft.new / f"{ASSEMBLY}.step")
-                record["assembly"] = {"step": f"{ASSEMBLY}.step"}
-            return draft.publish(record)
+        fit = {
+            "values": dict(self.values),  # in full, so that they give the very same shape
+            "vary": {name: list(pair) for name, pair in self._model.bounds.items()},
+            "fixed": {name: _plain(value) for name, value in self._model.fixed.items()},
+            "builds": self.builds,
+        }
+        record = {
+            "format": FORMAT,
+            "name": part.name,
+            "fit": fit,
+            **without_noise(frame.record()),
+            "warnings": list(self.warnings),
+        }
+        whole = part_assembly(part.name, part) if part.bodies[1:] else None
+        return export(folder, [part], record, assembly=whole, drawings=shown if drawings else None)[
+            0
+        ]
 
 
 def _plain(value: object) -> object:

@@ -10,7 +10,7 @@ import numpy as np
 
 from cq_balance.geometry.kernel.weigh import MassProperties
 from cq_balance.geometry.parts.part import Requirement
-from cq_balance.solver.balance.solution import Solution
+from cq_balance.solution import Solution
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.fitting.samples import Aim

@@ -219,3 +219,7 @@ def as_text(tables: Iterable[TextTable]) -> str:
     text = io.StringIO()
     print_tables(tables, text)
     return text.getvalue()
+
+
+def rotation_name(order: int) -> str:
+    return f"{abs(order)}× {'forward' if order > 0 else 'backward'}"

@@ -1,24 +1,18 @@
-"""An inspection and its correction as tables."""
+"""An inspection as tables: what the part has, and the answer to trial runs."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
-from fractions import Fraction
+from collections.abc import Iterator
 
-from cq_balance.geometry.existing.correction_plan import CorrectionPlan
+import numpy as np
+
 from cq_balance.geometry.existing.measurement import Measurement
 from cq_balance.geometry.existing.survey.frame import ShaftFrame, direction_name
 from cq_balance.geometry.existing.survey.survey import Placing
-from cq_balance.solver.correction.drilling import POINT_ANGLE
+from cq_balance.solver.correction.trial_runs import TrialBalance
 from cq_balance.solver.quantities.materials import material_name
-from cq_balance.solver.quantities.units import INCH
 from cq_balance.solver.unbalance import beyond
 
-from .display import TextTable, Units, degrees, direction, number
-from .machine_tables import grade_rows
-from .trial_tables import trial_tables
-from .turning_table import turning
-
-_WAYS = {0: "towards the axis", 1: "along +z", -1: "along −z"}
+from .display import TextTable, Units, direction, number
+from .topics.rotor import grade_rows
 
 
 def findings(found: Measurement, units: Units) -> Iterator[TextTable]:
@@ -81,84 +75,51 @@ def _planes(found: Measurement, units: Units) -> TextTable:
     return TextTable("To correct it", [*header, "or add at"], rows, words=())
 
 
-def instruction(correction: CorrectionPlan, units: Units) -> Iterator[TextTable]:
-    found = correction.inspection
-    tables = [turning(correction, units)] if correction.turned else []
-    if any(correction.holes):
-        tables.append(_holes(correction, units))
-    *first, table = tables or [_weights(correction, units)]
-    yield from first
-    notes = [f"Nothing is turned: {correction.unturned}."] if correction.unturned else []
-    notes += table.notes
-    if not correction.complete:
-        for plane, mr in zip(found.planes, correction.left, strict=True):
-            notes.append(f"Left at z = {_length(plane.z, units)}: {units.vector(mr, 'mr')}.")
-    if abs(correction.couple_left) > 1e-7 * found.scale * max(found.size or [1.0]):
-        notes.append(f"One plane leaves a couple of {units.vector(correction.couple_left, 'mrz')}.")
-    yield replace(table, notes=notes)
+def trial_tables(trial: TrialBalance, units: Units) -> Iterator[TextTable]:
+    rows = [
+        [str(n), units.mass(abs(mass)), direction(mass), "its max_mass" * (n in trial.limited)]
+        for n, mass in enumerate(trial.corrections, 1)
+    ]
+    source = "trial runs" if trial.readings.runs else "influence coefficients"
+    notes = ["Take the trial weights off first."] * bool(trial.readings.runs) + [trial.angles]
+    title = f"From the {source}, at the trial weights' radius"
+    yield TextTable(title, ["Plane", "Add", "at", ""], rows, notes, words=(0, 3))
+    yield _vibration(trial)
+    if lines := list(_influence(trial, units)):
+        title = "For a trim with no trial runs, paste this under the next job's initial"
+        yield TextTable(title, [], [], lines)
 
 
-def _length(value: float | None, units: Units) -> str:
-    """To 0.01 mm or 0.001 in, or to four figures if that is finer."""
-    if value is None:
-        return number(value)
-    shown, decimals = round(value, 6) / units.size("length"), 2 if units.system == "metric" else 3
-    return number(shown, max(4, len(str(int(abs(shown)))) + decimals))
+def _vibration(trial: TrialBalance) -> TextTable:
+    def shown(value: complex, unit: str) -> str:
+        phase = "" if trial.readings.four_run or not value else f" @ {direction(value)}"
+        return f"{number(abs(value), 3)} {unit}".strip() + phase
+
+    columns = {"Before": trial.initial, "Expected after": np.array(trial.predicted)}
+    notes = []
+    if trial.readings.runout:
+        columns["With runout"] = trial.runout + trial.predicted
+        notes.append("Runout is taken off. The last is what the instrument itself should read.")
+    if any(trial.predicted):
+        least = "largest" if trial.readings.method == "minimax" else "sum of squares"
+        notes.append(
+            f"These have the least {least}{' that max_mass allows' * bool(trial.limited)}."
+        )
+    rows = [
+        [str(n + 1), *(shown(column[n], unit) for column in columns.values())]
+        for n, unit in enumerate(trial.units)
+    ]
+    return TextTable("Vibration", ["Sensor", *columns], rows, notes)
 
 
-def _holes(correction: CorrectionPlan, units: Units) -> TextTable:
-    holes = [(n, hole) for n, plan in enumerate(correction.holes, 1) for hole in plan]
-    pointed, rows = holes[0][1].tool.pointed, []
-    for n, hole in holes:
-        site, sizes = hole.site, [hole.tool.diameter, hole.depth]
-        sizes += [max(0.0, hole.depth - hole.tool.point)] if pointed else []
-        where = [str(n), _WAYS[site.way], _length(site.z, units), degrees(site.angle)]
-        lengths = (_length(size, units) for size in (site.radius, *sizes))
-        rows.append([*where, *lengths, units.mass(hole.mass)])
-    if pointed:
-        title, depths = "Holes to drill", ["To the tip", "Full size"]
-        notes = [f"Depths are from where the point of a {POINT_ANGLE:g}° drill first touches."]
-    else:
-        title, depths = "Slugs to fit", ["Length"]
-        notes = ["Each slug is flush in a flat-bottomed hole of its own length."]
-    if units.system == "inch":
-        notes += _metric_sizes(dict.fromkeys(hole.tool.diameter for _, hole in holes))
-    if correction.turned:
-        title = "Then, holes to drill"
-    if not correction.inspection.bodies:
-        notes.append("The part's shape is not known: check that it has metal there.")
-    columns = ((name, "length") for name in ("Radius", "Diameter", *depths))
-    header = units.header("Plane", "Drill", ("z", "length"), "Angle", *columns, "Change")
-    return TextTable(title, header, rows, notes, words=(0, 1))
-
-
-def _metric_sizes(diameters: Iterable[float]) -> Iterator[str]:
-    """The sizes that are chosen are metric, and the nearest inch drill would take more or less."""
-    for diameter in diameters:
-        sixty_fourths = 64 * diameter / INCH
-        if abs(sixty_fourths - round(sixty_fourths)) > 1e-6 and round(diameter, 1) == diameter:
-            near = Fraction(max(1, round(sixty_fourths)), 64)
-            yield (
-                f"Ø{number(diameter / INCH, 4)} is {diameter:g} mm. Another size needs other "
-                f'depths: give it, as in --diameter "{near} in".'
-            )
-
-
-def _weights(correction: CorrectionPlan, units: Units) -> TextTable:
-    rows = []
-    for w in correction.weights:
-        z, radius, bolt = _length(w.z, units), _length(w.radius, units), str(w.position or "–")
-        rows.append([str(w.plane), z, units.mass(w.mass), degrees(w.angle), radius, bolt])
-    if not rows:
-        why = correction.needless or "the part is at its target"
-        advice = "Fit slugs." if correction.too_light else "No hole has room."
-        notes = [f"Nothing to do: {why}." if correction.complete else advice]
-        found = correction.inspection
-        if found.placing and found.placing.crankpins and found.factor is None:
-            notes.append(
-                "This crank's net balance is the same at any factor, so pistons that are all "
-                "lighter or heavier leave it nothing to correct."
-            )
-        return TextTable("Correction", [], [], notes)
-    header = units.header("Plane", ("z", "length"), "Mass", "Angle", ("Radius", "length"))
-    return TextTable("Weights to add", [*header, "Position"], rows)
+def _influence(trial: TrialBalance, units: Units) -> Iterator[str]:
+    """Lines of TOML, short enough that no terminal folds them."""
+    tables = trial.influence_tables(units.size("small mass"))
+    if tables and trial.readings.phases != "same":
+        yield f'phases = "{trial.readings.phases}"'
+    for table in tables:
+        yield from ("[[influence]]", f'mass = "1 {units.name("small mass")}"')
+        for key in ("radius", "z"):
+            if key in table:
+                yield f'{key} = "{units.full(table[key], "length", 7)}"'
+        yield from ("readings = [", *(f'  "{text}",' for text in table["readings"]), "]")

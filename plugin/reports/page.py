@@ -13,12 +13,11 @@ import jinja2
 from cq_balance.output.disk import StrPath
 from cq_balance.output.folder import write_file
 from cq_balance.output.ownership import BLANK_SEAL, sealed
-from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.balance.balanced import BalancedMachine
 
-from .answer import answer
 from .display import Units, units_named
-from .plotter import Plotter
-from .section import Illustrated, Section
+from .results import answer_of, sections_of, warnings_of
+from .topic import Results
 
 # A phone's first screen has room for about this many letters of warnings, less some for each row
 # of things to make.
@@ -26,7 +25,7 @@ _LETTERS, _A_ROW, _A_WARNING = 540, 50, 100
 _FOOTER = b'<footer class="note">Made by cq-balance.'
 
 
-def write_report(solution: Solution, path: StrPath, units: str = "metric") -> None:
+def write_report(solution: BalancedMachine, path: StrPath, units: str = "metric") -> None:
     """Write the report of a solution as one HTML file. This loads no CAD.
 
     Raises InputError if the file exists, unless it is a report that no one has changed.
@@ -34,39 +33,35 @@ def write_report(solution: Solution, path: StrPath, units: str = "metric") -> No
     save(solution, Path(path), units_named(units))
 
 
-def save(solution: Solution, path: Path, units: Units) -> Path | None:
+def save(solution: BalancedMachine, path: Path, units: Units) -> Path | None:
     """`write_report`, which also says where an earlier release's report was kept."""
-    sections = Plotter(solution, units).sections()
-    return write_file(path, page(solution, solution.warnings, units, sections), _FOOTER)
+    return write_file(path, page(Results(solution), units), _FOOTER)
 
 
-def page(
-    solution: Solution,
-    warnings: Sequence[str],
-    units: Units,
-    sections: Sequence[Section],
-    parts: Illustrated | None = None,
-) -> bytes:
-    """The `sections` are a `Plotter`'s, and `parts` is the rest of a build."""
+def page(results: Results, units: Units) -> bytes:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    told = [f"{units.keeping(solution.machine).prose(text).rstrip('.')}." for text in warnings]
-    first = parts.answer if parts else answer(solution, units)
-    told += first.warnings
+    machine, answer, sections = (
+        results.solution.machine,
+        answer_of(results, units),
+        sections_of(results, units),
+    )
+    told = [f"{units.keeping(machine).prose(text).rstrip('.')}." for text in warnings_of(results)]
+    told += answer.warnings
     script = _source("viewer.js")
     html = environment.from_string(_source("page.html")).render(
         seal=BLANK_SEAL,
         style=_source("page.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        machine=solution.machine,
-        answer=first,
-        pictures=(parts and parts.pictures) or sections[0].images[:1],
+        machine=machine,
+        answer=answer,
+        pictures=next(section.overview for section in sections if section.overview),
         warnings=told,
-        first_warnings=_abridged(told, _LETTERS - _A_ROW * len(first.to_make.rows)),
-        view=parts and parts.view,
-        sections=[*(parts.sections if parts else ()), *sections],
+        first_warnings=_abridged(told, _LETTERS - _A_ROW * len(answer.to_make.rows)),
+        view=next((section.viewer for section in sections if section.viewer), None),
+        sections=sections,
     )
     return sealed(html.encode())
 

@@ -2,25 +2,25 @@
 
 import base64
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cq_balance.geometry.assembly import Moving
-from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.balance.balanced import BalancedMachine
+from cq_balance.solver.records import Record
 from cq_balance.solver.unbalance import Reals, beyond
 
 from .display import Units
 from .pictures import Meshes, upward
-from .solution_tables import LOADS
 
-Record = dict[str, Any]
 _ANGLES = np.arange(360.0)
 _STEPS = 0xFFFF  # across a mesh, along each axis
 
 
-def scene(moving: Sequence[Moving], solution: Solution, meshes: Meshes, units: Units) -> Record:
+def scene(
+    moving: Sequence[Moving], solution: BalancedMachine, meshes: Meshes, units: Units
+) -> Record:
     """The data that viewer.js reads. Like pistons and like rods share one mesh."""
     solids = {solid: n for n, solid in enumerate(dict.fromkeys(each.solid for each in moving))}
     extremes = {solid: _extremes(meshes(solid).reshape(-1, 3)) for solid in solids}
@@ -59,7 +59,7 @@ def scene(moving: Sequence[Moving], solution: Solution, meshes: Meshes, units: U
 
 
 def _loads(
-    solution: Solution, arrow: float, ends: tuple[float, float], units: Units
+    solution: BalancedMachine, arrow: float, ends: tuple[float, float], units: Units
 ) -> Iterator[Record]:
     """The force at the reference plane, and the couple as two forces at the machine's ends.
 
@@ -77,7 +77,9 @@ def _loads(
     }
     largest = max(peaks["force"], peaks["couple"] / span)
     for when, at in states.items():
-        for name, kind in (load for load in LOADS if peaks.get(load[0])):
+        for name, kind in (("force", "force"), ("couple", "moment")):
+            if not peaks[name]:
+                continue
             unit, values = units.size(kind), getattr(at, name)
             yield {
                 "name": name,

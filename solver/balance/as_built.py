@@ -8,9 +8,10 @@ from cq_balance.solver.dynamics.spectrum import Spectrum, of_weights
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.unbalance import Unbalance, beyond, total
 
-from .bobweight import existing_weights, runs_on_existing
+from .balanced import BalancedMachine
+from .carried import existing_weights, runs_on_existing
 from .counterweights import force_and_couple
-from .solution import Solution
+from .rotor import rotor_states
 
 _NEGLIGIBLE = 1e-4  # of the machine's summed m·r: a share that no STL could show
 
@@ -23,7 +24,7 @@ def crank_limitation(machine: Machine) -> str | None:
     return "one web" if table and table.style == "overhung" else None
 
 
-def unbuilt_warnings(solution: Solution) -> Iterator[str]:
+def unbuilt_warnings(solution: BalancedMachine) -> Iterator[str]:
     """What loads that are only solved leave out."""
     if (lack := crank_limitation(solution.machine)) and not solution.solved:
         yield (
@@ -32,7 +33,7 @@ def unbuilt_warnings(solution: Solution) -> Iterator[str]:
         )
 
 
-def with_crank(solution: Solution, crank: Unbalance) -> Solution:
+def with_crank(solution: BalancedMachine, crank: Unbalance) -> BalancedMachine:
     """The solution's weights, with the loads that are left if the bare crank has this unbalance."""
     machine, balance = solution.machine, solution.balance
     excess = crank - solution.crank_unbalance
@@ -45,7 +46,7 @@ def with_crank(solution: Solution, crank: Unbalance) -> Solution:
     return replace(solution, balance=balance, residual=residual, solved=solution)
 
 
-def as_built_warnings(built: Solution) -> Iterator[str]:
+def as_built_warnings(built: BalancedMachine) -> Iterator[str]:
     """What the crank of a solution from `with_crank` leaves, unless that is negligible."""
     if not (solved := built.solved):
         return
@@ -62,6 +63,6 @@ def as_built_warnings(built: Solution) -> Iterator[str]:
             f"at {speed:g} rpm, which leaves the machine with peaks of "
             + force_and_couple(peaks.force, peaks.couple)
         )
-    real, wanted = (s.rotor[1].quality if s.rotor else None for s in (built, solved))
+    real, wanted = (states and states[1].quality for states in map(rotor_states, (built, solved)))
     if real and wanted and wanted.met and not real.met:
         yield f"as built, the shaft reaches only G{real.reached:.3g}, and not G{real.grade:g}"

@@ -20,8 +20,7 @@ from cq_balance.solver.model.part_tables import (
 )
 from cq_balance.solver.unbalance import Unbalance, from_planes, total
 
-from .bobweight import existing_weights, runs_on_existing
-from .carried import tail_of
+from .carried import existing_weights, runs_on_existing, tail_of
 from .counterweights import with_counterweights
 from .weights import NEGLIGIBLE, Balance, Setup, Weight
 

@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from statistics import fmean
 
-from cq_balance.solver.dynamics.loads import Loads
+from cq_balance.solver.dynamics.loads import Loads, loads_of
+from cq_balance.solver.dynamics.spectrum import of_weights
 from cq_balance.solver.engine.kinematics import SliderCrank
-from cq_balance.solver.model.machine import Existing, Machine
-from cq_balance.solver.model.part_tables import Counterweight
-from cq_balance.solver.unbalance import Unbalance
+from cq_balance.solver.model.machine import Machine
+
+from .balanced import BalancedMachine
+from .carried import by_crankpin, existing_bobweight, existing_weights, runs_on_existing
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,25 @@ class ExistingBalance:
     residual: Loads = field(repr=False, compare=False)
 
 
-def _pins(cylinders: Iterable[SliderCrank]) -> list[list[SliderCrank]]:
-    pins = defaultdict(list)
-    for cylinder in cylinders:
-        pins[cylinder.pin].append(cylinder)
-    return list(pins.values())
+def bobweight_cards(balanced: BalancedMachine) -> tuple[Bobweight, ...]:
+    """For an engine with counterweights and plain rods; else none."""
+    tails = any(weight.type == "rod-counterweight" for weight in balanced.weights)
+    if balanced.factor is None or tails or balanced.machine.locomotive:
+        return ()
+    return _cards(balanced.cylinders, balanced.factor)
+
+
+def running_factor(balanced: BalancedMachine) -> float | None:
+    """The balance factor behind the residual loads: the counterweights', or an existing crank's."""
+    on_existing = runs_on_existing(balanced.machine) and not balanced.solved
+    existing = existing_balance(balanced) if on_existing else None
+    return existing.factor if existing else balanced.factor
+
+
+def bobweight_factor(balanced: BalancedMachine) -> float:
+    """The share of the reciprocating mass in the bobweights that the shaft is judged with."""
+    running = running_factor(balanced)
+    return (balanced.asked_factor if running is None else running) or 0.0
 
 
 def _summed(parts: Iterable[tuple[str, float]]) -> dict[str, float]:
@@ -54,10 +69,10 @@ def _summed(parts: Iterable[tuple[str, float]]) -> dict[str, float]:
     return {name: mass for name, mass in sums.items() if mass}
 
 
-def bobweights(cylinders: Sequence[SliderCrank], factor: float) -> tuple[Bobweight, ...]:
+def _cards(cylinders: Sequence[SliderCrank], factor: float) -> tuple[Bobweight, ...]:
     """One card for each different crankpin."""
     cards: list[Bobweight] = []
-    for rods in _pins(cylinders):
+    for rods in by_crankpin(cylinders):
         rotating = _summed(p for c in rods for p in (("big end", c.rod.big_end), *c.pin_parts))
         sliding = _summed(
             p for c in rods for p in (*c.piston_parts, ("small end", c.rod.small_end))
@@ -72,30 +87,9 @@ def bobweights(cylinders: Sequence[SliderCrank], factor: float) -> tuple[Bobweig
     return tuple(cards)
 
 
-def runs_on_existing(machine: Machine) -> bool:
-    """Whether the existing crank is the machine's own, with no counterweight to replace it.
-
-    A locomotive's weights are in its wheels, which only a counterweight's planes can place.
-    """
-    replaced = any(isinstance(balancer, Counterweight) for balancer in machine.balancers)
-    return bool(machine.existing) and not replaced and not machine.locomotive
-
-
-def _bobweight(existing: Existing, rod: SliderCrank) -> float:
-    return existing.bobweight or (existing.mr or 0) / rod.crank_radius
-
-
-def existing_weights(cylinders: Sequence[SliderCrank], existing: Existing) -> list[Unbalance]:
-    """The bare crank's unbalance: it runs true with a bobweight in the middle of each pin."""
-    return [
-        Unbalance.at(-_bobweight(existing, rods[0]) * rods[0].crankpin, fmean(c.z for c in rods))
-        for rods in _pins(cylinders)
-    ]
-
-
 def existing_warnings(machine: Machine, cylinders: Sequence[SliderCrank]) -> Iterator[str]:
     """What the loads with an existing crank take for granted."""
-    if machine.existing and len(bobweights(cylinders, 0)) > 1:
+    if machine.existing and len(_cards(cylinders, 0)) > 1:
         yield (
             "[existing] gives every crankpin the same bobweight, but their rods and pistons "
             "differ; its factor is that of cylinder 1's pin"
@@ -107,12 +101,19 @@ def existing_warnings(machine: Machine, cylinders: Sequence[SliderCrank]) -> Ite
         )
 
 
-def existing_balance(
-    cylinders: Sequence[SliderCrank], existing: Existing, residual: Loads
-) -> ExistingBalance | None:
+def existing_balance(balanced: BalancedMachine) -> ExistingBalance | None:
     """Solve the first crankpin's card for its factor; None if nothing on it reciprocates."""
-    rods = _pins(cylinders)[0]
-    bobweight = _bobweight(existing, rods[0])
+    solved = balanced.solved or balanced
+    machine, cylinders, left = solved.machine, solved.cylinders, solved.balance.left
+    if not (existing := machine.existing):
+        return None
+    if not runs_on_existing(machine):
+        taken_off = [-w.unbalance for w in solved.weights if w.type == "counterweight"]
+        swap = [*taken_off, *existing_weights(cylinders, existing)]
+        left += of_weights(swap, 1, solved.mechanism.samples)
+    residual = loads_of(left, machine.speed, solved.reference_plane)
+    rods = by_crankpin(cylinders)[0]
+    bobweight = existing_bobweight(existing, rods[0])
     spare = bobweight - sum(c.rotating_mass for c in rods)
     reciprocating = sum(c.reciprocating_mass for c in rods)
     if not reciprocating:

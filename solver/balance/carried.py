@@ -1,16 +1,19 @@
 """What the crank's own shaft carries, and where along it: masses, weights and bobweights."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from statistics import fmean
 
 import numpy as np
 
 from cq_balance.solver.dynamics.mechanism import Mechanism
 from cq_balance.solver.engine.kinematics import Rod, SliderCrank, poses, turn
-from cq_balance.solver.model.machine import Machine
+from cq_balance.solver.model.machine import Existing, Machine
+from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.shaft.beam import Turning
+from cq_balance.solver.unbalance import Unbalance
 
-from .bobweight import existing_weights, runs_on_existing
 from .weights import Weight
 
 
@@ -58,3 +61,33 @@ def spinning(
     if machine.existing and runs_on_existing(machine):
         turning += Turning.of_weights(existing_weights(mechanism.cylinders, machine.existing))
     return turning
+
+
+def by_crankpin(cylinders: Iterable[SliderCrank]) -> list[list[SliderCrank]]:
+    pins = defaultdict(list)
+    for cylinder in cylinders:
+        pins[cylinder.pin].append(cylinder)
+    return list(pins.values())
+
+
+def runs_on_existing(machine: Machine) -> bool:
+    """Whether the existing crank is the machine's own, with no counterweight to replace it.
+
+    A locomotive's weights are in its wheels, which only a counterweight's planes can place.
+    """
+    replaced = any(isinstance(balancer, Counterweight) for balancer in machine.balancers)
+    return bool(machine.existing) and not replaced and not machine.locomotive
+
+
+def existing_bobweight(existing: Existing, rod: SliderCrank) -> float:
+    return existing.bobweight or (existing.mr or 0) / rod.crank_radius
+
+
+def existing_weights(cylinders: Sequence[SliderCrank], existing: Existing) -> list[Unbalance]:
+    """The bare crank's unbalance: it runs true with a bobweight in the middle of each pin."""
+    return [
+        Unbalance.at(
+            -existing_bobweight(existing, rods[0]) * rods[0].crankpin, fmean(c.z for c in rods)
+        )
+        for rods in by_crankpin(cylinders)
+    ]

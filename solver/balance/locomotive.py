@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from cq_balance.solver.dynamics.loads import newtons
-from cq_balance.solver.dynamics.mechanism import Mechanism
-from cq_balance.solver.dynamics.spectrum import NOISE, Spectrum, along
-from cq_balance.solver.model.machine import Locomotive, Machine
-from cq_balance.solver.model.part_tables import Counterweight
+from cq_balance.solver.dynamics.spectrum import NOISE, along
 from cq_balance.solver.unbalance import Unbalance
+
+from .balanced import BalancedMachine
 
 
 @dataclass(frozen=True)
@@ -29,19 +28,14 @@ class LocomotiveFigures:
     max_factor: float | None
 
 
-def locomotive_figures(
-    locomotive: Locomotive,
-    mechanism: Mechanism,
-    speed: float,
-    wheels: Sequence[float],
-    reciprocating: Unbalance,
-    rotating: Sequence[Unbalance],
-    residual: Spectrum,
-) -> LocomotiveFigures:
-    """`reciprocating` is the forward half of the first order, and `wheels` are their planes.
-
-    `rotating` is what turns with each axle, weights included. That is what hammers the rail.
-    """
+def locomotive_figures(balanced: BalancedMachine) -> LocomotiveFigures | None:
+    """The wheels are the last counterweight's planes. What turns with each axle, its weights
+    included, is what hammers the rail."""
+    if not (locomotive := balanced.machine.locomotive):
+        return None
+    mechanism, speed, balance = balanced.mechanism, balanced.machine.speed, balanced.balance
+    tables, residual = balanced.counterweight_tables, balance.left
+    wheels = tables[-1].planes if tables else None
 
     def worst_wheel(sources: Sequence[Unbalance]) -> float:
         sizes = [abs(mr) for source in sources for mr in source.in_planes(wheels)] if wheels else []
@@ -49,7 +43,7 @@ def locomotive_figures(
         return most * newtons(speed) if most > NOISE * residual.size else 0.0
 
     share = 2 * max(shaft.share for shaft in mechanism.shafts)
-    per_factor, blow = worst_wheel([reciprocating * share]), worst_wheel(rotating)
+    per_factor, blow = worst_wheel([balance.reciprocating * share]), worst_wheel(balance.rotating)
     surge = along(residual, 1, mechanism.cylinders[0].axis)
     centre = (min(wheels) + max(wheels)) / 2 if wheels else mechanism.middle
     km_h = math.pi * locomotive.wheel_diameter * 60e-6  # for each rpm
@@ -66,16 +60,16 @@ def locomotive_figures(
     )
 
 
-def locomotive_warnings(
-    figures: LocomotiveFigures, machine: Machine, factor: float | None
-) -> Iterator[str]:
-    lift_off, most = figures.lift_off_speed, figures.max_factor
+def locomotive_warnings(balanced: BalancedMachine) -> Iterator[str]:
+    if not (figures := locomotive_figures(balanced)):
+        return
+    machine, lift_off, most = balanced.machine, figures.lift_off_speed, figures.max_factor
     limit = machine.locomotive and machine.locomotive.max_hammer_blow
-    sizes = [balancer.mr for balancer in machine.balancers if isinstance(balancer, Counterweight)]
+    sizes = [table.mr for table in balanced.counterweight_tables]
     if lift_off and lift_off <= machine.speed:
         yield f"a wheel lifts off the rail at {lift_off:.0f} rpm; lower the factor"
     if sizes and sizes[-1] is not None:
         if limit and figures.hammer_blow > limit:
             yield "hammer blow is over max_hammer_blow with weights of this mr"
-    elif most and most < min(factor or 0, 1) - 1e-4:
+    elif most and most < min(balanced.factor or 0, 1) - 1e-4:
         yield f"hammer blow is over max_hammer_blow; lower the factor to {most:.4f}"

@@ -8,7 +8,7 @@ from cq_balance.solver.errors import InputError
 from cq_balance.solver.model.part_tables import ORDERS
 from cq_balance.solver.unbalance import Unbalance, total
 
-from .solution import Solution
+from .balanced import BalancedMachine
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Polygon:
         return total(Unbalance.at(mr, z) for _, z, mr in self.sides)
 
 
-def polygons(solution: Solution) -> list[Polygon]:
+def polygons(solution: BalancedMachine) -> list[Polygon]:
     """The rotating masses, then each order that matters.
 
     Parallel cylinders get one polygon for an order, along the stroke, as in textbooks. Others get
@@ -54,7 +54,7 @@ def polygons(solution: Solution) -> list[Polygon]:
     return [polygon for polygon in found if any(mr for _, _, mr in polygon.sides)]
 
 
-def polygon_of(solution: Solution, key: str | None) -> Polygon:
+def polygon_of(solution: BalancedMachine, key: str | None) -> Polygon:
     """The polygon with that key, or else the first."""
     found = {polygon.key: polygon for polygon in polygons(solution)}
     key = next(iter(found), "") if key is None else key
@@ -63,7 +63,7 @@ def polygon_of(solution: Solution, key: str | None) -> Polygon:
     return found[key]
 
 
-def _orders(solution: Solution) -> list[int]:
+def _orders(solution: BalancedMachine) -> list[int]:
     """The first two, any that a balancer cancels, and any with 1 % of the largest load."""
     orders = {1, 2, *(abs(weight.order) for weight in solution.weights)}
     for load in ("force", "couple"):

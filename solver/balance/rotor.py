@@ -1,16 +1,22 @@
-"""The shaft as a rigid rotor: whether it is in balance, what its two bearings carry, and its grade.
+"""The shaft as a rotor: whether it is in balance, its bearings' loads, its bending and its grade.
 
 The grades are those of ISO 21940-11. A grade G is the eccentricity times ω, in mm/s.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 from cq_balance.solver.dynamics.loads import Loads, loads_of
 from cq_balance.solver.dynamics.spectrum import Spectrum
 from cq_balance.solver.model.machine import Rotor
 from cq_balance.solver.quantities.units import RPM
-from cq_balance.solver.unbalance import Unbalance, angle_of
+from cq_balance.solver.records import Record
+from cq_balance.solver.shaft.beam import Bending, free_bending
+from cq_balance.solver.unbalance import Unbalance, angle_of, total
+
+from .balanced import BalancedMachine
+from .bobweight import bobweight_factor
+from .carried import spinning
 
 GRADES = (0.4, 1, 2.5, 6.3, 16, 40, 100, 250, 630, 1600, 4000)
 _INBOARD, _OVERHUNG = (0.3, 0.7), (0.3, 1.3)  # the least and greatest share of one bearing
@@ -55,6 +61,9 @@ class Quality:
         """The finest standard grade that is met."""
         return next((grade for grade in GRADES if self.reached <= grade), None)
 
+    def record(self) -> Record:
+        return asdict(self) | {"met": self.met, "standard_grade": self.standard_grade}
+
 
 def quality_of(left: Unbalance, rotor: Rotor, speed: float, planes: Sequence[float]) -> Quality:
     """The quality of a rotor that has this unbalance left. Without bearings, `planes` stand in."""
@@ -96,7 +105,32 @@ class RotorState:
     quality: Quality | None
 
 
-def rotor_state(
+def rotor_states(balanced: BalancedMachine) -> tuple[RotorState, RotorState] | None:
+    """Before and after, for a rotor or with a `[rotor]` table. An engine has its bobweights on."""
+    machine, shaking, balance = balanced.machine, balanced.shaking, balanced.balance
+    if balanced.cylinders and not machine.rotor:
+        return None
+    table, share = machine.rotor or Rotor(), 2 * bobweight_factor(balanced)
+    planes = [*balanced.mechanism.planes, *(weight.z for weight in balanced.weights)]
+    before = shaking.rotating[1] + shaking.reciprocating[1] * share
+    after = total(balance.rotating) + balance.reciprocating * share
+    return (
+        _state(shaking.whole, before, planes, table, machine.speed),
+        _state(balance.left, after, planes, table, machine.speed),
+    )
+
+
+def solved_bending(balanced: BalancedMachine) -> Bending:
+    """The bending of the shaft, spinning free with its solved weights and bobweights on."""
+    machine, mechanism = balanced.machine, balanced.mechanism
+    turning = spinning(machine, mechanism, balanced.weights, bobweight_factor(balanced))
+    planes = [*mechanism.planes, *turning.z]
+    bearings = machine.rotor.bearings if machine.rotor and not balanced.cylinders else None
+    supports = bearings or {min(planes), max(planes)}
+    return free_bending(turning, sorted(map(float, supports)), machine.speed)
+
+
+def _state(
     shaking: Spectrum, unbalance: Unbalance, planes: Sequence[float], rotor: Rotor, speed: float
 ) -> RotorState:
     """Judge `unbalance`, what turns with the shaft; load the bearings with all of `shaking`.

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
-from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.balance.balanced import BalancedMachine
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.quantities.fields import Angle, Length, Material, named, whole
 from cq_balance.solver.quantities.materials import MATERIALS, PER_MM3
@@ -106,7 +106,9 @@ def left_by(holes: Sequence[Hole], excess: complex) -> float:
     return abs(excess + sum(hole.unbalance.static for hole in holes))
 
 
-def factor_now(solution: Solution, crank: Unbalance, planes: Sequence[float]) -> float | None:
+def factor_now(
+    solution: BalancedMachine, crank: Unbalance, planes: Sequence[float]
+) -> float | None:
     """The balance factor that best explains a crank's unbalance in these planes.
 
     The machine's separate counterweights count too. None if the factor has no effect on the net.

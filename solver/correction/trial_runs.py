@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cq_balance.solver.balance.records import vector_record
 from cq_balance.solver.errors import InputError, mistake
+from cq_balance.solver.records import vector_record
 from cq_balance.solver.unbalance import Reals, Vectors, angle_of, polar
 
 from .readings import Readings, Scale, one_sensor, to_first_of_kind

@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from cq_balance.solver.balance.records import Record, loads_record
 from cq_balance.solver.dynamics.loads import Loads, loads_of
 from cq_balance.solver.dynamics.mechanism import (
     Mechanism,
@@ -25,6 +24,7 @@ from cq_balance.solver.errors import DesignError, InputError, mistake
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.quantities.fields import FORMAT, named, whole
 from cq_balance.solver.quantities.table import Table
+from cq_balance.solver.records import Record, loads_record, without_noise
 
 from .even_cranks import Crank, Cranks, EvenCranks, Order
 from .scores import BENDING, LEFT, LOADS, Score, Scores, scores
@@ -92,7 +92,7 @@ class Ranking:
         """What `cq-balance search --json` prints."""
         head = {"format": FORMAT, "name": self.machine.name, "speed": self.machine.speed}
         found = {"by": self.by, "tried": self.tried, "cranks": [c.to_dict() for c in self.cranks]}
-        return head | found | {"warnings": list(self.warnings)}
+        return without_noise(head | found | {"warnings": self.warnings})
 
 
 def rank_cranks(

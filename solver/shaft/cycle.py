@@ -123,8 +123,10 @@ def flywheel_inertia(swing: float, speed: float, fluctuation: float) -> float:
     return swing / (fluctuation * (speed * RPM) ** 2)
 
 
-def turning_moment(cycle: WorkingCycle, fluctuation: float, shaking: Loads) -> TurningMoment:
-    """`shaking` has the frame's roll torque without gas."""
+def turning_moment_of(cycle: WorkingCycle, shaking: Loads) -> TurningMoment:
+    """For a machine with `[pressure]`. `shaking` has the frame's roll torque without gas."""
+    assert cycle.machine.pressure
+    fluctuation = cycle.machine.pressure.fluctuation
     angles, speed, cylinders = cycle.angles, cycle.machine.speed, cycle.mechanism.cylinders
     torque = shaft_torque(cycle.forces)
     of_gas = torque - shaft_torque(cycle.forces_at(angles, fired=False))

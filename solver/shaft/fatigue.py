@@ -15,6 +15,9 @@ _SHARPEST = 0.005  # pin diameters: a tool leaves some radius in a corner that i
 _TENSILE, _SMALLEST = (400.0, 1300.0), 30.0  # MPa and mm: where the fatigue formula is trusted
 
 
+LEAST_FACTOR = 1.15
+
+
 @dataclass(frozen=True)
 class WebSection:
     """A web between a crankpin and an `other` journal, whose centres are `distance` apart.

@@ -81,7 +81,7 @@ def v8():
             solid = bodies(sized)[0].solid
             solid.exportStep(f"{folder}/bare.step")
             write_mesh(solid, Path(folder, "bare.stl"))
-            posed = assembly.placed(assembly.moving_solids(design._built), 0)
+            posed = assembly.placed(replace(design._built).moving, 0)
             assembly.assemble("V8", posed).export(f"{folder}/whole.step", write_pcurves=False)
 
         ours, plain, graded, same = best(
@@ -116,7 +116,8 @@ def loads():
     from cq_balance.geometry.crank.sizing import size_crank
     from cq_balance.geometry.crank.study import studied
     from cq_balance.geometry.plan import plan_build
-    from cq_balance.output.manifest import study_record
+    from cq_balance.reports.results import record_of
+    from cq_balance.reports.topic import Results
 
     fired = {"pressure": {"peak": 70, "compression_ratio": 10}}
     machine = cb.load(EXAMPLES / "v8.toml").with_changes(fired)
@@ -124,9 +125,8 @@ def loads():
 
     def study():
         solution = cb.solve(machine)
-        solution.to_dict()
         crank = replace(sized.crank, spec=plan_build(solution).crank)
-        study_record(studied(replace(sized, crank=crank), "bays"))
+        record_of(Results(solution, study=studied(replace(sized, crank=crank), "bays")))
 
     with tempfile.TemporaryDirectory() as folder:
         alone, aims, whole = best(

@@ -40,7 +40,7 @@ def part_of(name):
 @cache
 def _drawing(name, units):
     with mock.patch.object(Eye, "projection", _remembered):
-        return part_drawing(part_of(name), design_of(name)._running, Units(units))
+        return part_drawing(part_of(name), design_of(name)._results.solution, Units(units))
 
 
 @cache

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cq_balance.solver.quantities.units import quantity
+from cq_balance.solver.records import Record
 from cq_balance.solver.unbalance import Reals
 
 if TYPE_CHECKING:
@@ -49,6 +50,9 @@ class ShaftFrame:
     def local(self, points: Reals) -> Reals:
         """Points whose last index is x, y, z, as this frame sees them."""
         return np.tensordot(self.axes, (points - self.origin).T, 1).T
+
+    def record(self) -> Record:
+        return {"axis": {"point": self.origin, "direction": self.way}, "zero_direction": self.zero}
 
     def moved(self, degrees: float = 0.0, z: float = 0.0, reverse: bool = False) -> "ShaftFrame":
         """With its zeros at that angle and z, and if `reverse`, looking the other way."""

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from cq_balance.solver.balance.solution import Solution
+from cq_balance.solver.balance.balanced import BalancedMachine
 from cq_balance.solver.errors import InputError
 
 from .axis import find_axis, lines_of
@@ -46,7 +46,9 @@ class Choices:
     zero: float
 
 
-def survey(contents: Sequence[Contents], choices: Choices, target: Solution | None) -> Survey:
+def survey(
+    contents: Sequence[Contents], choices: Choices, target: BalancedMachine | None
+) -> Survey:
     """Raises InputError."""
     found = [body for each in contents for body in each.bodies]
     warnings = [text for each in contents for text in each.warnings]
@@ -130,7 +132,7 @@ def _weighed(
 
 
 def _on_the_machine(
-    placing: Placing, lines: Sequence[CentreLine], engine: Solution, warnings: list[str]
+    placing: Placing, lines: Sequence[CentreLine], engine: BalancedMachine, warnings: list[str]
 ) -> Placing:
     """Turned and slid until the part's crankpins are the machine's."""
     as_it_stands = "its angles and z were taken to be the target's as they stand"
@@ -158,7 +160,7 @@ def _on_the_machine(
     return replace(placing, frame=best.frame(placing.frame), crankpins=len(pins))
 
 
-def _depends_on_the_way(ways: Sequence[Match], engine: Solution, span: float) -> bool:
+def _depends_on_the_way(ways: Sequence[Match], engine: BalancedMachine, span: float) -> bool:
     first, *others = (way.in_part(engine.crank_unbalance) for way in ways)
     planes = [ways[0].z - span - 1, ways[0].z + span + 1]
     size = sum(weight.mr for weight in engine.weights)

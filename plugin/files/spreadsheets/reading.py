@@ -29,7 +29,7 @@ _MAX_LINES = 1_100_000  # with blank ones; a spreadsheet may save all of its 1,0
 _HEAD = 130_000  # characters in which the header is looked for; the longest cell has more
 _DELIMITERS = ",;\t|；，"
 
-Record = tuple[int, int, list[str]]  # the numbers of its first and last lines, and its cells
+_CsvRow = tuple[int, int, list[str]]  # the numbers of its first and last lines, and its cells
 
 
 def read_sheet(path: StrPath, rank: HeaderRank, spaces: bool = False) -> Spreadsheet | None:
@@ -90,7 +90,7 @@ def csv_sheet(data: bytes, rank: HeaderRank, spaces: bool = False) -> Spreadshee
     return Spreadsheet(lines[0], lines[1:], warnings, delimiter, above)
 
 
-def _records(text: str, delimiter: str) -> Iterator[Record]:
+def _records(text: str, delimiter: str) -> Iterator[_CsvRow]:
     """Those that are not blank."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     last = 0

@@ -6,8 +6,9 @@ from pytest import approx
 
 import cq_balance as cb
 from cq_balance.cli import main
-from cq_balance.reports.answer import answer
 from cq_balance.reports.display import Units
+from cq_balance.reports.results import answer_of
+from cq_balance.reports.topic import Results
 from support import EXAMPLES
 from support.built import built
 from support.machines import COUNTERWEIGHT, MRW2, crank, solved
@@ -18,7 +19,7 @@ def numbers(text):
 
 
 def of_design(design):
-    return answer(design._running, Units(), design.parts, design._built.study)
+    return answer_of(design._results, Units())
 
 
 def test_solve_leads_with_the_cranks_net_couple_and_not_with_weights_in_the_rods_planes(capsys):
@@ -32,7 +33,7 @@ def test_solve_leads_with_the_cranks_net_couple_and_not_with_weights_in_the_rods
 
 def test_the_shaking_is_given_before_and_after():
     solution = solved("single", COUNTERWEIGHT | {"factor": 0.5}, tables={"kinematics": "two-term"})
-    found = answer(solution, Units())
+    found = answer_of(Results(solution), Units())
     force = found.headlines[0]
     assert numbers(force.before + force.value) == approx([1.25 * MRW2, 0.75 * MRW2], abs=0.5)
     assert found.to_make.rows[0][1:3] == ["10", "180°"]
@@ -52,7 +53,7 @@ def test_many_unlike_weights_come_to_a_few_rows_that_span_them_all():
     planes = [{"type": "counterweight", "planes": list(range(0, 3000, 100))}]
     masses = [{"mr": 100, "angle": 0, "z": 0}, {"mr": 30, "angle": 100, "z": 2900}]
     solution = cb.solve(cb.Machine(speed=100, mass=masses, balancer=planes))
-    rows = answer(solution, Units()).to_make.rows
+    rows = answer_of(Results(solution), Units()).to_make.rows
     shown, real = [n for row in rows for n in numbers(row[1])], [w.mr for w in solution.weights]
     assert len(rows) <= 8 < len(set(real))
     assert (min(shown), max(shown)) == approx((min(real), max(real)), abs=0.005)

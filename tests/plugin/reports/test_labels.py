@@ -4,7 +4,7 @@ import pytest
 
 import cq_balance as cb
 from cq_balance import plots
-from cq_balance.reports.labels import joined
+from cq_balance.reports.charts import joined
 from support import EXAMPLES
 from support.machines import COUNTERWEIGHT, solved
 

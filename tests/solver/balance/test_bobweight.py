@@ -1,8 +1,9 @@
 import pytest
 from pytest import approx
 
-from cq_balance.reports import machine_tables
 from cq_balance.reports.display import Units
+from cq_balance.reports.topic import Results
+from cq_balance.reports.topics.bobweights import TOPIC
 from support import EXAMPLES
 from support.machines import COUNTERWEIGHT, MRW2, SHAFT, solved
 
@@ -25,7 +26,7 @@ def test_the_bobweight_card_is_the_builders_sum_and_matches_the_counterweight():
 
 def test_the_card_is_in_grams_in_inch_units_too():
     solution = solved("v2-90", COUNTERWEIGHT, tables={"existing": {"bobweight": "1.2 kg"}})
-    card, existing, *_ = machine_tables.bobweights(solution, Units("inch"))
+    card, existing, *_ = TOPIC.tables(Results(solution), Units("inch"))
     assert (card.header[-1], card.rows[-1][-1]) == ("Counts, g", "500")
     assert existing.title.endswith("1200 g")
 
@@ -51,7 +52,7 @@ def test_beside_a_counterweight_the_existing_crank_has_loads_of_its_own():
     solution = solved("single", COUNTERWEIGHT, SHAFT, tables={"existing": {"bobweight": 0.2}})
     assert (solution.weights[0].mr, solution.residual[1].force.peak) == approx((10, 0))
     assert solution.existing.residual[1].force.peak == approx(0.1 * MRW2)
-    *_, table = machine_tables.bobweights(solution, Units())
+    *_, table = TOPIC.tables(Results(solution), Units())
     assert float(table.rows[0][2]) == approx(0.1 * MRW2, abs=0.05)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from cq_balance.reports.solution_tables import state
+from cq_balance.reports.topics.cylinders import state_table
 from support.machines import COUNTERWEIGHT, solved
 
 CHEVROLET, FORD = "1-8-4-3-6-5-7-2", "1-5-4-2-6-3-7-8"
@@ -115,7 +115,7 @@ def test_results_use_the_makers_numbers():
     assert [c.z for c in solution.cylinders] == approx(
         [-10, 90, 190, 290, 10, 110, 210, 310], abs=1e-12
     )
-    assert '"by-bank": 1, 2, 3, 4 at 0°; 5, 6, 7, 8 at 90°' in state(solution).notes[-1]
+    assert '"by-bank": 1, 2, 3, 4 at 0°; 5, 6, 7, 8 at 90°' in state_table(solution).notes[-1]
 
 
 def test_a_horseshoe_runs_back_up_the_second_bank():

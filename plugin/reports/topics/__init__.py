@@ -1,0 +1,1 @@
+"""One module for each topic of a result. `reports/results.py` lists them."""
