@@ -2,16 +2,16 @@
 
 DIR/.cq-balance/rows/NAME.json    what was written for a row, and from which input
     DIR/.cq-balance/NAME.ours         the hashes that the summary or the plot may have
-    DIR/.cq-balance/work/NAME/        a row on its way in: new/, then record.json, perhaps old/
+    DIR/.cq-balance/work/NAME/        a row on its way in: new/, record.json, row/ and old/
     DIR/.cq-balance/earlier/          what release 0.1 wrote: with no hashes, it may hold changes
 
-A row is in place once its new/ has gone. Until then, a failure or a later run puts old/ back.
+A row's folder is taken away, as row/, while its files are swapped as a build's are. The swap counts
+once record.json has gone to rows/. Until then, a failure or a later run undoes it.
 A row with no folder yet has nothing to put back: its record is written, then its work is moved in.
 """
 
 import contextlib
 import json
-import os
 import re
 import unicodedata
 from collections import Counter
@@ -32,13 +32,18 @@ from cq_balance.output.disk import (
     require_folder,
     unused,
 )
-from cq_balance.output.folder import MANIFEST, json_text, read_json, require_no_build
+from cq_balance.output.folder import (
+    MANIFEST,
+    json_text,
+    read_json,
+    require_no_build,
+    swap,
+    undo_swap,
+)
 from cq_balance.output.ownership import (
     contents,
     file_hash,
     hash_of,
-    in_the_way,
-    is_plain,
     plain_names,
     require_free,
 )
@@ -81,17 +86,17 @@ def _write_all(folder: Path, files: Mapping[str, bytes]) -> None:
         (folder / name).write_bytes(data)
 
 
-def _unchanged(folder: Path, record: dict[str, Any]) -> set[str]:
-    """Those of a row's files that are as its record has them: by hash, or failing that by size."""
+def _unchanged(folder: Path, record: dict[str, Any]) -> dict[str, str]:
+    """The hashes of a row's files that are as its record has them: by hash, or else by size."""
     sizes, hashes = record.get("files"), record.get("hashes")
     if not isinstance(sizes, dict):
-        return set()
+        return {}
     return {
-        name
+        name: digest
         for name in plain_names(sizes)
-        if is_plain(folder / name)
+        if (digest := file_hash(folder / name))
         and (folder / name).stat().st_size == sizes[name]
-        and (not isinstance(hashes, dict) or file_hash(folder / name) == hashes.get(name))
+        and (not isinstance(hashes, dict) or digest == hashes.get(name))
     }
 
 
@@ -132,7 +137,8 @@ class BatchFolder:
         if job.is_shown and record.get("units", "metric") != job.units:
             return None
         wanted = [] if job.solve_only else [MANIFEST, *["report.html"] * job.report]
-        return dict(record.get("figures", {})) if ours and ours >= {*listed, *wanted} else None
+        whole = ours and ours.keys() >= {*listed, *wanted}
+        return dict(record.get("figures", {})) if whole else None
 
     def commit(self, job: Job, outcome: Outcome) -> None:
         """Put a row's files in place. Raises InputError if a user's file is in the way."""
@@ -158,39 +164,34 @@ class BatchFolder:
     def _replace(self, work: Path, files: Mapping[str, bytes], record: bytes) -> None:
         target, last = self.folder / work.name, read_json(self._record(work.name))
         require_no_build(target)
-        require_free(target, files, _unchanged(target, last), plain_names(last.get("files")))
+        ours, pending = _unchanged(target, last), work / "record.json"
+        require_free(target, files, ours, plain_names(last.get("files")))
         (work / "new").mkdir()
         _write_all(work / "new", files)
-        overwrite(work / "draft", work / "record.json", record)
-        self._swap(work, last)
-
-    def _swap(self, work: Path, last: dict[str, Any]) -> None:
-        """Put new/ in place of the row's folder, and carry the user's files over."""
-        new, old, target = work / "new", work / "old", self.folder / work.name
-        if target.exists():
-            _move_folder(target, old)
-            for name in {path.name for path in old.iterdir()} - _unchanged(old, last):
-                if os.path.lexists(new / name):  # it was saved while we waited for it
-                    raise InputError(in_the_way(target / name, was_ours=True))
-                move(old / name, new / name, target / name)
-        move(new, target, target)
+        overwrite(work / "draft", pending, record)
+        _move_folder(target, work / "row")
+        swap(work, work / "row", ours, target)
+        if ours and "hashes" not in last:
+            self._keep(work / "old", target)
+        patiently(lambda: pending.replace(self._record(work.name)), self._record(work.name))
 
     def _settle(self, work: Path) -> None:
-        """Record a row that got into place, or undo one that did not. Safe to repeat."""
+        """Put a row's folder back, as it was unless its swap counts. Safe to repeat."""
         if not work.exists():
             return
-        new, old, target = work / "new", work / "old", self.folder / work.name
-        pending, record = work / "record.json", self._record(work.name)
-        if pending.exists() and new.exists():
-            if old.exists():
-                for name in {p.name for p in new.iterdir()} - _unchanged(new, read_json(pending)):
-                    move(new / name, unused(old / name), target / name)
-                move(old, unused(target), target)
+        row, target, pending = work / "row", self.folder / work.name, work / "record.json"
+        if pending.exists():
+            record, folder = read_json(pending), row if row.exists() else target
+            # Up to release 0.5, old/ was the whole folder, and the user's files went on to new/.
+            for made in (folder, work / "new"):
+                made.mkdir(exist_ok=True)
+            undo_swap(work, folder, record.get("hashes", {}))
+            for path in set((work / "new").iterdir()):
+                if path.name not in record.get("files", ()):
+                    move(path, unused(folder / path.name), target / path.name)
             pending.unlink()
-        elif pending.exists():
-            if old.exists() and "hashes" not in read_json(record) and any(old.iterdir()):
-                self._keep(old, target)
-            patiently(lambda: pending.replace(record), record)
+        if row.exists():
+            move(row, unused(target), target)
         remove_tree(work)
 
     def _keep(self, path: Path, shown: Path) -> None:

@@ -9,7 +9,7 @@ import contextlib
 import json
 import os
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -151,7 +151,10 @@ class Draft:
         record = record | {"files": self._names(), "hashes": hashes, "seal": BLANK_SEAL}
         text = sealed(json_text(record).encode())
         (self.new / MANIFEST).write_bytes(text)
-        self._swap(last.ours)
+        journal = self.new.with_name(_JOURNAL)
+        journal.write_bytes(json_text({p.name: file_hash(p) for p in self.new.iterdir()}).encode())
+        swap(self.new.parent, self.folder, last.ours, self.folder)
+        journal.unlink()
         return record | {"seal": json.loads(text)["seal"]}
 
     def _names(self) -> list[str]:
@@ -169,33 +172,38 @@ class Draft:
                 archive.write(self.folder / file, file)
         return name
 
-    def _swap(self, outgoing: dict[str, str]) -> None:
-        """The manifest goes out first and comes in last, so a folder that has one is whole."""
-        scratch, old = self.new.parent, self.new.with_name("old")
-        incoming = {path.name: file_hash(path) for path in self.new.iterdir()}
-        old.mkdir()
-        (scratch / _JOURNAL).write_bytes(json_text(incoming).encode())
-        for name in sorted(outgoing, key=MANIFEST.__ne__):
-            move(self.folder / name, old / name, self.folder / name)
-            if file_hash(old / name) != outgoing[name]:  # it was saved while we waited for it
-                raise InputError(in_the_way(self.folder / name, was_ours=True))
-        for name in sorted(incoming, key=MANIFEST.__eq__):
-            move(self.new / name, self.folder / name, self.folder / name)
-        (scratch / _JOURNAL).unlink()
+
+def swap(scratch: Path, folder: Path, outgoing: Mapping[str, str], shown: Path) -> None:
+    """Move the `outgoing` files, which have those hashes, to old/, and those in new/ to `folder`.
+
+    The manifest goes out first and comes in last, so a folder that has one is whole. Errors call
+    the folder `shown`.
+    """
+    new, old = scratch / "new", scratch / "old"
+    old.mkdir()
+    for name in sorted(outgoing, key=MANIFEST.__ne__):
+        move(folder / name, old / name, shown / name)
+        if file_hash(old / name) != outgoing[name]:  # it was saved while we waited for it
+            raise InputError(in_the_way(shown / name, was_ours=True))
+    for name in sorted((path.name for path in new.iterdir()), key=MANIFEST.__eq__):
+        move(new / name, folder / name, shown / name)
 
 
-def _put_back(scratch: Path) -> None:
-    """Undo a swap that did not finish, in this run or in one that was killed. Safe to repeat."""
-    folder, new, old = scratch.parent, scratch / "new", scratch / "old"
-    if not is_plain(scratch / _JOURNAL):
-        return
-    incoming = read_json(scratch / _JOURNAL)
+def undo_swap(scratch: Path, folder: Path, incoming: Mapping[str, str]) -> None:
+    """Undo a `swap` of files with those hashes, however far it got. Safe to repeat."""
+    new, old = scratch / "new", scratch / "old"
     for name in sorted(plain_names(incoming), key=MANIFEST.__ne__):
         if not (new / name).exists() and file_hash(folder / name) == incoming[name]:
             move(folder / name, new / name, folder / name)
-    for name in sorted((path.name for path in old.iterdir()), key=MANIFEST.__eq__):
+    for name in sorted((path.name for path in old.glob("*")), key=MANIFEST.__eq__):
         move(old / name, unused(folder / name), folder / name)
-    (scratch / _JOURNAL).unlink()
+
+
+def _put_back(scratch: Path) -> None:
+    """After a build that did not finish, in this run or in one that was killed."""
+    if is_plain(journal := scratch / _JOURNAL):
+        undo_swap(scratch, scratch.parent, read_json(journal))
+        journal.unlink()
 
 
 @contextlib.contextmanager

@@ -99,6 +99,7 @@ def test_after_kill_9_at_any_step_the_next_run_leaves_nothing_over_and_nothing_l
     for step in itertools.count(1):
         if not killed_at(step, lambda: run(tmp_path, 20, "a")):
             break
+        assert not (tmp_path / "a").exists() or mr_in(tmp_path / "a") in (10, 20)  # whole or absent
         assert (run(tmp_path, 10, "a")[0].status, mr_in(tmp_path / "a")) == ("ok", 10)
         assert tree(tmp_path).keys() == clean
     assert step > 10
@@ -111,3 +112,17 @@ def test_a_table_is_never_replaced_by_the_summary(cli, tmp_path):
     assert (result.status, "is an input" in result.err) == (2, True)
     (out / "summary.csv").rename(out / "rows.csv")
     assert "kept in" in cli("batch", out / "rows.csv", "-o", out, "--solve-only").err
+
+
+@pytest.mark.parametrize("got_in", [False, True])
+def test_a_row_that_release_0_5_was_killed_in_replacing_is_put_back(got_in, tmp_path):
+    out, other = tmp_path / "out", tmp_path / "other"
+    run(out, 10, "a"), run(other, 20, "a")
+    (work := out / ".cq-balance/work/a").mkdir()
+    (out / "a").rename(work / "old")
+    (other / ".cq-balance/rows/a.json").rename(work / "record.json")
+    (other / "a" / "notes.txt").write_text("mine")
+    (other / "a").rename(out / "a" if got_in else work / "new")
+    (row,) = run(out, 10, "a")
+    assert (row.reused, mr_in(out / "a"), work.exists()) == (True, 10, False)
+    assert sorted(tree(out / "a")) == ["notes.txt", "solution.json"]
