@@ -3,10 +3,10 @@
 import contextlib
 import errno
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
@@ -52,6 +52,12 @@ class BatchOptions(Table):
         return self
 
 
+def batch_options(arguments: Mapping[str, Any]) -> BatchOptions:
+    """From all the arguments of `batch`, or of its command."""
+    given = {key: value for key, value in arguments.items() if key in BatchOptions.model_fields}
+    return read_table(BatchOptions, given | {"shown_in": units_named(arguments["units"]).system})
+
+
 def batch(
     machines: Iterable[Machine],
     folder: StrPath,
@@ -70,9 +76,9 @@ def batch(
     A row that fails is reported in its result, not raised. `progress` is called as each row ends.
     Workers are spawned, so a script must call this under `if __name__ == "__main__":`.
     """
-    given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
-    more = {"drawings": drawings, "shown_in": units_named(units).system, "scheduler": scheduler}
-    options = read_table(BatchOptions, given | more)
+    if solve_only and jobs is None:  # so that such a script needs no guard for its workers
+        jobs = 1
+    options = batch_options(locals())
     rows = [Row(machine.name, packed(machine)) for machine in machines]
     return run_rows(rows, folder, options, progress)
 
@@ -138,12 +144,12 @@ def run_rows(
 
 
 def _results(jobs: Sequence[Job], options: BatchOptions, work: pools.Work) -> pools.Outcomes:
+    workers = min(options.jobs or cores(), len(jobs))
     if jobs and options.scheduler:
         yield from pools.run_on_cluster(jobs, options.scheduler, options.time_limit, work)
-    elif not jobs or (options.solve_only and (len(jobs) < _MANY or (options.jobs or 1) == 1)):
+    elif not jobs or (options.solve_only and (len(jobs) < _MANY or workers == 1)):
         yield from ((job, work(job)) for job in jobs)
     else:
-        workers = min(options.jobs or cores(), len(jobs))
         try:
             yield from pools.run_locally(jobs, workers, options.time_limit, work)
         finally:

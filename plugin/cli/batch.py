@@ -53,14 +53,10 @@ def batch(
     """Build once for each row of a table. Run it again to carry on where it stopped."""
     from cq_balance.batches.batch_folder import EARLIER
     from cq_balance.batches.rows import sweep_rows
-    from cq_balance.batches.run import PLOT, SUMMARY, BatchOptions, run_rows
+    from cq_balance.batches.run import PLOT, SUMMARY, batch_options, run_rows
     from cq_balance.batches.table_rows import table_rows
-    from cq_balance.second_process import cores
 
-    shown, jobs = units_named(units), cores() if jobs is None else jobs
-    given = {"jobs": jobs, "solve_only": solve_only, "report": report, "time_limit": time_limit}
-    more = {"drawings": drawings, "shown_in": shown.system, "scheduler": scheduler}
-    options, paths = read_table(BatchOptions, given | more), list(files or ())
+    options, shown, paths = batch_options(locals()), units_named(units), list(files or ())
     table = paths.pop() if paths and not sweep else None
     if len(paths) > 1 or not (sweep or table) or (table and table.suffix.lower() == ".toml"):
         raise InputError("give a machine file, and then either a table or --sweep")
