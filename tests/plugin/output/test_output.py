@@ -20,7 +20,7 @@ ROTOR = EXAMPLES / "rotor.toml"
 def test_a_rebuild_replaces_its_own_files_and_keeps_the_users(cli, tmp_path):
     assert cli("build", ROTOR, "-o", tmp_path, "--no-report").status == 0
     (tmp_path / "notes.step").write_text("mine")
-    result = cli("build", CASES / "disc-three-masses.toml", "-o", tmp_path, "--no-report")
+    result = cli("build", CASES / "disc-three-masses.toml", "-o", tmp_path, "--no-report", "-v")
     assert "STL" in result.out and "required" in result.out
     assert {path.name for path in tmp_path.iterdir()} == {
         "notes.step",

@@ -1,3 +1,5 @@
+""""""
+
 import math
 import re
 
@@ -64,7 +66,7 @@ def test_a_designs_table_leads_with_the_answer_and_its_warnings():
     *_, bearing, strength = of_design(design).headlines
     assert numbers(bearing.value) == approx([max(b.peak for b in design.bearings)], abs=0.5)
     assert strength.fails and "inertia alone" in strength.note
-    first = design.table("inch").partition("Peak loads")[0]
+    first = design.table("inch").partition("Weights, as solved")[0]
     assert first.startswith("To make") and "Fatigue factor" in first
     assert re.search(r"tensile_strength\s+above\s+2900\s+psi", first)
     assert design.table("inch", brief=True).strip() == first.strip()
@@ -74,3 +76,14 @@ def test_the_aims_give_the_cranks_own_weight_in_pounds():
     design = built(cb.solve(cb.load(EXAMPLES / "v8.toml")))
     pounds = design.parts[0].check.measured.mass / 0.45359237
     assert re.search(rf"bays \(built\).* {pounds:.4g} lb", design.table("inch"))
+
+
+def test_a_build_prints_the_answer_in_thirty_lines_and_the_rest_on_request(cli, tmp_path):
+    command = ("build", EXAMPLES / "motorcycle.toml", "-o", tmp_path, "--no-report")
+    short, long = cli(*command), cli(*command, "--verbose")
+    assert len((short.out + short.err).splitlines()) <= 30
+    assert "Fatigue factor" in short.out and "passed its weighing" in short.out
+    assert str(tmp_path) in short.err
+    assert long.out.startswith(short.out.partition("Every file")[0])
+    for title in ("Required and measured", "Main bearings", "Lobes of the crankshaft"):
+        assert title in long.out and title not in short.out

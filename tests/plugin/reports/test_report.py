@@ -260,3 +260,12 @@ def test_the_picture_stands_in_for_the_view(without, v8, opened):
         assert page.pdf(page_ranges="1").startswith(b"%PDF")
     assert page.is_visible("#view > img")
     assert not page.is_visible("canvas") and not page.is_visible("[name=play]")
+
+
+def test_the_contents_lead_to_every_section(opened, v8):
+    page = opened(v8)
+    links = page.locator("nav a").all()
+    titles = page.locator("main > section:not(#answer) > h2").all_inner_texts()
+    assert [link.inner_text() for link in links] == titles and "Bearing loads" in titles
+    for link in links:
+        assert page.inner_text(link.get_attribute("href")).startswith(link.inner_text())
