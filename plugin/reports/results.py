@@ -1,7 +1,7 @@
 """The list of topics, and each form of a result gathered from them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from cq_balance.second_process import meanwhile
@@ -124,11 +124,15 @@ def begin_sections(results: Results, units: Units) -> list[Callable[[], list[Sec
 
 
 def sections_of(results: Results, units: Units) -> list[Section]:
-    """The report's. The parts' are drawn before any wait for a second process."""
+    """The report's. It starts from the last topic, so that the parts are drawn here while any
+    second process finishes the rest."""
     drawn = [sections() for sections in reversed(begin_sections(results, units))]
     return sorted((each for topic in reversed(drawn) for each in topic), key=lambda s: s.rank)
 
 
 def _drawn(topic: Topic, results: Results, units: Units) -> list[Section]:
+    if not topic.sections:
+        tables = topic.tables(results, units)
+        return [Section(table.title, tables=[replace(table, title="")]) for table in tables]
     with default_settings():
         return list(topic.sections(results, units))

@@ -2,7 +2,7 @@
 
 import base64
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 from cq_balance.solver.balance.balanced import BalancedMachine
@@ -89,11 +89,6 @@ class Section:
     overview: Sequence[Image] = ()
     rank: int = 0
 
-    @classmethod
-    def of(cls, table: TextTable) -> "Section":
-        """One table, under its own title."""
-        return cls(table.title, tables=[replace(table, title="")])
-
 
 def _nothing(*_: object) -> Any:
     return {}
@@ -105,8 +100,9 @@ class Topic:
 
     `record` gives keys of the JSON, which are a released format, and `columns` picks a batch's
     figures out of that JSON. `input_warnings` come before all other `warnings`, since a mistake
-    explains what follows. The terminal prints `tables`, and the report shows `sections`. Those are
-    begun as soon as what they need exists, and in another process unless they need the parts.
+    explains what follows. The terminal prints `tables`. The report shows `sections`, which by
+    default are one for each table. They are begun as soon as what they need exists, and in a second
+    process unless they need the parts.
     """
 
     record: Callable[[Results], Record] = _nothing
@@ -115,5 +111,5 @@ class Topic:
     warnings: Callable[[Results], Iterable[str]] = _nothing
     headlines: Callable[[Results, Units], Iterable[Headline]] = _nothing
     tables: Callable[[Results, Units], Iterable[TextTable]] = _nothing
-    sections: Callable[[Results, Units], Iterable[Section]] = _nothing
+    sections: Callable[[Results, Units], Iterable[Section]] | None = None
     sections_need: Literal["solution", "crank", "parts"] = "solution"

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from cq_balance.reports.display import TextTable, Units, number
-from cq_balance.reports.topic import Results, Section, Topic
+from cq_balance.reports.topic import Results, Topic
 from cq_balance.solver.balance.as_built import as_built_warnings, crank_limitation
 from cq_balance.solver.balance.balanced import BalancedMachine
 from cq_balance.solver.records import Record, residual_record
@@ -40,9 +40,4 @@ def _tables(results: Results, units: Units) -> Iterator[TextTable]:
         yield replace(table, rows=[row for row in table.rows if row[0] in ("1", "all")])
 
 
-def _sections(results: Results, units: Units) -> Iterator[Section]:
-    for table in _tables(results, units):
-        yield Section("As built", tables=[table])
-
-
-TOPIC = Topic(record=_record, warnings=_warnings, tables=_tables, sections=_sections)
+TOPIC = Topic(record=_record, warnings=_warnings, tables=_tables)

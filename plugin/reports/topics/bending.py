@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from cq_balance.reports.charts import AFTER, MARK, chart, legend, svg
+from cq_balance.reports.charts import AFTER, MARK, chart, default_settings, legend, svg
 from cq_balance.reports.display import TextTable, Units, units_named
 from cq_balance.reports.topic import Columns, Results, Section, Topic
 from cq_balance.solver.balance.rotor import solved_bending
@@ -58,6 +58,7 @@ class _Bent(Protocol):
     def bending(self) -> Bending: ...
 
 
+@default_settings()
 def bending_diagram(solution: _Bent, units: str = "metric") -> Figure:
     """The size of the bending moment along the shaft. It takes a design too."""
     return _diagram(solution.bending, units_named(units))

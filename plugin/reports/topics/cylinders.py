@@ -11,6 +11,7 @@ from cq_balance.reports.charts import (
     MARK,
     WHOLE_TURN,
     chart,
+    default_settings,
     legend,
     picked,
     svg,
@@ -72,6 +73,7 @@ def _sections(results: Results, units: Units) -> Iterator[Section]:
         yield Section("Piston motion", "Measured down from top dead centre.", images, rank=LAST)
 
 
+@default_settings()
 def piston_motion(
     solution: BalancedMachine, what: str = "acceleration", cylinder: int = 1, units: str = "metric"
 ) -> Figure:

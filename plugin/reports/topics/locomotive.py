@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from cq_balance.reports.display import TextTable, Units, number
-from cq_balance.reports.topic import Headline, Results, Section, Topic
+from cq_balance.reports.topic import Headline, Results, Topic
 from cq_balance.solver.balance.locomotive import locomotive_figures, locomotive_warnings
 from cq_balance.solver.records import Record
 
@@ -43,10 +43,4 @@ def _tables(results: Results, units: Units) -> Iterator[TextTable]:
     )
 
 
-def _sections(results: Results, units: Units) -> Iterable[Section]:
-    return map(Section.of, _tables(results, units))
-
-
-TOPIC = Topic(
-    record=_record, warnings=_warnings, headlines=_headlines, tables=_tables, sections=_sections
-)
+TOPIC = Topic(record=_record, warnings=_warnings, headlines=_headlines, tables=_tables)

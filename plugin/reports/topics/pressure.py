@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cq_balance.reports.charts import AFTER, BEFORE, MARK, chart, legend, svg
+from cq_balance.reports.charts import AFTER, BEFORE, MARK, chart, default_settings, legend, svg
 from cq_balance.reports.display import TextTable, Units, percent, units_named
 from cq_balance.reports.topic import Columns, Results, Section, Topic
 from cq_balance.solver.balance.balanced import BalancedMachine
@@ -124,6 +124,7 @@ def _tables(results: Results, units: Units) -> Iterator[TextTable]:
     )
 
 
+@default_settings()
 def turning_moment(solution: BalancedMachine, units: str = "metric") -> Figure:
     """The torque that the pistons give the shaft through a cycle."""
     shown, cycle = units_named(units), solution.cycle
@@ -141,6 +142,7 @@ def turning_moment(solution: BalancedMachine, units: str = "metric") -> Figure:
     return figure
 
 
+@default_settings()
 def piston_forces(solution: BalancedMachine, cylinder: int = 1, units: str = "metric") -> Figure:
     """A piston's effort, the gas and inertia forces that make it up, and its side thrust."""
     shown, angles = units_named(units), solution.cycle.angles

@@ -1,9 +1,9 @@
 """The shaft as a rigid rotor: its balance, its two bearings and its grade."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from cq_balance.reports.display import TextTable, Units, degrees, number
-from cq_balance.reports.topic import Headline, Results, Section, Topic
+from cq_balance.reports.topic import Headline, Results, Topic
 from cq_balance.solver.balance.rotor import Quality, RotorState, rotor_states
 from cq_balance.solver.records import Record
 
@@ -57,10 +57,6 @@ def _tables(results: Results, units: Units) -> Iterator[TextTable]:
     yield TextTable("The shaft as a rotor", header, rows, words=(0, 1, 2))
 
 
-def _sections(results: Results, units: Units) -> Iterable[Section]:
-    return map(Section.of, _tables(results, units))
-
-
 def grade_rows(qualities: Sequence[Quality], units: Units) -> Iterator[list[str]]:
     """The grade, with a column for each state of a rotor, and what is left where it is judged."""
     yield ["ISO 21940-11 grade", *(_grade(quality, units) for quality in qualities)]
@@ -81,4 +77,4 @@ def _grade(quality: Quality, units: Units) -> str:
     return f"{text}: {'met' if quality.met else 'not met'} ({allowed})"
 
 
-TOPIC = Topic(record=_record, headlines=_headlines, tables=_tables, sections=_sections)
+TOPIC = Topic(record=_record, headlines=_headlines, tables=_tables)

@@ -14,6 +14,7 @@ from cq_balance.reports.charts import (
     MARK,
     WHOLE_TURN,
     chart,
+    default_settings,
     legend,
     picked,
     svg,
@@ -147,6 +148,7 @@ def _loads_table(solution: BalancedMachine, units: Units) -> TextTable:
     return peaks_table(title, both, notes, units, after(solution))
 
 
+@default_settings()
 def polar_diagram(solution: BalancedMachine, load: str = "force", units: str = "metric") -> Figure:
     """The path of the force or couple vector through one turn, before and after."""
     shown, load = units_named(units), picked("load", load, ["force", "couple"])
@@ -166,6 +168,7 @@ def polar_diagram(solution: BalancedMachine, load: str = "force", units: str = "
     return figure
 
 
+@default_settings()
 def against_angle(solution: BalancedMachine, load: str = "force", units: str = "metric") -> Figure:
     """The size of the force or couple, or the signed "torque", against crank angle."""
     shown, load = units_named(units), picked("load", load, LOADS)
@@ -189,6 +192,7 @@ def against_angle(solution: BalancedMachine, load: str = "force", units: str = "
     return figure
 
 
+@default_settings()
 def by_order(solution: BalancedMachine, load: str = "force", units: str = "metric") -> Figure:
     """A bar for the peak of each order of the force, couple or "torque"."""
     shown, load = units_named(units), picked("load", load, LOADS)
@@ -206,6 +210,7 @@ def by_order(solution: BalancedMachine, load: str = "force", units: str = "metri
     return figure
 
 
+@default_settings()
 def against_factor(solution: BalancedMachine, load: str = "force", units: str = "metric") -> Figure:
     """The peak that is left at each balance factor, with the other balancers as they are."""
     shown, load = units_named(units), picked("load", load, ["force", "couple"])

@@ -1,10 +1,10 @@
 """The estimate of a built crank's fatigue strength."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from cq_balance.reports.display import TextTable, Units
-from cq_balance.reports.topic import Columns, Headline, Results, Section, Topic
+from cq_balance.reports.topic import Columns, Headline, Results, Topic
 from cq_balance.solver.records import Record
 from cq_balance.solver.shaft.fatigue import LEAST_FACTOR
 
@@ -80,15 +80,10 @@ def _tables(results: Results, units: Units) -> Iterator[TextTable]:
     yield TextTable("Fatigue strength, estimated", header, rows, notes)
 
 
-def _sections(results: Results, units: Units) -> Iterable[Section]:
-    return map(Section.of, _tables(results, units))
-
-
 TOPIC = Topic(
     record=_record,
     columns=_columns,
     headlines=_headlines,
     tables=_tables,
-    sections=_sections,
     sections_need="crank",
 )

@@ -16,6 +16,7 @@ from cq_balance.reports.charts import (
     WHOLE_TURN,
     Label,
     chart,
+    default_settings,
     joined,
     legend,
     picked,
@@ -137,6 +138,7 @@ def _shaft_legend(axes: Axes, solution: BalancedMachine) -> None:
     legend(axes)
 
 
+@default_settings()
 def end_view(solution: BalancedMachine) -> Figure:
     """Cranks, masses and weights at θ = 0, seen along the shaft."""
     figure, axes = chart("End view at θ = 0", square=True)
@@ -160,6 +162,7 @@ def end_view(solution: BalancedMachine) -> Figure:
     return figure
 
 
+@default_settings()
 def side_view(solution: BalancedMachine, units: str = "metric") -> Figure:
     """The planes along the shaft. Each arm is drawn by how far it points along +x."""
     shown = units_named(units)
@@ -185,6 +188,7 @@ def side_view(solution: BalancedMachine, units: str = "metric") -> Figure:
     return figure
 
 
+@default_settings()
 def polygon(
     solution: BalancedMachine, which: str | None = None, load: str = "force", units: str = "metric"
 ) -> Figure:
