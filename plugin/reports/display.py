@@ -14,56 +14,32 @@ from cq_balance.solver.quantities.fields import checked
 from cq_balance.solver.quantities.units import GRAVITY, INCH, OUNCE, POUND, unit_size
 from cq_balance.solver.unbalance import angle_of
 
-# For each kind of value: its unit, and that unit's size in the solver's units.
-_SYSTEMS = {
-    "metric": {
-        "length": ("mm", 1.0),
-        "mass": ("kg", 1.0),
-        "small mass": ("g", 1e-3),
-        "bobweight": ("g", 1e-3),
-        "mr": ("kg·mm", 1.0),
-        "small mr": ("g·mm", 1e-3),
-        "mrz": ("kg·mm²", 1.0),
-        "force": ("N", 1.0),
-        "moment": ("N·m", 1.0),
-        "pressure": ("bar", 1.0),
-        "stress": ("MPa", 1.0),
-        "power": ("kW", 1.0),
-        "energy": ("J", 1.0),
-        "flywheel": ("kg·m²", 1.0),
-        "velocity": ("m/s", 1.0),
-        "acceleration": ("m/s²", 1.0),
-        "road speed": ("km/h", 1.0),
-        "area": ("mm²", 1.0),
-        "volume": ("mm³", 1.0),
-        "density": ("kg/m³", 1.0),
-    },
-    "inch": {
-        "length": ("in", INCH),
-        "mass": ("lb", POUND),
-        "small mass": ("oz", OUNCE),
-        "bobweight": ("g", 1e-3),  # shops that measure in inches still weigh parts in grams
-        "mr": ("oz·in", OUNCE * INCH),
-        "small mr": ("oz·in", OUNCE * INCH),
-        "mrz": ("oz·in²", OUNCE * INCH**2),
-        "force": ("lbf", POUND * GRAVITY),
-        "moment": ("lbf·ft", POUND * GRAVITY * 0.3048),
-        "pressure": ("psi", unit_size("psi", "pressure")),
-        "stress": ("psi", unit_size("psi", "stress")),
-        "power": ("hp", unit_size("hp", "power")),
-        "energy": ("ft·lbf", POUND * GRAVITY * 0.3048),
-        "flywheel": ("lb·ft²", POUND * 0.3048**2),
-        "velocity": ("ft/s", 0.3048),
-        "acceleration": ("ft/s²", 0.3048),
-        "road speed": ("mph", 1.609344),
-        "area": ("in²", INCH**2),
-        "volume": ("in³", INCH**3),
-        "density": ("lb/in³", unit_size("lb/in3", "density")),
-    },
+# For each kind of value, in metric and in inches: its unit, and that unit's size in the solver's.
+_UNITS = {
+    "length": (("mm", 1.0), ("in", INCH)),
+    "mass": (("kg", 1.0), ("lb", POUND)),
+    "small mass": (("g", 1e-3), ("oz", OUNCE)),
+    "bobweight": (("g", 1e-3), ("g", 1e-3)),  # inch shops still weigh parts in grams
+    "mr": (("kg·mm", 1.0), ("oz·in", OUNCE * INCH)),
+    "small mr": (("g·mm", 1e-3), ("oz·in", OUNCE * INCH)),
+    "mrz": (("kg·mm²", 1.0), ("oz·in²", OUNCE * INCH**2)),
+    "force": (("N", 1.0), ("lbf", POUND * GRAVITY)),
+    "moment": (("N·m", 1.0), ("lbf·ft", POUND * GRAVITY * 0.3048)),
+    "pressure": (("bar", 1.0), ("psi", unit_size("psi", "pressure"))),
+    "stress": (("MPa", 1.0), ("psi", unit_size("psi", "stress"))),
+    "power": (("kW", 1.0), ("hp", unit_size("hp", "power"))),
+    "energy": (("J", 1.0), ("ft·lbf", POUND * GRAVITY * 0.3048)),
+    "flywheel": (("kg·m²", 1.0), ("lb·ft²", POUND * 0.3048**2)),
+    "velocity": (("m/s", 1.0), ("ft/s", 0.3048)),
+    "acceleration": (("m/s²", 1.0), ("ft/s²", 0.3048)),
+    "road speed": (("km/h", 1.0), ("mph", 1.609344)),
+    "area": (("mm²", 1.0), ("in²", INCH**2)),
+    "volume": (("mm³", 1.0), ("in³", INCH**3)),
+    "density": (("kg/m³", 1.0), ("lb/in³", unit_size("lb/in3", "density"))),
 }
 # The units that messages are written in: the kind of each, and its size in the solver's units.
 _WRITTEN = {
-    name: (kind, size) for kind, (name, size) in _SYSTEMS["metric"].items() if kind != "bobweight"
+    name: (kind, size) for kind, ((name, size), _) in _UNITS.items() if kind != "bobweight"
 } | {"kN": ("force", 1e3), "µm": ("length", 1e-3), "μm": ("length", 1e-3)}
 _NAMES = {"metric": "metric", "mm": "metric", "inch": "inch", "in": "inch", "imperial": "inch"}
 
@@ -98,10 +74,10 @@ class Units:
     names: tuple[str, ...] = ()  # the user's own words, which `prose` leaves alone
 
     def name(self, kind: str) -> str:
-        return _SYSTEMS[self.system][kind][0]
+        return _UNITS[kind][self.system == "inch"][0]
 
     def size(self, kind: str) -> float:
-        return _SYSTEMS[self.system][kind][1]
+        return _UNITS[kind][self.system == "inch"][1]
 
     def heading(self, title: str, kind: str) -> str:
         return f"{title}, {self.name(kind)}"
