@@ -42,15 +42,15 @@ def build_parts(plan: BuildPlan) -> BuiltParts:
     around, parts = _crank_and_rods(plan, shaft, study)
     parts += [drilling(weight, table, plan.mass_radius) for weight, table in plan.drillings]
     parts += counterweights(around, plan.counterweights)
-    on_shafts = off_axis(around, plan.off_axis, parts, plan.middle)
-    plain_shafts = [(shaft.name, shaft.axis, [shaft.ring]) for shaft in on_shafts.plain_shafts]
-    parts = with_clearances([*parts, *on_shafts.parts], plain_shafts, around.pistons, plan.margin)
+    geared, plain_shafts, placing = off_axis(around, plan.off_axis, parts, plan.middle)
+    obstacles = [(shaft.name, shaft.axis, [shaft.ring]) for shaft in plain_shafts]
+    parts = with_clearances([*parts, *geared], obstacles, around.pistons, plan.margin)
     warnings = [text for part in parts for text in part.warnings]
-    warnings += [*on_shafts.warnings, *_assumptions(around, parts), *_unmounted(plan, around)]
+    warnings += [*placing, *_assumptions(around, parts), *_unmounted(plan, around)]
     return BuiltParts(
         tuple(parts),
         around.pistons,
-        on_shafts.plain_shafts,
+        tuple(plain_shafts),
         plan.margin,
         tuple(warnings),
         study,

@@ -14,7 +14,7 @@ from .geometry.kernel.solids import extrude
 from .geometry.kernel.weigh import combined
 from .geometry.parts.refusals import no_fit
 from .geometry.weights.discs import lone_disc
-from .geometry.weights.plates import HUB, Hub, bore_for, keyed_hub, keyway_loss, natural_size
+from .geometry.weights.plates import HUB, Hub, bore_for, keyed_hub, natural_size
 from .solver.errors import DesignError
 from .solver.model.part_tables import LobeShape, require_separate_lobe
 from .solver.quantities.fields import Angle, Length, Material, Value, checked, measured
@@ -72,14 +72,13 @@ def counterweight(
     way, key = polar(1, given.angle), key_for(bore) if keyway else None
     plate = keyed_hub(hub, given.mr * way, thickness, bore, key, way)
     if plate is None:
-        if slight := hub.too_slight("counterweight", given.mr * way, thickness, bore):
-            raise slight
-        most = hub.most(thickness, way) - keyway_loss(bore, key, thickness, given.density)
+        hub.require_not_slight("counterweight", given.mr * way, thickness, bore)
+        most = hub.most_keyed(given.mr * way, thickness, bore, key)
         held = hub.drawn and hub.drawn.outer.reach <= limit
         advice = f"{'Enlarge outline, or raise' if held else 'Raise max_radius or'} thickness"
         if hub.drawn and hub.drawn.outer.reach <= 1.001 * hub.radius:
             advice = f"The outline lies within the hub, which is {2 * hub.radius:g} mm across"
-        raise no_fit("counterweight", given.mr, min(max(most, 0), 0.99 * given.mr), advice)
+        raise no_fit("counterweight", given.mr, most, advice)
     if hub.misplaced("counterweight", [plate]):
         why = "no sound lobe of that thickness and bore has its centre of mass there"
         raise DesignError(f"radius = {given.radius:g}: {why}; change it, or leave it out")

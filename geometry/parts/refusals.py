@@ -69,3 +69,17 @@ def too_small(name: str, mr: float, radius: float, change: str) -> DesignError:
     """The refusal for such a part, whose metal would be at `radius`, with a `change` that helps."""
     advice = f"{change}, give it less thickness, or do without it"
     return DesignError(f"{name} is too small to make, at {1000 * mr / radius:.3g} g. {advice}.")
+
+
+def cannot_make(
+    name: str,
+    mr: float,
+    fits: Callable[[float], object],
+    radius: float,
+    if_small: str,
+    if_large: str,
+) -> DesignError:
+    """The refusal for a part that `fits` cannot make, with the advice for whichever is wrong."""
+    if is_too_small(fits, mr):
+        return too_small(name, mr, radius, if_small)
+    return no_fit(name, mr, most_that_fits(fits, mr), if_large)

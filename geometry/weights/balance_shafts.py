@@ -60,8 +60,7 @@ def balance_shaft(
         lobe = weight.unbalance.static + extra
         plate = hub.sized(lobe, thickness)
         if plate is None:
-            if slight := hub.too_slight(weight.name, abs(lobe), thickness, diameter):
-                raise slight
+            hub.require_not_slight(weight.name, abs(lobe), thickness, diameter)
             key_name = f"balancer.{weight.balancer}"
             advice = (
                 f"It may swing to {limit:.4g} mm and its lobes are {thickness:g} mm long: raise "

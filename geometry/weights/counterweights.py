@@ -19,7 +19,7 @@ from cq_balance.solver.quantities.standard_sizes import Key, key_for, plate_thic
 from cq_balance.solver.unbalance import total
 
 from .mountings import Mounting, mountings
-from .plates import HUB, Hub, bolt_on, bore_for, key_note, keyed_hub, keyway_loss, natural_size
+from .plates import HUB, Hub, bolt_on, bore_for, key_note, keyed_hub, natural_size
 from .specs import CounterweightSpec, Surroundings
 
 ON_HUB, BOLT_ON, CRESCENT = map(PartKind, ("counterweight", "bolt-on weight", "crescent"))
@@ -81,11 +81,8 @@ def _on_hub(mount: Mounting, stub: Stub | None) -> Part:
         keyway = stub.keyseat.direction if stub and stub.keyseat else mr / abs(mr)
         plate = keyed_hub(hub, mr, thickness, bore, key, keyway)
         if plate is None:
-            if slight := hub.too_slight(mount.name, mr, thickness, bore):
-                raise slight
-            lost = keyway_loss(bore, key, thickness, table.material)
-            most = hub.most(thickness, mr / abs(mr)) - lost
-            raise mount.refusal(abs(mr), min(max(most, 0.0), 0.99 * abs(mr)), thickness)
+            hub.require_not_slight(mount.name, mr, thickness, bore)
+            raise mount.refusal(abs(mr), hub.most_keyed(mr, thickness, bore, key), thickness)
         plates.append(plate)
     sizes = {"bore": bore, "hub_diameter": 2 * hub.radius} | (
         {"key_width": key.width} if key else {}

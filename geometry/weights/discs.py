@@ -1,7 +1,7 @@
 """The discs of a contra-rotating pair: each balanced by itself, then weighted or drilled."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -14,7 +14,9 @@ from cq_balance.geometry.outlines.outline import Outline, Profile
 from cq_balance.geometry.outlines.plate import Plate
 from cq_balance.geometry.parts.part import Body, Part, PartKind, Role, requirement
 from cq_balance.geometry.parts.plate_bodies import flat_features
-from cq_balance.geometry.parts.refusals import is_too_small, most_that_fits, no_fit, too_small
+from cq_balance.geometry.parts.refusals import (
+    cannot_make,
+)
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import ContraRotating
@@ -100,21 +102,21 @@ def size_discs(
     eccentrics = []
     for weight in weights:
         if not (eccentric := _disc_weight(weight, table, centroid, between, weight.mr)):
-            raise _refusal(
-                weight, centroid, partial(_disc_weight, weight, table, centroid, between)
+            fits = partial(_disc_weight, weight, table, centroid, between)
+            radius = f"{_key(weight)}radius from {centroid:g} mm"
+            advice = "give it more thickness or a smaller bore, or allow a larger disc"
+            raise cannot_make(
+                weight.name,
+                weight.mr,
+                fits,
+                centroid,
+                f"Lower {radius}",
+                f"Change {radius}, {advice}",
             )
         eccentrics.append(eccentric)
     needed = max(eccentric.reach for eccentric in eccentrics) / _BAND
     pitch = pitch or min(round_size(2 * needed + margin, math.ceil), 2 * limit + margin)
     return DiscSet(table, tuple(eccentrics), middle, bore, min((pitch - margin) / 2, limit), pitch)
-
-
-def _refusal(weight: Weight, centroid: float, fits: Callable[[float], object]) -> DesignError:
-    radius = f"{_key(weight)}radius from {centroid:g} mm"
-    if is_too_small(fits, weight.mr):
-        return too_small(weight.name, weight.mr, centroid, f"Lower {radius}")
-    advice = f"Change {radius}, give it more thickness or a smaller bore, or allow a larger disc"
-    return no_fit(weight.name, weight.mr, most_that_fits(fits, weight.mr), advice)
 
 
 def _key(weight: Weight) -> str:

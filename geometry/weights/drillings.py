@@ -9,7 +9,9 @@ from cq_balance.geometry.motion.swept_rings import Ring
 from cq_balance.geometry.outlines.roots import root
 from cq_balance.geometry.parts.features import Features
 from cq_balance.geometry.parts.part import Body, Part, PartKind, requirement
-from cq_balance.geometry.parts.refusals import is_too_small, most_that_fits, no_fit, too_small
+from cq_balance.geometry.parts.refusals import (
+    cannot_make,
+)
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.correction.drilling import POINT_ANGLE, Hole, Site, Tool
 from cq_balance.solver.model.part_tables import Counterweight
@@ -84,11 +86,10 @@ def drilling(weight: Weight, table: Counterweight, usual: float) -> Part:
         return _blind_holes(volume, radius, between, table)
 
     if not (plan := planned(weight.mr)):
-        if is_too_small(planned, weight.mr):
-            what, value = ("drill", table.drill) if table.drill else ("radius", radius)
-            raise too_small(weight.name, weight.mr, radius, f"Lower {key}.{what} from {value:g} mm")
-        advice = f"Raise {key}.radius, drill or thickness, or add a weight instead"
-        raise no_fit(weight.name, weight.mr, most_that_fits(planned, weight.mr), advice)
+        what, value = ("drill", table.drill) if table.drill else ("radius", radius)
+        if_small = f"Lower {key}.{what} from {value:g} mm"
+        if_large = f"Raise {key}.radius, drill or thickness, or add a weight instead"
+        raise cannot_make(weight.name, weight.mr, planned, radius, if_small, if_large)
     holes, depth = plan
     through = depth == table.thickness
     tool = Tool(holes.diameter, -table.material, 0.0, pointed=not through)

@@ -29,42 +29,31 @@ class PlainShaft:
     ring: Ring
 
 
-@dataclass(frozen=True)
-class OffAxisParts:
-    """Parts in their places."""
-
-    parts: tuple[Part, ...] = ()
-    plain_shafts: tuple[PlainShaft, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-
 def off_axis(
     around: Surroundings, specs: Sequence[OffAxisSpec], on_axis: Sequence[Part], middle: float
-) -> OffAxisParts:
-    """Every balance shaft, disc and dummy piston, each clear of those placed before it.
+) -> tuple[list[Part], list[PlainShaft], list[str]]:
+    """Every balance shaft, disc and dummy piston, the discs' plain shafts, and any warnings.
 
-    Those whose axes are given come first. Discs face the plane `middle`.
+    Each is clear of those placed before it, and those whose axes are given come first. Discs face
+    the plane `middle`.
     """
-    done = OffAxisParts()
+    parts: list[Part] = []
+    shafts: list[PlainShaft] = []
+    warnings = []
     for spec in sorted(specs, key=lambda spec: not spec.axes):
-        table, parts = spec.table, (*on_axis, *done.parts)
-        taken = [ring for part in parts for ring in placed(part.rings, complex(*part.position))]
-        taken += [ring for shaft in done.plain_shafts for ring in placed([shaft.ring], shaft.axis)]
-        if isinstance(table, Reciprocating):
+        taken = [ring for p in (*on_axis, *parts) for ring in placed(p.rings, complex(*p.position))]
+        taken += [ring for shaft in shafts for ring in placed([shaft.ring], shaft.axis)]
+        if isinstance(table := spec.table, Reciprocating):
             new = _dummy_pistons(around, taken, spec, table)
         elif isinstance(table, ContraRotating) and table.style != "shaft":
-            new = _discs(around, taken, spec, table, middle)
+            new, carriers = _discs(around, taken, spec, table, middle)
+            shafts += carriers
         else:
             new = _shafts(around, taken, spec, table)
-        warnings = done.warnings
         if not spec.axes and _moves_roll_torque(spec.weights):
-            warnings += (_placed_warning(spec, new.parts),)
-        done = OffAxisParts(
-            done.parts + new.parts,
-            done.plain_shafts + new.plain_shafts,
-            warnings,
-        )
-    return done
+            warnings.append(_placed_warning(spec, new))
+        parts += new
+    return parts, shafts, warnings
 
 
 def _placed_warning(spec: OffAxisSpec, parts: Sequence[Part]) -> str:
@@ -86,7 +75,7 @@ def _moves_roll_torque(weights: Sequence[Weight]) -> bool:
 
 def _shafts(
     around: Surroundings, taken: list[Ring], spec: OffAxisSpec, table: Shaft | ContraRotating
-) -> OffAxisParts:
+) -> list[Part]:
     weights, pitch = spec.weights, spec.pitch
     limit = max((pitch - around.margin) / 2, 1e-3) if pitch else float("inf")
     groups = ([w for w in weights if w.order == k] for k in dict.fromkeys(w.order for w in weights))
@@ -97,12 +86,12 @@ def _shafts(
         parts = [replace(p, dimensions={**p.dimensions, "pitch_diameter": pitch}) for p in parts]
     axes = spec.axes or place(around, taken, rings, pitch or 0.0)
     chosen = (axes[0] if part.order > 0 else axes[-1] for part in parts)
-    return OffAxisParts(tuple(map(_standing_at, parts, chosen)))
+    return list(map(_standing_at, parts, chosen))
 
 
 def _discs(
     around: Surroundings, taken: list[Ring], spec: OffAxisSpec, table: ContraRotating, middle: float
-) -> OffAxisParts:
+) -> tuple[list[Part], list[PlainShaft]]:
     sized = size_discs(spec.weights, table, spec.pitch, middle, around.margin)
     rings = [
         sized.plain_shaft,
@@ -112,16 +101,16 @@ def _discs(
     for sign, axis in zip((1, -1), axes, strict=True):
         if side := [weight for weight in spec.weights if weight.order * sign > 0]:
             plain_shafts.append(PlainShaft(f"{family_name(side)} shaft", axis, sized.plain_shaft))
-    return OffAxisParts(tuple(discs(sized, axes)), tuple(plain_shafts))
+    return discs(sized, axes), plain_shafts
 
 
 def _dummy_pistons(
     around: Surroundings, taken: list[Ring], spec: OffAxisSpec, table: Reciprocating
-) -> OffAxisParts:
+) -> list[Part]:
     first = around.cylinders[0]
     parts = [dummy_piston(weight, dummy_crank(weight, first), table) for weight in spec.weights]
     (axis,) = spec.axes or place(around, taken, [ring for part in parts for ring in part.rings])
-    return OffAxisParts(tuple(_standing_at(part, axis) for part in parts))
+    return [_standing_at(part, axis) for part in parts]
 
 
 def _standing_at(part: Part, axis: complex) -> Part:

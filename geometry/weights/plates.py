@@ -11,7 +11,6 @@ from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.plate import BarePlate, Plate, SlugRule
 from cq_balance.geometry.outlines.roots import root
 from cq_balance.geometry.parts.refusals import is_too_small, too_small
-from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import Contour
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import Key, plate_thickness, round_size
@@ -157,13 +156,15 @@ class Hub:
         bare = self.bare_plate(thickness, 180, round_size(0.08 * min(max(self.limit, 1e-3), 1e9)))
         return 0.995 * lobes.capacity(replace(bare, slugs=self.slugs), 1 + 0j)
 
-    def too_slight(
-        self, name: str, mr: complex, thickness: float, bore: float
-    ) -> DesignError | None:
-        """The refusal for a lobe that `sized` cannot draw, if that is because it is too small."""
-        if not is_too_small(lambda size: self.sized(size * mr / abs(mr), thickness), abs(mr)):
-            return None
-        return too_small(name, abs(mr), self.radius, f"Lower its bore from {bore:g} mm")
+    def require_not_slight(self, name: str, mr: complex, thickness: float, bore: float) -> None:
+        """For a lobe that `sized` cannot draw: raises DesignError if it is too small."""
+        if is_too_small(lambda size: self.sized(size * mr / abs(mr), thickness), abs(mr)):
+            raise too_small(name, abs(mr), self.radius, f"Lower its bore from {bore:g} mm")
+
+    def most_keyed(self, mr: complex, thickness: float, bore: float, key: Key | None) -> float:
+        """The most that it could carry in place of an `mr` that it cannot, less its keyway."""
+        most = self.most(thickness, mr / abs(mr)) - keyway_loss(bore, key, thickness, self.density)
+        return min(max(most, 0.0), 0.99 * abs(mr))
 
     def warnings(self, name: str, plates: Sequence[Plate]) -> tuple[str, ...]:
         warnings = dict.fromkeys(

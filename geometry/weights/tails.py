@@ -11,7 +11,9 @@ from cq_balance.geometry.outlines.outline import Profile
 from cq_balance.geometry.outlines.plate import Plate
 from cq_balance.geometry.parts.part import Body, Part, PartKind, requirement
 from cq_balance.geometry.parts.plate_bodies import flat_features
-from cq_balance.geometry.parts.refusals import is_too_small, most_that_fits, no_fit, too_small
+from cq_balance.geometry.parts.refusals import (
+    cannot_make,
+)
 from cq_balance.solver.balance.weights import Weight
 from cq_balance.solver.errors import DesignError
 from cq_balance.solver.model.part_tables import RodCounterweight
@@ -47,12 +49,9 @@ def tail(
         return (profile, thickness) if profile else None
 
     if not (found := made(weight.mr)):
-        if is_too_small(made, weight.mr):
-            raise too_small(
-                weight.name, weight.mr, radius, f"Lower {key}.radius from {radius:g} mm"
-            )
-        advice = f"Raise {key}.radius from {radius:g} mm, widen the rod, or use a denser material"
-        raise no_fit(weight.name, weight.mr, most_that_fits(made, weight.mr), advice)
+        change = f"{key}.radius from {radius:g} mm"
+        advice = f"Raise {change}, widen the rod, or use a denser material"
+        raise cannot_make(weight.name, weight.mr, made, radius, f"Lower {change}", advice)
     shape, thickness = found
     profile = shape.turned(weight.unbalance.static / weight.mr)
     ring = swept_by(profile.outer, piston.z - thickness / 2, piston.z + thickness / 2)
