@@ -1,4 +1,4 @@
-"""A solved machine as CadQuery parts, and their export."""
+"""A solved machine as CadQuery parts: `build` makes and proves them, and `export` writes them."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,7 +13,7 @@ from .geometry.crank.strength import Strength
 from .geometry.kernel.exchange import kernel_guard
 from .geometry.kernel.meshing import for_viewing
 from .geometry.parts.part import Part
-from .geometry.parts.proof import Proof, require_within
+from .geometry.parts.proof import Proof, prove_solids
 from .geometry.parts.refusals import CrankRefusal
 from .geometry.plan import plan_build
 from .geometry.remedies.advice import with_remedies
@@ -23,7 +23,6 @@ from .reports.results import answer_of, begin_sections, record_of, tables_of, wa
 from .reports.topic import Results
 from .solution import Solution
 from .solver.balance.as_built import with_crank
-from .solver.errors import DesignError
 from .solver.quantities.fields import Value, read_angle
 from .solver.records import Record
 from .solver.shaft.beam import Bending
@@ -126,16 +125,14 @@ class Design:
 
 
 def build(solution: Solution) -> Design:
-    """Draw every part that a solution asks for. Raises DesignError if one cannot be made."""
+    """Plan, size, build and prove a solution's parts. Raises DesignError if one cannot be made."""
     with kernel_guard():
         try:
             built = build_parts(plan_build(solution))
         except CrankRefusal as refusal:
             raise with_remedies(refusal, solution) from None
         for part in built.parts:
-            if not all(body.solid.isValid() for body in part.bodies):
-                raise DesignError(f"{part.name} is not a valid solid; change a dimension a little")
-            require_within(part.name, "its solid", part.check)
+            prove_solids(part)
     return Design(solution, built)
 
 

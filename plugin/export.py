@@ -1,14 +1,13 @@
 """The one way from parts to an output folder, for a build, a correction and a fit."""
 
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Callable, Iterator, Sequence
 
 import cadquery as cq
 
 from .geometry.existing.correction_plan import CorrectionPlan
 from .geometry.kernel.exchange import kernel_guard, write_step
 from .geometry.parts.part import Part, body_name
-from .geometry.parts.proof import Proof, export_part, require_within
+from .geometry.parts.proof import Proof, export_part
 from .output.disk import StrPath, file_name
 from .output.folder import drafting
 from .reports.display import Units
@@ -37,7 +36,7 @@ def export(
     else of each part, as one of the `solution`. Nothing changes unless all of it succeeds.
     """
     with drafting(folder) as draft, kernel_guard():
-        proofs = tuple(_written_and_weighed(parts, draft.new))
+        proofs = tuple(export_part(part, draft.new, stems) for part, stems in _file_stems(parts))
         entries = [without_noise(part_record(proof)) for proof in proofs]
         record = record | {"parts": entries}
         if assembly is not None:
@@ -49,17 +48,18 @@ def export(
 
             if correction:
                 record["drawing"] = draw_correction(correction, drawings, draft.new)
-            for part, entry in zip(parts, entries, strict=True) if not correction else ():
-                entry["drawing"] = draw_part(part, solution, drawings, draft.new)
+            else:
+                for part, entry in zip(parts, entries, strict=True):
+                    entry["drawing"] = draw_part(part, solution, drawings, draft.new)
         if report:
             (draft.new / "report.html").write_bytes(report(proofs))
         inputs = correction.inspection.sources if correction else ()
         return draft.publish(record, inputs), proofs
 
 
-def _written_and_weighed(parts: Sequence[Part], folder: Path) -> list[Proof]:
-    """Write and weigh each part's files. Raises DesignError if one misses."""
-    taken, proofs = {ASSEMBLY}, []
+def _file_stems(parts: Sequence[Part]) -> Iterator[tuple[Part, list[str]]]:
+    """Each part, with a name for each of its bodies that no other has, whatever its letter case."""
+    taken = {ASSEMBLY}
     for part in parts:
         stems = []
         for body in part.bodies:
@@ -70,7 +70,4 @@ def _written_and_weighed(parts: Sequence[Part], folder: Path) -> list[Proof]:
                 stem = f"{base}-{copies}"
             taken.add(stem.casefold())
             stems.append(stem)
-        proofs.append(export_part(part, folder, stems))
-        require_within(part.name, "its STEP", proofs[-1].step)
-        require_within(part.name, "its STL", proofs[-1].stl)
-    return proofs
+        yield part, stems

@@ -43,8 +43,15 @@ class Proof:
         return self.step.ok and self.stl.ok
 
 
+def prove_solids(part: Part) -> None:
+    """Raise DesignError unless a part's solids are valid, and weigh what they should."""
+    if not all(body.solid.isValid() for body in part.bodies):
+        raise DesignError(f"{part.name} is not a valid solid; change a dimension a little")
+    _require_within(part.name, "its solid", part.check)
+
+
 def export_part(part: Part, folder: Path, stems: Sequence[str]) -> Proof:
-    """Write each body under its file stem, and weigh the files."""
+    """Write each body under its file stem, and weigh the files. Raises DesignError if they miss."""
     tolerance, files = mesh_tolerance(part.bodies, part.required), []
     for body, stem in zip(part.bodies, stems, strict=True):
         dxf = f"{stem}.dxf" if body.profile else None
@@ -66,6 +73,8 @@ def export_part(part: Part, folder: Path, stems: Sequence[str]) -> Proof:
             f"{part.name}: {part.required.scale:.3g} kg·mm on a part of {step.measured.mass:.3g} "
             "kg is finer than an STL can hold. Make the part smaller, or do without it."
         )
+    _require_within(part.name, "its STEP", step)
+    _require_within(part.name, "its STL", stl)
     return Proof(part, tuple(files), step, stl)
 
 
@@ -101,8 +110,7 @@ def check_stls(folder: Path, bodies: Sequence[BodyFiles], required: Requirement)
     return Check(weighed, required.error(weighed), MESH_LIMIT)
 
 
-def require_within(name: str, source: str, check: Check) -> None:
-    """Raise DesignError if a weighing missed."""
+def _require_within(name: str, source: str, check: Check) -> None:
     if not check.ok:
         sizes = f"by {100 * check.error:.3g} %, and the limit is {100 * check.limit:g} %"
         raise DesignError(f"{name} failed its check: {source} misses the requirement {sizes}")

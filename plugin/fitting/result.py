@@ -15,7 +15,7 @@ from cq_balance.geometry.existing.hole_sites import PartSurface
 from cq_balance.geometry.existing.survey.frame import ShaftFrame, axis_name
 from cq_balance.geometry.kernel.weigh import MassProperties
 from cq_balance.geometry.parts.part import SOLID_LIMIT, Body, Part, PartKind
-from cq_balance.geometry.parts.proof import require_within
+from cq_balance.geometry.parts.proof import prove_solids
 from cq_balance.output.disk import StrPath
 from cq_balance.reports.display import TextTable, Units, as_text, number, percent, units_named
 from cq_balance.solver.errors import DesignError
@@ -121,7 +121,7 @@ class Fit:
         If they miss the target, DesignError is raised and nothing changes.
         """
         part, frame, shown = self._part, self._model.frame, units_named(units)
-        require_within(part.name, "its solid", part.check)
+        prove_solids(part)
         fit = {
             "values": dict(self.values),  # in full, so that they give the very same shape
             "vary": {name: list(pair) for name, pair in self._model.bounds.items()},
