@@ -67,7 +67,7 @@ def _tables(results: Results, units: Units) -> Iterator[TextTable]:
 def _sections(results: Results, units: Units) -> Iterator[Section]:
     state, *others = _tables(results, units)
     tables = [replace(state, title="Before any balancer"), *others]
-    yield Section("State of balance", tables=tables, rank=LAST)
+    yield Section("State of balance", tables=tables)
     if results.solution.cylinders:
         images = [svg(piston_motion(results.solution, m, units=units.system)) for m in _MOTIONS]
         yield Section("Piston motion", "Measured down from top dead centre.", images, rank=LAST)
