@@ -34,13 +34,7 @@ from cq_balance.solver.quantities.fields import (
     named,
 )
 from cq_balance.solver.quantities.proportions import ADDED_MASS, RADIUS, WHOLE_MASS
-from cq_balance.solver.quantities.table import (
-    Table,
-    built_on_demand,
-    read_table,
-    tables,
-    with_warnings,
-)
+from cq_balance.solver.quantities.table import Table, read_table, tables, with_warnings
 from cq_balance.solver.unbalance import Unbalance, polar
 
 from .crank_table import Crankshaft
@@ -179,11 +173,11 @@ class Machine(Table):
     masses: tuple[Mass, ...] = tables("mass", 2000)
     balancers: tuple[AnyBalancer, ...] = tables("balancer", 32)
     crankshaft: Crankshaft | None = None
-    rotor: Annotated[Rotor | None, built_on_demand(Rotor)] = None
-    locomotive: Annotated[Locomotive | None, built_on_demand(Locomotive)] = None
-    existing: Annotated[Existing | None, built_on_demand(Existing)] = None
-    pressure: Annotated[Pressure | None, built_on_demand(Pressure)] = None
-    find: Annotated[Find | None, built_on_demand(Find)] = None
+    rotor: Rotor | None = None
+    locomotive: Locomotive | None = None
+    existing: Existing | None = None
+    pressure: Pressure | None = None
+    find: Find | None = None
 
     @property
     def unknowns(self) -> list[str]:

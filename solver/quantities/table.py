@@ -10,7 +10,6 @@ from pydantic import (
     BaseModel,
     ConfigDict,
     Field,
-    GetPydanticSchema,
     ModelWrapValidatorHandler,
     PrivateAttr,
     ValidationError,
@@ -18,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 from pydantic.fields import FieldInfo
-from pydantic_core import ErrorDetails, core_schema
+from pydantic_core import ErrorDetails
 
 from cq_balance.solver.errors import InputError, choose, mistake, nearest
 
@@ -117,24 +116,6 @@ def _is_list(annotation: object) -> bool:
 def tables(key: str, most: int) -> Any:
     """A list that a file writes as `[[key]]` tables."""
     return Field(default=(), validation_alias=key, serialization_alias=key, max_length=most)
-
-
-def built_on_demand(table: type[Table]) -> GetPydanticSchema:
-    """Marks an optional table that few files have. Its validator is then built only for those,
-    since building it takes some milliseconds of every start-up."""
-
-    def read(value: object, info: ValidationInfo) -> Table | None:
-        return None if value is None else table.model_validate(value, context=info.context)
-
-    def written(value: Table) -> Table:
-        type(value).model_rebuild()  # a table that was unpickled has no serializer yet
-        return value
-
-    writer = core_schema.plain_serializer_function_ser_schema(written, when_used="unless-none")
-    anything = core_schema.any_schema(serialization=writer)
-    return GetPydanticSchema(
-        lambda *_: core_schema.with_info_before_validator_function(read, anything)
-    )
 
 
 def read_outside(key: str, source: object) -> object:
