@@ -5,7 +5,6 @@ import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
@@ -71,7 +70,6 @@ class Scale:
         return f"{self.name} {self.detection}".strip()
 
 
-@lru_cache(maxsize=256)
 def scale_of(unit: str) -> Scale:
     """The scale of a unit such as "mm/s rms" or "mils p-p"."""
     text, detection = plain(unit).lower(), ""

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 
 import numpy as np
 
@@ -100,7 +99,6 @@ def distance(points: Reals, others: Reals) -> Reals:
     return np.asarray(apart.min(axis=-1, initial=np.inf))
 
 
-@cache
 def lattice(count: int) -> Reals:
     """Points all over the unit box of that many values, its faces included."""
     steps = np.linspace(0, 1, {1: 129, 2: 17, 3: 7}.get(count, 5))

@@ -130,7 +130,6 @@ def _exponents(count: int) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
     return np.array([e for e in product(range(degree + 1), repeat=count) if sum(e) <= degree])
 
 
-@cache
 def _term_sizes(count: int) -> Reals:
     """What each coefficient is expected to be, for each texture."""
     exponents = _exponents(count)
