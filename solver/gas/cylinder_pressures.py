@@ -1,12 +1,11 @@
-"""Each cylinder's pressure through a cycle, and the warnings about it."""
+"""Each cylinder's pressure through a cycle: measured, or else modelled."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.quantities.units import ATMOSPHERE
-from cq_balance.solver.unbalance import Reals
 
 from .diagram import Diagram, sweep_of
 from .measured import measured_diagram
@@ -16,35 +15,13 @@ from .pressure_table import Pressure
 CRANKCASE = ATMOSPHERE  # bar, under every piston
 
 
-def pressure_curves(
-    table: Pressure,
-    cylinders: Sequence[SliderCrank],
-    cycle: int,
-    speed: float,
-    two_term: bool = False,
-) -> tuple[Callable[[Reals], Reals], ...]:
+def pressure_diagrams(
+    table: Pressure, cylinders: Sequence[SliderCrank], cycle: int, speed: float, two_term: bool
+) -> list[Diagram]:
     """For each cylinder, absolute bar at any degrees after its own firing top dead centre.
 
     Each repeats after 180·`cycle` degrees. `speed` is in rpm. Raises InputError if there is none.
     """
-    return tuple(_diagrams(table, cylinders, cycle, speed, two_term))
-
-
-def pressure_warnings(
-    table: Pressure,
-    cylinders: Sequence[SliderCrank],
-    cycle: int,
-    speed: float,
-    two_term: bool = False,
-) -> Iterator[str]:
-    """Warnings about the curves: those of the first cylinder that has any."""
-    diagrams = _diagrams(table, cylinders, cycle, speed, two_term)
-    yield from next((diagram.warnings for diagram in diagrams if diagram.warnings), ())
-
-
-def _diagrams(
-    table: Pressure, cylinders: Sequence[SliderCrank], cycle: int, speed: float, two_term: bool
-) -> list[Diagram]:
     if lacking := [c.number for c in cylinders if not c.bore]:
         key = "engine" if len(lacking) == len(cylinders) else f"cylinder.{lacking[0]}"
         raise InputError(f"{key}.bore is missing; [pressure] needs it")

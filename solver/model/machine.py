@@ -203,10 +203,10 @@ class Machine(Table):
         if problems := [*self._conflicts(bool(cylinders)), *self._unfindable()]:
             raise InputError(*problems)
         if self.pressure and known:
-            from cq_balance.solver.gas.cylinder_pressures import pressure_curves
+            from cq_balance.solver.gas.cylinder_pressures import pressure_diagrams
 
             cycle, two_term = (self.engine or Engine()).cycle, self.kinematics == "two-term"
-            pressure_curves(self.pressure, cylinders, cycle, self.speed, two_term)
+            pressure_diagrams(self.pressure, cylinders, cycle, self.speed, two_term)
         return self
 
     def _unfindable(self) -> Iterator[str]:

@@ -11,7 +11,9 @@ from cq_balance.solver.dynamics.loads import Loads
 from cq_balance.solver.dynamics.mechanism import Mechanism
 from cq_balance.solver.dynamics.rod_forces import PistonForces, rod_forces
 from cq_balance.solver.engine.firing import Firing, firing_angles
-from cq_balance.solver.gas.cylinder_pressures import CRANKCASE, pressure_curves, pressure_warnings
+from cq_balance.solver.gas.cylinder_pressures import CRANKCASE, pressure_diagrams
+from cq_balance.solver.gas.diagram import Diagram
+from cq_balance.solver.gas.pressure_table import Pressure
 from cq_balance.solver.model.machine import Machine
 from cq_balance.solver.model.part_tables import ORDERS
 from cq_balance.solver.quantities.units import RPM
@@ -56,22 +58,21 @@ class WorkingCycle:
 
     def pressures_at(self, degrees: Reals) -> list[Reals]:
         """The absolute pressure in each cylinder, bar."""
-        cylinders = self.mechanism.cylinders
         if not (table := self.machine.pressure):
-            return [np.full(np.shape(degrees), CRANKCASE)] * len(cylinders)
-        curves = pressure_curves(table, cylinders, *self._running)
-        return [curve(degrees - top) for curve, top in zip(curves, self.firing_angles, strict=True)]
+            return [np.full(np.shape(degrees), CRANKCASE)] * len(self.mechanism.cylinders)
+        pairs = zip(self._diagrams(table), self.firing_angles, strict=True)
+        return [diagram(degrees - top) for diagram, top in pairs]
 
-    @property
-    def _running(self) -> tuple[int, float, bool]:
-        return self.strokes, self.machine.speed, self.mechanism.two_term
+    def _diagrams(self, table: Pressure) -> list[Diagram]:
+        cylinders, two_term = self.mechanism.cylinders, self.mechanism.two_term
+        return pressure_diagrams(table, cylinders, self.strokes, self.machine.speed, two_term)
 
     def warnings(self) -> Iterator[str]:
-        """The warnings about the gas forces."""
+        """About the gas forces. Of the diagrams' warnings, those of the first that has any."""
         cylinders = self.mechanism.cylinders
         if not (table := self.machine.pressure):
             return
-        yield from pressure_warnings(table, cylinders, *self._running)
+        yield from next((d.warnings for d in self._diagrams(table) if d.warnings), ())
         if not self.firing and self.strokes == 4 and len(cylinders) > 2:
             order = sorted(range(len(cylinders)), key=self.firing_angles.__getitem__)
             order = [n + 1 for n in order[order.index(0) :] + order[: order.index(0)]]

@@ -5,7 +5,7 @@ import numpy as np
 
 import cq_balance as cb
 from cq_balance.solver.engine.cylinders import slider_cranks
-from cq_balance.solver.gas.cylinder_pressures import pressure_curves, pressure_warnings
+from cq_balance.solver.gas.cylinder_pressures import pressure_diagrams
 
 
 def fired(degrees, period=720):
@@ -23,7 +23,8 @@ def indicated(machine):
     """The first cylinder's curve, and the warnings as one text."""
     cylinders = slider_cranks(machine.engine, machine.cylinders)
     given = machine.pressure, cylinders, machine.engine.cycle, machine.speed
-    return pressure_curves(*given)[0], "\n".join(pressure_warnings(*given))
+    diagrams = pressure_diagrams(*given, two_term=False)
+    return diagrams[0], "\n".join(next((d.warnings for d in diagrams if d.warnings), ()))
 
 
 def mep(machine):
