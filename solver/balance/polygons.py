@@ -1,8 +1,8 @@
 """The m·r and m·r·z tables from which a student draws force and couple polygons."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from cq_balance.solver.dynamics.mechanism import CoupledShaft, shaking_of
+from cq_balance.solver.dynamics.mechanism import shaking_of
 from cq_balance.solver.dynamics.spectrum import along
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.model.part_tables import ORDERS
@@ -31,8 +31,7 @@ def polygons(solution: BalancedMachine) -> list[Polygon]:
     one for its forward half and one for its backward half.
     """
     mechanism, cylinders = solution.mechanism, solution.cylinders
-    bare = replace(mechanism, shafts=(CoupledShaft("", 1.0, ()),))
-    each = [(str(c.number), c.z, shaking_of(replace(bare, cylinders=(c,)))) for c in cylinders]
+    each = [(str(c.number), c.z, shaking_of(mechanism.only([c]))) for c in cylinders]
     masses = [mass for shaft in mechanism.shafts for mass in shaft.masses]
     sides = [(label, z, shaking.rotating[1].static) for label, z, shaking in each]
     sides += [

@@ -1,7 +1,7 @@
 """The moving parts of a machine, and how they shake it before any balancing."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 from cq_balance.solver.engine.cylinders import slider_cranks
 from cq_balance.solver.engine.kinematics import SliderCrank, poses, samples_needed, turn
@@ -42,6 +42,13 @@ class Mechanism:
     def rod_ratio(self) -> float:
         """The mean λ of the cylinders."""
         return sum(c.rod_ratio for c in self.cylinders) / (len(self.cylinders) or 1)
+
+    def only(
+        self, cylinders: Iterable[SliderCrank], masses: Iterable[Unbalance] = ()
+    ) -> "Mechanism":
+        """With just these cylinders and masses, on one shaft. Its `planes` stay as they are."""
+        shaft = CoupledShaft("", 1.0, tuple(masses))
+        return replace(self, cylinders=tuple(cylinders), shafts=(shaft,))
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,11 @@ from typing import Any
 
 from cq_balance.solver.engine.kinematics import Rod, SliderCrank
 
-from .mechanism import CoupledShaft, Mechanism, shaking_of
+from .mechanism import Mechanism, shaking_of
 from .spectrum import Spectrum
 
 # A load cancels if it is below this share of its parts' sum, which forgives 51.43° for 360°/7.
 _CANCELS = 1e-4
-_NO_MASSES = CoupledShaft("", 1.0, ())
 
 
 @dataclass(frozen=True)
@@ -55,12 +54,7 @@ def index_of_unbalance(mechanism: Mechanism) -> int:
         _nominal(c, c.crank_radius / c.rod_ratio, z=z[c.throw], offset=0.0, link=None)
         for c in mechanism.cylinders
     )
-    bare = replace(
-        mechanism,
-        cylinders=cylinders,
-        shafts=(_NO_MASSES,),
-        planes=tuple(sorted(z.values())),
-    )
+    bare = replace(mechanism.only(cylinders), planes=tuple(sorted(z.values())))
     return sum(finding.points for finding in _findings(bare))
 
 
@@ -80,7 +74,7 @@ def _of_layout(places: tuple[tuple[float, float, float], ...]) -> tuple[Finding,
     any_size = _nominal(SliderCrank(1, Rod(4), (("piston", 1),)))
     cylinders = tuple(replace(any_size, z=z, crank_angle=c, bank_angle=b) for z, c, b in places)
     planes = tuple(sorted(z for z, _, _ in places))
-    return tuple(_findings(Mechanism(cylinders, (_NO_MASSES,), planes, False, 64)))
+    return tuple(_findings(Mechanism(cylinders, (), planes, two_term=False, samples=64)))
 
 
 def _nominal(cylinder: SliderCrank, length: float | None = None, **changes: Any) -> SliderCrank:

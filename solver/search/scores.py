@@ -71,8 +71,7 @@ def scores(even: EvenCranks, whole: Mechanism, speed: float, plane: float) -> Sc
     half the engine's length. The bending is that of the bare shaft, held at its ends, with
     bobweights of 50 %.
     """
-    rods_alone = replace(whole, shafts=(replace(whole.shafts[0], masses=()),))
-    pieces = [replace(rods_alone, cylinders=throw.rods) for throw in even.throws]
+    pieces = [whole.only(throw.rods) for throw in even.throws]
     pieces.append(replace(whole, cylinders=()))
     spectra = [shaking_of(piece).whole for piece in pieces]
     force, couple, torque = (

@@ -173,8 +173,7 @@ class Conditions:
         tables = machine.cylinders
         cylinders = [c for c in whole.cylinders if not (tables and tables[c.number - 1].unknowns)]
         masses = [mass for mass in machine.masses if not mass.unknowns]
-        own = replace(whole.shafts[0], masses=tuple(mass.unbalance for mass in masses))
-        shaking = shaking_of(replace(whole, cylinders=tuple(cylinders), shafts=(own,)))
+        shaking = shaking_of(whole.only(cylinders, [mass.unbalance for mass in masses]))
         known = np.array([shaking.whole.force[self._k], shaking.whole.couple[self._k]])
         if self.factor is not None:
             turning = shaking.rotating[1]
