@@ -1,6 +1,6 @@
 """Every distinct answer, by descent from many seeded starts."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -12,59 +12,14 @@ from cq_balance.solver.unbalance import Reals, wrapped
 
 from .conditions import Conditions, Unknown
 
-_STEP = 1e-6  # of a central difference
-_MOST_STEPS = 200
+Answer = dict[str, float]  # by dotted key
 
-
-Answer = dict[str, float]
+_MOST_STEPS = 200  # of a descent
 _STARTS, _ROUNDS = 256, 16  # more rounds follow while each brings a new answer
 _EXACT = 1e-10  # of the largest m·r
 _SAME = 1e-4  # of an unknown's size; in radians for an angle
 _NUDGE = 0.05
 _FEW = 8  # answers; among more, some are seldom reached
-
-
-@dataclass(frozen=True, eq=False)
-class Descent:
-    """`misses` takes a row for each point, and gives one."""
-
-    misses: Callable[[Reals], Reals]
-    low: Reals
-    high: Reals
-
-    def sizes(self, x: Reals) -> Reals:
-        return np.asarray(np.linalg.norm(self.misses(x), axis=1))
-
-    def slopes(self, x: Reals) -> Reals:
-        """For each point, a row for each miss and a column for each unknown."""
-        count, steps = x.shape[1], _STEP * np.eye(x.shape[1])
-        beside = (x[:, None, None] + np.array([steps, -steps])).reshape(-1, count)
-        misses = self.misses(beside).reshape(len(x), 2, count, -1)
-        return np.asarray((misses[:, 0] - misses[:, 1]).mT / (2 * _STEP))
-
-    def lowest(self, starts: Reals) -> Reals:
-        """The foot of each start's own valley."""
-        x = starts.clip(self.low, self.high)
-        moving, damping = np.arange(len(x)), np.full(len(x), 0.01)
-        for _ in range(_MOST_STEPS):
-            here = x[moving]
-            misses, slopes = self.misses(here), self.slopes(here)
-            downhill = -np.einsum("smn,sm->sn", slopes, misses)
-            free = ~(((here <= self.low) & (downhill < 0)) | ((here >= self.high) & (downhill > 0)))
-            left, sizes, right = np.linalg.svd(slopes * free[:, None], full_matrices=False)
-            along = np.einsum("smk,sm->sk", left, misses) * sizes / (sizes**2 + damping[:, None])
-            there = (here - np.einsum("skn,sk->sn", right, along)).clip(self.low, self.high)
-            was, now = np.linalg.norm(misses, axis=1), self.sizes(there)
-            better = now < was
-            x[moving[better]] = there[better]
-            damping = np.where(
-                better, np.maximum(damping / 5, 1e-24), np.maximum(damping * 8, 1e-12)
-            )
-            going = (np.abs(there - here).max(axis=1) > 1e-14) & (np.abs(was - now) > 1e-14 * was)
-            moving, damping = moving[going], damping[going]
-            if not len(moving):
-                break
-        return x
 
 
 @dataclass(frozen=True)
@@ -87,20 +42,19 @@ def find_unknowns(machine: Machine) -> tuple[Machine, Found]:
     """The machine with its first answer filled in. Raises InputError if it is not determined."""
     asked, random = Conditions(machine), np.random.default_rng(0)
     unknowns = asked.unknowns
-    descent = Descent(asked.misses, *np.array([(u.low, u.high) for u in unknowns]).T)
-    guesses = _guesses(unknowns, random).clip(descent.low, descent.high)
+    guesses = _guesses(unknowns, random).clip(asked.low, asked.high)
     count = asked.count(guesses, random)
-    _require_determined(asked, descent.slopes(guesses[:16]), count)
+    _require_determined(asked, asked.slopes(guesses[:16]), count)
 
-    lone, endless, settled = _search(descent, unknowns, random)
+    lone, endless, settled = _search(asked, random)
     points = lone if len(lone) else endless[:1]
-    miss = float(descent.sizes(points).min())
-    possible, refusals = _possible(machine, [_answer(descent, unknowns, x) for x in points])
+    miss = float(asked.miss_sizes(points).min())
+    possible, refusals = _possible(machine, [_answer(asked, x) for x in points])
     possible.sort(key=lambda pair: _preference(unknowns, *pair))
     answers = tuple(answer for answer, _ in possible)[: None if miss <= _EXACT else 2]
     warnings = [
         *_no_exact_answer(asked, count, miss),
-        *_endless(descent, unknowns, endless, alone=not len(lone)),
+        *_endless(asked, endless, alone=not len(lone)),
         *_at_limits(unknowns, answers[0]),
         *refusals[:1],
         *([] if settled else ["there may be more answers, for new ones were still being found"]),
@@ -111,20 +65,42 @@ def find_unknowns(machine: Machine) -> tuple[Machine, Found]:
     return possible[0][1], found
 
 
-def _search(
-    descent: Descent, unknowns: Sequence[Unknown], random: np.random.Generator
-) -> tuple[Reals, Reals, bool]:
+def _search(asked: Conditions, random: np.random.Generator) -> tuple[Reals, Reals, bool]:
     """The points of `_distinct`, and whether the last round of starts added no answer."""
+    unknowns = asked.unknowns
     (lone, endless), quiet = np.zeros((2, 0, len(unknowns))), 0
     for rounds in range(_ROUNDS):
         starts = np.vstack([_guesses(unknowns, random), _relatives(unknowns, lone, random)])
-        before, reached = len(lone), descent.lowest(starts)
-        lone, endless = _distinct(descent, unknowns, np.vstack([lone, endless[:1], reached]))
+        before, reached = len(lone), _descend(asked, starts)
+        lone, endless = _distinct(asked, np.vstack([lone, endless[:1], reached]))
         quiet = quiet + 1 if rounds and len(lone) == before else 0
-        exact = descent.sizes(np.vstack([lone, endless])).min() <= _EXACT
+        exact = asked.miss_sizes(np.vstack([lone, endless])).min() <= _EXACT
         if quiet > (2 if len(lone) > _FEW else 0) if exact else rounds >= 3:
             return lone, endless, True
     return lone, endless, False
+
+
+def _descend(asked: Conditions, starts: Reals) -> Reals:
+    """The local minimum below each start, by Levenberg and Marquardt's method within bounds."""
+    x = starts.clip(asked.low, asked.high)
+    moving, damping = np.arange(len(x)), np.full(len(x), 0.01)
+    for _ in range(_MOST_STEPS):
+        here = x[moving]
+        misses, slopes = asked.misses(here), asked.slopes(here)
+        downhill = -np.einsum("smn,sm->sn", slopes, misses)
+        free = ~(((here <= asked.low) & (downhill < 0)) | ((here >= asked.high) & (downhill > 0)))
+        left, sizes, right = np.linalg.svd(slopes * free[:, None], full_matrices=False)
+        along = np.einsum("smk,sm->sk", left, misses) * sizes / (sizes**2 + damping[:, None])
+        there = (here - np.einsum("skn,sk->sn", right, along)).clip(asked.low, asked.high)
+        was, now = np.linalg.norm(misses, axis=1), asked.miss_sizes(there)
+        better = now < was
+        x[moving[better]] = there[better]
+        damping = np.where(better, np.maximum(damping / 5, 1e-24), np.maximum(damping * 8, 1e-12))
+        going = (np.abs(there - here).max(axis=1) > 1e-14) & (np.abs(was - now) > 1e-14 * was)
+        moving, damping = moving[going], damping[going]
+        if not len(moving):
+            break
+    return x
 
 
 def _relatives(unknowns: Sequence[Unknown], x: Reals, random: np.random.Generator) -> Reals:
@@ -178,44 +154,45 @@ def _apart(unknowns: Sequence[Unknown], first: Reals, second: Reals) -> Reals:
     return np.asarray(np.abs(steps).max(axis=-1))
 
 
-def _distinct(descent: Descent, unknowns: Sequence[Unknown], x: Reals) -> tuple[Reals, Reals]:
+def _distinct(asked: Conditions, x: Reals) -> tuple[Reals, Reals]:
     """Of the points that miss least: each that stands alone, and those on a line of such points."""
-    sizes = descent.sizes(x)
+    unknowns, sizes = asked.unknowns, asked.miss_sizes(x)
     level = _EXACT if sizes.min() <= _EXACT else sizes.min() * (1 + 1e-10)
     x = x[sizes <= level]
-    x = np.where((descent.low == 0) & (x < 1e-9), 0, x)
-    idle = np.abs(descent.slopes(x)).max(axis=1) < 1e-9  # as is the angle of no mass
-    x = np.where(idle & (descent.low < 0), 0, x)
+    x = np.where((asked.low == 0) & (x < 1e-9), 0, x)
+    idle = np.abs(asked.slopes(x)).max(axis=1) < 1e-9  # as is the angle of no mass
+    x = np.where(idle & (asked.low < 0), 0, x)
     out = np.abs(x * [u.kind != "angle" for u in unknowns]).max(axis=1)
     points, x = [], x[np.argsort(out.round(3), kind="stable")]  # the most ordinary first
     while len(x):
         points.append(x[0])
         x = x[_apart(unknowns, x[0], x) > _SAME * max(1, np.abs(x[0]).max() / np.pi)]
     x = np.array(points)
-    ways, least = _flattest(descent, x)
+    ways, least = _flattest(asked, x)
     flat, on_line = np.flatnonzero(least < 1e-5), np.zeros(len(x), bool)
     for sign in (1, -1) if len(flat) else ():  # from a double root it would slide back
-        end = descent.lowest(x[flat] + sign * _NUDGE * ways[flat])
+        end = _descend(asked, x[flat] + sign * _NUDGE * ways[flat])
         slid = _apart(unknowns, x[flat], end)
-        on_line[flat] |= (descent.sizes(end) <= level) & (slid > _NUDGE / 10) & (slid < 2 * _NUDGE)
+        as_good = asked.miss_sizes(end) <= level
+        on_line[flat] |= as_good & (slid > _NUDGE / 10) & (slid < 2 * _NUDGE)
     return x[~on_line], x[on_line]
 
 
-def _flattest(descent: Descent, x: Reals) -> tuple[Reals, Reals]:
+def _flattest(asked: Conditions, x: Reals) -> tuple[Reals, Reals]:
     """At each point, the way in which the misses change least, and how fast they do."""
-    slopes = descent.slopes(x)
+    slopes = asked.slopes(x)
     idle = np.abs(slopes).max(axis=1) < 1e-9
     _, sizes, ways = np.linalg.svd(np.hstack([slopes, idle[:, None] * np.eye(x.shape[1])]))
     return ways[:, -1], sizes[:, -1]
 
 
-def _answer(descent: Descent, unknowns: Sequence[Unknown], x: Reals) -> Answer:
+def _answer(asked: Conditions, x: Reals) -> Answer:
     """The values in their own units: round ones if those do as well, as at a double root."""
-    middle, size = np.array([(u.middle, u.size) for u in unknowns]).T
+    middle, size = np.array([(u.middle, u.size) for u in asked.unknowns]).T
     choices = np.array([np.round(middle + size * x, places) for places in (1, 3, 5, 12)])
-    misses = descent.sizes((choices - middle) / size)
+    misses = asked.miss_sizes((choices - middle) / size)
     values = choices[np.argmax(misses <= misses[-1] + 1e-14)] + 0.0
-    pairs = zip(unknowns, values.tolist(), strict=True)
+    pairs = zip(asked.unknowns, values.tolist(), strict=True)
     return {u.key: wrapped(value) if u.kind == "angle" else value for u, value in pairs}
 
 
@@ -264,12 +241,11 @@ def _no_exact_answer(asked: Conditions, count: int, miss: float) -> Iterator[str
     )
 
 
-def _endless(
-    descent: Descent, unknowns: Sequence[Unknown], points: Reals, alone: bool
-) -> Iterator[str]:
+def _endless(asked: Conditions, points: Reals, alone: bool) -> Iterator[str]:
     if len(points):
-        (way,), _ = _flattest(descent, points[:1])
-        keys = _listed(u.key for u, part in zip(unknowns, way, strict=True) if abs(part) > 1e-3)
+        (way,), _ = _flattest(asked, points[:1])
+        parts = zip(asked.unknowns, way, strict=True)
+        keys = _listed(u.key for u, part in parts if abs(part) > 1e-3)
         if alone:
             yield f"this is one of endless answers, since {keys} can change together"
         else:

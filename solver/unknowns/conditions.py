@@ -22,9 +22,8 @@ from cq_balance.solver.unbalance import Reals, Vectors
 Values = Mapping[str, Reals]  # by dotted key, a column of guesses
 _LONGEST_CRANK = 0.8  # of the rod
 _DEGREE = 40  # of a polynomial in the radius that is exact to rounding up to there
-
-
 _FAR = 1000  # a plane is sought within so many lengths of the machine
+_STEP = 1e-6  # of a central difference
 
 
 @dataclass(frozen=True)
@@ -167,6 +166,7 @@ class Conditions:
         span = max(self._planes, default=0) - min(self._planes, default=0)
         self._length = span or max(100.0, *(body.radius.known for body in self._bodies))
         self.unknowns = tuple(u for body in self._bodies for u in self._unknowns_of(body, machine))
+        self.low, self.high = np.array([(u.low, u.high) for u in self.unknowns]).T
 
     def _the_rest(self, machine: Machine, whole: Mechanism) -> tuple[Vectors, list[float], float]:
         """The force and couple of all that has no unknown; the known planes; the largest m·r."""
@@ -204,12 +204,9 @@ class Conditions:
             middle = (min(self._planes, default=0) + max(self._planes, default=0)) / 2
             yield Unknown(key, "z", self._length, -_FAR, _FAR, middle)
 
-    def values(self, x: Reals) -> dict[str, Reals]:
-        return {u.key: u.middle + u.size * x[:, [n]] for n, u in enumerate(self.unknowns)}
-
     def misses(self, x: Reals, turns: Reals | None = None) -> Reals:
         """A row for each row of `x`. `turns` adds an angle to each body, and to all the rest."""
-        values = self.values(x)
+        values = {u.key: u.middle + u.size * x[:, [n]] for n, u in enumerate(self.unknowns)}
         turns = np.zeros(len(self._bodies) + 1) if turns is None else turns
         turned = np.exp(1j * self._k * turns[..., None])
         force, couple = self._known[:, None] * turned[-1]
@@ -224,6 +221,16 @@ class Conditions:
         misses = np.broadcast_to(np.where(self._couples, couple, force), (len(x), len(self._k)))
         misses = misses * np.where(self._k == 1, 1 - 2 * (self.factor or 0), 1)
         return np.asarray(np.hstack([misses.real, misses.imag]) / self._mr)
+
+    def miss_sizes(self, x: Reals) -> Reals:
+        return np.asarray(np.linalg.norm(self.misses(x), axis=1))
+
+    def slopes(self, x: Reals) -> Reals:
+        """For each point, a row for each miss and a column for each unknown."""
+        count, steps = x.shape[1], _STEP * np.eye(x.shape[1])
+        beside = (x[:, None, None] + np.array([steps, -steps])).reshape(-1, count)
+        misses = self.misses(beside).reshape(len(x), 2, count, -1)
+        return np.asarray((misses[:, 0] - misses[:, 1]).mT / (2 * _STEP))
 
     def count(self, guesses: Reals, random: "np.random.Generator") -> int:
         """How many of the misses are independent, were every body free to turn."""
