@@ -53,9 +53,14 @@ def mistake(key: str, value: object, why: str) -> str:
     return f"{key} = {quoted(value)}: {why}"
 
 
-def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
+def about_file(key: str, name: str, why: str) -> str:
+    """The same for a key that may name a file. The name is not cut short, as its end tells most."""
+    return f"{key} = {json.dumps(name, ensure_ascii=False)}: {why}" if name else f"{key}: {why}"
+
+
+def nearest(word: str, choices: Iterable[str]) -> str | None:
     """The valid spelling closest to `word`, if any is close."""
-    matches = difflib.get_close_matches(word[:60].lower(), list(choices), n=1, cutoff=cutoff)
+    matches = difflib.get_close_matches(word[:60].lower(), list(choices), n=1)
     return matches[0] if matches else None
 
 

@@ -108,10 +108,14 @@ def plan_holes(excess: complex, site_at: SiteFinder, tool: Tool) -> list[Hole]:
         plans.insert(0, _spread(wanted, middle, full))
 
     def merit(holes: list[Hole]) -> tuple[float, int]:
-        left = abs(sum(hole.unbalance.static for hole in holes) - wanted)
-        return round(left / abs(wanted), 6), len(holes)
+        return round(left_by(holes, excess) / abs(wanted), 6), len(holes)
 
     return sorted(min(plans, key=merit), key=lambda hole: (hole.site.angle - ideal + 180) % 360)
+
+
+def left_by(holes: Sequence[Hole], excess: complex) -> float:
+    """The m·r that these holes leave of `excess`."""
+    return abs(excess + sum(hole.unbalance.static for hole in holes))
 
 
 def _spread(wanted: complex, middle: list[Hole], full: Sequence[Hole]) -> list[Hole]:

@@ -13,7 +13,7 @@ from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.quantities.table import Table
 from cq_balance.solver.unbalance import Unbalance, angle_of, components, polar, wrapped
 
-from .drilling import Hole, Site, Tool, plan_holes
+from .drilling import Hole, Site, Tool, left_by, plan_holes
 
 
 class CorrectionMethod(Table):
@@ -100,10 +100,6 @@ def holes_in_a_round_part(
         if left_by(plans[-1], excess) < 1e-6 * abs(excess):
             break
     return min(plans, key=lambda holes: left_by(holes, excess))
-
-
-def left_by(holes: Sequence[Hole], excess: complex) -> float:
-    return abs(excess + sum(hole.unbalance.static for hole in holes))
 
 
 def factor_now(

@@ -1,6 +1,5 @@
 """The `[pressure]` table, as the user wrote it."""
 
-import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
@@ -8,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, ValidationInfo, model_validator
 
-from cq_balance.solver.errors import InputError, choose, mistake, quoted
+from cq_balance.solver.errors import InputError, about_file, choose, mistake, quoted
 from cq_balance.solver.quantities.fields import Angle, Power, measured
 from cq_balance.solver.quantities.table import Table, bare_size, read_outside
 from cq_balance.solver.quantities.units import (
@@ -65,8 +64,7 @@ class Trace:
 
     def remark(self, why: str) -> str:
         """An error or a warning about the trace."""
-        name = f" = {json.dumps(self.source, ensure_ascii=False)}" if self.source else ""
-        return f"pressure.trace{name}: {why}"
+        return about_file("pressure.trace", self.source, why)
 
 
 def _points(value: Any, info: ValidationInfo) -> object:

@@ -1,6 +1,5 @@
 """The `[[balancer]]` tables: what to cancel, and how to draw it."""
 
-import json
 import math
 from dataclasses import dataclass, field
 from typing import Annotated, Literal, Self
@@ -12,7 +11,7 @@ from pydantic import (
     model_validator,
 )
 
-from cq_balance.solver.errors import InputError, choose, mistake
+from cq_balance.solver.errors import InputError, about_file, choose, mistake
 from cq_balance.solver.quantities.fields import (
     SAME_PLANE,
     Detail,
@@ -80,9 +79,7 @@ class Contour:
 
 
 def remark(source: str, why: str) -> str:
-    """A file's name is never cut short, since its end tells most."""
-    name = f" = {json.dumps(source, ensure_ascii=False)}" if source else ""
-    return f"outline{name}: {why}"
+    return about_file("outline", source, why)
 
 
 def _factor(value: object) -> float | str:
