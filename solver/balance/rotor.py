@@ -6,7 +6,7 @@ The grades are those of ISO 21940-11. A grade G is the eccentricity times ω, in
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
-from cq_balance.solver.dynamics.loads import Loads, loads_of
+from cq_balance.solver.dynamics.loads import loads_of
 from cq_balance.solver.dynamics.spectrum import Spectrum
 from cq_balance.solver.model.machine import Rotor
 from cq_balance.solver.quantities.units import RPM
@@ -145,12 +145,9 @@ def _state(
     bearings = []
     if rotor.bearings:
         for z, other in (rotor.bearings, rotor.bearings[::-1]):
-            bearings.append(_bearing(loads_of(shaking, speed, other), z, (z - other) / 1000))
+            # Moments about the other bearing, `span` metres away, give this one's load.
+            loads, span = loads_of(shaking, speed, other), (z - other) / 1000
+            angle = angle_of(loads[1].couple.forward / span)
+            bearings.append(BearingLoad(z, loads.peaks.couple / abs(span), angle))
     quality = quality_of(left, rotor, speed, ends) if rotor.mass else None
     return RotorState(static, dynamic, tuple(bearings), quality)
-
-
-def _bearing(about_other: Loads, z: float, span: float) -> BearingLoad:
-    """Moments about the other bearing, `span` metres away, give this one's load."""
-    turning = about_other[1].couple.forward / span
-    return BearingLoad(z, about_other.peaks.couple / abs(span), angle_of(turning))

@@ -69,12 +69,11 @@ def mechanism_of(machine: Machine) -> Mechanism:
     """Fill in what a machine leaves to defaults."""
     cylinders = slider_cranks(machine.engine, machine.cylinders)
     masses = tuple(mass.unbalance for mass in machine.masses)
-    shafts = (CoupledShaft("", 1.0, masses),)
     heights = [*(c.z for c in cylinders), *(m.z for m in machine.masses)]
     planes = {round(z, 6): z for z in heights}.values()
     return Mechanism(
         cylinders=cylinders,
-        shafts=_axles(machine, cylinders, masses) or shafts,
+        shafts=_shafts(machine, cylinders, masses),
         planes=tuple(sorted(planes)),
         two_term=machine.kinematics == "two-term",
         samples=samples_needed(cylinders),
@@ -86,12 +85,12 @@ def reference_plane(machine: Machine, mechanism: Mechanism) -> float:
     return mechanism.middle if machine.reference_plane is None else machine.reference_plane
 
 
-def _axles(
+def _shafts(
     machine: Machine, cylinders: Sequence[SliderCrank], masses: tuple[Unbalance, ...]
 ) -> tuple[CoupledShaft, ...]:
-    axles = machine.locomotive.axles if machine.locomotive else ()
-    if not machine.locomotive or not axles:
-        return ()
+    """The crank alone, or a locomotive's coupled axles. The first has the `masses`."""
+    if not machine.locomotive or not (axles := machine.locomotive.axles):
+        return (CoupledShaft("", 1.0, masses),)
     wheels = [z for b in machine.balancers if isinstance(b, Counterweight) for z in b.planes or ()]
     pins = _coupling_pins(machine.locomotive, cylinders, wheels)
     given = [axle.share for axle in axles if axle.share is not None]

@@ -94,13 +94,9 @@ def _findings(mechanism: Mechanism) -> Iterator[Finding]:
     span = max(mechanism.planes[-1] - mechanism.planes[0], 1.0)
 
     def judge(source: Spectrum, name: str, order: int, size: float) -> Iterator[Finding]:
-        for load in ("force", "couple"):
-            sizes = {
-                k: source[k].mr
-                if load == "force"
-                else abs(source[k].about(mechanism.middle)) / span
-                for k in (order, -order)
-            }
+        forces = {k: source[k].mr for k in (order, -order)}
+        couples = {k: abs(source[k].about(mechanism.middle)) / span for k in (order, -order)}
+        for load, sizes in (("force", forces), ("couple", couples)):
             turning = tuple(k for k, value in sizes.items() if value > _CANCELS * size)
             yield _finding(f"{name} {load}", turning)
 

@@ -1,9 +1,9 @@
 """From a firing order to a crank: a layout's hand and leading bank, or the angles of the pins."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, pairwise, product
+from itertools import pairwise, product
 from statistics import fmean
 
 from cq_balance.solver.errors import InputError, mistake
@@ -28,15 +28,12 @@ def intervals_of(order: Order, cycle: int, tops: Sequence[float]) -> Intervals |
 
     `tops` are the shaft angles of their top dead centres, by cylinder number.
     """
-    gaps = [round((tops[b - 1] - tops[a - 1]) % 360, 6) % 360 for a, b in _in_turn(order)]
+    in_turn = pairwise([*order, order[0]])
+    gaps = [round((tops[b - 1] - tops[a - 1]) % 360, 6) % 360 for a, b in in_turn]
     spare_turns = round((180 * cycle - sum(gaps)) / 360)
     for _ in range(spare_turns):
         gaps[gaps.index(min(gaps)) if gaps[-1] else -1] += 360
     return tuple(round(gap, 6) for gap in gaps) if spare_turns >= 0 else None
-
-
-def _in_turn(order: Order) -> list[tuple[int, int]]:
-    return list(pairwise([*order, order[0]]))
 
 
 def unevenness(intervals: Intervals | None) -> float:
@@ -76,21 +73,19 @@ def best_readings(
         rare = _evenest_readings(layout, order, cycle, ["horseshoe"], pins)
         if _nearly_even(rare):
             return rare
-    return (
-        usual if usual or pins else list(islice(_own_cranks(layout, order, cycle, numberings), 1))
-    )
+    return usual if usual or pins else _own_crank(layout, order, cycle, numberings)
 
 
-def _own_cranks(
+def _own_crank(
     layout: Layout, order: Order, cycle: int, numberings: Sequence[str]
-) -> Iterator[Reading]:
-    """The layout's banks on a crank that fires the order evenly.
+) -> list[Reading]:
+    """The layout's banks on a crank that fires the order evenly: the first found, or none.
 
     A four-stroke's must be the layout's throws in another sequence, so that a flat crank stays
     flat. A two-stroke's may be any, since most layouts have a four-stroke's crank.
     """
     if layout.stagger or layout.outer_mass != 1:  # their cranks are what makes these layouts
-        return
+        return []
     step = 180 * cycle / len(order)
     for name, swapped in product(numberings, (False, True)):
         turns = {
@@ -103,7 +98,8 @@ def _own_cranks(
         intervals = intervals_of(order, cycle, [at.bank_angle - at.crank_angle for at in positions])
         alike = cycle == 2 or sorted(throws) == sorted(layout.throws)
         if alike and intervals and not unevenness(intervals):
-            yield Reading(name, positions, intervals, own_crank=True)
+            return [Reading(name, positions, intervals, own_crank=True)]
+    return []
 
 
 def _nearly_even(readings: Sequence[Reading]) -> bool:

@@ -36,14 +36,11 @@ def find_sound(samples: Samples) -> bool:
 
 def search(samples: Samples, aim: Aim) -> None:
     """Build on from a sound build, until one meets the aim or there is no more hope."""
-    count = len(samples.bounds)
-    if aim.error(samples.vectors).min() > CLOSE_ENOUGH:
-        for point in _Search(samples, aim).points():
+    state, most_builds = _Search(samples, aim), 30 + 30 * len(samples.bounds)
+    if state.least > CLOSE_ENOUGH:
+        for point in state.points():
             samples.build(point)
-            if (
-                aim.error(samples.vectors).min() <= CLOSE_ENOUGH
-                or len(samples.made) >= 30 + 30 * count
-            ):
+            if state.least <= CLOSE_ENOUGH or len(samples.made) >= most_builds:
                 return
 
 

@@ -84,6 +84,7 @@ class Table(BaseModel):
 
 @cache
 def _longest_lists(model: type[Table]) -> dict[str, int]:
+    """The most entries that each of a table's own lists may have."""
     fields = zip(model.file_keys(), model.model_fields.values(), strict=True)
     return {
         key: max(_max_lengths(field), default=_MAX_ENTRIES)
@@ -104,9 +105,8 @@ def list_keys(annotation: object) -> set[str]:
     """The keys that take a list, in a table and in those within it."""
     if not (isinstance(annotation, type) and issubclass(annotation, Table)):
         return {key for inner in get_args(annotation) for key in list_keys(inner)}
-    fields = dict(zip(annotation.file_keys(), annotation.model_fields.values(), strict=True))
-    own = {key for key, field in fields.items() if _is_list(field.annotation)}
-    return own.union(*(list_keys(field.annotation) for field in fields.values()))
+    within = (list_keys(field.annotation) for field in annotation.model_fields.values())
+    return set(_longest_lists(annotation)).union(*within)
 
 
 def _is_list(annotation: object) -> bool:
