@@ -12,7 +12,7 @@ from cq_balance.solver.unbalance import wrapped
 from .engine_tables import Cylinder, Engine, MovingParts
 from .kinematics import Link, Rod, SliderCrank, greatest_sine
 from .layouts import LAYOUTS, numberings_of
-from .timing import best_readings, crank_angles
+from .timing import best_matches, crank_angles
 
 _MASSES = [key for key in MovingParts.model_fields if key.endswith("_mass")]
 _ENDS = ("big_end_mass", "small_end_mass")
@@ -115,8 +115,8 @@ def _own_keys(engine: Engine, tables: Sequence[Cylinder]) -> list[dict[str, Any]
         return [{"z": n * pitch, "bank_angle": 0.0} for n in range(throws)]
     positions = layout.positions(engine.numbering)
     if order := engine.firing_order:
-        readings = best_readings(layout, order, engine.cycle, engine.numbering, engine.crank_angles)
-        positions = readings[0].positions if readings else positions
+        matches = best_matches(layout, order, engine.cycle, engine.numbering, engine.crank_angles)
+        positions = matches[0].positions if matches else positions
     return [vars(at) | {"z": at.throw * pitch + (at.bank - 0.5) * shift + 0.0} for at in positions]
 
 

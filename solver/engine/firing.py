@@ -10,7 +10,7 @@ from cq_balance.solver.unbalance import wrapped
 from .engine_tables import Cylinder, Engine
 from .kinematics import SliderCrank, top_dead_centre
 from .layouts import LAYOUTS, NUMBERINGS, numberings_of
-from .timing import Intervals, Reading, angle_between, best_readings, intervals_of, unevenness
+from .timing import Intervals, OrderMatch, angle_between, best_matches, intervals_of, unevenness
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ def firing_of(engine: Engine | None, cylinders: Sequence[SliderCrank]) -> Firing
         raise InputError(mistake("engine.firing_order", list(order), why + _advice(engine)))
     fitting = numberings_of([(c.throw, c.bank_angle) for c in cylinders])
     numbering = engine.numbering or next(iter(fitting), None)
-    readings = _readings(engine, numbering)
-    mirrors = (r.intervals for r in readings if r.intervals != readings[0].intervals)
+    matches = _matches(engine, numbering)
+    mirrors = (m.intervals for m in matches if m.intervals != matches[0].intervals)
     return Firing(engine.cycle, order, intervals, numbering, next(mirrors, None))
 
 
@@ -76,14 +76,14 @@ def firing_warnings(
         yield "engine.crank_angles takes the place of each [[cylinder]]'s own crank_angle"
     if not engine or not firing:
         return
-    readings = _readings(engine, engine.numbering)
-    if len({reading.numbering for reading in readings}) > 1:
+    matches = _matches(engine, engine.numbering)
+    if len({match.numbering for match in matches}) > 1:
         yield (
             "engine.firing_order fits the cylinders numbered by throw and by bank equally well; "
             f'"{firing.numbering}" is taken. Give engine.numbering to choose'
         )
-    if readings and readings[0].own_crank:
-        throws = {at.throw: f"{at.crank_angle:.4g}°" for at in readings[0].positions if not at.bank}
+    if matches and matches[0].own_crank:
+        throws = {at.throw: f"{at.crank_angle:.4g}°" for at in matches[0].positions if not at.bank}
         yield (
             f"the crank of layout {engine.layout} cannot fire engine.firing_order as a "
             f"{engine.cycle}-stroke, so the throws are set to {', '.join(throws.values())}, which "
@@ -100,15 +100,15 @@ def firing_warnings(
         )
 
 
-def _readings(engine: Engine, numbering: str | None) -> list[Reading]:
+def _matches(engine: Engine, numbering: str | None) -> list[OrderMatch]:
     if not engine.layout or not engine.firing_order:
         return []
     layout, pins = LAYOUTS[engine.layout], engine.crank_angles
-    return best_readings(layout, engine.firing_order, engine.cycle, numbering, pins)
+    return best_matches(layout, engine.firing_order, engine.cycle, numbering, pins)
 
 
-def _fires_evenly(readings: Sequence[Reading]) -> bool:
-    return any(not (reading.own_crank or unevenness(reading.intervals)) for reading in readings)
+def _fires_evenly(matches: Sequence[OrderMatch]) -> bool:
+    return any(not (match.own_crank or unevenness(match.intervals)) for match in matches)
 
 
 def _advice(engine: Engine) -> str:
@@ -121,13 +121,13 @@ def _advice(engine: Engine) -> str:
             "order of their numbers. A throw at a greater crank_angle reaches the top sooner"
         )
     for numbering in NUMBERINGS:
-        if _fires_evenly(_readings(engine, numbering)):
+        if _fires_evenly(_matches(engine, numbering)):
             return f'; it fires evenly with numbering = "{numbering}"'
     order = engine.firing_order or ()
     for name, other in LAYOUTS.items():
         kin = name.split("-")[0] == engine.layout.split("-")[0]
         fits = kin and len(other.positions()) == len(order)
-        if fits and _fires_evenly(best_readings(other, order, engine.cycle, engine.numbering)):
+        if fits and _fires_evenly(best_matches(other, order, engine.cycle, engine.numbering)):
             return f'; it fires evenly with layout = "{name}"'
     inline = not any(at.bank_angle for at in LAYOUTS[engine.layout].positions())
     instead = "leave the layout out" if inline else "give [[cylinder]] tables in its place"

@@ -9,10 +9,10 @@ from statistics import fmean
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.unbalance import angle_of, polar, wrapped
 
+from .engine_tables import FiringOrder
 from .kinematics import SliderCrank, top_dead_centre
 from .layouts import NUMBERINGS, CylinderPosition, Layout
 
-Order = Sequence[int]
 Intervals = tuple[float, ...]
 
 # Makers split a V's pins by this much to even its firing: 18° in a V10, 30° to 66° in a V6.
@@ -23,7 +23,7 @@ _NARROW = 20
 _NEARLY_EVEN = 0.4
 
 
-def intervals_of(order: Order, cycle: int, tops: Sequence[float]) -> Intervals | None:
+def intervals_of(order: FiringOrder, cycle: int, tops: Sequence[float]) -> Intervals | None:
     """The most even intervals at which cylinders can fire in that order, if they can at all.
 
     `tops` are the shaft angles of their top dead centres, by cylinder number.
@@ -45,7 +45,7 @@ def unevenness(intervals: Intervals | None) -> float:
 
 
 @dataclass(frozen=True)
-class Reading:
+class OrderMatch:
     """One way to lay a firing order on a layout, and the intervals that it gives.
 
     `own_crank`: the layout's crank cannot fire the order, so the order has set the throws.
@@ -57,9 +57,13 @@ class Reading:
     own_crank: bool = False
 
 
-def best_readings(
-    layout: Layout, order: Order, cycle: int, numbering: str | None, pins: Sequence[float] = ()
-) -> list[Reading]:
+def best_matches(
+    layout: Layout,
+    order: FiringOrder,
+    cycle: int,
+    numbering: str | None,
+    pins: Sequence[float] = (),
+) -> list[OrderMatch]:
     """The different engines that fire most evenly in that order; the one to take comes first.
 
     That is the layout as listed if it is among them. But an uneven engine of more than two
@@ -68,17 +72,17 @@ def best_readings(
     `pins` are each cylinder's crank angle, in place of the layout's.
     """
     numberings = [numbering] if numbering else ["by-throw", "by-bank"]
-    usual = _evenest_readings(layout, order, cycle, numberings, pins)
+    usual = _evenest_matches(layout, order, cycle, numberings, pins)
     if not numbering and len(layout.banks) == 2 and not _nearly_even(usual):
-        rare = _evenest_readings(layout, order, cycle, ["horseshoe"], pins)
+        rare = _evenest_matches(layout, order, cycle, ["horseshoe"], pins)
         if _nearly_even(rare):
             return rare
     return usual if usual or pins else _own_crank(layout, order, cycle, numberings)
 
 
 def _own_crank(
-    layout: Layout, order: Order, cycle: int, numberings: Sequence[str]
-) -> list[Reading]:
+    layout: Layout, order: FiringOrder, cycle: int, numberings: Sequence[str]
+) -> list[OrderMatch]:
     """The layout's banks on a crank that fires the order evenly: the first found, or none.
 
     A four-stroke's must be the layout's throws in another sequence, so that a flat crank stays
@@ -98,18 +102,18 @@ def _own_crank(
         intervals = intervals_of(order, cycle, [at.bank_angle - at.crank_angle for at in positions])
         alike = cycle == 2 or sorted(throws) == sorted(layout.throws)
         if alike and intervals and not unevenness(intervals):
-            return [Reading(name, positions, intervals, own_crank=True)]
+            return [OrderMatch(name, positions, intervals, own_crank=True)]
     return []
 
 
-def _nearly_even(readings: Sequence[Reading]) -> bool:
-    return any(unevenness(r.intervals) < _NEARLY_EVEN * fmean(r.intervals) for r in readings)
+def _nearly_even(matches: Sequence[OrderMatch]) -> bool:
+    return any(unevenness(m.intervals) < _NEARLY_EVEN * fmean(m.intervals) for m in matches)
 
 
-def _evenest_readings(
-    layout: Layout, order: Order, cycle: int, numberings: Sequence[str], pins: Sequence[float]
-) -> list[Reading]:
-    found: dict[tuple[CylinderPosition, ...], Reading] = {}
+def _evenest_matches(
+    layout: Layout, order: FiringOrder, cycle: int, numberings: Sequence[str], pins: Sequence[float]
+) -> list[OrderMatch]:
+    found: dict[tuple[CylinderPosition, ...], OrderMatch] = {}
     for name, swapped, mirrored in product(numberings, (False, True), (False, True)):
         positions = layout.positions(name, mirrored, swapped)
         if pins:
@@ -117,15 +121,15 @@ def _evenest_readings(
             positions = tuple(replace(at, crank_angle=wrapped(pin)) for at, pin in pairs)
         tops = [at.bank_angle - at.crank_angle for at in positions]
         if intervals := intervals_of(order, cycle, tops):
-            found.setdefault(positions, Reading(name, positions, intervals))
-    least = min((unevenness(reading.intervals) for reading in found.values()), default=0.0)
-    best = [reading for reading in found.values() if unevenness(reading.intervals) == least]
+            found.setdefault(positions, OrderMatch(name, positions, intervals))
+    least = min((unevenness(match.intervals) for match in found.values()), default=0.0)
+    best = [match for match in found.values() if unevenness(match.intervals) == least]
     if least and len(order) > 2:
-        best.sort(key=lambda r: (NUMBERINGS.index(r.numbering), -r.intervals[order.index(1)]))
+        best.sort(key=lambda m: (NUMBERINGS.index(m.numbering), -m.intervals[order.index(1)]))
     return best
 
 
-def crank_angles(order: Order, cycle: int, cylinders: Sequence[SliderCrank]) -> list[float]:
+def crank_angles(order: FiringOrder, cycle: int, cylinders: Sequence[SliderCrank]) -> list[float]:
     """The crank that fires cylinders most evenly, given them with every crank angle at 0.
 
     The banks are the user's, so an order that suits only their mirror image is refused.
@@ -143,7 +147,7 @@ def crank_angles(order: Order, cycle: int, cylinders: Sequence[SliderCrank]) -> 
 
 
 def _evenest_crank(
-    order: Order, cycle: int, cylinders: Sequence[SliderCrank], tops: Sequence[float]
+    order: FiringOrder, cycle: int, cylinders: Sequence[SliderCrank], tops: Sequence[float]
 ) -> tuple[list[float], float]:
     """Each throw's pin goes midway between the places that would fire its cylinders evenly."""
     step = 180 * cycle / len(order)

@@ -30,7 +30,7 @@ from cq_balance.solver.quantities.fields import (
 from cq_balance.solver.quantities.materials import strength_of_grade
 from cq_balance.solver.quantities.proportions import MAIN_LENGTH
 
-from .part_tables import Drawn, LobedPart, LobeShape, require_cut
+from .part_tables import LobedPart, LobeShape, OutlineField, require_cut
 
 _STYLES = ("one-piece", "pressed", "overhung", "bolt-on")
 AIMS = ("bays", "bearings", "bending", "mass")
@@ -76,7 +76,7 @@ class Crankshaft(LobedPart):
     flying_webs: Annotated[tuple[Annotated[int, whole(1, 256)], ...], Listed] = ()
 
     lobe: LobeShape = "sector"
-    outline: Drawn = None
+    outline: OutlineField = None
     lobe_span: Annotated[float, measured("angle", 30, 180, "degrees")] | None = None
     lobe_webs: Annotated[str | tuple[int, ...], BeforeValidator(_webs)] = "all"
     bay_balance: Share = 1

@@ -14,6 +14,7 @@ from pydantic import (
 from cq_balance.solver.errors import InputError, about_file, choose, mistake
 from cq_balance.solver.quantities.fields import (
     SAME_PLANE,
+    AxisPosition,
     Detail,
     Length,
     MainLength,
@@ -21,7 +22,6 @@ from cq_balance.solver.quantities.fields import (
     Material,
     Name,
     Planes,
-    Point,
     Radius,
     SlugMaterial,
     named,
@@ -97,13 +97,13 @@ def _turning(order: int) -> int:
     return order
 
 
-def _drawn(value: object) -> object:
+def _outline(value: object) -> object:
     """A mapping is a contour that a document has carried."""
     ready = isinstance(value, Contour | None) or (isinstance(value, dict) and "outer" in value)
     return value if ready else read_outside("outline", value)
 
 
-Drawn = Annotated[Contour | None, BeforeValidator(_drawn)]
+OutlineField = Annotated[Contour | None, BeforeValidator(_outline)]
 
 
 def require_cut(lobe: str | None, outline: Contour | None) -> None:
@@ -162,7 +162,7 @@ class Counterweight(TurningBalancer):
     remove: bool = False
     style: Annotated[str, named(("hub", "bolt-on", "crescent"), "style")] | None = None
     lobe: LobeShape | None = None
-    outline: Drawn = None
+    outline: OutlineField = None
     drill: Detail | None = None
     mr: MassRadius | None = None
     aim: Annotated[str, named(("bending",), "aim")] | None = None
@@ -205,7 +205,7 @@ class Shaft(TurningBalancer):
 
     type: Literal["shaft"] = "shaft"
     order: Annotated[int, whole(-ORDERS[-1], ORDERS[-1]), AfterValidator(_turning)]
-    position: Point | None = None
+    position: AxisPosition | None = None
 
 
 class ContraRotating(TurningBalancer):
@@ -213,7 +213,7 @@ class ContraRotating(TurningBalancer):
 
     type: Literal["contra-rotating"] = "contra-rotating"
     order: Annotated[int, whole(1, ORDERS[-1])]
-    positions: tuple[Point, Point] | None = None
+    positions: tuple[AxisPosition, AxisPosition] | None = None
     style: Annotated[str, named(("bolt-on", "drilled", "shaft"), "style")] = "bolt-on"
     pitch_diameter: MainLength | None = None
 
@@ -236,7 +236,7 @@ class Reciprocating(_Part):
     order: Annotated[int, whole(1, 2)] = 1
     planes: Planes | None = None
     radius: Radius | None = None
-    position: Point | None = None
+    position: AxisPosition | None = None
     bore: Length | None = None
 
 

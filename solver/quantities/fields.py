@@ -123,7 +123,7 @@ Grade = Annotated[float, measured("ratio", 1e-3, 1e5), BeforeValidator(_grade)]
 Material = Annotated[float, BeforeValidator(_material)]
 SlugMaterial = Annotated[float | None, BeforeValidator(_slugs)]
 Name = Annotated[str, Field(max_length=200), BeforeValidator(_text)]
-Point = Annotated[tuple[Coordinate, Coordinate], MAIN_LENGTH]
+AxisPosition = Annotated[tuple[Coordinate, Coordinate], MAIN_LENGTH]
 Listed = BeforeValidator(listed)
 Planes = Annotated[
     tuple[Coordinate, ...],

@@ -12,13 +12,13 @@ from itertools import pairwise, product
 import numpy as np
 from numpy.typing import NDArray
 
+from cq_balance.solver.engine.engine_tables import FiringOrder
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.engine.timing import angle_between
 from cq_balance.solver.unbalance import wrapped
 
 Crank = tuple[int, ...]
 Cranks = NDArray[np.int8]  # a row for each
-Order = tuple[int, ...]
 _Room = tuple[int, ...]  # how many more pistons may reach the top at each step
 _BLOCK = 50_000  # cranks that are handed on at once
 
@@ -142,7 +142,7 @@ class EvenCranks:
                 tops[(step + lag) % self.steps].append(rod.number)
         return list(map(sorted, tops))
 
-    def firing_orders(self, crank: Crank) -> Iterator[Order]:
+    def firing_orders(self, crank: Crank) -> Iterator[FiringOrder]:
         """Every order from cylinder 1 in which a crank fires evenly."""
         first, *later = tops = self._at_top(crank)
         if len(first) == 1:  # a four-stroke then fires at every other step, for two turns

@@ -15,7 +15,7 @@ from cq_balance.solver.dynamics.mechanism import (
     shaking_of,
 )
 from cq_balance.solver.dynamics.plausibility import plausibility_warnings
-from cq_balance.solver.engine.engine_tables import Engine
+from cq_balance.solver.engine.engine_tables import Engine, FiringOrder
 from cq_balance.solver.engine.firing import firing_of
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.engine.layouts import WITHOUT_GAS
@@ -26,19 +26,19 @@ from cq_balance.solver.quantities.fields import FORMAT, named, whole
 from cq_balance.solver.quantities.table import Table
 from cq_balance.solver.records import Record, loads_record, without_noise
 
-from .even_cranks import Crank, Cranks, EvenCranks, Order
-from .scores import BENDING, LEFT, LOADS, Score, Scores, scores
+from .even_cranks import Crank, Cranks, EvenCranks
+from .scores import BENDING, LEFT, LOAD_NAMES, Score, Scores, scores
 
-MAX_THROWS, MAX_CYLINDERS = 12, 24
-_MAX_CRANKS = 50_000_000  # twelve throws of a two-stroke in line make 39,916,800
+_MOST_THROWS, _MOST_CYLINDERS = 12, 24
+_MOST_CRANKS = 50_000_000  # twelve throws of a two-stroke in line make 39,916,800
 # Of an order and its mirror image, the one that makers print.
 _CUSTOMARY = {(1, 3, 4, 2), (1, 5, 3, 6, 2, 4), (1, 6, 2, 5, 8, 3, 7, 4), (1, 8, 4, 3, 6, 5, 7, 2)}
 _SAME = 0.01  # degrees
-Progress = Callable[[int, int], object]  # cranks tried, and cranks in all
+SearchProgress = Callable[[int, int], object]  # cranks tried, and cranks in all
 
 
 class SearchOptions(Table):
-    by: Annotated[str, named((LEFT, BENDING, *LOADS), "load")] = LEFT
+    by: Annotated[str, named((LEFT, BENDING, *LOAD_NAMES), "load")] = LEFT
     top: Annotated[int, whole(1, 1000)] = 10
 
 
@@ -50,9 +50,9 @@ class Candidate:
     `keys` are what to put under `[engine]`, and `own` is whether the file has this crank already.
     """
 
-    firing_order: Order
+    firing_order: FiringOrder
     crank_angles: tuple[float, ...]
-    other_orders: tuple[Order, ...]
+    other_orders: tuple[FiringOrder, ...]
     neighbours: int
     unbalanced: Loads
     left: float
@@ -96,7 +96,7 @@ class Ranking:
 
 
 def rank_cranks(
-    machine: Machine, options: SearchOptions, progress: Progress | None = None
+    machine: Machine, options: SearchOptions, progress: SearchProgress | None = None
 ) -> Ranking:
     """Ties go to what counterweights leave, then to the bending, and then to the neighbours."""
     if unknowns := machine.unknowns:
@@ -129,11 +129,11 @@ def _even_cranks(machine: Machine, cylinders: Sequence[SliderCrank]) -> list[Eve
     if engine.layout in WITHOUT_GAS:
         raise InputError(mistake("engine.layout", engine.layout, "its pistons do not each fire"))
     size = f"{len(cylinders)} cylinders on {throws} throw{'s' * (throws > 1)}"
-    if throws > MAX_THROWS or len(cylinders) > MAX_CYLINDERS:
-        most = f"{MAX_THROWS} throws and {MAX_CYLINDERS} cylinders"
+    if throws > _MOST_THROWS or len(cylinders) > _MOST_CYLINDERS:
+        most = f"{_MOST_THROWS} throws and {_MOST_CYLINDERS} cylinders"
         raise InputError(f"{size} have too many cranks to try them all; the limit is {most}")
     sets = [even for even in EvenCranks.of(cylinders, engine.cycle) if even.count]
-    if (count := sum(even.count for even in sets)) > _MAX_CRANKS:
+    if (count := sum(even.count for even in sets)) > _MOST_CRANKS:
         raise InputError(f"{size} have {count:,} cranks, which is too many to try them all")
     if not sets or (any(c.link for c in cylinders) and _splits(cylinders, sets[0])):
         why = f"no crank fires these {size} evenly; check the cycle and the bank angles"
@@ -168,7 +168,7 @@ def _alike(even: EvenCranks, scored: Scores, cranks: Cranks) -> Iterator[list[Cr
             yield alike
 
 
-def _in_turn(order: Order, neighbours: set[frozenset[int]]) -> int:
+def _in_turn(order: FiringOrder, neighbours: set[frozenset[int]]) -> int:
     return sum(frozenset(pair) in neighbours for pair in pairwise([*order, order[0]]))
 
 
@@ -182,7 +182,7 @@ def _candidate(
     own = own[own.index(1) :] + own[: own.index(1)]
     banks = [c.bank_angle for c in mechanism.cylinders]
 
-    def preference(order: Order) -> tuple[int, bool, int, bool, Order]:
+    def preference(order: FiringOrder) -> tuple[int, bool, int, bool, FiringOrder]:
         in_banks = (tuple(n for n in order if banks[n - 1] == bank) for bank in set(banks))
         within = sum(_in_turn(part, neighbours) for part in in_banks)
         return _in_turn(order, neighbours), order != own, within, order not in _CUSTOMARY, order

@@ -22,7 +22,7 @@ from cq_balance.solver.unbalance import Reals, Vectors
 from .even_cranks import Cranks, EvenCranks
 
 LEFT, BENDING = "left", "bending"
-LOADS = [*SHAKING, *(f"torque.{order}" for order in ORDERS)]
+LOAD_NAMES = [*SHAKING, *(f"torque.{order}" for order in ORDERS)]
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,7 @@ from cq_balance.solver.unbalance import Reals, wrapped
 
 from .conditions import Conditions, Unknown
 
-Answer = dict[str, float]  # by dotted key
+FoundValues = dict[str, float]  # by dotted key
 
 _MOST_STEPS = 200  # of a descent
 _STARTS, _ROUNDS = 256, 16  # more rounds follow while each brings a new answer
@@ -30,7 +30,7 @@ class Found:
     `with_counterweights`.
     """
 
-    answers: tuple[Answer, ...]
+    answers: tuple[FoundValues, ...]
     loads: tuple[str, ...]
     conditions: int
     exact: bool
@@ -186,7 +186,7 @@ def _flattest(asked: Conditions, x: Reals) -> tuple[Reals, Reals]:
     return ways[:, -1], sizes[:, -1]
 
 
-def _answer(asked: Conditions, x: Reals) -> Answer:
+def _answer(asked: Conditions, x: Reals) -> FoundValues:
     """The values in their own units: round ones if those do as well, as at a double root."""
     middle, size = np.array([(u.middle, u.size) for u in asked.unknowns]).T
     choices = np.array([np.round(middle + size * x, places) for places in (1, 3, 5, 12)])
@@ -196,7 +196,7 @@ def _answer(asked: Conditions, x: Reals) -> Answer:
     return {u.key: wrapped(value) if u.kind == "angle" else value for u, value in pairs}
 
 
-def _at_limits(unknowns: Sequence[Unknown], answer: Answer) -> Iterator[str]:
+def _at_limits(unknowns: Sequence[Unknown], answer: FoundValues) -> Iterator[str]:
     for u in unknowns:
         if u.low == 0 == answer[u.key]:
             yield f"{u.key} comes out as zero"
@@ -204,7 +204,7 @@ def _at_limits(unknowns: Sequence[Unknown], answer: Answer) -> Iterator[str]:
             yield f"{u.key} is as far out as it was sought, and would go further"
 
 
-def _preference(unknowns: Sequence[Unknown], answer: Answer, machine: Machine) -> list[float]:
+def _preference(unknowns: Sequence[Unknown], answer: FoundValues, machine: Machine) -> list[float]:
     """Nothing at a limit; planes in the order of their tables; the lightest; the least values."""
     planes = ([table.z for table in tables] for tables in (machine.masses, machine.cylinders))
     crossed = sum(b - a < 0.1 for each in planes for a, b in pairwise(each))
@@ -214,8 +214,8 @@ def _preference(unknowns: Sequence[Unknown], answer: Answer, machine: Machine) -
 
 
 def _possible(
-    machine: Machine, answers: Sequence[Answer]
-) -> tuple[list[tuple[Answer, Machine]], list[str]]:
+    machine: Machine, answers: Sequence[FoundValues]
+) -> tuple[list[tuple[FoundValues, Machine]], list[str]]:
     """The answers that make a sound machine, each with that machine; and why others do not."""
     possible, refusals = [], []
     for answer in answers:

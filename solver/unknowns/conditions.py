@@ -19,7 +19,7 @@ from cq_balance.solver.model.part_tables import Counterweight
 from cq_balance.solver.quantities.units import UNKNOWN
 from cq_balance.solver.unbalance import Reals, Vectors
 
-Values = Mapping[str, Reals]  # by dotted key, a column of guesses
+_Guesses = Mapping[str, Reals]  # by dotted key, a column of guesses
 _LONGEST_CRANK = 0.8  # of the rod
 _DEGREE = 40  # of a polynomial in the radius that is exact to rounding up to there
 _FAR = 1000  # a plane is sought within so many lengths of the machine
@@ -27,17 +27,17 @@ _STEP = 1e-6  # of a central difference
 
 
 @dataclass(frozen=True)
-class Quantity:
+class _Linear:
     """`known`, plus each unknown times its factor."""
 
     known: float
     factors: tuple[tuple[str, float], ...] = ()
 
-    def at(self, values: Values) -> Reals:
+    def at(self, values: _Guesses) -> Reals:
         return sum((values[key] * factor for key, factor in self.factors), np.array(self.known))
 
 
-_NONE = Quantity(0)
+_ZERO = _Linear(0)
 
 
 @dataclass(frozen=True)
@@ -45,16 +45,16 @@ class OpenBody:
     """A [[mass]] or a [[cylinder]] with some unknown. `piston` gives the terms of 1 kg at the
     piston, for a crank of some radius up to `reach`, with both its angles at 0."""
 
-    rotating: Quantity
-    radius: Quantity
-    angle: Quantity
-    z: Quantity
-    reciprocating: Quantity = _NONE
-    bank: Quantity = _NONE
+    rotating: _Linear
+    radius: _Linear
+    angle: _Linear
+    z: _Linear
+    reciprocating: _Linear = _ZERO
+    bank: _Linear = _ZERO
     piston: Callable[[Reals], Vectors] | None = None
     reach: float = np.inf
 
-    def terms(self, values: Values, k: Reals) -> Vectors:
+    def terms(self, values: _Guesses, k: Reals) -> Vectors:
         radius = self.radius.at(values)
         terms = self.rotating.at(values) * radius * (k == 1) + 0j
         if self.piston:
@@ -71,15 +71,15 @@ def open_bodies(machine: Machine, whole: Mechanism, k: Reals) -> list[OpenBody]:
 
 
 def _mass(name: str, table: Mass) -> OpenBody:
-    def quantity(key: str) -> Quantity:
+    def linear(key: str) -> _Linear:
         unknown = key in table.unknowns
-        return Quantity(0, ((f"{name}.{key}", 1),)) if unknown else Quantity(getattr(table, key))
+        return _Linear(0, ((f"{name}.{key}", 1),)) if unknown else _Linear(getattr(table, key))
 
     if table.mr is None:
-        return OpenBody(quantity("mass"), quantity("radius"), quantity("angle"), quantity("z"))
+        return OpenBody(linear("mass"), linear("radius"), linear("angle"), linear("z"))
     if "radius" in table.unknowns:
         raise InputError(mistake(f"{name}.radius", UNKNOWN, "beside mr it changes no load"))
-    return OpenBody(quantity("mr"), Quantity(1), quantity("angle"), quantity("z"))
+    return OpenBody(linear("mr"), _Linear(1), linear("angle"), linear("z"))
 
 
 def _cylinder(machine: Machine, whole: Mechanism, cylinder: SliderCrank, k: Reals) -> OpenBody:
@@ -96,23 +96,23 @@ def _cylinder(machine: Machine, whole: Mechanism, cylinder: SliderCrank, k: Real
         tables[index] = tables[index].model_copy(update={key: 1.0})
         return slider_cranks(machine.engine, tuple(tables))[index]
 
-    def mass(kind: str) -> Quantity:
+    def mass(kind: str) -> _Linear:
         keys = (key for key in unknowns if key.endswith("_mass"))
         shares = ((key, getattr(heavier(key), kind) - getattr(cylinder, kind)) for key in keys)
         factors = tuple((f"{name}.{key}", share) for key, share in shares if abs(share) > 1e-9)
-        return Quantity(getattr(cylinder, kind), factors)
+        return _Linear(getattr(cylinder, kind), factors)
 
-    def quantity(attribute: str, **others: float) -> Quantity:
+    def linear(attribute: str, **others: float) -> _Linear:
         keys = {attribute: 1.0} | others
         factors = tuple((f"{name}.{key}", keys[key]) for key in unknowns if key in keys)
-        return Quantity(0 if factors else getattr(cylinder, attribute), factors)
+        return _Linear(0 if factors else getattr(cylinder, attribute), factors)
 
     def exact(radii: Reals) -> Vectors:
         cranks = [replace(cylinder, crank_radius=r, crank_angle=0, bank_angle=0) for r in radii]
         path = poses(cranks, turn(max(whole.samples, 256)), whole.two_term).small_end
         return np.asarray(k**2 * coefficients(path)[:, k.astype(int)])
 
-    radius = quantity("crank_radius", stroke=0.5)
+    radius = linear("crank_radius", stroke=0.5)
     reach = _LONGEST_CRANK * (cylinder.rod.length - abs(cylinder.offset))
     if radius.factors:
         nodes = chebyshev.chebpts1(_DEGREE + 1)
@@ -122,10 +122,10 @@ def _cylinder(machine: Machine, whole: Mechanism, cylinder: SliderCrank, k: Real
     return OpenBody(
         rotating=mass("rotating_mass"),
         radius=radius,
-        angle=quantity("crank_angle"),
-        z=quantity("z"),
+        angle=linear("crank_angle"),
+        z=linear("z"),
         reciprocating=mass("reciprocating_mass"),
-        bank=quantity("bank_angle"),
+        bank=linear("bank_angle"),
         piston=lambda r: np.asarray(chebyshev.chebval(2 * r / reach - 1, series, tensor=False)),
         reach=reach,
     )
@@ -161,7 +161,7 @@ class Conditions:
         self._bodies = open_bodies(machine, whole, self._k)
         self.factor = _counterweights_factor(machine, whole, self._bodies)
         if self.factor is not None:
-            self._bodies = [replace(body, rotating=Quantity(0)) for body in self._bodies]
+            self._bodies = [replace(body, rotating=_Linear(0)) for body in self._bodies]
         self._known, self._planes, self._mr = self._the_rest(machine, whole)
         span = max(self._planes, default=0) - min(self._planes, default=0)
         self._length = span or max(100.0, *(body.radius.known for body in self._bodies))
