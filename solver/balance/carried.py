@@ -1,4 +1,5 @@
-"""What the crank's own shaft carries, and where along it: masses, weights and bobweights."""
+"""What the crank's own shaft carries, and where along it: masses, weights, bobweights, the rods'
+tails, and the unbalance of an existing crank."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,4 @@
-"""Counterweights: solved for their planes, or of a given size and only aimed."""
+"""Counterweights: solved for their planes, or of a given size with only their angles found."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,12 +8,7 @@ import numpy as np
 from cq_balance.solver.dynamics import spectrum
 from cq_balance.solver.dynamics.loads import newtons
 from cq_balance.solver.dynamics.mechanism import Mechanism, reference_plane
-from cq_balance.solver.model.part_tables import (
-    Balancer,
-    ContraRotating,
-    Counterweight,
-    Shaft,
-)
+from cq_balance.solver.model.part_tables import Balancer, ContraRotating, Counterweight, Shaft
 from cq_balance.solver.quantities.fields import SAME_PLANE
 from cq_balance.solver.shaft.beam import Turning
 from cq_balance.solver.unbalance import Reals, Unbalance, Vectors, beyond, from_planes, total
@@ -23,11 +18,8 @@ from .weights import NEGLIGIBLE, Balance, Setup
 
 # A given size that is within this share of the need is the need, rounded.
 _ROUNDING = 1e-3
-
-
 _TIE = 1e-9  # a share of the weights' size, under which two choices are as good
-_STARTS = 12
-_STEPS = 300
+_STARTS, _STEPS = 12, 300  # of the search for the angles of three or more weights
 
 
 def with_counterweights(balance: Balance, balancer: Counterweight, setup: Setup) -> Balance:
@@ -53,12 +45,12 @@ def with_counterweights(balance: Balance, balancer: Counterweight, setup: Setup)
             warnings += setup.shortfall(target, "the forward first order")
             if balancer.aim:
                 carried = spinning(setup.machine, setup.mechanism, balance.weights, factor, axle)
-                vectors, of_aim = _aimed(vectors, carried, balancer, setup)
+                vectors, of_aim = _for_least_bending(vectors, carried, balancer, setup)
                 warnings += of_aim if axle == 1 else ()
         else:
-            vectors = pointed(need, balancer.mr, setup.planes, setup.mechanism.middle)
+            vectors = _of_given_size(need, balancer.mr, setup.planes, setup.mechanism.middle)
             slopes = [0j] * len(vectors)
-            warnings += _misfit(need, vectors, setup, shaft.name)
+            warnings += _given_size_warnings(need, vectors, setup, shaft.name)
         plain = setup.weights(vectors, 1, balancer.radius, shaft.name)
         added = [
             replace(w, mr=balancer.mr or w.mr, per_factor=slope, remove=balancer.remove, axle=axle)
@@ -76,7 +68,7 @@ def with_counterweights(balance: Balance, balancer: Counterweight, setup: Setup)
     )
 
 
-def _aimed(
+def _for_least_bending(
     vectors: list[complex], carried: Turning, balancer: Counterweight, setup: Setup
 ) -> tuple[list[complex], list[str]]:
     """In place of the least weights, those that bend the shaft least; and any warning."""
@@ -95,7 +87,9 @@ def _aimed(
     return [sign * mr for mr in eased], warnings
 
 
-def _misfit(need: Unbalance, vectors: Sequence[complex], setup: Setup, axle: str) -> list[str]:
+def _given_size_warnings(
+    need: Unbalance, vectors: Sequence[complex], setup: Setup, axle: str
+) -> list[str]:
     """Warnings if weights of a given size are too large, or leave what no later balancer takes."""
     size, middle, planes = abs(vectors[0]), setup.mechanism.middle, setup.planes
     head = f"{setup.head}, {axle} axle" if axle else setup.head
@@ -157,7 +151,9 @@ def factor_reached(balance: Balance, mechanism: Mechanism, aim: float) -> float 
     return factor if np.linalg.norm(rotating + factor * slope) <= floor else None
 
 
-def pointed(need: Unbalance, size: float, planes: Sequence[float], middle: float) -> list[complex]:
+def _of_given_size(
+    need: Unbalance, size: float, planes: Sequence[float], middle: float
+) -> list[complex]:
     """An m·r of `size` in each plane, at the angles that leave least of `need`.
 
     What is left is referred to these planes, and judged by Σ|m·r|². So each of two weights lies
@@ -167,35 +163,35 @@ def pointed(need: Unbalance, size: float, planes: Sequence[float], middle: float
         return [0j] * len(planes)
     need *= 1 / size
     if len(planes) == 1:
-        ways = [_lone(need, planes[0], middle)]
+        ways = [_one_direction(need, planes[0], middle)]
     elif len(planes) == 2:
-        ways = _pair(*need.in_planes(planes))
+        ways = _two_directions(*need.in_planes(planes))
     else:
-        ways = _several(need, planes)
+        ways = _many_directions(need, planes)
     return [size * way for way in ways]
 
 
-def _way(*choices: complex) -> complex:
+def _direction(*choices: complex) -> complex:
     """The direction of the first choice that has one, or else +x."""
     return next((choice / abs(choice) for choice in choices if abs(choice) > _TIE), 1 + 0j)
 
 
-def _lone(need: Unbalance, z: float, middle: float) -> complex:
+def _one_direction(need: Unbalance, z: float, middle: float) -> complex:
     """One weight takes the force. If no angle lessens that, the couple has its say as well."""
     if need.mr > 0.5 or abs(z - middle) < _TIE:
-        return _way(need.static)
-    return _way(need.static + need.about(middle) / (z - middle))
+        return _direction(need.static)
+    return _direction(need.static + need.about(middle) / (z - middle))
 
 
-def _pair(first: complex, second: complex) -> list[complex]:
+def _two_directions(first: complex, second: complex) -> list[complex]:
     """A weight whose plane needs nothing takes the force that the other leaves."""
     if abs(first) < abs(second) - _TIE:
-        return _pair(second, first)[::-1]
-    way = _way(first)
-    return [way, _way(second, first - way, 1j * way)]
+        return _two_directions(second, first)[::-1]
+    way = _direction(first)
+    return [way, _direction(second, first - way, 1j * way)]
 
 
-def _several(need: Unbalance, planes: Sequence[float]) -> list[complex]:
+def _many_directions(need: Unbalance, planes: Sequence[float]) -> list[complex]:
     """Some sets of weights cancel among themselves, so spare size can be spent by fanning them out.
 
     From each start, go in turn to the nearest weights that meet the need and the nearest that have
@@ -203,9 +199,9 @@ def _several(need: Unbalance, planes: Sequence[float]) -> list[complex]:
     """
     wanted = np.array(need.in_planes(planes))
     felt = np.array([Unbalance.at(1, z).in_planes(planes) for z in planes]).real
-    usual = _way(*sorted(wanted, key=abs, reverse=True))
+    usual = _direction(*sorted(wanted, key=abs, reverse=True))
     fans = np.exp(1j * np.outer(range(_STARTS), np.arange(1, len(planes) + 1) ** 2))
-    ways: Vectors = fans * [_way(vector, usual) for vector in wanted]
+    ways: Vectors = fans * [_direction(vector, usual) for vector in wanted]
     for _ in range(_STEPS):
         meeting = ways - ways @ felt + wanted
         ways = np.where(abs(meeting) > _TIE, np.exp(1j * np.angle(meeting)), ways)

@@ -18,10 +18,8 @@ from .balanced import BalancedMachine
 from .bobweight import bobweight_factor
 from .carried import spinning
 
-GRADES = (0.4, 1, 2.5, 6.3, 16, 40, 100, 250, 630, 1600, 4000)
+_GRADES = (0.4, 1, 2.5, 6.3, 16, 40, 100, 250, 630, 1600, 4000)
 _INBOARD, _OVERHUNG = (0.3, 0.7), (0.3, 1.3)  # the least and greatest share of one bearing
-
-
 # A rotor is called balanced if less than this share of its summed m·r is left.
 _BALANCED = 1e-6
 
@@ -59,7 +57,7 @@ class Quality:
     @property
     def standard_grade(self) -> float | None:
         """The finest standard grade that is met."""
-        return next((grade for grade in GRADES if self.reached <= grade), None)
+        return next((grade for grade in _GRADES if self.reached <= grade), None)
 
     def record(self) -> Record:
         return asdict(self) | {"met": self.met, "standard_grade": self.standard_grade}

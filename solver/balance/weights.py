@@ -1,4 +1,4 @@
-"""A solved weight, and the state of a machine as its balancers add them."""
+"""A solved weight, the state of a machine as its balancers add them, and what each is given."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -7,9 +7,7 @@ from cq_balance.solver.dynamics.loads import newtons
 from cq_balance.solver.dynamics.mechanism import Mechanism
 from cq_balance.solver.dynamics.spectrum import NOISE, Spectrum
 from cq_balance.solver.model.machine import Machine
-from cq_balance.solver.model.part_tables import (
-    Balancer,
-)
+from cq_balance.solver.model.part_tables import Balancer
 from cq_balance.solver.unbalance import Unbalance, angle_of, polar
 
 # A leftover smaller than this share of the machine's summed m·r is not worth a warning.

@@ -1,4 +1,5 @@
-"""Measurements as the user wrote them: a balancing machine's readout, or trial-weight runs."""
+"""Measurements as the user wrote them: a balancing machine's readout, or trial-weight runs; and
+the units of vibration that they may be in."""
 
 import itertools
 import math
@@ -52,8 +53,6 @@ _DETECTIONS = {
     "rms": (r"r\.?m\.?s\.?|eff", math.sqrt(2)),
     "peak": (r"(?:0|o|zero)[ -]*(?:to)?[ -]*(?:peak|pk|p)|peak|pk", 1.0),
 }
-
-
 _BOTH = 'give an amplitude and a phase, such as "3.4 mm/s @ 116"'
 
 
@@ -70,7 +69,7 @@ class Scale:
         return f"{self.name} {self.detection}".strip()
 
 
-def scale_of(unit: str) -> Scale:
+def _scale_of(unit: str) -> Scale:
     """The scale of a unit such as "mm/s rms" or "mils p-p"."""
     text, detection = plain(unit).lower(), ""
     for name, (pattern, _) in _DETECTIONS.items():
@@ -122,7 +121,7 @@ def _amplitude(value: object) -> float:
     amplitude = _Amplitude(quantity(number, "ratio"))
     if not 0 <= amplitude <= 1e12:
         raise ValueError("an amplitude must lie between 0 and 1e+12")
-    amplitude.scale = scale_of(unit)
+    amplitude.scale = _scale_of(unit)
     return amplitude
 
 
@@ -134,10 +133,10 @@ def _pair(value: object) -> object:
     return [*pair, None][:2]
 
 
-Vibration = Annotated[
+_Vibration = Annotated[
     tuple[Annotated[float, PlainValidator(_amplitude)], Angle | None], BeforeValidator(_pair)
 ]
-Vibrations = Annotated[tuple[Vibration, ...], Field(min_length=1, max_length=256), Listed]
+_Vibrations = Annotated[tuple[_Vibration, ...], Field(min_length=1, max_length=256), Listed]
 
 
 class TrialRun(Table):
@@ -150,7 +149,7 @@ class TrialRun(Table):
     angle: Angle = 0
     radius: Length | None = None
     z: Coordinate | None = None
-    readings: Vibrations
+    readings: _Vibrations
     max_mass: SomeKilograms | None = None
 
 
@@ -166,11 +165,11 @@ class Readings(Table):
     name: Name = "Readings"
     readings: tuple[Mass, ...] = tables("reading", 2)
     shows: Annotated[str, named(("heavy", "light"), "spot")] = "heavy"
-    initial: Vibrations | None = None
+    initial: _Vibrations | None = None
     runs: tuple[TrialRun, ...] = tables("run", MAX_PLANES)
     kept: bool = False
     influence: tuple[TrialRun, ...] = tables("influence", MAX_PLANES)
-    runout: Vibrations | None = None
+    runout: _Vibrations | None = None
     phases: Annotated[str, named(("same", "opposite"), "sense")] = "same"
     method: Annotated[str, named(("least-squares", "minimax"), "method")] = "least-squares"
     max_mass: Annotated[tuple[SomeKilograms, ...], Listed] = ()

@@ -1,6 +1,7 @@
 """Balancing in place: from trial runs, or known influence coefficients, to weights.
 
-Both are cone programs, so a barrier method finds the one optimum.
+Least squares within limits and minimax are both cone programs, so a barrier method finds the one
+optimum.
 """
 
 from collections.abc import Iterator, Sequence
@@ -22,8 +23,6 @@ _TOO_ALIKE = 10
 _DISAGREE = 0.04  # the misfit of four runs, as a share of their mean amplitude
 _BUNCHED = 120  # degrees; four runs need their weights further apart than this
 _GROWTH = 5  # of an error, in four runs; a well chosen weight gives under 2
-
-
 _GAP = 1e-10  # from the optimum, as a share of the largest initial reading
 
 
@@ -96,7 +95,7 @@ def solve_trial(readings: Readings) -> TrialBalance:
         influence = np.array(runs).T / weights
     initial, limits = initial - runout, np.array(readings.limits)
     warnings += [*_alike(readings, influence), *_loose_limits(readings)]
-    corrections = best_weights(influence, initial, limits, readings.method == "minimax")
+    corrections = _best_weights(influence, initial, limits, readings.method == "minimax")
     predicted = initial + influence @ corrections
     predicted[np.abs(predicted) < 1e-9 * np.abs(initial).max()] = 0
     limited = tuple((1 + np.flatnonzero(np.abs(corrections) > (1 - 1e-5) * limits)).tolist())
@@ -147,7 +146,7 @@ def _from_amplitudes(
     read = np.abs(rows).T
     if np.ptp(read, axis=1).max() <= 1e-9 * read.max():
         raise InputError("run.readings: the trial weight changed nothing; use a heavier one")
-    fits = [fitted(weights, amplitudes) for amplitudes in read]
+    fits = [_fit_amplitudes(weights, amplitudes) for amplitudes in read]
     for number, (given, fit) in enumerate(zip(read, fits, strict=True), 1):
         if np.linalg.norm(given - fit.amplitudes) > _DISAGREE * given.mean():
             warnings.append(
@@ -208,7 +207,7 @@ def _alike(readings: Readings, influence: Vectors) -> Iterator[str]:
         )
 
 
-class Fitted(NamedTuple):
+class _AmplitudeFit(NamedTuple):
     """A `vibration` at 0°, a weight's `influence`, and the `amplitudes` that those give.
 
     A small error in the readings comes out `growth` times as large in the correction.
@@ -220,7 +219,7 @@ class Fitted(NamedTuple):
     growth: float
 
 
-def fitted(weights: Vectors, amplitudes: Reals) -> Fitted:
+def _fit_amplitudes(weights: Vectors, amplitudes: Reals) -> _AmplitudeFit:
     """The v and h for which each |v + h·weight| best fits its amplitude. The first weight is nil.
 
     Squared, the amplitudes are linear in v², v·h and |h|²: that is the three circles' drawing. It
@@ -245,10 +244,12 @@ def fitted(weights: Vectors, amplitudes: Reals) -> Fitted:
         raise InputError(f"run.readings: {why}; check the speed, and repeat them")
     by_v, by_x, by_y = np.linalg.pinv(slopes) * amplitudes
     growth = np.linalg.norm(by_v / v - (by_x + 1j * by_y) / h) if amplitudes[0] else 0.0
-    return Fitted(abs(v), complex(h * np.copysign(1, v) / size), np.abs(v + h * w), float(growth))
+    return _AmplitudeFit(
+        abs(v), complex(h * np.copysign(1, v) / size), np.abs(v + h * w), float(growth)
+    )
 
 
-def best_weights(influence: Vectors, initial: Vectors, limits: Reals, minimax: bool) -> Vectors:
+def _best_weights(influence: Vectors, initial: Vectors, limits: Reals, minimax: bool) -> Vectors:
     """The w that makes `initial + influence @ w` least, with no |w| over its limit."""
     free = np.asarray(np.linalg.lstsq(influence, -initial)[0], dtype=complex)
     scale, left = np.abs(initial).max(), np.abs(initial + influence @ free).max()

@@ -30,7 +30,6 @@ from .mechanism import Mechanism
 
 _FASTEST_PISTON = 40  # m/s mean; racing engines reach 27
 
-
 # A piston or rod weighs about 1 mg for each mm³ of stroke cubed, and so does a light rotor for
 # each mm³ of its greatest length cubed. This is in kg/mm³.
 _BULK = 1e-6
@@ -63,8 +62,8 @@ _WORDS = {
 def plausibility_warnings(machine: Machine, mechanism: Mechanism) -> list[str]:
     """Each warning once, however many cylinders raise it."""
     cylinders = mechanism.cylinders
-    found = list(unit_mistakes(machine, mechanism)) or [
-        text for c in cylinders for text in _of_rod(c)
+    found = list(_unit_warnings(machine, mechanism)) or [
+        text for c in cylinders for text in _rod_warnings(c)
     ]
     stroke = 2 * max((c.crank_radius for c in cylinders), default=0)
     if (mean := stroke * machine.speed / 30_000) > _FASTEST_PISTON:
@@ -78,7 +77,7 @@ def plausibility_warnings(machine: Machine, mechanism: Mechanism) -> list[str]:
     return shortened(list(dict.fromkeys(found)))
 
 
-def _of_rod(cylinder: SliderCrank) -> Iterator[str]:
+def _rod_warnings(cylinder: SliderCrank) -> Iterator[str]:
     """What is odd in a rod's own proportions. A wrong unit would explain it better."""
     rod, radius = cylinder.rod, cylinder.crank_radius
     if not 0.04 < cylinder.rod_ratio < 0.6:
@@ -103,11 +102,11 @@ class _MachineSize:
         return least, usual.high * size or math.inf
 
 
-def unit_mistakes(machine: Machine, mechanism: Mechanism) -> Iterator[str]:
+def _unit_warnings(machine: Machine, mechanism: Mechanism) -> Iterator[str]:
     """A warning for each value that is more likely in another unit."""
     given = list(measures(machine))
     cylinders = mechanism.cylinders
-    scale = _engine_scale(mechanism) if cylinders else _rotor_scale(machine, mechanism, given)
+    scale = _engine_size(mechanism) if cylinders else _rotor_size(machine, mechanism, given)
     if 0 < scale.of["length"] < _SMALLEST * (2 if cylinders else 1):
         yield f"{scale.called} is tiny; bare lengths are in mm. Were metres or inches meant?"
         return
@@ -116,10 +115,10 @@ def unit_mistakes(machine: Machine, mechanism: Mechanism) -> Iterator[str]:
         if measure.usual is PITCH and all(c.throw == 1 for c in cylinders):
             continue  # with one throw it is never used
         if measure.usual is PLACE:
-            yield from _of_places(measure, mechanism, scale)
+            yield from _place_warnings(measure, mechanism, scale)
         elif id(measure.table) not in eccentric:
             for size in _sizes(measure):
-                yield from _judged(f"{measure.key} of", size, measure.usual, scale)
+                yield from _size_warnings(f"{measure.key} of", size, measure.usual, scale)
     for table, contour in machine.outlines():
         low, high = scale.limits(MAIN_LENGTH)
         if not low <= (size := contour.size) <= high:
@@ -128,10 +127,10 @@ def unit_mistakes(machine: Machine, mechanism: Mechanism) -> Iterator[str]:
             yield f"{table}.{contour.remark(f'{why} for {scale.called}; {fix}')}"
     if machine.cylinders:
         for what, gap, usual in _spacings(cylinders):
-            yield from _judged(f"cylinder.z, with {what} apart by", gap, usual, scale)
+            yield from _size_warnings(f"cylinder.z, with {what} apart by", gap, usual, scale)
 
 
-def _judged(what: str, value: float, usual: Usual, scale: _MachineSize) -> Iterator[str]:
+def _size_warnings(what: str, value: float, usual: Usual, scale: _MachineSize) -> Iterator[str]:
     low, high = scale.limits(usual)
     if not value or low <= value <= high:
         return
@@ -149,7 +148,7 @@ def _judged(what: str, value: float, usual: Usual, scale: _MachineSize) -> Itera
     yield f"{text}; check its unit"
 
 
-def _engine_scale(mechanism: Mechanism) -> _MachineSize:
+def _engine_size(mechanism: Mechanism) -> _MachineSize:
     """The stroke, the rod and the piston each imply a size, and the middle one is taken."""
     cylinders = mechanism.cylinders
     radius = median(c.crank_radius for c in cylinders)
@@ -166,7 +165,7 @@ def _engine_scale(mechanism: Mechanism) -> _MachineSize:
     return _MachineSize(called, of | {"whole mass": 2000 * mass}, engine=True)
 
 
-def _rotor_scale(machine: Machine, mechanism: Mechanism, given: Sequence[Measure]) -> _MachineSize:
+def _rotor_size(machine: Machine, mechanism: Mechanism, given: Sequence[Measure]) -> _MachineSize:
     """A rotor's size is its middle radius, and it cannot weigh much more than a solid block."""
     radii = [mass.radius for mass in machine.masses if mass.radius and mass.radius >= _SMALLEST]
     radii += [b.radius for b in machine.balancers if isinstance(b, TurningBalancer) and b.radius]
@@ -203,7 +202,7 @@ def _sizes(measure: Measure) -> list[float]:
     return list(map(abs, values))
 
 
-def _of_places(measure: Measure, mechanism: Mechanism, scale: _MachineSize) -> Iterator[str]:
+def _place_warnings(measure: Measure, mechanism: Mechanism, scale: _MachineSize) -> Iterator[str]:
     """A z has no size of its own: judge how far out it lies, and how far apart planes are."""
     far = max(measure.values, key=lambda z: abs(z - mechanism.middle))
     if abs(far - mechanism.middle) > scale.limits(PLACE)[1]:

@@ -61,13 +61,13 @@ def _firing_order(value: object) -> object:
     return _by_letter(value) or (_names_in(value) if isinstance(value, str | int) else value)
 
 
-CylinderNumber = Annotated[int, whole(1, MAX_CYLINDERS)]
+_CylinderNumber = Annotated[int, whole(1, MAX_CYLINDERS)]
 FiringOrder = Annotated[
-    tuple[CylinderNumber, ...],
+    tuple[_CylinderNumber, ...],
     Field(min_length=1, max_length=MAX_CYLINDERS),
     BeforeValidator(_firing_order),
 ]
-Cycle = Annotated[int, BeforeValidator(lambda value: _CYCLES[choose(value, _CYCLES, "cycle")])]
+_Cycle = Annotated[int, BeforeValidator(lambda value: _CYCLES[choose(value, _CYCLES, "cycle")])]
 
 
 class MovingParts(Table):
@@ -118,7 +118,7 @@ class Engine(MovingParts):
     firing_order: FiringOrder | None = None
     crank_angles: Annotated[tuple[Angle, ...], Field(max_length=MAX_CYLINDERS), Listed] = ()
     numbering: Annotated[str, named(NUMBERINGS, "numbering")] | None = None
-    cycle: Cycle = 4
+    cycle: _Cycle = 4
 
     link_length: MainLength | None = None
     link_mass: Kilograms | None = None

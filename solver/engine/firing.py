@@ -1,4 +1,4 @@
-"""The intervals at which a crank fires its cylinders, and the warnings about them."""
+"""The intervals and angles at which a crank fires its cylinders, and the warnings about them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""How a crank, a rod and a piston move."""
+"""How a crank, a rod and a piston move, and the Fourier series of that motion."""
 
 import math
 from collections.abc import Iterable, Sequence

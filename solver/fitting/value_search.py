@@ -1,4 +1,7 @@
-"""The search: build where the stand-in meets the aim, and look elsewhere when it sees no way."""
+"""The search: build where the stand-in meets the aim, and look elsewhere when it sees no way.
+
+Afterwards `idle` and `jump` tell why an aim was missed.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -10,19 +13,14 @@ from cq_balance.solver.unbalance import Reals
 from .samples import Aim, Samples, distance, lattice
 from .surrogate import Surrogate, surrogate
 
-CLOSE_ENOUGH = 5e-7  # the error at which the search stops
-JUMP = 1e-7  # of a value's range: a change of side within less than this is no slope
-
+_CLOSE_ENOUGH = 5e-7  # the error at which the search stops
+_JUMP = 1e-7  # of a value's range: a change of side within less than this is no slope
 _START = (0.57, 0.46, 0.54, 0.43)  # off the middle, where a model is often symmetric
 _STRIDE = 0.22
 _GAIN = 1e-4  # the least share of the error that is worth a build
-
-
-ROOT = 1e-9  # an error of the stand-in that counts as none
+_ROOT = 1e-9  # an error of the stand-in that counts as none
 _NUDGE = 1e-7
 _SHARES = np.array([1, 0.5, 0.2, 0.05, 0.01, 0.0])  # of a step
-
-
 _NO_CHANGE = 1e-9
 
 
@@ -37,10 +35,10 @@ def find_sound(samples: Samples) -> bool:
 def search(samples: Samples, aim: Aim) -> None:
     """Build on from a sound build, until one meets the aim or there is no more hope."""
     state, most_builds = _Search(samples, aim), 30 + 30 * len(samples.bounds)
-    if state.least > CLOSE_ENOUGH:
+    if state.least > _CLOSE_ENOUGH:
         for point in state.points():
             samples.build(point)
-            if state.least <= CLOSE_ENOUGH or len(samples.made) >= most_builds:
+            if state.least <= _CLOSE_ENOUGH or len(samples.made) >= most_builds:
                 return
 
 
@@ -87,7 +85,7 @@ class _Search:
                     self.rebuffs += [before] * (not self.built)
                     self.stale = 0 if self.least < 0.9 * before else self.stale + 1
                     continue
-                goal = short_of_failures(self.samples, model, self.aim, goal)
+                goal = _short_of_failures(self.samples, model, self.aim, goal)
             lost = goal is None or self.stale > 2 + count
             if count > 1 and lost and (measured is None or before < 0.7 * measured):
                 measured = before  # the slopes here may be known only from far away
@@ -123,11 +121,11 @@ class _Search:
 
     def _bracketed(self, model: Surrogate) -> Reals | None:
         """The root between two builds; or their middle, while the stand-in makes no headway."""
-        for low, high in brackets(self.samples, self.aim):
-            if high - low > JUMP:
+        for low, high in _brackets(self.samples, self.aim):
+            if high - low > _JUMP:
                 within = np.linspace(low, high, 33)[:, None]
                 start = within[None, self.aim.error(model(within)).argmin()]
-                root = descended(model, self.aim, start, low, high)[1][0]
+                root = _gauss_newton(model, self.aim, start, low, high)[1][0]
                 failures = ((low < self.samples.failed) & (self.samples.failed < high)).any()
                 if failures and self._is_barred(model, root):
                     continue
@@ -140,25 +138,25 @@ class _Search:
         """Whether it lies among failures, and their edge has been found."""
         if self.daring or self.samples.doubtful(goal) <= 0:
             return False
-        return short_of_failures(self.samples, model, self.aim, goal) is None
+        return _short_of_failures(self.samples, model, self.aim, goal) is None
 
     def _promising(self, model: Surrogate) -> Reals | None:
         """The nearest root, or else the least error. In the end, only what lies downhill."""
         count = len(self.best)
         if self.stale > 4 + 8 * count:
             return None
-        errors, points = hollows(model, self.aim, self.best, self.samples.turns)
+        errors, points = _local_minima(model, self.aim, self.best, self.samples.turns)
         worthy = (errors < (1 - _GAIN) * self.least) & (
             distance(points, self.samples.sound) > 1e-12
         )
         if self.stale > 5 * count:
             worthy[1:] = False
         far = np.linalg.norm(points - self.best, axis=1) + (self.samples.doubtful(points) > 0)
-        costs = np.where(errors < ROOT, far, 10 + errors / self.least + 0.2 * far)
+        costs = np.where(errors < _ROOT, far, 10 + errors / self.least + 0.2 * far)
         return np.asarray(points[worthy][costs[worthy].argmin()]) if worthy.any() else None
 
 
-def hollows(model: Surrogate, aim: Aim, best: Reals, turns: Reals) -> tuple[Reals, Reals]:
+def _local_minima(model: Surrogate, aim: Aim, best: Reals, turns: Reals) -> tuple[Reals, Reals]:
     """The stand-in's least errors, and where they are. The first is downhill from `best`.
 
     Where `turns` is 1, a value may be an angle whose bounds meet. The last is then downhill from
@@ -169,15 +167,15 @@ def hollows(model: Surrogate, aim: Aim, best: Reals, turns: Reals) -> tuple[Real
     for _ in range(4):
         starts.append(points[errors.argmin()])
         errors = np.where(distance(points, starts[-1][None]) < 0.2, np.inf, errors)
-    errors, points = descended(model, aim, np.array(starts), 0.0, 1.0)
+    errors, points = _gauss_newton(model, aim, np.array(starts), 0.0, 1.0)
     if aim.angles and turns[(points[0] == 0) | (points[0] == 1)].any():
-        error, beyond = descended(model, aim, points[:1], -turns / 2, 1 + turns / 2)
+        error, beyond = _gauss_newton(model, aim, points[:1], -turns / 2, 1 + turns / 2)
         beyond += turns * ((beyond < 0) * 1 - (beyond > 1))
         return np.append(errors, error), np.vstack([points, np.clip(beyond, 0, 1)])
     return errors, points
 
 
-def descended(
+def _gauss_newton(
     model: Surrogate, aim: Aim, points: Reals, low: Reals | float, high: Reals | float
 ) -> tuple[Reals, Reals]:
     """Gauss–Newton from each point, within limits: the errors that it ends on, and where."""
@@ -194,12 +192,12 @@ def descended(
         ahead = np.clip(points[:, None] + _SHARES[:, None] * steps[:, None], low, high)
         errors = aim.error(model(ahead))
         points, least = ahead[rows, errors.argmin(axis=1)], errors.min(axis=1)
-        if ((least < 1e-3 * ROOT) | (least > (1 - 1e-5) * errors[:, -1])).all():
+        if ((least < 1e-3 * _ROOT) | (least > (1 - 1e-5) * errors[:, -1])).all():
             break
     return least, points
 
 
-def short_of_failures(samples: Samples, model: Surrogate, aim: Aim, goal: Reals) -> Reals | None:
+def _short_of_failures(samples: Samples, model: Surrogate, aim: Aim, goal: Reals) -> Reals | None:
     """On the way from a sound build to `goal`, the best point that is no nearer to a failure than
     to that build. Repeated, this halves its way to the edge of what builds, from every side."""
     sound, errors = samples.sound, aim.error(samples.vectors)
@@ -214,7 +212,7 @@ def short_of_failures(samples: Samples, model: Surrogate, aim: Aim, goal: Reals)
     return points[worthy][expected[worthy].argmin()] if worthy.any() else None
 
 
-def brackets(samples: Samples, aim: Aim) -> list[tuple[float, float]]:
+def _brackets(samples: Samples, aim: Aim) -> list[tuple[float, float]]:
     """For one value: neighbouring builds that miss on opposite sides, the best pair first."""
     if len(samples.bounds) > 1:
         return []
@@ -257,7 +255,7 @@ def jump(samples: Samples, aim: Aim) -> tuple[Reals, Reals] | None:
         return None
     far = past[distance(past, short).argmin()]
     near = short[distance(short, far[None]).argmin()]
-    while np.abs(far - near).max() > JUMP:
+    while np.abs(far - near).max() > _JUMP:
         middle = (near + far) / 2
         if samples.doubtful(middle) > 0 or not samples.build(middle):
             return None

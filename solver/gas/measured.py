@@ -1,4 +1,4 @@
-"""A trace's diagram, once its span, unit and phase have been judged."""
+"""A measured trace's diagram: cut to one cycle, and its span, unit and phase checked."""
 
 import math
 from collections.abc import Iterator
@@ -21,8 +21,6 @@ _LATEST = 25  # degrees after top dead centre, by which the crest has begun
 _PLATEAU = 40  # degrees: a longer crest is a compressor's delivery, or a steam engine's admission
 _OUTLIER, _CLOSE = 0.25, 3  # of the whole rise, within that many degrees
 _COARSE = 10  # degrees: a step's length, times its share of the whole rise
-
-
 _MAX_CYCLES = 2000
 
 
@@ -58,7 +56,7 @@ def measured_diagram(trace: Trace, tdc: float | None, sweep: Sweep, cycle: int) 
     try:
         if max(map(abs, (*trace.angles, *trace.pressures))) > 1e12:
             raise ValueError("it has a number that is too large to be an angle or a pressure")
-        diagram = one_cycle(np.array(trace.angles), np.array(trace.pressures) * size + zero, cycle)
+        diagram = _one_cycle(np.array(trace.angles), np.array(trace.pressures) * size + zero, cycle)
         warnings = [*trace.warnings, *diagram.warnings]
         warnings += [*_outlier_warnings(diagram), *_unit_warnings(diagram, trace.unit, cycle)]
         if np.ptp(diagram.bar) > _FLAT * abs(diagram.bar.max()):
@@ -69,7 +67,7 @@ def measured_diagram(trace: Trace, tdc: float | None, sweep: Sweep, cycle: int) 
                     f"its peak is at {crest.peak:.4g}°, so the firing top dead centre was taken to "
                     "be at 360°; set pressure.tdc = 360 to confirm it"
                 )
-            warnings += _coarse(diagram)
+            warnings += _coarse_warnings(diagram)
             diagram = Diagram(diagram.angles - top, diagram.bar)
             warnings += _work_warnings(crest, top, sweep.mep(diagram(sweep.angles)), cycle)
     except ValueError as error:
@@ -148,7 +146,7 @@ def _top_dead_centre(crest: _Crest, tdc: float | None, cycle: int) -> float:
     )
 
 
-def _coarse(diagram: Diagram) -> Iterator[str]:
+def _coarse_warnings(diagram: Diagram) -> Iterator[str]:
     errors = np.diff(diagram.angles) * np.abs(np.diff(diagram.bar)) / np.ptp(diagram.bar)
     if errors[worst := int(errors.argmax())] > _COARSE:
         start, end = diagram.angles[worst : worst + 2]
@@ -168,7 +166,7 @@ def _work_warnings(crest: _Crest, top: float, mep: float, cycle: int) -> Iterato
         )
 
 
-def one_cycle(angles: Reals, bar: Reals, cycle: int) -> Diagram:
+def _one_cycle(angles: Reals, bar: Reals, cycle: int) -> Diagram:
     """Several cycles give their mean. Raises ValueError if the angles are not those of a cycle."""
     period = 180.0 * cycle
     angles, bar = _in_order(angles, bar)

@@ -22,20 +22,18 @@ from cq_balance.solver.unbalance import Reals
 from .diagram import MOST_MEP, Diagram, Sweep
 from .pressure_table import PEAKS, Pressure, other_units
 
-COMPRESSION, EXPANSION = 1.35, 1.28
-USUAL_BURN, QUICK_BURN = 60.0, 50.0  # degrees
-BURNS = (10.0, 120.0)  # the shortest and longest that a fit may take
+_COMPRESSION, _EXPANSION = 1.35, 1.28
+_USUAL_BURN, _QUICK_BURN = 60.0, 50.0  # degrees
+_BURNS = (10.0, 120.0)  # the shortest and longest that a fit may take
 _BACK_PRESSURE = 0.1  # bar: a four-stroke's exhaust, above its boost or the atmosphere
 _OVERLAP = 40.0  # degrees in which the exhaust's pressure gives way to the intake's
-
-
 _DIESEL_RATIO = 14  # and above
 _LOADS = (0.3, 1.25)  # of an engine's usual full load: the least and most that pass unremarked
 _BOOSTS = (1.05, 5.0)  # bar: above the first an intake is boosted, and no engine passes the second
 
 
 @dataclass(frozen=True)
-class Timing:
+class _Timing:
     """Degrees after firing top dead centre: the cylinder `closes`, the fuel `ignites`, the exhaust
     `opens`, and it is `blown_down`. `shape` is Wiebe's m. `full_load` is the mean effective
     pressure that such an engine gets at full load from each bar at its intake."""
@@ -48,20 +46,38 @@ class Timing:
     full_load: float
 
 
-TIMINGS = {
-    ("petrol", 4): Timing(-180, -20, 125, 215, 2, 13.5),
-    ("diesel", 4): Timing(-180, -5, 125, 215, 1, 9.0),
-    ("petrol", 2): Timing(-100, -20, 90, 150, 2, 10.0),
-    ("diesel", 2): Timing(-110, -5, 105, 160, 1, 6.5),
+_TIMINGS = {
+    ("petrol", 4): _Timing(-180, -20, 125, 215, 2, 13.5),
+    ("diesel", 4): _Timing(-180, -5, 125, 215, 1, 9.0),
+    ("petrol", 2): _Timing(-100, -20, 90, 150, 2, 10.0),
+    ("diesel", 2): _Timing(-110, -5, 105, 160, 1, 6.5),
 }
 
 
+@lru_cache(maxsize=64)
+def modelled_diagram(table: Pressure, sweep: Sweep, cycle: int, kilowatts: float) -> Diagram:
+    """`kilowatts` is the whole machine's power for each bar of mean effective pressure."""
+    peak, ratio = table.peak or 0.0, table.compression_ratio or 0.0
+    fuel = table.fuel or ("diesel" if ratio >= _DIESEL_RATIO else "petrol")
+    chamber = _Chamber(sweep, _TIMINGS[fuel, cycle], ratio, peak)
+    mep = table.power / kilowatts if table.power else table.mep
+    intake = table.intake or _intake(chamber, mep)
+    _require_combustion(table, chamber, intake)
+    if mep:
+        _require_reach(table, chamber, intake, mep, kilowatts)
+    burn = chamber.burn_for(intake, mep) if mep else chamber.likely_burn(intake)
+    bar = chamber.pressures(intake, burn)
+    return Diagram(
+        sweep.angles, bar, tuple(_warnings(table, chamber, fuel, intake, sweep.mep(bar)))
+    )
+
+
 @dataclass(frozen=True)
-class Chamber:
+class _Chamber:
     """One cylinder's charge, which burns to a `peak` in bar. `ratio` is that of its volumes."""
 
     sweep: Sweep
-    timing: Timing
+    timing: _Timing
     ratio: float
     peak: float
 
@@ -70,30 +86,30 @@ class Chamber:
         return 1 + (self.ratio - 1) * self.sweep.descent
 
     @cached_property
-    def _squeezed(self) -> Reals:
+    def _compressed(self) -> Reals:
         """The unburnt charge's pressure over the intake's."""
         angles, closes = self.sweep.angles, self.timing.closes
         trapped = np.interp(closes, angles, self._volume)
-        return np.where(angles > closes, (trapped / self._volume) ** COMPRESSION, 1.0)
+        return np.where(angles > closes, (trapped / self._volume) ** _COMPRESSION, 1.0)
 
     @cached_property
     def _expanded(self) -> Reals:
-        return self._volume**-EXPANSION
+        return self._volume**-_EXPANSION
 
     @cached_property
     def _shut(self) -> Reals:
         """From 1 to 0 as the cylinder blows down."""
-        return 1 - _eased(self.sweep.angles, self.timing.opens, self.timing.blown_down)
+        return 1 - _smoothstep(self.sweep.angles, self.timing.opens, self.timing.blown_down)
 
     @cached_property
     def _exhausting(self) -> Reals:
         """1 where an open cylinder is at the exhaust's pressure, and 0 where at the intake's."""
-        return 1 - _eased(self.sweep.angles % 720, 360 - _OVERLAP / 2, 360 + _OVERLAP / 2)
+        return 1 - _smoothstep(self.sweep.angles % 720, 360 - _OVERLAP / 2, 360 + _OVERLAP / 2)
 
     @property
     def compression(self) -> float:
         """The pressure that compression alone reaches, over the intake's."""
-        return float(self._squeezed.max())
+        return float(self._compressed.max())
 
     def pressures(self, intake: float, burn: float) -> Reals:
         """Bar at the sweep's angles, with the fuel burnt over `burn` degrees."""
@@ -103,7 +119,7 @@ class Chamber:
         if self.timing.blown_down > 180:
             exhaust = max(intake, ATMOSPHERE) + _BACK_PRESSURE
             gas_exchange = intake + (exhaust - intake) * self._exhausting
-        cold = self._shut * (1 - burnt) * intake * self._squeezed
+        cold = self._shut * (1 - burnt) * intake * self._compressed
         cold += (1 - self._shut) * gas_exchange
         cold = np.where(self.sweep.angles < self.timing.closes, gas_exchange, cold)
         hot = self._shut * burnt * self._expanded
@@ -119,7 +135,7 @@ class Chamber:
         the peak on no more fuel than the air can burn."""
 
         def spare(intake: float) -> float:
-            return self.timing.full_load * intake - self.mep(intake, QUICK_BURN)
+            return self.timing.full_load * intake - self.mep(intake, _QUICK_BURN)
 
         most = self.peak / self.compression
         if most <= ATMOSPHERE or spare(ATMOSPHERE) >= 0:
@@ -129,16 +145,16 @@ class Chamber:
     def likely_burn(self, intake: float) -> float:
         """The usual burn, or a quicker one where that would take more fuel than there is air."""
         most = self.timing.full_load * intake
-        if self.mep(intake, USUAL_BURN) <= most:
-            return USUAL_BURN
-        return QUICK_BURN if self.mep(intake, QUICK_BURN) >= most else self.burn_for(intake, most)
+        if self.mep(intake, _USUAL_BURN) <= most:
+            return _USUAL_BURN
+        return _QUICK_BURN if self.mep(intake, _QUICK_BURN) >= most else self.burn_for(intake, most)
 
     def burn_for(self, intake: float, mep: float) -> float:
-        """The burn's length that gives a mean effective pressure within the reach of `BURNS`."""
-        return _root(lambda burn: self.mep(intake, burn) - mep, *BURNS)
+        """The burn's length that gives a mean effective pressure within the reach of `_BURNS`."""
+        return _root(lambda burn: self.mep(intake, burn) - mep, *_BURNS)
 
 
-def _eased(angles: Reals, start: float, end: float) -> Reals:
+def _smoothstep(angles: Reals, start: float, end: float) -> Reals:
     """From 0 to 1 between two angles, level at both."""
     share = np.clip((angles - start) / (end - start), 0, 1)
     return share * share * (3 - 2 * share)
@@ -157,25 +173,7 @@ def _root(function: Callable[[float], float], a: float, b: float) -> float:
     return b
 
 
-@lru_cache(maxsize=64)
-def modelled_diagram(table: Pressure, sweep: Sweep, cycle: int, kilowatts: float) -> Diagram:
-    """`kilowatts` is the whole machine's power for each bar of mean effective pressure."""
-    peak, ratio = table.peak or 0.0, table.compression_ratio or 0.0
-    fuel = table.fuel or ("diesel" if ratio >= _DIESEL_RATIO else "petrol")
-    chamber = Chamber(sweep, TIMINGS[fuel, cycle], ratio, peak)
-    mep = table.power / kilowatts if table.power else table.mep
-    intake = table.intake or _intake(chamber, mep)
-    _require_combustion(table, chamber, intake)
-    if mep:
-        _require_reach(table, chamber, intake, mep, kilowatts)
-    burn = chamber.burn_for(intake, mep) if mep else chamber.likely_burn(intake)
-    bar = chamber.pressures(intake, burn)
-    return Diagram(
-        sweep.angles, bar, tuple(_warnings(table, chamber, fuel, intake, sweep.mep(bar)))
-    )
-
-
-def _intake(chamber: Chamber, mep: float | None) -> float:
+def _intake(chamber: _Chamber, mep: float | None) -> float:
     """The least that the peak needs, and the mean effective pressure too if it is given."""
     for_mep = (mep or 0) / (chamber.timing.full_load * _LOADS[1])
     return max(chamber.boost(), min(for_mep, 0.8 * chamber.peak / chamber.compression))
@@ -185,12 +183,12 @@ def _in_megapascals(peak: float) -> str:
     return f'; if it is in MPa, write "{peak:g} MPa"' if "MPa" in other_units(peak, *PEAKS) else ""
 
 
-def _require_combustion(table: Pressure, chamber: Chamber, intake: float) -> None:
-    squeezed = intake * chamber.compression
-    if chamber.peak < squeezed * (1 - 1e-9):
+def _require_combustion(table: Pressure, chamber: _Chamber, intake: float) -> None:
+    compressed = intake * chamber.compression
+    if chamber.peak < compressed * (1 - 1e-9):
         why = (
-            f"compression alone gives {squeezed:.4g} bar, from an intake at {intake:.3g} bar and a "
-            f"compression_ratio of {chamber.ratio:g}"
+            f"compression alone gives {compressed:.4g} bar, from an intake at {intake:.3g} bar "
+            f"and a compression_ratio of {chamber.ratio:g}"
         )
         throttled = "" if table.intake else "; for a throttled engine, give intake"
         hints = _in_megapascals(chamber.peak) + throttled
@@ -198,9 +196,9 @@ def _require_combustion(table: Pressure, chamber: Chamber, intake: float) -> Non
 
 
 def _require_reach(
-    table: Pressure, chamber: Chamber, intake: float, mep: float, kilowatts: float
+    table: Pressure, chamber: _Chamber, intake: float, mep: float, kilowatts: float
 ) -> None:
-    least, most = (chamber.mep(intake, burn) for burn in BURNS)
+    least, most = (chamber.mep(intake, burn) for burn in _BURNS)
     if least <= mep <= most:
         return
     key, unit, size = ("power", "kW in all", kilowatts) if table.power else ("mep", "bar", 1.0)
@@ -218,7 +216,7 @@ def _require_reach(
 
 
 def _warnings(
-    table: Pressure, chamber: Chamber, fuel: str, intake: float, mep: float
+    table: Pressure, chamber: _Chamber, fuel: str, intake: float, mep: float
 ) -> Iterator[str]:
     load = mep / (chamber.timing.full_load * intake)
     found = f"a mean effective pressure of {mep:.1f} bar"

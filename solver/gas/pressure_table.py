@@ -17,7 +17,7 @@ from cq_balance.solver.quantities.units import (
     unit_size,
 )
 
-MAX_POINTS = 100_001
+_MAX_POINTS = 100_001
 COMMON_UNITS = ("bar", "MPa", "psi", "kPa", "Pa")
 PEAKS = (20.0, 250.0)  # bar, of most engines
 _MODEL = ("peak", "compression_ratio", "intake", "mep", "power", "fuel")
@@ -77,7 +77,7 @@ def _points(value: Any, info: ValidationInfo) -> object:
         raise ValueError("must be a file's name in quotes, or a list of [angle, pressure]")
     degrees, bar = bare_size(info, "angle"), bare_size(info, "pressure")
     angles, pressures = [], []
-    for number, point in enumerate(islice(value, MAX_POINTS + 1), 1):
+    for number, point in enumerate(islice(value, _MAX_POINTS + 1), 1):
         pair = list(point) if isinstance(point, Iterable) and not isinstance(point, str) else []
         if len(pair) != 2:
             raise ValueError(f"point {number} must be [angle, pressure]")
@@ -91,16 +91,16 @@ def _points(value: Any, info: ValidationInfo) -> object:
 
 def _sound(trace: Trace) -> Trace:
     pressure_scale(trace.unit)
-    if not 2 <= len(trace.angles) == len(trace.pressures) <= MAX_POINTS:
-        raise ValueError(f"needs from 2 to {MAX_POINTS} points, each with an angle and a pressure")
+    if not 2 <= len(trace.angles) == len(trace.pressures) <= _MAX_POINTS:
+        raise ValueError(f"needs from 2 to {_MAX_POINTS} points, each with an angle and a pressure")
     return trace
 
 
-Peak = Annotated[float, _bar(2, 400, PEAKS)]
-Intake = Annotated[float, _bar(0.1, 10, (0.3, 5))]
-MeanPressure = Annotated[float, _bar(0.1, 60, (3, 35))]
-CompressionRatio = Annotated[float, measured("ratio", 2, 40), BeforeValidator(_to_one)]
-Fuel = Annotated[str, BeforeValidator(lambda value: _FUELS[choose(value, _FUELS, "fuel")])]
+_Peak = Annotated[float, _bar(2, 400, PEAKS)]
+_Intake = Annotated[float, _bar(0.1, 10, (0.3, 5))]
+_MeanPressure = Annotated[float, _bar(0.1, 60, (3, 35))]
+_CompressionRatio = Annotated[float, measured("ratio", 2, 40), BeforeValidator(_to_one)]
+_Fuel = Annotated[str, BeforeValidator(lambda value: _FUELS[choose(value, _FUELS, "fuel")])]
 
 
 class Pressure(Table):
@@ -112,12 +112,12 @@ class Pressure(Table):
     `fluctuation` is the (greatest − least) / mean speed that the flywheel is sized for.
     """
 
-    peak: Peak | None = None
-    compression_ratio: CompressionRatio | None = None
-    intake: Intake | None = None
-    mep: MeanPressure | None = None
+    peak: _Peak | None = None
+    compression_ratio: _CompressionRatio | None = None
+    intake: _Intake | None = None
+    mep: _MeanPressure | None = None
     power: Power | None = None
-    fuel: Fuel | None = None
+    fuel: _Fuel | None = None
     trace: Annotated[Trace, BeforeValidator(_points), AfterValidator(_sound)] | None = None
     tdc: Angle | None = None
     fluctuation: Annotated[float, measured("ratio", 1e-4, 0.5)] = 0.01

@@ -1,4 +1,5 @@
-"""The machine: everything that a machine file says, checked and in the solver's units."""
+"""The machine: everything that a machine file says, checked and in the solver's units; and
+copies of it with some keys changed."""
 
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, ClassVar, Self
@@ -48,9 +49,8 @@ from .part_tables import (
 )
 
 SHAKING = [f"{load}.{order}" for load in ("force", "couple") for order in ORDERS]
-MAX_UNKNOWNS = 12
 
-
+_MAX_UNKNOWNS = 12
 _LISTS = ("cylinder", "mass", "balancer", "axle")
 _SAME_THING = {"stroke": "crank_radius", "crank_radius": "stroke"}
 
@@ -213,8 +213,8 @@ class Machine(Table):
         unknowns = self.unknowns
         if self.find and not unknowns:
             yield '[find] has nothing to find; write "?" for a value of a [[mass]] or [[cylinder]]'
-        if len(unknowns) > MAX_UNKNOWNS:
-            yield f'{len(unknowns)} values are "?", more than the {MAX_UNKNOWNS} allowed'
+        if len(unknowns) > _MAX_UNKNOWNS:
+            yield f'{len(unknowns)} values are "?", more than the {_MAX_UNKNOWNS} allowed'
         if unknowns and self.locomotive and self.locomotive.axles:
             yield mistake(unknowns[0], "?", "it cannot be found with coupled axles")
         for key in unknowns if self.engine and self.engine.crank_angles else ():

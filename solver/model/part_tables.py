@@ -1,15 +1,11 @@
-"""The `[[balancer]]` tables: what to cancel, and how to draw it."""
+"""The `[[balancer]]` tables: what to cancel, and how to draw it. A crank's lobes share their
+shapes, outlines and slugs."""
 
 import math
 from dataclasses import dataclass, field
 from typing import Annotated, Literal, Self
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Field,
-    model_validator,
-)
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from cq_balance.solver.errors import InputError, about_file, choose, mistake
 from cq_balance.solver.quantities.fields import (
@@ -34,13 +30,13 @@ from cq_balance.solver.quantities.units import quantity
 Vertex = tuple[float, float, float]  # x and y in mm, and the bulge of the edge that leaves it
 Loop = tuple[Vertex, ...]
 
-
 ORDERS = range(1, 9)
+_TYPES = ("counterweight", "shaft", "contra-rotating", "reciprocating", "rod-counterweight")
 _LOBES = ("sector", "segment", "full-circle", "cam", "least-inertia")
 LobeShape = Annotated[str, named(_LOBES, "lobe shape")]
 
 # A named balance factor is a + b·λ.
-FACTORS = {
+_FACTORS = {
     "rotating-only": (0.0, 0.0),
     "half": (0.5, 0.0),
     "gm": (0.5, 0.36),
@@ -84,7 +80,7 @@ def remark(source: str, why: str) -> str:
 
 def _factor(value: object) -> float | str:
     if isinstance(value, str) and value.strip()[:1].isalpha():
-        return choose(value, FACTORS, "balance factor")
+        return choose(value, _FACTORS, "balance factor")
     factor = quantity(value, "ratio")
     if not 0 <= factor <= 2:
         raise ValueError('a balance factor lies between 0 and 2; for a half write 0.5 or "50%"')
@@ -195,7 +191,7 @@ class Counterweight(TurningBalancer):
     def factor_for(self, rod_ratio: float) -> float:
         """The balance factor as a number, for an engine whose λ is `rod_ratio`."""
         if isinstance(self.factor, str):
-            constant, slope = FACTORS[self.factor]
+            constant, slope = _FACTORS[self.factor]
             return constant + slope * rod_ratio
         return self.factor
 
@@ -250,7 +246,6 @@ class RodCounterweight(_Part):
 
 
 Balancer = Counterweight | Shaft | ContraRotating | Reciprocating | RodCounterweight
-_TYPES = ("counterweight", "shaft", "contra-rotating", "reciprocating", "rod-counterweight")
 
 
 def _typed(table: object) -> object:

@@ -1,4 +1,4 @@
-"""The kinds of value that a table's keys take, and how each is read."""
+"""The kinds of value that a table's keys take, how each is read, and tables that take a "?"."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -21,6 +21,7 @@ from .proportions import DETAIL, LENGTH, MAIN_LENGTH, MASS, PLACE, RADIUS, SMALL
 from .table import Table, bare_size
 from .units import UNKNOWN, is_unknown, quantity
 
+_T = TypeVar("_T")
 Value = float | str  # a number in the usual unit, or text with a unit of its own
 
 FORMAT = 1  # of machine files, and of the JSON that is written
@@ -133,10 +134,8 @@ Planes = Annotated[
 ]
 TwoPlanes = Annotated[tuple[Coordinate, Coordinate], AfterValidator(_apart)]
 
-T = TypeVar("T")
 
-
-def checked(key: str, value: object, read: Callable[[Any], T]) -> T:
+def checked(key: str, value: object, read: Callable[[Any], _T]) -> _T:
     """`read(value)` for a lone argument, its failure worded like that of a key in a file."""
     try:
         return read(value)

@@ -1,4 +1,5 @@
-"""A table that users write: how a document is read into one, and how its mistakes are worded."""
+"""A table that users write: how a document is read into one, how its mistakes are worded, and the
+warnings about values that may have been misread."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -25,19 +26,28 @@ from .materials import ALLOYS
 from .numerals import EITHER_WAY, MAX_CHARACTERS, decimal_mark, plain
 from .units import UNITS, bare_sizes, is_rpm, unit_size
 
-_MAX_ENTRIES = 2000  # of a list that states no limit of its own
 WARNINGS_KEY = "#warnings"  # under which a document carries the warnings from reading it
 # The solver opens no file and knows no CAD. The package lends it a reader for each key that may.
 READERS: dict[str, Callable[[object], object]] = {}
+NO_NUMBERS = ("name", "firing_order", "trace", "outline")  # keys whose text is not a number
+TableT = TypeVar("TableT", bound="Table")
 
-
+_MAX_ENTRIES = 2000  # of a list that states no limit of its own
 _MAX_PROBLEMS = 40
-
-
-NO_NUMBERS = ("name", "firing_order", "trace", "outline")
 _MATERIALS = ("material", "density", "slugs", "slug")
 _LISTS = ("planes", "other_pistons")  # that may also be one value
-_DEEPEST = 6
+_DEEPEST = 6  # levels of a document that are searched for misread values
+_WORDING = {
+    "model_type": "must be a table",
+    "model_attributes_type": "must be a table",
+    "tuple_type": "must be a list; a list of tables is written with [[double brackets]]",
+    "too_long": "has more than the {max_length} entries allowed",
+    "too_short": "needs at least {min_length}",
+    "string_type": "must be text in quotes",
+    "string_too_long": "is longer than {max_length} characters",
+    "bool_type": "must be true or false",
+    "bool_parsing": "must be true or false",
+}
 
 
 class Table(BaseModel):
@@ -80,6 +90,27 @@ class Table(BaseModel):
         if getattr(self, first) is not None and getattr(self, second) is not None:
             why = f"give {first} or {second}, not both"
             raise InputError(mistake(second, getattr(self, second), why))
+
+
+def read_table(model: type[TableT], document: Mapping[str, Any]) -> TableT:
+    """Validate a document, honouring its `[units]` table and reporting every mistake at once."""
+    data = dict(document)
+    sizes, problems = _read_units(data.pop("units", {}))
+    warnings = [*data.pop(WARNINGS_KEY, ()), *misreadings(data, sizes.get("speed", 1) == 1)]
+    try:
+        table = model.model_validate(data, context=sizes)
+    except ValidationError as error:
+        problems += _explain(error.errors(include_url=False))
+    if problems:
+        raise InputError(*shortened(problems))
+    table._warnings = tuple(shortened(warnings))
+    return table
+
+
+def with_warnings(document: Mapping[str, Any], warnings: Iterable[str]) -> dict[str, Any]:
+    """A document that carries more warnings, for `read_table` to hand on."""
+    carried = [*document.get(WARNINGS_KEY, ()), *warnings]
+    return {**document, WARNINGS_KEY: carried} if carried else dict(document)
 
 
 @cache
@@ -133,30 +164,6 @@ def bare_size(info: ValidationInfo, kind: str) -> float:
     return float((info.context or {}).get(kind, 1.0))
 
 
-TableT = TypeVar("TableT", bound=Table)
-
-
-def read_table(model: type[TableT], document: Mapping[str, Any]) -> TableT:
-    """Validate a document, honouring its `[units]` table and reporting every mistake at once."""
-    data = dict(document)
-    sizes, problems = _read_units(data.pop("units", {}))
-    warnings = [*data.pop(WARNINGS_KEY, ()), *misreadings(data, sizes.get("speed", 1) == 1)]
-    try:
-        table = model.model_validate(data, context=sizes)
-    except ValidationError as error:
-        problems += explain(error.errors(include_url=False))
-    if problems:
-        raise InputError(*shortened(problems))
-    table._warnings = tuple(shortened(warnings))
-    return table
-
-
-def with_warnings(document: Mapping[str, Any], warnings: Iterable[str]) -> dict[str, Any]:
-    """A document that carries more warnings, for `read_table` to hand on."""
-    carried = [*document.get(WARNINGS_KEY, ()), *warnings]
-    return {**document, WARNINGS_KEY: carried} if carried else dict(document)
-
-
 def _read_units(table: object) -> tuple[dict[str, float], list[str]]:
     if not isinstance(table, dict):
         return {}, [mistake("units", table, 'must be a table, such as [units] length = "in"')]
@@ -180,20 +187,7 @@ class UnknownKey:
     keys: list[str]
 
 
-_WORDING = {
-    "model_type": "must be a table",
-    "model_attributes_type": "must be a table",
-    "tuple_type": "must be a list; a list of tables is written with [[double brackets]]",
-    "too_long": "has more than the {max_length} entries allowed",
-    "too_short": "needs at least {min_length}",
-    "string_type": "must be text in quotes",
-    "string_too_long": "is longer than {max_length} characters",
-    "bool_type": "must be true or false",
-    "bool_parsing": "must be true or false",
-}
-
-
-def explain(errors: list[ErrorDetails]) -> list[str]:
+def _explain(errors: list[ErrorDetails]) -> list[str]:
     """One line for each mistake, with its key and its value."""
     problems = []
     unknown = [e for e in errors if isinstance(e["input"], UnknownKey)]

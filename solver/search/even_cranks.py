@@ -24,7 +24,7 @@ _BLOCK = 50_000  # cranks that are handed on at once
 
 
 @dataclass(frozen=True)
-class Throw:
+class _Throw:
     """The `rods` of one throw at step 0, and how many steps after it each `lags` to the top."""
 
     rods: tuple[SliderCrank, ...]
@@ -35,7 +35,7 @@ class Throw:
 class EvenCranks:
     """The cranks for these `throws`, listed from the front, with so many `steps` in a turn."""
 
-    throws: tuple[Throw, ...]
+    throws: tuple[_Throw, ...]
     steps: int
     cycle: int
     _counts: dict[tuple[int, _Room], int] = field(default_factory=dict)
@@ -59,7 +59,7 @@ class EvenCranks:
             lags = [round(angle_between(_top(rods[0]), _top(c)) * steps / 360 * bias) for c in rods]
             pins = (c.bank_angle - start - n * 360 / steps for c, n in zip(rods, lags, strict=True))
             moved = (replace(c, crank_angle=wrapped(a)) for c, a in zip(rods, pins, strict=True))
-            throws.append(Throw(tuple(moved), tuple(lags)))
+            throws.append(_Throw(tuple(moved), tuple(lags)))
         return cls(tuple(throws), steps, cycle)
 
     @property

@@ -34,6 +34,7 @@ _MOST_CRANKS = 50_000_000  # twelve throws of a two-stroke in line make 39,916,8
 # Of an order and its mirror image, the one that makers print.
 _CUSTOMARY = {(1, 3, 4, 2), (1, 5, 3, 6, 2, 4), (1, 6, 2, 5, 8, 3, 7, 4), (1, 8, 4, 3, 6, 5, 7, 2)}
 _SAME = 0.01  # degrees
+
 SearchProgress = Callable[[int, int], object]  # cranks tried, and cranks in all
 
 

@@ -15,8 +15,6 @@ from cq_balance.solver.dynamics.spectrum import NOISE
 from cq_balance.solver.unbalance import Reals, Unbalance, Vectors
 
 _SLICES = 16  # of a web or a pin: the bending from its own metal is then right to 1/256
-
-
 _BALANCED = 1e-4  # of the summed m·r
 
 

@@ -19,8 +19,8 @@ from cq_balance.solver.model.part_tables import ORDERS
 from cq_balance.solver.quantities.units import RPM
 from cq_balance.solver.unbalance import Reals
 
-STEP = 0.5  # degrees
-BAR = 0.1  # N/mm²
+_STEP = 0.5  # degrees
+_BAR = 0.1  # N/mm²
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ class WorkingCycle:
     @cached_property
     def angles(self) -> Reals:
         """Shaft angles in degrees, through one period of the loads."""
-        return np.arange(0, 180 * self.strokes if self.machine.pressure else 360, STEP)
+        return np.arange(0, 180 * self.strokes if self.machine.pressure else 360, _STEP)
 
     @cached_property
     def forces(self) -> tuple[PistonForces, ...]:
@@ -53,7 +53,7 @@ class WorkingCycle:
         cylinders = self.mechanism.cylinders
         areas = (math.pi / 4 * (c.bore or 0) ** 2 for c in cylinders)
         over = (bar - CRANKCASE for bar in self.pressures_at(degrees))
-        gas = [fired * BAR * bar * area for bar, area in zip(over, areas, strict=True)]
+        gas = [fired * _BAR * bar * area for bar, area in zip(over, areas, strict=True)]
         return rod_forces(cylinders, gas, degrees, self.machine.speed, self.mechanism.two_term)
 
     def pressures_at(self, degrees: Reals) -> list[Reals]:
@@ -136,7 +136,7 @@ def turning_moment_of(cycle: WorkingCycle, shaking: Loads) -> TurningMoment:
     return TurningMoment(
         mean_torque=mean,
         power=mean * speed * RPM / 1000,
-        mep=1000 * mean * math.pi * cycle.strokes / swept / BAR,
+        mep=1000 * mean * math.pi * cycle.strokes / swept / _BAR,
         peak_pressure=float(
             cycle.pressures_at(cycle.firing_angles[0] + np.arange(-90, 90, 0.05))[0].max()
         ),

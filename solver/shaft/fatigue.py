@@ -8,14 +8,13 @@ nothing and less metal still costs.
 import math
 from dataclasses import dataclass
 
+LEAST_FACTOR = 1.15  # of safety, that the rule accepts
+
 # The method's range, in pin diameters.
 _THICKNESS, _WIDTH, _FILLET, _OVERLAP = (0.2, 0.8), (1.1, 2.2), (0.03, 0.13), (-0.5, 0.5)
 _BORE, _OIL_HOLE = 0.8, 0.2
 _SHARPEST = 0.005  # pin diameters: a tool leaves some radius in a corner that is drawn with none
 _TENSILE, _SMALLEST = (400.0, 1300.0), 30.0  # MPa and mm: where the fatigue formula is trusted
-
-
-LEAST_FACTOR = 1.15
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The loads that are to vanish, as a function of the unknowns, for many guesses at once.
 
-Its term in exp(ikθ) is linear in its masses. Its crank angle φ turns that by kφ, and its bank angle
-β by (1 − k)β. Only a crank's radius changes it otherwise, and that is interpolated.
+A body's term in exp(ikθ) is linear in its masses. Its crank angle φ turns that by kφ, and its bank
+angle β by (1 − k)β. Only a crank's radius changes it otherwise, and that is interpolated.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -20,6 +20,7 @@ from cq_balance.solver.quantities.units import UNKNOWN
 from cq_balance.solver.unbalance import Reals, Vectors
 
 _Guesses = Mapping[str, Reals]  # by dotted key, a column of guesses
+
 _LONGEST_CRANK = 0.8  # of the rod
 _DEGREE = 40  # of a polynomial in the radius that is exact to rounding up to there
 _FAR = 1000  # a plane is sought within so many lengths of the machine
@@ -41,7 +42,7 @@ _ZERO = _Linear(0)
 
 
 @dataclass(frozen=True)
-class OpenBody:
+class _OpenBody:
     """A [[mass]] or a [[cylinder]] with some unknown. `piston` gives the terms of 1 kg at the
     piston, for a crank of some radius up to `reach`, with both its angles at 0."""
 
@@ -63,26 +64,26 @@ class OpenBody:
         return np.asarray(terms * np.exp(1j * np.radians(turned)))
 
 
-def open_bodies(machine: Machine, whole: Mechanism, k: Reals) -> list[OpenBody]:
+def _open_bodies(machine: Machine, whole: Mechanism, k: Reals) -> list[_OpenBody]:
     """Those that have unknowns, with their terms in the orders `k`. `whole` has stand-ins."""
     masses = [_mass(f"mass.{n}", mass) for n, mass in enumerate(machine.masses, 1) if mass.unknowns]
     pairs = zip(whole.cylinders, machine.cylinders, strict=False)
     return [*masses, *(_cylinder(machine, whole, c, k) for c, table in pairs if table.unknowns)]
 
 
-def _mass(name: str, table: Mass) -> OpenBody:
+def _mass(name: str, table: Mass) -> _OpenBody:
     def linear(key: str) -> _Linear:
         unknown = key in table.unknowns
         return _Linear(0, ((f"{name}.{key}", 1),)) if unknown else _Linear(getattr(table, key))
 
     if table.mr is None:
-        return OpenBody(linear("mass"), linear("radius"), linear("angle"), linear("z"))
+        return _OpenBody(linear("mass"), linear("radius"), linear("angle"), linear("z"))
     if "radius" in table.unknowns:
         raise InputError(mistake(f"{name}.radius", UNKNOWN, "beside mr it changes no load"))
-    return OpenBody(linear("mr"), _Linear(1), linear("angle"), linear("z"))
+    return _OpenBody(linear("mr"), _Linear(1), linear("angle"), linear("z"))
 
 
-def _cylinder(machine: Machine, whole: Mechanism, cylinder: SliderCrank, k: Reals) -> OpenBody:
+def _cylinder(machine: Machine, whole: Mechanism, cylinder: SliderCrank, k: Reals) -> _OpenBody:
     index, name = cylinder.number - 1, f"cylinder.{cylinder.number}"
     unknowns = machine.cylinders[index].unknowns
     if any(c.link for c in whole.cylinders):
@@ -119,7 +120,7 @@ def _cylinder(machine: Machine, whole: Mechanism, cylinder: SliderCrank, k: Real
         series = chebyshev.chebfit(nodes, exact(reach * (1 + nodes) / 2), _DEGREE)
     else:
         series = exact(np.array([radius.known]))
-    return OpenBody(
+    return _OpenBody(
         rotating=mass("rotating_mass"),
         radius=radius,
         angle=linear("crank_angle"),
@@ -158,7 +159,7 @@ class Conditions:
         alone = [load == "couple" and f"force.{n}" not in self.loads for load, n in named]
         self._plane = machine.reference_plane if any(alone) else None
         whole = mechanism_of(machine.standing_in())
-        self._bodies = open_bodies(machine, whole, self._k)
+        self._bodies = _open_bodies(machine, whole, self._k)
         self.factor = _counterweights_factor(machine, whole, self._bodies)
         if self.factor is not None:
             self._bodies = [replace(body, rotating=_Linear(0)) for body in self._bodies]
@@ -190,7 +191,7 @@ class Conditions:
             raise InputError(f'every angle is "?", so {why}')
         return known, planes, max(sizes)
 
-    def _unknowns_of(self, body: OpenBody, machine: Machine) -> Iterator[Unknown]:
+    def _unknowns_of(self, body: _OpenBody, machine: Machine) -> Iterator[Unknown]:
         mass = body.rotating.known + body.reciprocating.known
         for key in dict((*body.rotating.factors, *body.reciprocating.factors)):
             size = self._mr / (body.radius.known or self._length)
@@ -240,7 +241,7 @@ class Conditions:
 
 
 def _counterweights_factor(
-    machine: Machine, whole: Mechanism, bodies: Sequence[OpenBody]
+    machine: Machine, whole: Mechanism, bodies: Sequence[_OpenBody]
 ) -> float | None:
     """Counterweights cancel all that turns with the shaft, and twice their factor of the pistons'
     forward first order. None if there are none, or if what turns is itself to be found."""
