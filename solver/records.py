@@ -8,7 +8,7 @@ from .unbalance import Unbalance, angle_of
 
 Record = dict[str, Any]
 
-_DUST = 1e-12  # no real figure is smaller, in any of the JSON's units
+_SMALLEST = 1e-12  # no real figure is smaller, in any of the JSON's units
 
 
 def without_noise(record: Record) -> Record:
@@ -18,7 +18,7 @@ def without_noise(record: Record) -> Record:
 
 def _rounded(value: object) -> object:
     if isinstance(value, float):
-        return 0.0 if abs(value) < _DUST else float(f"{value:.12g}")
+        return 0.0 if abs(value) < _SMALLEST else float(f"{value:.12g}")
     if isinstance(value, dict):
         return without_noise(value)
     return list(map(_rounded, value)) if isinstance(value, list | tuple) else value

@@ -18,7 +18,7 @@ def polar(size: float, degrees: float) -> complex:
 
 
 def wrapped(degrees: float) -> float:
-    """An angle in [0, 360), without the rounding dust that would turn 0 into 359.999…"""
+    """An angle in [0, 360), without the rounding error that would turn 0 into 359.999…"""
     return round(degrees % 360, 9) % 360
 
 

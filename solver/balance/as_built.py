@@ -53,9 +53,9 @@ def as_built_warnings(built: BalancedMachine) -> Iterator[str]:
     speed, whole = built.machine.speed, built.shaking.whole
     excess, floor = built.balance.left[1] - solved.balance.left[1], _NEGLIGIBLE * whole.size
     lever = max(max(abs(c.z - built.reference_plane), c.crank_radius) for c in built.cylinders)
-    moment, dust = excess.about(built.reference_plane), 1e-3 * floor
-    force = abs(beyond(excess.static, dust)) * newtons(speed)
-    couple = abs(beyond(moment, dust * lever)) * newtons(speed) / 1000
+    moment, noise = excess.about(built.reference_plane), 1e-3 * floor
+    force = abs(beyond(excess.static, noise)) * newtons(speed)
+    couple = abs(beyond(moment, noise * lever)) * newtons(speed) / 1000
     if excess.mr > floor or abs(moment) > floor * lever:
         peaks = built.residual.peaks
         yield (

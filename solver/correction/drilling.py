@@ -103,7 +103,7 @@ def plan_holes(excess: complex, site_at: SiteFinder, tool: Tool) -> list[Hole]:
     places = (site_at(float(angle)) for angle in range(0, 360, _GRID))
     full = [Hole(site, tool, site.deepest) for site in places if site]
     full.sort(key=lambda hole: -(hole.unbalance.static / wanted).real)
-    plans = [_spread(wanted, [], [h for h in full if not _crowds(h, _mirrored(h, ideal))])]
+    plans = [_spread(wanted, [], [h for h in full if not _too_close(h, _mirrored(h, ideal))])]
     if middle:
         plans.insert(0, _spread(wanted, middle, full))
 
@@ -128,7 +128,7 @@ def _spread(wanted: complex, middle: list[Hole], full: Sequence[Hole]) -> list[H
         before = sum(map(len, sides))
         for side, options, share in zip(sides, spare, shares, strict=True):
             taken = [*middle, *sides[0], *sides[1]]
-            free = (h for h in options if not any(_crowds(h, other) for other in taken))
+            free = (h for h in options if not any(_too_close(h, other) for other in taken))
             if share > 1 and (hole := next(free, None)):
                 helps = (hole.unbalance.static / wanted).real > 0
                 side += [hole] if helps or not side else []
@@ -171,7 +171,7 @@ def _mirrored(hole: Hole, about: float) -> Hole:
     return Hole(site, hole.tool, hole.depth)
 
 
-def _crowds(first: Hole, second: Hole) -> bool:
+def _too_close(first: Hole, second: Hole) -> bool:
     """Whether two holes would lack a wall between them, where they come nearest."""
     depths = [hole.depth - hole.tool.point for hole in (first, second)]
     radii = [abs(hole.site.point(d)[0]) for hole, d in zip((first, second), depths, strict=True)]

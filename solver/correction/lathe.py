@@ -13,9 +13,9 @@ import numpy as np
 
 from cq_balance.solver.unbalance import Reals, Unbalance, Vectors, total
 
-_WEAK = 0.02  # of the strongest effect that the lobes have together: any weaker is not used
+_WEAKEST = 0.02  # of the strongest effect that the lobes have together: any weaker is not used
 _WASTE = 4  # the most m·r to take off for each that is gained, where lobes work against each other
-_THRIFT = 1e-4  # how much the metal counts beside the miss, until the last steps close that
+_METAL_COST = 1e-4  # how much the metal counts beside the miss, until the last steps close that
 _DAMPING = 1e-4
 _SKIM = 5e-5  # of a lobe's radius: a shallower cut is not worth setting up
 
@@ -140,7 +140,7 @@ def share_cut(rims: Sequence[Rim], excess: Unbalance, planes: Sequence[float]) -
         search = _CutSearch.of(rims, excess, planes, rank)
         if len(search.ways) < rank:
             continue
-        tried = search.descend(search.descend(radii, _THRIFT), 0)
+        tried = search.descend(search.descend(radii, _METAL_COST), 0)
         effort = sum(rim.beyond(r).unbalance.mr for rim, r in zip(rims, tried, strict=True))
         gain = size_in(excess, planes) - size_in(excess - taken(rims, tried), planes)
         if effort <= _WASTE * gain:
@@ -153,12 +153,12 @@ def share_cut(rims: Sequence[Rim], excess: Unbalance, planes: Sequence[float]) -
 
 def is_too_light(lobes: Sequence[Unbalance], excess: Unbalance, planes: Sequence[float]) -> bool:
     """Whether more of those unbalances would help, and less of them do little or nothing."""
-    slopes = np.array([_parts(lobe, planes) for lobe in lobes]).T
+    slopes = np.array([_as_reals(lobe, planes) for lobe in lobes]).T
     slopes /= np.maximum(np.linalg.norm(slopes, axis=0), 1e-9)
-    wanted, each = _parts(excess, planes), np.eye(len(lobes))
+    wanted, each = _as_reals(excess, planes), np.eye(len(lobes))
     curvature, most = slopes.T @ slopes + 0.1 * each, np.abs(wanted).sum() * each.diagonal()
     pulls = slopes.T @ wanted, -slopes.T @ wanted
-    cut, added = (pull @ _step(curvature, -pull, 0 * most, most) for pull in pulls)
+    cut, added = (pull @ _bounded_step(curvature, -pull, 0 * most, most) for pull in pulls)
     return bool(added > max(4 * cut, 0.02 * wanted @ wanted))
 
 
@@ -198,29 +198,29 @@ class _CutSearch:
         ease = np.sqrt([_skin(rim, rim.reach).mass for rim in rims])
         slopes = _slopes(rims, [rim.reach for rim in rims], planes) * ease
         ways, strengths, _ = np.linalg.svd(slopes, full_matrices=False)
-        kept = ways[:, : min(rank, int((strengths > _WEAK * strengths[0]).sum()))]
+        kept = ways[:, : min(rank, int((strengths > _WEAKEST * strengths[0]).sum()))]
         return cls(rims, excess, planes, ease, kept.T / strengths[0])
 
     def state(self, radii: Sequence[float]) -> tuple[Reals, Reals]:
         """The unknowns, and what they miss by."""
         cuts = [rim.beyond(radius) for rim, radius in zip(self.rims, radii, strict=True)]
         left = self.excess - total(cut.unbalance for cut in cuts)
-        return [cut.mass for cut in cuts] / self.ease, self.ways @ _parts(left, self.planes)
+        return [cut.mass for cut in cuts] / self.ease, self.ways @ _as_reals(left, self.planes)
 
-    def descend(self, radii: list[float], thrift: float) -> list[float]:
-        """To the least miss² + `thrift` × Σ mass × depth."""
+    def descend(self, radii: list[float], metal_cost: float) -> list[float]:
+        """To the least miss² + `metal_cost` × Σ mass × depth."""
         most = self.state([rim.least for rim in self.rims])[0]
         (x, miss), damping, each = self.state(radii), _DAMPING, np.eye(len(radii))
         for _ in range(40):
             slopes = self.ways @ _slopes(self.rims, radii, self.planes) * self.ease
-            curvature = slopes.T @ slopes + (thrift + damping) * each
-            step = _step(curvature, thrift * x - slopes.T @ miss, -x, most - x)
-            if np.abs(step).max() <= (1e-3 if thrift else 1e-8) * x.max():
+            curvature = slopes.T @ slopes + (metal_cost + damping) * each
+            step = _bounded_step(curvature, metal_cost * x - slopes.T @ miss, -x, most - x)
+            if np.abs(step).max() <= (1e-3 if metal_cost else 1e-8) * x.max():
                 break
             masses = ((x + step) * self.ease).tolist()
             tried = [rim.radius_for(mass) for rim, mass in zip(self.rims, masses, strict=True)]
             y, new = self.state(tried)
-            was, now = miss @ miss + thrift * x @ x, new @ new + thrift * y @ y
+            was, now = miss @ miss + metal_cost * x @ x, new @ new + metal_cost * y @ y
             if now < was:
                 radii, x, miss, damping = tried, y, new, max(damping / 3, _DAMPING / 1000)
                 if now > (1 - 1e-5) * was:
@@ -238,14 +238,15 @@ def _skin(rim: Rim, radius: float) -> Swarf:
 def _slopes(rims: Sequence[Rim], radii: Sequence[float], planes: Sequence[float]) -> Reals:
     """What a kg more off each lobe takes from the planes."""
     skins = map(_skin, rims, radii)
-    return np.array([_parts(skin.unbalance, planes) / skin.mass for skin in skins]).T
+    return np.array([_as_reals(skin.unbalance, planes) / skin.mass for skin in skins]).T
 
 
-def _parts(unbalance: Unbalance, planes: Sequence[float]) -> Reals:
+def _as_reals(unbalance: Unbalance, planes: Sequence[float]) -> Reals:
+    """The x and y of its m·r in each plane."""
     return np.array(unbalance.in_planes(planes), dtype=complex).view(float)
 
 
-def _step(curvature: Reals, slope: Reals, low: Reals, high: Reals) -> Reals:
+def _bounded_step(curvature: Reals, slope: Reals, low: Reals, high: Reals) -> Reals:
     """The least of a quadratic within bounds. If the solver fails, the search ends where it is."""
     import daqp
 

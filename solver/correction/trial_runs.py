@@ -244,9 +244,8 @@ def _fit_amplitudes(weights: Vectors, amplitudes: Reals) -> _AmplitudeFit:
         raise InputError(f"run.readings: {why}; check the speed, and repeat them")
     by_v, by_x, by_y = np.linalg.pinv(slopes) * amplitudes
     growth = np.linalg.norm(by_v / v - (by_x + 1j * by_y) / h) if amplitudes[0] else 0.0
-    return _AmplitudeFit(
-        abs(v), complex(h * np.copysign(1, v) / size), np.abs(v + h * w), float(growth)
-    )
+    influence = complex(h * np.copysign(1, v) / size)
+    return _AmplitudeFit(abs(v), influence, np.abs(v + h * w), float(growth))
 
 
 def _best_weights(influence: Vectors, initial: Vectors, limits: Reals, minimax: bool) -> Vectors:

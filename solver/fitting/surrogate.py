@@ -1,8 +1,8 @@
-"""A cheap stand-in for a model, through all of its builds so far.
+"""The surrogate: a cheap stand-in for a model, through all of its builds so far.
 
 It is the series about the best build that passes through the others with the least coefficients.
 Many are tried: in the values, their logarithms or their sines; for the vector, or for a power of
-its size and its angle; and with terms that die away quickly or slowly. The one that best foretells
+its size and its angle; and with terms that die away quickly or slowly. The one that best predicts
 each build from the rest is kept. So R³, a straight line and a turning weight are each near exact.
 """
 
@@ -22,10 +22,10 @@ from .samples import Aim, Samples
 _POWERS = (0.0, 1.0, None, 1 / 3, 1 / 2, 2 / 3, 2.0)
 # How each term of the series compares with the one before, and how far a build may stray from the
 # series for the square of its distance. Straying lets a model have kinks.
-_TEXTURES = ((0.5, 0.0), (0.1, 0.0), (1.5, 0.0), (4.0, 0.0), (1.0, 1.0))
+_SMOOTHNESS = ((0.5, 0.0), (0.1, 0.0), (1.5, 0.0), (4.0, 0.0), (1.0, 1.0))
 _OVERTONES = 0.05  # of an angle, beside its first harmonic
 _NOISE = 1e-11
-_HEED = 0.8  # how much each build counts in the choice, beside the next nearer one
+_WEIGHT_DECAY = 0.8  # how much each build counts in the choice, beside the next nearer one
 _NEAREST = 24  # builds that are used
 
 
@@ -73,41 +73,41 @@ class Surrogate:
 
     def __call__(self, points: Reals) -> Vectors:
         """The m·r in each plane, along the last index."""
-        return _restored(self.axes.terms(points) @ self.coefficients, self.power)
+        return _untransformed(self.axes.terms(points) @ self.coefficients, self.power)
 
 
 def surrogate(samples: Samples, aim: Aim) -> Surrogate:
     points, vectors = samples.sound, samples.vectors
-    angles, count = _unwound(points, vectors), points.shape[1]
+    angles, count = _unwrapped_angles(points, vectors), points.shape[1]
     centre = points[aim.error(vectors).argmin()]
     near = np.linalg.norm(points - centre, axis=1).argsort()[:_NEAREST]
     points, vectors, angles = points[near], vectors[near], angles[near]
-    forms = np.array([_recast(vectors, angles, power) for power in _POWERS])
+    forms = np.array([_transformed(vectors, angles, power) for power in _POWERS])
     rises = forms - forms[:, :1]
     stray = ((points - centre) ** 2).sum(axis=1)
-    noise = np.array([np.diag(_NOISE + rough * stray) for _, rough in _TEXTURES])
+    noise = np.array([np.diag(_NOISE + rough * stray) for _, rough in _SMOOTHNESS])
     sizes, every = _term_sizes(count), [_Axes(centre, scales) for scales in _scales(samples)]
     terms = np.array([axes.terms(points) for axes in every])[:, None] * sizes[:, None]
     system = np.concatenate([terms, np.broadcast_to(noise, (len(every), *noise.shape))], axis=-1)
-    inverse = np.linalg.pinv(system, rcond=1e-15)  # by axes, texture, term and build
+    inverse = np.linalg.pinv(system, rcond=1e-15)  # by axes, smoothness, term and build
 
     best: tuple[int, ...] = (0, 0, 0)  # a power law, until there are builds enough to judge by
     if len(points) > count + 1:
         # A build's miss, if left out, is (K⁻¹y)ᵢ / (K⁻¹)ᵢᵢ, where K is system × its transpose.
         precision = inverse.swapaxes(-1, -2) @ inverse
         precision /= np.diagonal(precision, axis1=-2, axis2=-1)[..., None]
-        foretold = forms - precision[:, :, None] @ rises
+        predicted = forms - precision[:, :, None] @ rises
         left_out = np.stack(
-            [_restored(foretold[:, :, n], power) for n, power in enumerate(_POWERS)], axis=2
+            [_untransformed(predicted[:, :, n], power) for n, power in enumerate(_POWERS)], axis=2
         )
         off = np.linalg.norm(aim.features(left_out) - aim.features(vectors), axis=-1)
-        scores = np.log(off + 1e-10) @ _HEED ** np.arange(len(points))
+        scores = np.log(off + 1e-10) @ _WEIGHT_DECAY ** np.arange(len(points))
         best = tuple(map(int, np.unravel_index(scores.argmin(), scores.shape)))
     elif aim.angles and not aim.wanted.all():
         best = (len(every) - 1, 0, _POWERS.index(None))
-    axes, texture, form = best
+    axes, smoothness, form = best
     coefficients = (
-        sizes[texture, :, None] * (inverse[axes, texture] @ rises[form])[: sizes.shape[1]]
+        sizes[smoothness, :, None] * (inverse[axes, smoothness] @ rises[form])[: sizes.shape[1]]
     )
     coefficients[0] += forms[form, 0]
     return Surrogate(every[axes], _POWERS[form], coefficients)
@@ -131,15 +131,15 @@ def _exponents(count: int) -> np.ndarray[tuple[int, ...], np.dtype[np.intp]]:
 
 
 def _term_sizes(count: int) -> Reals:
-    """What each coefficient is expected to be, for each texture."""
+    """What each coefficient is expected to be, for each smoothness."""
     exponents = _exponents(count)
     degrees = exponents.sum(axis=1)
     spread = np.array([math.prod(map(math.factorial, row)) for row in exponents.tolist()]) ** -0.5
     first = np.where(degrees == 0, 100.0, np.where(degrees == 1, 3.0, 1.0))
-    return np.array([first * spread * r ** np.maximum(degrees - 1, 0) for r, _ in _TEXTURES])
+    return np.array([first * spread * r ** np.maximum(degrees - 1, 0) for r, _ in _SMOOTHNESS])
 
 
-def _unwound(points: Reals, vectors: Vectors) -> Reals:
+def _unwrapped_angles(points: Reals, vectors: Vectors) -> Reals:
     """The vectors' angles, each with the whole turns that the builds before it suggest."""
     angles = np.angle(vectors)
     for n in range(1, len(points)):
@@ -151,7 +151,7 @@ def _unwound(points: Reals, vectors: Vectors) -> Reals:
     return np.asarray(angles)
 
 
-def _recast(vectors: Vectors, angles: Reals, power: float | None) -> Vectors:
+def _transformed(vectors: Vectors, angles: Reals, power: float | None) -> Vectors:
     """As a power of the size, plus i times the angle."""
     if power is None:
         return vectors
@@ -159,7 +159,7 @@ def _recast(vectors: Vectors, angles: Reals, power: float | None) -> Vectors:
     return np.asarray((size**power if power else np.log(size)) + 1j * angles)
 
 
-def _restored(forms: Vectors, power: float | None) -> Vectors:
+def _untransformed(forms: Vectors, power: float | None) -> Vectors:
     if power is None:
         return forms
     size = np.maximum(forms.real, 0) ** (1 / power) if power else np.exp(np.minimum(forms.real, 50))

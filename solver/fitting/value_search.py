@@ -1,4 +1,4 @@
-"""The search: build where the stand-in meets the aim, and look elsewhere when it sees no way.
+"""The search: build where the surrogate meets the aim, and look elsewhere when it sees no way.
 
 Afterwards `idle` and `jump` tell why an aim was missed.
 """
@@ -18,7 +18,7 @@ _JUMP = 1e-7  # of a value's range: a change of side within less than this is no
 _START = (0.57, 0.46, 0.54, 0.43)  # off the middle, where a model is often symmetric
 _STRIDE = 0.22
 _GAIN = 1e-4  # the least share of the error that is worth a build
-_ROOT = 1e-9  # an error of the stand-in that counts as none
+_ROOT = 1e-9  # an error of the surrogate that counts as none
 _NUDGE = 1e-7
 _SHARES = np.array([1, 0.5, 0.2, 0.05, 0.01, 0.0])  # of a step
 _NO_CHANGE = 1e-9
@@ -45,14 +45,15 @@ def search(samples: Samples, aim: Aim) -> None:
 @dataclass
 class _Search:
     """`stale` counts the builds since the error last fell by a tenth, and `slow` those within a
-    bracket that neither halved it nor were foretold. `rebuffs` has the error at each time that a
-    build was risked among failures, and failed: after five, it must fall before another is."""
+    bracket that neither halved it nor were predicted. `failed_risks` has the error at each time
+    that a build was risked among failures, and failed: after five, it must fall before another is.
+    """
 
     samples: Samples
     aim: Aim
     stale: int = 0
     slow: int = 0
-    rebuffs: list[float] = field(default_factory=list)
+    failed_risks: list[float] = field(default_factory=list)
 
     @property
     def least(self) -> float:
@@ -67,8 +68,8 @@ class _Search:
         return self.samples.made[-1][1] is not None
 
     @property
-    def daring(self) -> bool:
-        return self.built and sum(error < 3 * self.least for error in self.rebuffs) < 5
+    def may_risk(self) -> bool:
+        return self.built and sum(error < 3 * self.least for error in self.failed_risks) < 5
 
     def points(self) -> Iterator[Reals]:
         """Each is to be built before the next is asked for."""
@@ -80,9 +81,9 @@ class _Search:
             between = self._bracketed(model)
             goal = self._promising(model) if between is None else between
             if goal is not None and self.samples.doubtful(goal) > 0:
-                if self.daring:
-                    yield self.best + (0.98 - 0.01 * len(self.rebuffs)) * (goal - self.best)
-                    self.rebuffs += [before] * (not self.built)
+                if self.may_risk:
+                    yield self.best + (0.98 - 0.01 * len(self.failed_risks)) * (goal - self.best)
+                    self.failed_risks += [before] * (not self.built)
                     self.stale = 0 if self.least < 0.9 * before else self.stale + 1
                     continue
                 goal = _short_of_failures(self.samples, model, self.aim, goal)
@@ -98,11 +99,11 @@ class _Search:
                     return
                 yield point
             self.stale = 0 if self.least < 0.9 * before else self.stale + 1
-            trusted = between is None or self.least < 0.5 * before or self._foretold(model)
+            trusted = between is None or self.least < 0.5 * before or self._predicted(model)
             self.slow = 0 if trusted else self.slow + 1
 
-    def _foretold(self, model: Surrogate) -> bool:
-        """Whether the stand-in was right about the latest sound build."""
+    def _predicted(self, model: Surrogate) -> bool:
+        """Whether the surrogate was right about the latest sound build."""
         found, expected = map(
             self.aim.misses, (self.samples.vectors[-1], model(self.samples.sound[-1]))
         )
@@ -120,23 +121,23 @@ class _Search:
                         break
 
     def _bracketed(self, model: Surrogate) -> Reals | None:
-        """The root between two builds; or their middle, while the stand-in makes no headway."""
+        """The root between two builds; or their middle, while the surrogate makes no headway."""
         for low, high in _brackets(self.samples, self.aim):
             if high - low > _JUMP:
                 within = np.linspace(low, high, 33)[:, None]
                 start = within[None, self.aim.error(model(within)).argmin()]
                 root = _gauss_newton(model, self.aim, start, low, high)[1][0]
                 failures = ((low < self.samples.failed) & (self.samples.failed < high)).any()
-                if failures and self._is_barred(model, root):
+                if failures and self._is_blocked(model, root):
                     continue
                 if failures or (self.slow < 2 and low < root[0] < high):
                     return np.asarray(root)
                 return np.asarray(within[16])
         return None
 
-    def _is_barred(self, model: Surrogate, goal: Reals) -> bool:
+    def _is_blocked(self, model: Surrogate, goal: Reals) -> bool:
         """Whether it lies among failures, and their edge has been found."""
-        if self.daring or self.samples.doubtful(goal) <= 0:
+        if self.may_risk or self.samples.doubtful(goal) <= 0:
             return False
         return _short_of_failures(self.samples, model, self.aim, goal) is None
 
@@ -146,18 +147,18 @@ class _Search:
         if self.stale > 4 + 8 * count:
             return None
         errors, points = _local_minima(model, self.aim, self.best, self.samples.turns)
-        worthy = (errors < (1 - _GAIN) * self.least) & (
+        useful = (errors < (1 - _GAIN) * self.least) & (
             distance(points, self.samples.sound) > 1e-12
         )
         if self.stale > 5 * count:
-            worthy[1:] = False
+            useful[1:] = False
         far = np.linalg.norm(points - self.best, axis=1) + (self.samples.doubtful(points) > 0)
         costs = np.where(errors < _ROOT, far, 10 + errors / self.least + 0.2 * far)
-        return np.asarray(points[worthy][costs[worthy].argmin()]) if worthy.any() else None
+        return np.asarray(points[useful][costs[useful].argmin()]) if useful.any() else None
 
 
 def _local_minima(model: Surrogate, aim: Aim, best: Reals, turns: Reals) -> tuple[Reals, Reals]:
-    """The stand-in's least errors, and where they are. The first is downhill from `best`.
+    """The surrogate's least errors, and where they are. The first is downhill from `best`.
 
     Where `turns` is 1, a value may be an angle whose bounds meet. The last is then downhill from
     `best` too, but out at one bound and in at the other.
@@ -208,8 +209,8 @@ def _short_of_failures(samples: Samples, model: Surrogate, aim: Aim, goal: Reals
     points = np.clip(sound + shares[:, None] * ways, 0, 1)
     expected = aim.error(model(points))
     fresh = distance(points, samples.tried) > 0.5 * shares * np.linalg.norm(ways, axis=1)
-    worthy = fresh & (expected < 0.98 * errors) & (expected < 4 * errors.min())
-    return points[worthy][expected[worthy].argmin()] if worthy.any() else None
+    useful = fresh & (expected < 0.98 * errors) & (expected < 4 * errors.min())
+    return points[useful][expected[useful].argmin()] if useful.any() else None
 
 
 def _brackets(samples: Samples, aim: Aim) -> list[tuple[float, float]]:

@@ -195,7 +195,7 @@ class Machine(Table):
         return self.model_copy(update={"masses": masses, "cylinders": cylinders})
 
     @model_validator(mode="after")
-    def _hangs_together(self) -> Self:
+    def _consistent(self) -> Self:
         known = not self.unknowns  # or else some checks must wait until they are found
         cylinders = slider_cranks(self.engine, (self if known else self.standing_in()).cylinders)
         if known:

@@ -115,7 +115,7 @@ def rank_cranks(
             done += len(block)
             if progress:
                 progress(done, total)
-        for images in _alike(even, scored, best):
+        for images in _mirror_sets(even, scored, best):
             found = _candidate(machine, mechanism, even, scored, images)
             grades = [float(key.grades(np.array(images[:1]))[0]) for key in keys]
             ranked.append(((*grades, found.neighbours, not found.own, found.firing_order), found))
@@ -154,7 +154,7 @@ def _best(cranks: Cranks, keys: Sequence[Score], wanted: int) -> Cranks:
     return np.vstack([*winners, cranks[:wanted]])
 
 
-def _alike(even: EvenCranks, scored: Scores, cranks: Cranks) -> Iterator[list[Crank]]:
+def _mirror_sets(even: EvenCranks, scored: Scores, cranks: Cranks) -> Iterator[list[Crank]]:
     """Each set of mirror images, once.
 
     An image whose loads differ, as they may with unlike cylinders, is a crank in its own right.
@@ -170,6 +170,7 @@ def _alike(even: EvenCranks, scored: Scores, cranks: Cranks) -> Iterator[list[Cr
 
 
 def _in_turn(order: FiringOrder, neighbours: set[frozenset[int]]) -> int:
+    """How often an order fires two neighbours one after the other."""
     return sum(frozenset(pair) in neighbours for pair in pairwise([*order, order[0]]))
 
 

@@ -43,22 +43,22 @@ class _Terms:
 class Score:
     """A figure in N or N·m: the sum of some vectors' sizes, or the `greatest` of them.
 
-    Differences of less than `dust` are rounding error.
+    Differences of less than `noise` are rounding error.
     """
 
     terms: Sequence[_Terms]
     steps: int
-    dust: float
+    noise: float
     greatest: bool = False
 
     def __call__(self, cranks: Cranks) -> Reals:
         sizes = (terms.sizes(cranks, self.steps) for terms in self.terms)
         figures = np.sum([s.max(axis=0) if self.greatest else s.sum(axis=0) for s in sizes], axis=0)
-        return np.where(figures > self.dust, figures, 0.0)
+        return np.where(figures > self.noise, figures, 0.0)
 
     def grades(self, cranks: Cranks) -> Reals:
         """The figures as whole numbers, so that those that differ by rounding alone are equal."""
-        return np.rint(self(cranks) / self.dust)
+        return np.rint(self(cranks) / self.noise)
 
 
 Scores = dict[str, Score]
@@ -82,7 +82,7 @@ def scores(even: EvenCranks, whole: Mechanism, speed: float, plane: float) -> Sc
     rocking = (couple - whole.middle * force) / ((ends[-1] - ends[0]) / 2 or np.inf)
     loads = {"force": force, "couple": (couple - plane * force) / 1000, "torque": torque / 1000}
 
-    dust = NOISE * (sum(spectrum.size for spectrum in spectra) or 1) * newtons(speed)
+    noise = NOISE * (sum(spectrum.size for spectrum in spectra) or 1) * newtons(speed)
     lever = (max(spectrum.reach for spectrum in spectra) + abs(plane)) / 1000
 
     def terms(order: int, forward: Sequence[Vectors], backward: Sequence[Vectors]) -> _Terms:
@@ -92,17 +92,17 @@ def scores(even: EvenCranks, whole: Mechanism, speed: float, plane: float) -> Sc
 
     found = {
         f"{name}.{order}": Score(
-            [terms(order, [load], [load])], even.steps, dust * (1 if name == "force" else lever)
+            [terms(order, [load], [load])], even.steps, noise * (1 if name == "force" else lever)
         )
         for name, load in loads.items()
         for order in ORDERS
     }
     both = (force, rocking)
-    found[LEFT] = Score([terms(1, (), both), terms(2, both, both)], even.steps, dust)
+    found[LEFT] = Score([terms(1, (), both), terms(2, both, both)], even.steps, noise)
     carried = [bobweights_on(p, 0.5) + Turning.of_weights(p.shafts[0].masses) for p in pieces]
     moments = np.array(
         [beam.moment_matrix(c.z, ends, whole.planes) @ c.mr for c in carried], complex
     )
     bending = _Terms(1, moments * newtons(speed) / 1000)
-    found[BENDING] = Score([bending], even.steps, dust * lever, greatest=True)
+    found[BENDING] = Score([bending], even.steps, noise * lever, greatest=True)
     return found

@@ -46,16 +46,16 @@ def find_unknowns(machine: Machine) -> tuple[Machine, Found]:
     count = asked.count(guesses, random)
     _require_determined(asked, asked.slopes(guesses[:16]), count)
 
-    lone, endless, settled = _search(asked, random)
-    points = lone if len(lone) else endless[:1]
+    isolated, endless, settled = _search(asked, random)
+    points = isolated if len(isolated) else endless[:1]
     miss = float(asked.miss_sizes(points).min())
     possible, refusals = _possible(machine, [_answer(asked, x) for x in points])
     possible.sort(key=lambda pair: _preference(unknowns, *pair))
     answers = tuple(answer for answer, _ in possible)[: None if miss <= _EXACT else 2]
     warnings = [
         *_no_exact_answer(asked, count, miss),
-        *_endless(asked, endless, alone=not len(lone)),
-        *_at_limits(unknowns, answers[0]),
+        *_endless_warnings(asked, endless, alone=not len(isolated)),
+        *_limit_warnings(unknowns, answers[0]),
         *refusals[:1],
         *([] if settled else ["there may be more answers, for new ones were still being found"]),
     ]
@@ -68,16 +68,16 @@ def find_unknowns(machine: Machine) -> tuple[Machine, Found]:
 def _search(asked: Conditions, random: np.random.Generator) -> tuple[Reals, Reals, bool]:
     """The points of `_distinct`, and whether the last round of starts added no answer."""
     unknowns = asked.unknowns
-    (lone, endless), quiet = np.zeros((2, 0, len(unknowns))), 0
+    (isolated, endless), quiet = np.zeros((2, 0, len(unknowns))), 0
     for rounds in range(_ROUNDS):
-        starts = np.vstack([_guesses(unknowns, random), _relatives(unknowns, lone, random)])
-        before, reached = len(lone), _descend(asked, starts)
-        lone, endless = _distinct(asked, np.vstack([lone, endless[:1], reached]))
-        quiet = quiet + 1 if rounds and len(lone) == before else 0
-        exact = asked.miss_sizes(np.vstack([lone, endless])).min() <= _EXACT
-        if quiet > (2 if len(lone) > _FEW else 0) if exact else rounds >= 3:
-            return lone, endless, True
-    return lone, endless, False
+        starts = np.vstack([_guesses(unknowns, random), _variants(unknowns, isolated, random)])
+        before, reached = len(isolated), _descend(asked, starts)
+        isolated, endless = _distinct(asked, np.vstack([isolated, endless[:1], reached]))
+        quiet = quiet + 1 if rounds and len(isolated) == before else 0
+        exact = asked.miss_sizes(np.vstack([isolated, endless])).min() <= _EXACT
+        if quiet > (2 if len(isolated) > _FEW else 0) if exact else rounds >= 3:
+            return isolated, endless, True
+    return isolated, endless, False
 
 
 def _descend(asked: Conditions, starts: Reals) -> Reals:
@@ -103,7 +103,7 @@ def _descend(asked: Conditions, starts: Reals) -> Reals:
     return x
 
 
-def _relatives(unknowns: Sequence[Unknown], x: Reals, random: np.random.Generator) -> Reals:
+def _variants(unknowns: Sequence[Unknown], x: Reals, random: np.random.Generator) -> Reals:
     """Of each answer, the mirror image, and the same with two of its angles exchanged."""
     angles = np.flatnonzero([u.kind == "angle" for u in unknowns])
     mirrored, exchanged = x.copy(), x.copy()
@@ -147,7 +147,7 @@ def _require_determined(asked: Conditions, slopes: Reals, count: int) -> None:
     )
 
 
-def _apart(unknowns: Sequence[Unknown], first: Reals, second: Reals) -> Reals:
+def _distance(unknowns: Sequence[Unknown], first: Reals, second: Reals) -> Reals:
     steps = first - second
     turns = np.array([u.kind == "angle" for u in unknowns])
     steps = np.where(turns, np.angle(np.exp(1j * steps)), steps)
@@ -166,13 +166,13 @@ def _distinct(asked: Conditions, x: Reals) -> tuple[Reals, Reals]:
     points, x = [], x[np.argsort(out.round(3), kind="stable")]  # the most ordinary first
     while len(x):
         points.append(x[0])
-        x = x[_apart(unknowns, x[0], x) > _SAME * max(1, np.abs(x[0]).max() / np.pi)]
+        x = x[_distance(unknowns, x[0], x) > _SAME * max(1, np.abs(x[0]).max() / np.pi)]
     x = np.array(points)
     ways, least = _flattest(asked, x)
     flat, on_line = np.flatnonzero(least < 1e-5), np.zeros(len(x), bool)
     for sign in (1, -1) if len(flat) else ():  # from a double root it would slide back
         end = _descend(asked, x[flat] + sign * _NUDGE * ways[flat])
-        slid = _apart(unknowns, x[flat], end)
+        slid = _distance(unknowns, x[flat], end)
         as_good = asked.miss_sizes(end) <= level
         on_line[flat] |= as_good & (slid > _NUDGE / 10) & (slid < 2 * _NUDGE)
     return x[~on_line], x[on_line]
@@ -196,7 +196,7 @@ def _answer(asked: Conditions, x: Reals) -> FoundValues:
     return {u.key: wrapped(value) if u.kind == "angle" else value for u, value in pairs}
 
 
-def _at_limits(unknowns: Sequence[Unknown], answer: FoundValues) -> Iterator[str]:
+def _limit_warnings(unknowns: Sequence[Unknown], answer: FoundValues) -> Iterator[str]:
     for u in unknowns:
         if u.low == 0 == answer[u.key]:
             yield f"{u.key} comes out as zero"
@@ -210,7 +210,7 @@ def _preference(unknowns: Sequence[Unknown], answer: FoundValues, machine: Machi
     crossed = sum(b - a < 0.1 for each in planes for a, b in pairwise(each))
     weight = sum(answer[u.key] / u.size for u in unknowns if u.low == 0)
     values = (round(v, 4) for v in (weight, *(answer[u.key] / u.size for u in unknowns)))
-    return [len(list(_at_limits(unknowns, answer))), crossed, *values]
+    return [len(list(_limit_warnings(unknowns, answer))), crossed, *values]
 
 
 def _possible(
@@ -241,7 +241,7 @@ def _no_exact_answer(asked: Conditions, count: int, miss: float) -> Iterator[str
     )
 
 
-def _endless(asked: Conditions, points: Reals, alone: bool) -> Iterator[str]:
+def _endless_warnings(asked: Conditions, points: Reals, alone: bool) -> Iterator[str]:
     if len(points):
         (way,), _ = _flattest(asked, points[:1])
         parts = zip(asked.unknowns, way, strict=True)
