@@ -161,20 +161,22 @@ def is_keyed(hole: Outline) -> bool:
 
 
 def _rims(face: Face) -> list[Edge]:
-    """The longest arc of each size that is about the axis or a pin, or is used twice."""
+    """The longest arc of each size that is about the axis or a pin, or is used twice. Of equal
+    ones, it is the first in the outline."""
     slab = face.slab
     edges = [*slab.profile.outer.edges, *(slab.bolted.outline.edges if slab.bolted else ())]
-    arcs = sorted((edge for edge in edges if edge.sweep), key=lambda edge: edge.length)
+    # Mirrored arcs differ in length only by rounding, which must not choose between them.
+    arcs = sorted((edge for edge in edges if edge.sweep), key=lambda edge: -round(edge.length, 6))
     centres = [0j, *(centre for centre, _ in filter(None, (face.near, face.far)))]
     uses = Counter(round(edge.radius, 4) for edge in arcs)
-    sizes = {
-        round(edge.radius, 4): edge
-        for edge in arcs
-        if len(arcs) <= _MOST_RADII
-        or (uses[round(edge.radius, 4)] > 1 and edge.radius < 0.5 * slab.profile.outer.reach)
-        or any(abs(edge.centre - centre) < 1e-6 for centre in centres)
-    }
-    return sorted(sizes.values(), key=lambda edge: -edge.length)[:_MOST_RADII]
+    longest: dict[float, Edge] = {}
+    for edge in arcs:
+        size = round(edge.radius, 4)
+        repeated = uses[size] > 1 and edge.radius < 0.5 * slab.profile.outer.reach
+        concentric = any(abs(edge.centre - centre) < 1e-6 for centre in centres)
+        if len(arcs) <= _MOST_RADII or repeated or concentric:
+            longest.setdefault(size, edge)
+    return list(longest.values())[:_MOST_RADII]
 
 
 def show_pitch(view: View, holes: Sequence[Edge]) -> None:

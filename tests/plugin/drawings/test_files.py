@@ -1,12 +1,16 @@
 """Asking for drawings, and what becomes of their files."""
 
+import cmath
 import json
+from dataclasses import replace
 
 import cadquery as cq
 import pytest
 from pytest import approx
 
 import cq_balance as cb
+from cq_balance.drawings.part_drawing import part_drawing
+from cq_balance.reports.display import Units
 from support import EXAMPLES, sheets
 from support.scales import manifest_of
 
@@ -116,3 +120,15 @@ def test_json_names_the_sheet_of_a_correction_from_trial_runs(cli, tmp_path):
     angles = sheets.model_space(tmp_path / record["drawing"]["dxf"]).query("DIMENSION")
     expected = [weight["angle"] for weight in record["correction"]["weights"]]
     assert list(map(sheets.measured, angles)) == approx(expected)
+
+
+def test_rounding_errors_in_a_symmetric_outline_do_not_change_its_layout():
+    design = cb.build(cb.solve(cb.load(EXAMPLES / "rotor.toml")))
+    part, solution = design.parts[1], design._results.solution
+    (slab,) = part.features.slabs
+    for angle in range(1, 13):
+        turn = cmath.rect(1, angle)
+        there_and_back = replace(slab, profile=slab.profile.turned(turn).turned(1 / turn))
+        features = replace(part.features, slabs=(there_and_back,))
+        drawing = part_drawing(replace(part, features=features), solution, Units("metric"))
+        assert [sheet.paper.name for sheet in drawing.sheets] == ["A3"]
