@@ -11,7 +11,7 @@ from cq_balance.geometry.outlines.outline import Edge
 from cq_balance.geometry.parts.features import Bore
 from cq_balance.reports.correction_tables import diameter_places, instruction
 from cq_balance.reports.display import TextTable, Units
-from cq_balance.reports.inspection_tables import findings
+from cq_balance.reports.inspection_tables import body_table, remedy_tables, summary_table
 from cq_balance.solver.unbalance import Reals, polar
 
 from .datums import title_of
@@ -64,11 +64,7 @@ def drilling_sheet(plan: CorrectionPlan, units: Units) -> Drawing:
         _plane(plan, n, mesh, first.scale or 1.0, figures)
         for n in range(mesh is None, count if not plan.turned or any(plan.holes) else 0)
     ]
-    tables = [*map(_numbered, instruction(plan, units))]
-    whole, *others = findings(found, units)
-    others = [each for each in others if each.title != "Bodies" or each.rows[1:]]
-    tables += [each for each in (replace(whole, title="Before correction"), *others) if each.rows]
-    blocks += [block for table in tables for block in table_blocks(table)]
+    blocks += [block for table in _tables(plan, units) for block in table_blocks(table)]
     front = None if mesh is None else figures.length(float(mesh[..., 2].min()))
     blocks += note_blocks("Notes", list(_notes(plan, units, front)))
     densities = [body.density for body in found.bodies] or [found.density] * any(plan.holes)
@@ -79,14 +75,13 @@ def drilling_sheet(plan: CorrectionPlan, units: Units) -> Drawing:
     )
 
 
-def _numbered(table: TextTable) -> TextTable:
-    """Holes and weights get the numbers that they have on the views."""
-    if table.header[:1] != ["Plane"]:
-        return table
-    rows = [[str(n), *row] for n, row in enumerate(table.rows, 1)]
-    return replace(
-        table, header=["No.", *table.header], rows=rows, words=[n + 1 for n in table.words]
-    )
+def _tables(plan: CorrectionPlan, units: Units) -> Iterator[TextTable]:
+    found = plan.inspection
+    yield from instruction(plan, units, numbered=True)
+    before = [replace(summary_table(found, units), title="Before correction")]
+    if len(found.bodies) > 1:
+        before.append(body_table(found, units))
+    yield from (table for table in (*before, *remedy_tables(found, units)) if table.rows)
 
 
 def _dimension_side(view: View, plan: CorrectionPlan, units: Units) -> None:

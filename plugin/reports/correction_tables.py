@@ -13,17 +13,19 @@ from cq_balance.solver.unbalance import total
 from .display import TextTable, Units, degrees, number
 
 _WAYS = {0: "towards the axis", 1: "along +z", -1: "along −z"}
-
-
 _FINE = 0.005  # mm: a diameter is printed at least this finely, whatever the grade
 
 
-def instruction(correction: CorrectionPlan, units: Units) -> Iterator[TextTable]:
+def instruction(
+    correction: CorrectionPlan, units: Units, numbered: bool = False
+) -> Iterator[TextTable]:
+    """If `numbered`, holes and weights have the numbers that they have on a drawing's views."""
     found = correction.inspection
     tables = [_lobes_to_turn(correction, units)] if correction.turned else []
-    if any(correction.holes):
-        tables.append(_holes(correction, units))
-    *first, table = tables or [_weights(correction, units)]
+    if any(correction.holes) or not correction.turned:
+        table = _holes(correction, units) if any(correction.holes) else _weights(correction, units)
+        tables.append(_numbered(table) if numbered and table.rows else table)
+    *first, table = tables
     yield from first
     notes = [f"Nothing is turned: {correction.unturned}."] if correction.unturned else []
     notes += table.notes
@@ -33,6 +35,12 @@ def instruction(correction: CorrectionPlan, units: Units) -> Iterator[TextTable]
     if abs(correction.couple_left) > 1e-7 * found.scale * max(found.size or [1.0]):
         notes.append(f"One plane leaves a couple of {units.vector(correction.couple_left, 'mrz')}.")
     yield replace(table, notes=notes)
+
+
+def _numbered(table: TextTable) -> TextTable:
+    rows = [[str(n), *row] for n, row in enumerate(table.rows, 1)]
+    words = [n + 1 for n in table.words]
+    return replace(table, header=["No.", *table.header], rows=rows, words=words)
 
 
 def _length(value: float | None, units: Units) -> str:

@@ -16,17 +16,26 @@ from .topics.rotor import grade_rows
 
 
 def findings(found: Measurement, units: Units) -> Iterator[TextTable]:
-    yield _whole(found, units)
+    yield summary_table(found, units)
     if found.bodies:
-        rows = [
-            [str(b.number), b.name, material_name(b.density), units.mass(b.properties.mass)]
-            for b in found.bodies
-        ]
-        yield TextTable("Bodies", ["", "Name", "Material", "Mass"], rows, words=(1, 2))
+        yield body_table(found, units)
+    yield from remedy_tables(found, units)
+
+
+def body_table(found: Measurement, units: Units) -> TextTable:
+    rows = [
+        [str(b.number), b.name, material_name(b.density), units.mass(b.properties.mass)]
+        for b in found.bodies
+    ]
+    return TextTable("Bodies", ["", "Name", "Material", "Mass"], rows, words=(1, 2))
+
+
+def remedy_tables(found: Measurement, units: Units) -> Iterator[TextTable]:
+    """What to add or remove in each plane."""
     if found.planes:
         yield _planes(found, units)
     if found.trial:
-        yield from trial_tables(found.trial, units)
+        yield from _trial_tables(found.trial, units)
 
 
 def _placing(placing: Placing, units: Units) -> Iterator[list[str]]:
@@ -41,7 +50,7 @@ def _placing(placing: Placing, units: Units) -> Iterator[list[str]]:
         yield ["Crankpins", f"{placing.crankpins} found; z and the angles below are the target's"]
 
 
-def _whole(found: Measurement, units: Units) -> TextTable:
+def summary_table(found: Measurement, units: Units) -> TextTable:
     rows = list(_placing(found.placing, units)) if found.placing else []
     if (whole := found.properties) and found.size:
         size = " × ".join(units.bare(x, "length") for x in found.size)
@@ -75,7 +84,7 @@ def _planes(found: Measurement, units: Units) -> TextTable:
     return TextTable("To correct it", [*header, "or add at"], rows, words=())
 
 
-def trial_tables(trial: TrialBalance, units: Units) -> Iterator[TextTable]:
+def _trial_tables(trial: TrialBalance, units: Units) -> Iterator[TextTable]:
     rows = [
         [str(n), units.mass(abs(mass)), direction(mass), "its max_mass" * (n in trial.limited)]
         for n, mass in enumerate(trial.corrections, 1)
