@@ -4,8 +4,10 @@ import cmath
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+import cadquery as cq
+
+from cq_balance.geometry.kernel.hidden_lines import Projection, projected
 from cq_balance.geometry.outlines.outline import Edge, Outline, meetings
 from cq_balance.geometry.parts.features import Bore
 from cq_balance.solver.quantities.units import INCH
@@ -15,11 +17,6 @@ from .paper.block import Block
 from .paper.dimensions import Dimensioned
 from .paper.lettering import ANGLE_DECIMALS, Figures
 from .paper.marks import CENTRE, HATCH, HIDDEN, OUTLINE, Box, Pen, Stroke, extremes, line
-
-if TYPE_CHECKING:
-    import cadquery as cq
-
-    from cq_balance.geometry.kernel.hidden_lines import Projection
 
 _BEYOND = 3.0  # mm of paper that a centre line runs past its feature
 _APART = 14.0  # between two views
@@ -72,16 +69,12 @@ class Eye:
         start, end, centre = (scale * self.sees(p) for p in (edge.start, edge.end, edge.centre))
         return Edge(start, end, centre, edge.sweep * (self.up[0] / self.right[0]).imag)
 
-    def projection(self, solids: Sequence["cq.Shape"], hidden: bool = False) -> "Projection":
-        import cadquery as cq
-
-        from cq_balance.geometry.kernel.hidden_lines import projected
-
+    def projection(self, solids: Sequence[cq.Shape], hidden: bool = False) -> Projection:
         right, up = (cq.Vector(xy.real, xy.imag, z) for xy, z in (self.right, self.up))
         return projected(solids, right, up, hidden)
 
 
-def box_of(projection: "Projection") -> Box:
+def box_of(projection: Projection) -> Box:
     return Box.around([*extremes(projection.visible), *(p for c in projection.curves for p in c)])
 
 
@@ -108,7 +101,7 @@ class View(Dimensioned):
         start, end, centre = (self.times * p for p in (edge.start, edge.end, edge.centre))
         return Edge(start, end, centre, edge.sweep)
 
-    def show(self, projection: "Projection") -> None:
+    def show(self, projection: Projection) -> None:
         visible = list(map(self.scaled, projection.visible))
         curves = [[self.times * point for point in curve] for curve in projection.curves]
         self.add(*(Stroke((edge,), OUTLINE) for edge in visible))

@@ -37,12 +37,11 @@ class Block:
         self.marks: list[tuple[complex, Mark]] = []
         self._corners: list[complex] = []
         self._texts: list[Box] = []
-        self._ink: Vectors = np.zeros(0, complex)
-        self._wet: list[Stroke] = []
+        self._ink: Vectors = np.zeros(0, complex)  # points along its lines, for texts to avoid
 
     @property
     def box(self) -> Box:
-        self._corners = list(Box.around(self._corners).corners)
+        self._corners = list(Box.around(self._corners).corners)  # saves a fifth of the time
         return Box.around(self._corners)
 
     @cached_property
@@ -51,9 +50,10 @@ class Block:
         texts = [box.grown(_CLEAR) for box in self._texts]
         if not (self.scale and texts):
             return self.marks
-        return [(shift, each) for shift, mark in self.marks for each in cleared(mark, texts)]
+        return [(shift, each) for shift, mark in self.marks for each in _cleared(mark, texts)]
 
     def add(self, *marks: Mark) -> None:
+        ink = [self._ink]
         for mark in marks:
             self.marks.append((0j, mark))
             for piece in pieces(mark):
@@ -61,10 +61,11 @@ class Block:
                     self._texts.append(piece.box)
                     self._corners += piece.box.corners
                 elif isinstance(piece, Stroke):
-                    self._wet += [piece] if piece.pen != HATCH else []
+                    ink += _points(piece) if piece.pen != HATCH else []
                     self._corners += extremes(piece.edges)
                 else:
                     self._corners += piece.corners
+        self._ink = np.concatenate(ink)
 
     def include(self, other: "Block", shift: complex) -> None:
         """Take in a finished block, which the caller has set clear of this one."""
@@ -74,8 +75,7 @@ class Block:
     def fit(self, choices: Iterable[Mark], tries: int, needed: bool = True) -> None:
         """Add the choice that crosses the fewest lines, or else the earliest. Its text never lies
         on another: one that is `needed` is tried further, so its choices must go on outwards."""
-        self._ink = np.concatenate([self._ink, *map(_points, self._wet)])
-        self._wet, choices = [], iter(choices)
+        choices = iter(choices)
         best: tuple[float, Mark | None] = (math.inf, None)
         while not best[1] and (some := list(islice(choices, tries))):
             for rank, mark in enumerate(some):
@@ -95,7 +95,7 @@ class Block:
         strokes = [each for each in lines if isinstance(each, Stroke)]
         crossed = _within(self._ink, box)
         if strokes:
-            own = np.concatenate(list(map(_points, strokes)))
+            own = np.concatenate([points for stroke in strokes for points in _points(stroke)])
             reach = Box(own.real.min(), own.imag.min(), own.real.max(), own.imag.max())
             crossed += sum(_within(own, other) for other in self._texts if other.meets(reach))
         return 2.0 * crossed
@@ -108,20 +108,18 @@ def _within(points: Vectors, box: Box) -> int:
     )
 
 
-def _points(stroke: Stroke) -> Vectors:
-    def along() -> Iterator[Vectors]:
-        for edge in stroke.edges:
-            count = math.ceil(edge.length / _STEP) + 1
-            t = np.arange(count + 1) / count
-            if edge.sweep:
-                yield edge.centre + (edge.start - edge.centre) * np.exp(1j * edge.sweep * t)
-            else:
-                yield edge.start + (edge.end - edge.start) * t
-
-    return np.concatenate(list(along()))
+def _points(stroke: Stroke) -> Iterator[Vectors]:
+    """An array for each edge."""
+    for edge in stroke.edges:
+        count = math.ceil(edge.length / _STEP) + 1
+        t = np.arange(count + 1) / count
+        if edge.sweep:
+            yield edge.centre + (edge.start - edge.centre) * np.exp(1j * edge.sweep * t)
+        else:
+            yield edge.start + (edge.end - edge.start) * t
 
 
-def cleared(mark: Mark, texts: Sequence[Box]) -> Sequence[Mark]:
+def _cleared(mark: Mark, texts: Sequence[Box]) -> Sequence[Mark]:
     if isinstance(mark, Dimension):
         lines = (piece for each in mark.lines for piece in _broken(each, texts))
         return [replace(mark, lines=tuple(lines))]

@@ -8,7 +8,7 @@ Widths are those of matplotlib's own font, which the PDF holds. The DXF's Arial 
 import importlib.util
 import unicodedata
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 
 from reportlab.pdfbase import pdfmetrics
@@ -46,7 +46,6 @@ def _advance(letter: str) -> float:
     return float(font().stringWidth(letter, 1)) if in_font(letter) else 1.05
 
 
-@lru_cache(maxsize=4096)
 def width(text: str, height: float = SMALL) -> float:
     return sum(map(_advance, text)) * height / CAPITAL
 

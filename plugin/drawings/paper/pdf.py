@@ -8,6 +8,7 @@ from functools import cache
 from itertools import groupby
 
 from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.pdfgen.pathobject import PDFPathObject
 from reportlab.pdfgen.textobject import PDFTextObject
@@ -93,8 +94,6 @@ def _write(texts: PDFTextObject, text: Text, shift: complex) -> None:
 def _font_for(letter: str) -> str | None:
     if in_font(letter):
         return str(font().fontName)
-    from reportlab.pdfbase.cidfonts import UnicodeCIDFont
-
     for name, encoding in _EAST_ASIAN.items():
         if letter.encode(encoding, "ignore"):
             pdfmetrics.registerFont(UnicodeCIDFont(name))
