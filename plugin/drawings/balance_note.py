@@ -14,21 +14,24 @@ from cq_balance.solver.quantities.materials import MATERIALS, PER_MM3
 from cq_balance.solver.quantities.units import INCH
 from cq_balance.solver.unbalance import Unbalance, beyond, polar, total
 
-from .datums import Datums
+from .datums import Datums, trimmed_table
 
 _USUAL_GRADES = (2.5, 6.3, 16, 40)
 
 
 def balance_tables(
-    part: Part, features: Features, length: float, solution: BalancedMachine | None, datums: Datums
+    part: Part, length: float, solution: BalancedMachine | None, datums: Datums
 ) -> Iterator[TextTable]:
     """`length` is the part's, along its axis."""
+    features = part.features
     planes = [] if part.required.any_couple else _planes(features, datums.front, length)
     engine = solution if part.traits.is_crank else None
-    required = _required(part, planes, _clamped_on(engine) if engine else None, datums)
-    yield replace(required, notes=[*required.notes, *_keys(features, datums.units)])
-    if engine:
-        yield from _bobweights(engine, datums.units)
+    required = _required(part, planes, _bobweight_unbalance(engine) if engine else None, datums)
+    yield replace(required, notes=[*required.notes, *_keyseat_notes(features, datums.units)])
+    if engine and bobweight_cards(engine):
+        yield from card_tables(engine, datums.units)
+    elif engine:
+        yield TextTable("Bobweight", [], [], ["None applies: balance the crank bare."])
     if not solution:
         yield TextTable("Permitted residual", [], [], ["The designer is to give it."])
     elif part.traits.motion == "turns":
@@ -51,7 +54,7 @@ def _planes(features: Features, front: float, length: float) -> list[tuple[str, 
     return [("the front face", front), ("the rear face", front + length)]
 
 
-def _clamped_on(solution: BalancedMachine) -> Unbalance | None:
+def _bobweight_unbalance(solution: BalancedMachine) -> Unbalance | None:
     """The unbalance of the cards' bobweights, each in the middle of its rods."""
     cylinders = {cylinder.number: cylinder for cylinder in solution.cylinders}
     weights = [
@@ -67,10 +70,8 @@ def _required(
     part: Part, planes: Sequence[tuple[str, float]], bobweights: Unbalance | None, datums: Datums
 ) -> TextTable:
     required, units, rows = part.required, datums.units, []
-    notes, turned = (
-        ["Of the bare part. Each angle is of the heavy side."],
-        datums.angle(1) != 0,
-    )
+    notes = ["Of the bare part. Each angle is of the heavy side."]
+    turned = datums.angle(1) != 0
 
     def row(name: str, z: float | None, value: complex, kind: str, floor: float) -> list[str]:
         value, station = beyond(value, 1e-7 * floor), "" if z is None else datums.station(z)
@@ -98,33 +99,23 @@ def _required(
     if part.traits.is_removed:
         notes = ["Of the metal that is drilled out."]
     header = ["", "Station", "Required", "Angle", "In the, model"]
-    return datums.table("Balance", header, rows, notes if unbalance is not None else [])
+    return trimmed_table("Balance", header, rows, notes if unbalance is not None else [])
 
 
-def _keys(features: Features, units: Units) -> Iterator[str]:
+def _keyseat_notes(features: Features, units: Units) -> Iterator[str]:
     """A shop fills a keyseat with half a key, by ISO 21940-32, unless it is told not to."""
     for n, seat in enumerate(features.keyseats, 1):
         mr = seat.volume_unbalance.mr * MATERIALS["steel"] * PER_MM3
-        adds = units.full(mr, _kind(mr), 2)
+        adds = units.full(mr, _unit_kind(mr), 2)
         yield f"Leave keyseat {n} empty. A steel half key would add about {adds} on that side."
-
-
-def _bobweights(solution: BalancedMachine, units: Units) -> Iterator[TextTable]:
-    if bobweight_cards(solution):
-        yield from card_tables(solution, units)
-    else:
-        yield TextTable("Bobweight", [], [], ["None applies: balance the crank bare."])
 
 
 def _permitted(
     part: Part, solution: BalancedMachine, planes: int, datums: Datums
 ) -> Iterator[TextTable]:
     """What turns with the main shaft shares the rotor's allowance, if that has a mass."""
-    units, rotor, speed = (
-        datums.units,
-        solution.machine.rotor,
-        abs(part.order) * solution.machine.speed,
-    )
+    units, rotor = datums.units, solution.machine.rotor
+    speed = abs(part.order) * solution.machine.speed
     grade = rotor.grade if rotor else None
     with_rotor = rotor and rotor.mass and part.order == 1 and not any(part.position)
     if part.traits.is_removed and not with_rotor:
@@ -137,9 +128,10 @@ def _permitted(
     if quality and quality.at_bearings:
         shares = {f"Bearing at, {datums.station(p.z)}": p.share for p in quality.planes}
     allowed = permissible_unbalance(1, mass, speed)
+    kind = _unit_kind(allowed)
     rows = [
         [f"G{each:g}"]
-        + [units.full(share * each * allowed, _kind(allowed), 3) for share in (1, *shares.values())]
+        + [units.full(share * each * allowed, kind, 3) for share in (1, *shares.values())]
         for each in ([grade] if grade else _USUAL_GRADES)
     ]
     whose = "the whole rotor's" if with_rotor else "this part's"
@@ -150,7 +142,7 @@ def _permitted(
     yield TextTable("Permitted residual", ["Grade", "In all", *shares], rows, [note])
 
 
-def _kind(mr: float) -> str:
+def _unit_kind(mr: float) -> str:
     """The unit for a small m·r: a larger one on a very large part."""
     return "small mr" if mr < 2 else "mr"
 
@@ -158,7 +150,7 @@ def _kind(mr: float) -> str:
 def _lobes(part: Part, slabs: Sequence[Slab], datums: Datums) -> TextTable:
     units, rows = datums.units, []
     step, words = (0.004 * INCH, "0.004 in") if datums.figures.inch else (0.1, "0.1 mm")
-    kind = _kind(min(on_thickness(slab, step) for slab in slabs))
+    kind = _unit_kind(min(on_thickness(slab, step) for slab in slabs))
     finished = {lobe.web: lobe for lobe in part.lobes}
     for slab in slabs:
         mr, rim = slab.mr * slab.turn, slab.profile.outer.reach
@@ -166,17 +158,9 @@ def _lobes(part: Part, slabs: Sequence[Slab], datums: Datums) -> TextTable:
             mr, rim = polar(lobe.mr, lobe.angle), lobe.radius
         changes = (on_rim(slab, step), on_thickness(slab, step))
         where = datums.station((slab.front + slab.back) / 2)
-        sizes = (units.bare(change, kind, 3) for change in changes)
-        rows.append(
-            [
-                slab.name,
-                where,
-                datums.figures.length(rim),
-                units.bare(abs(mr), "mr"),
-                datums.direction(mr),
-                *sizes,
-            ]
-        )
+        row = [slab.name, where, datums.figures.length(rim)]
+        row += [units.bare(abs(mr), "mr"), datums.direction(mr)]
+        rows.append(row + [units.bare(change, kind, 3) for change in changes])
     small = units.name(kind)
     header = ["", "Station", "Rim, R", units.heading("m·r", "mr"), "Angle"]
     header += [f"{words} on, {what}, {small}" for what in ("the rim", "thickness")]

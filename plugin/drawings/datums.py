@@ -32,14 +32,14 @@ class Datums:
     def in_model(self, vector: complex) -> str:
         return self.direction(vector * self.zero)
 
-    @staticmethod
-    def table(
-        title: str, header: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str] = ()
-    ) -> TextTable:
-        """Without the columns that would be empty."""
-        used = [n for n in range(len(header)) if any(row[n] for row in rows)]
-        kept = [[row[n] for n in used] for row in rows]
-        return TextTable(title, [header[n] for n in used], kept, notes)
+
+def trimmed_table(
+    title: str, header: Sequence[str], rows: Sequence[Sequence[str]], notes: Sequence[str] = ()
+) -> TextTable:
+    """Without the columns that would be empty."""
+    used = [n for n in range(len(header)) if any(row[n] for row in rows)]
+    kept = [[row[n] for n in used] for row in rows]
+    return TextTable(title, [header[n] for n in used], kept, notes)
 
 
 def material(density: float) -> str:

@@ -18,7 +18,7 @@ from .datums import title_of
 from .hole_views import mark_places, show_holes
 from .paper.block import Block
 from .paper.frame import Drawing, framed
-from .paper.lettering import LARGE, Figures
+from .paper.lettering import Figures
 from .paper.marks import OUTLINE, PHANTOM, RULE, Stroke, centred, circle, line
 from .paper.sheets import ANSI, ISO, filled, first_sheet
 from .paper.tables import note_blocks, table_blocks
@@ -64,9 +64,9 @@ def drilling_sheet(plan: CorrectionPlan, units: Units) -> Drawing:
         _plane(plan, n, mesh, first.scale or 1.0, figures)
         for n in range(mesh is None, count if not plan.turned or any(plan.holes) else 0)
     ]
-    blocks += [block for table in _tables(plan, units) for block in table_blocks(table)]
+    blocks += table_blocks(_tables(plan, units))
     front = None if mesh is None else figures.length(float(mesh[..., 2].min()))
-    blocks += note_blocks("Notes", list(_notes(plan, units, front)))
+    blocks += note_blocks(_notes(plan, units, front))
     densities = [body.density for body in found.bodies] or [found.density] * any(plan.holes)
     mass = found.properties.mass if found.properties else None
     title = replace(title_of(found.name, "", densities, mass, units), kind="Drilling sheet")
@@ -101,7 +101,7 @@ def _dimension_side(view: View, plan: CorrectionPlan, units: Units) -> None:
         view.at(lobe.diameter / -2, z) for lobe in plan.turned for z in (lobe.front, lobe.back)
     ]
     for n, plane in enumerate(plan.inspection.planes if holes or plan.weights else (), 1):
-        x = view.times * plane.z
+        x = view.scale * plane.z
         view.centre_line(complex(x, body.bottom), complex(x, body.top))
         view.label(f"Plane {n}", complex(x, body.top + 3), 1j)
         places.append(complex(x, body.bottom))
@@ -140,7 +140,7 @@ def _plane(
         view.add(centred(complex(0, view.box.bottom - 5), "Nothing here"))
     where = f"At z = {figures.length(planes[index].z)}, seen" if planes else "Seen"
     unscaled = ["Not to scale"] * any(not weight.radius for weight in weights)
-    view.caption([f"Plane {index + 1}", f"{where} from the front", *unscaled], view.body, LARGE)
+    view.caption([f"Plane {index + 1}", f"{where} from the front", *unscaled])
     return view
 
 

@@ -8,7 +8,7 @@ from cq_balance.reports.display import TextTable
 from cq_balance.solver.correction.drilling import POINT_ANGLE, Hole
 from cq_balance.solver.unbalance import polar
 
-from .datums import Datums
+from .datums import Datums, trimmed_table
 from .paper.marks import OUTLINE, centred, circle, line
 from .views import View
 
@@ -20,13 +20,13 @@ def show_holes(view: View, holes: Sequence[Hole], first: int) -> None:
     places = [view.at(polar(hole.site.radius, hole.site.angle)) for hole in holes]
     for hole, place in zip(holes, places, strict=True):
         if hole.site.way:
-            view.add(circle(place, view.times * hole.tool.diameter / 2, OUTLINE))
-            view.cross(place, view.times * hole.tool.diameter / 2)
+            view.add(circle(place, view.scale * hole.tool.diameter / 2, OUTLINE))
+            view.cross(place, view.scale * hole.tool.diameter / 2)
             if not hole.tool.pointed and hole.tool.density > 0:
                 view.hatch(primitives.circle(hole.site.point(0)[0], hole.tool.diameter / 2))
         else:
             view.add(line(_section(view, hole), OUTLINE))
-    sizes = [view.times * hole.tool.diameter / 2 * bool(hole.site.way) for hole in holes]
+    sizes = [view.scale * hole.tool.diameter / 2 * bool(hole.site.way) for hole in holes]
     mark_places(view, places, sizes, first)
     hole, place = holes[0], places[0]
     wording = f"{len(holes)}× <>" if holes[1:] else "<>"
@@ -43,7 +43,7 @@ def _dimension_radial(view: View, holes: Sequence[Hole], wording: str) -> None:
     """Each one's depth, and the drill's size where a hole is deep enough to show it."""
     for hole in holes if len(holes) <= _MOST_ANGLES else ():
         mouth, tip = (view.at(hole.site.point(depth)[0]) for depth in (0, hole.depth))
-        way, offset = mouth / abs(mouth), view.times * hole.tool.diameter / 2 + 5
+        way, offset = mouth / abs(mouth), view.scale * hole.tool.diameter / 2 + 5
         lines = [mouth + n * 1j * way * offset for n in (1, -1, 2, -2)]
         view.between(mouth, tip, _readable(way), lines)
     if full := next((hole for hole in holes if hole.depth >= hole.tool.point), None):
@@ -82,7 +82,7 @@ def mark_places(view: View, places: Sequence[complex], sizes: Sequence[float], f
     radius = reach + 20
     for place in places if len(places) <= _MOST_ANGLES else (places[0], places[-1]):
         if abs(cmath.phase(place / 1j)) > 1e-4:
-            radius = view.angle(0j, place, 1j * (reach + 16), radius)
+            radius = view.angle(place, 1j * (reach + 16), radius)
 
 
 def hole_table(holes: Sequence[Hole], datums: Datums) -> TextTable:
@@ -98,4 +98,4 @@ def hole_table(holes: Sequence[Hole], datums: Datums) -> TextTable:
         for n, hole in enumerate(holes, 1)
     ]
     notes = [f"Depths are to the tip of a {POINT_ANGLE:g}° drill."] * holes[0].tool.pointed
-    return datums.table("Holes to drill", ["", "Ø", "Radius", "Angle", "Depth"], rows, notes)
+    return trimmed_table("Holes to drill", ["", "Ø", "Radius", "Angle", "Depth"], rows, notes)

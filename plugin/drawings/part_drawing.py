@@ -56,18 +56,17 @@ def part_drawing(part: Part, solution: BalancedMachine | None, units: Units) -> 
     if scale * across < 0.8 * _LEAST:
         scale = next(each for each in standard.scales if each * across <= _MOST)
     tables = [
-        *balance_tables(part, features, side.size.real, solution, datums),
+        *balance_tables(part, side.size.real, solution, datums),
         *(shafts.shaft_tables(features, datums) if features.rounds else ()),
         *([hole_table(features.holes, datums)] if features.holes else ()),
         *_pieces(part, units),
     ]
-    blocks = [block for table in tables for block in table_blocks(table)]
-    blocks += note_blocks("Notes", list(_notes(part, features, datums)))
+    blocks = [*table_blocks(tables), *note_blocks(_notes(part, datums))]
     for n, seat in enumerate(features.keyseats, 1):
         blocks.append(shafts.keyseat_section(seat, n, datums, scale))
     groups = [[block] for block in blocks]
     for face in faces:
-        own = [block for table in face_tables(face, datums) for block in table_blocks(table)]
+        own = table_blocks(face_tables(face, datums))
         groups += (
             [[each] for each in own] if face is lone else [[face_view(face, datums, scale), *own]]
         )
@@ -116,26 +115,19 @@ def _pieces(part: Part, units: Units) -> Iterator[TextTable]:
     """The parts list of a part that is an assembly."""
     names = (body.role.value or body.piece or part.kind for body in part.bodies)
     counts = Counter(zip(names, (body.density for body in part.bodies), strict=True))
-    rows = [
-        [
-            name.replace("-", " ").capitalize(),
-            str(count),
-            material(density),
-            units.bare(density, "density"),
-        ]
-        for (name, density), count in counts.items()
-    ]
+    rows = []
+    for (name, density), count in counts.items():
+        piece = name.replace("-", " ").capitalize()
+        rows.append([piece, str(count), material(density), units.bare(density, "density")])
     if len(part.bodies) > 1 and not part.traits.is_removed:
         header = ["", "Quantity", "Material", units.heading("Density", "density")]
         yield TextTable("Pieces", header, rows, words=(0, 2))
 
 
-def _notes(part: Part, features: Features, datums: Datums) -> Iterator[str]:
-    units = datums.units.keeping(part.name)
+def _notes(part: Part, datums: Datums) -> Iterator[str]:
+    features, units = part.features, datums.units.keeping(part.name)
     front = f"{datums.figures.length(datums.front)} {units.name('length')}"
-    yield (
-        "Sizes are nominal. Tolerances, fits, finish and heat treatment are left to the designer."
-    )
+    yield "Sizes are nominal. Tolerances, fits, finish and heat treatment are left to the designer."
     yield f"Stations count from the front face, on the left, at the model's z = {front}."
     yield (
         f"The end view is from the front. Angles run clockwise from {features.datum}, at the top."

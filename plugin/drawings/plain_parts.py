@@ -35,7 +35,7 @@ def _by_radius(view: View, arcs: Iterable[Edge]) -> dict[float, list[Edge]]:
     """The longest first."""
     found: dict[float, list[Edge]] = {}
     for edge in sorted(arcs, key=lambda edge: -edge.length):
-        found.setdefault(round(edge.radius / view.times, 3), []).append(edge)
+        found.setdefault(round(edge.radius / view.scale, 3), []).append(edge)
     return found
 
 
@@ -43,7 +43,7 @@ def _dimension_circles(view: View, sizes: Sequence[Sequence[Edge]]) -> None:
     """Each size with its count, and any bolt circle once."""
     pitched: dict[float, Sequence[Edge]] = {}
     for alike in sizes:
-        pitches = {round(abs(edge.centre) / view.times, 3) for edge in alike}
+        pitches = {round(abs(edge.centre) / view.scale, 3) for edge in alike}
         if alike[2:] and len(pitches) == 1 and not view.eye.right[1]:
             pitched.setdefault(pitches.pop(), alike)
             continue

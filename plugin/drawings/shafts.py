@@ -11,8 +11,7 @@ from cq_balance.geometry.outlines.primitives import Keyseat
 from cq_balance.geometry.parts.features import Features, Round
 from cq_balance.reports.display import TextTable
 
-from .datums import Datums
-from .paper.lettering import LARGE
+from .datums import Datums, trimmed_table
 from .paper.marks import CENTRE, HIDDEN, PHANTOM, Box, centred, circle, extremes, line
 from .views import Eye, View
 
@@ -36,17 +35,17 @@ def dimension_side(view: View, features: Features) -> None:
     for slab in features.slabs:
         outline = (slab.bolted.outline.edges if slab.bolted else ()) + slab.profile.outer.edges
         top = Box.around(extremes(map(Eye.end(features.zero / slab.turn).edge, outline))).top
-        _tag(view, slab.tag, view.times * complex((slab.front + slab.back) / 2, top))
+        _tag(view, slab.tag, view.scale * complex((slab.front + slab.back) / 2, top))
     for each in features.rounds:
         _diameter(view, each, features)
     _fillets(view, features)
     for each in features.rounds:
-        size = view.times * complex(each.back - each.front, 2 * each.radius)
+        size = view.scale * complex(each.back - each.front, 2 * each.radius)
         _tag(view, each.tag, view.at(each.centre, (each.front + each.back) / 2), size)
     shoulders = [z for each in features.rounds for z in (each.front, each.back)]
     faces = [z for slab in features.slabs for z in (slab.front, slab.back)]
     faces += [z for seat in features.keyseats for z in (seat.front, seat.back)]
-    view.stations([z for z in shoulders if z * view.times < view.body.right - 0.01], -1j)
+    view.stations([z for z in shoulders if z * view.scale < view.body.right - 0.01], -1j)
     view.stations(faces, 1j)
     view.overall(-1j)
 
@@ -76,7 +75,7 @@ def _fillets(view: View, features: Features) -> None:
                     each.centre + (each.radius + size) * features.zero, z + inward * size
                 )
                 ways = (cmath.rect(1, math.radians(-90 - inward * a)) for a in (25, 15, 40, 60))
-                view.leader(centre, [centre + way * size * view.times for way in ways], hollow=True)
+                view.leader(centre, [centre + way * size * view.scale for way in ways], hollow=True)
 
 
 def _tag(view: View, text: str, middle: complex, size: complex = 0j) -> None:
@@ -99,18 +98,18 @@ def dimension_end(view: View, features: Features, datums: Datums) -> None:
     for pin in (each for each in features.rounds if each.centre):
         pins.setdefault((datums.angle(pin.centre), round(abs(pin.centre), 6)), []).append(pin)
     for throw in {throw for _, throw in pins}:
-        view.add(circle(0j, throw * view.times, CENTRE))
+        view.add(circle(0j, throw * view.scale, CENTRE))
     for (angle, _), (pin, *_) in pins.items():
         view.trace(primitives.circle(pin.centre, pin.radius), HIDDEN)
         if angle % 90:
             view.centre_line(0j, view.at(pin.centre * (1 + pin.radius / abs(pin.centre))), 1.5)
     centres = {angle: view.at(alike[0].centre) for (angle, _), alike in sorted(pins.items())}
-    radius = swing * view.times + 7
+    radius = swing * view.scale + 7
     for before, centre in pairwise(centres.values()):
         if len(centres) > _MOST_FROM_FIRST:
-            view.angle(0j, centre, before, radius)
+            view.angle(centre, before, radius)
         else:
-            radius = view.angle(0j, centre, centres[0.0], radius)
+            radius = view.angle(centre, centres[0.0], radius)
     for alike in pins.values():
         names, centre = [pin.tag for pin in alike], view.at(alike[0].centre)
         text = " ".join(names if len(names) < 4 else [names[0], "…"])
@@ -123,7 +122,7 @@ def dimension_end(view: View, features: Features, datums: Datums) -> None:
     if widest := next((edge for edge in arcs if edge.radius > swing * (1 - 1e-9)), None):
         view.radius(view.on_paper(widest), diameter=abs(widest.sweep) >= TAU)
     else:
-        view.add(bow := circle(0j, swing * view.times, PHANTOM))
+        view.add(bow := circle(0j, swing * view.scale, PHANTOM))
         view.radius(bow.edges[0])
     if centres:
         view.outside(0j, centres[0.0], -1, more=1)
@@ -141,7 +140,7 @@ def keyseat_section(seat: Keyseat, number: int, datums: Datums, scale: float) ->
     view.outside(view.at(rim.start), view.at(rim.end), 1j)
     view.outside(view.at(right), view.at(-seat.radius), 1)
     station = datums.station((seat.front + seat.back) / 2)
-    view.caption([f"Keyseat {number}", f"Section at station {station}"], view.body, LARGE)
+    view.caption([f"Keyseat {number}", f"Section at station {station}"])
     return view
 
 
@@ -151,24 +150,10 @@ def shaft_tables(features: Features, datums: Datums) -> Iterator[TextTable]:
     for slab in features.slabs:
         places = [*map(datums.station, (slab.front, slab.back)), length(slab.thickness)]
         along.append((slab.front, [slab.name, "", *places, *[""] * 6]))
-    yield datums.table(
-        "Along the shaft",
-        [
-            "",
-            "Ø",
-            "From",
-            "To",
-            "Length",
-            "Throw",
-            "Angle",
-            "Fillet R",
-            "Chamfer",
-            "Shoulder, Ø",
-            "Cylinders",
-        ],
-        [row for _, row in sorted(along)],
-        ["A fillet is wherever a journal meets a face that stands above it. Chamfers are at 45°."],
-    )
+    header = ["", "Ø", "From", "To", "Length", "Throw", "Angle"]
+    header += ["Fillet R", "Chamfer", "Shoulder, Ø", "Cylinders"]
+    note = "A fillet is wherever a journal meets a face that stands above it. Chamfers are at 45°."
+    yield trimmed_table("Along the shaft", header, [row for _, row in sorted(along)], [note])
     if features.keyseats:
         rows = [
             [
@@ -180,22 +165,17 @@ def shaft_tables(features: Features, datums: Datums) -> Iterator[TextTable]:
             for n, seat in enumerate(features.keyseats, 1)
         ]
         header = ["", "From", "To", "Length", "Width", "Depth", "Angle"]
-        yield datums.table("Keyseats, round-ended", header, rows)
+        yield trimmed_table("Keyseats, round-ended", header, rows)
     if features.bores:
         rows = [
-            [
-                bore.name,
-                length(bore.diameter),
-                *_place(bore.start, datums),
-                *_place(bore.end, datums),
-            ]
-            for bore in features.bores
+            [b.name, length(b.diameter), *_place(b.start, datums), *_place(b.end, datums)]
+            for b in features.bores
         ]
         ends = [
             f"{end}, {what}" for end in ("From", "To") for what in ("station", "radius", "angle")
         ]
         notes = ["Each is straight. Radii and angles are about the shaft's axis."]
-        yield datums.table("Bores and drillings", ["", "Ø", *ends], rows, notes)
+        yield trimmed_table("Bores and drillings", ["", "Ø", *ends], rows, notes)
 
 
 def _journal_row(journal: Round, datums: Datums) -> list[str]:

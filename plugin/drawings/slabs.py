@@ -13,7 +13,7 @@ from cq_balance.geometry.outlines.primitives import Circle
 from cq_balance.geometry.parts.features import Round, Slab
 from cq_balance.reports.display import TextTable
 
-from .datums import Datums
+from .datums import Datums, trimmed_table
 from .paper.lettering import LARGE, wrapped
 from .paper.marks import CENTRE, HIDDEN, OUTLINE, Stroke, circle
 from .views import Eye, View
@@ -50,7 +50,7 @@ class Face:
         """Those that need a table: not plain circles, nor a keyed bore."""
         bolted = [self.slab.bolted.outline] if self.slab.bolted else []
         every = (self.slab.profile.outer, *bolted, *self.slab.profile.holes)
-        return [outline for outline in every if outline.edges[1:] and not is_keyed(outline)]
+        return [outline for outline in every if outline.edges[1:] and not _is_keyed(outline)]
 
     @cached_property
     def holes(self) -> dict[tuple[float, float, bool], list[Edge]]:
@@ -117,7 +117,7 @@ def face_view(face: Face, datums: Datums, scale: float) -> View:
             which = f"{replace(face, alike=these).name} seen" if these != face.alike else "Seen"
             lines += wrapped(f"{which} from the {side}", 110, most=3)
     lines.append(f"{datums.figures.length(slab.thickness)} thick")
-    view.caption(lines, view.body, LARGE)
+    view.caption(lines)
     return view
 
 
@@ -141,7 +141,7 @@ def dimension_face(view: View, face: Face, pins: Sequence[complex] = ()) -> None
         dimension_pitch(view, holes)
     for edge in _rims(face):
         view.radius(view.on_paper(edge), diameter=edge.sweep > 1.5 * math.pi, hollow=edge.sweep < 0)
-    for bore in (hole for hole in slab.profile.holes if is_keyed(hole)):
+    for bore in (hole for hole in slab.profile.holes if _is_keyed(hole)):
         wall, _, roof, _ = map(view.on_paper, bore.edges)
         view.radius(wall, diameter=True)
         view.between(roof.start, roof.end, 1, [roof.start + 1j * n for n in (5, 9, 13)])
@@ -153,7 +153,7 @@ def dimension_face(view: View, face: Face, pins: Sequence[complex] = ()) -> None
         view.overall(1)
 
 
-def is_keyed(hole: Outline) -> bool:
+def _is_keyed(hole: Outline) -> bool:
     """Whether it is a bore on the axis with a keyway."""
     wall, *keyway = hole.edges
     about_axis = wall.sweep > math.pi and abs(wall.centre) < 1e-9 * wall.radius
@@ -230,7 +230,7 @@ def face_tables(face: Face, datums: Datums) -> Iterator[TextTable]:
             rows.append([str(first + n), *cells(edge.start), following, *bend])
     if rows:
         header = ["Point", "X", "Y", "To", "Next, R", "Centre, X", "Centre, Y"]
-        yield datums.table(f"{face.name}: outline", header, rows)
+        yield trimmed_table(f"{face.name}: outline", header, rows)
     rows = []
     for (radius, pitch, slug), holes in face.holes.items():
         what = f"Slug, {length(slab.thickness)} long" if slug else "Hole, through"
@@ -239,7 +239,7 @@ def face_tables(face: Face, datums: Datums) -> Iterator[TextTable]:
             rows.append([what, length(2 * radius), *cells(hole.centre), length(pitch), angle])
     if rows:
         header = ["", "Ø", "X", "Y", "Radius", "Clockwise, from Y"]
-        yield datums.table(f"{face.name}: holes", header, rows)
+        yield trimmed_table(f"{face.name}: holes", header, rows)
     if slab.relief:
         yield taper_table(face.name, slab.relief, face.eye, datums)
     if slab.bolted:

@@ -15,8 +15,8 @@ from cq_balance.solver.unbalance import angle_of
 
 from .paper.block import Block
 from .paper.dimensions import Dimensioned
-from .paper.lettering import ANGLE_DECIMALS, Figures
-from .paper.marks import CENTRE, HATCH, HIDDEN, OUTLINE, Box, Pen, Stroke, extremes, line
+from .paper.lettering import ANGLE_DECIMALS, LARGE, SMALL, Figures
+from .paper.marks import CENTRE, HATCH, HIDDEN, OUTLINE, Box, Pen, Stroke, Text, extremes, line
 
 _BEYOND = 3.0  # mm of paper that a centre line runs past its feature
 _APART = 14.0  # between two views
@@ -83,27 +83,28 @@ class View(Dimensioned):
 
     def __init__(self, eye: Eye, scale: float, figures: Figures) -> None:
         super().__init__(scale, figures)
-        self.eye, self.times = eye, scale
+        self.eye = eye
         self.corners: list[complex] = []  # of the part's own outline
 
     @property
     def body(self) -> Box:
+        """The box round the part alone, without its dimensions."""
         return Box.around(self.corners)
 
     def at(self, point: complex, z: float = 0.0) -> complex:
-        return self.times * self.eye.sees(point, z)
+        return self.scale * self.eye.sees(point, z)
 
     def on_paper(self, edge: Edge) -> Edge:
-        return self.eye.edge(edge, self.times)
+        return self.eye.edge(edge, self.scale)
 
     def scaled(self, edge: Edge) -> Edge:
         """For an edge of a projection."""
-        start, end, centre = (self.times * p for p in (edge.start, edge.end, edge.centre))
+        start, end, centre = (self.scale * p for p in (edge.start, edge.end, edge.centre))
         return Edge(start, end, centre, edge.sweep)
 
     def show(self, projection: Projection) -> None:
         visible = list(map(self.scaled, projection.visible))
-        curves = [[self.times * point for point in curve] for curve in projection.curves]
+        curves = [[self.scale * point for point in curve] for curve in projection.curves]
         self.add(*(Stroke((edge,), OUTLINE) for edge in visible))
         self.add(*(line(curve, OUTLINE) for curve in curves))
         self.add(*(Stroke((self.scaled(edge),), HIDDEN) for edge in projection.hidden))
@@ -154,7 +155,7 @@ class View(Dimensioned):
         """Its two sides as hidden lines, and its centre line."""
         a, b = self.at(*bore.start), self.at(*bore.end)
         if abs(b - a) > _SAME:
-            side = 0.5j * bore.diameter * self.times * (b - a) / abs(b - a)
+            side = 0.5j * bore.diameter * self.scale * (b - a) / abs(b - a)
             self.add(line([a + side, b + side], HIDDEN), line([a - side, b - side], HIDDEN))
             self.centre_line(a, b, 1.5)
 
@@ -168,10 +169,16 @@ class View(Dimensioned):
         """The whole width or height, written on that side."""
         self.outside(self.tip(1j * side, side), self.tip(-1j * side, side), side)
 
+    def caption(self, lines: Sequence[str]) -> None:
+        """A title above everything, and smaller lines under it."""
+        first = complex(self.body.middle.real, self.box.top + 4 + 4.6 * (len(lines) - 1))
+        for n, text in enumerate(lines):
+            self.add(Text(first - 4.6j * n, text, SMALL if n else LARGE, 0.5))
+
     def stations(self, heights: Iterable[float], side: complex) -> None:
         """Ordinates from the front face, each to the outline's corner that is nearest that side."""
         found = {}
-        for x in (self.times * z for z in (self.body.left / self.times, *heights)):
+        for x in (self.scale * z for z in (self.body.left / self.scale, *heights)):
             there = [point for point in self.corners if abs(point.real - x) < _SAME] or [x + 0j]
             found[round(x / _SAME)] = complex(x, max(there, key=lambda p: (p / side).real).imag)
         self.ordinates(next(iter(found.values())), found.values(), side)

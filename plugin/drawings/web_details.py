@@ -10,7 +10,7 @@ from cq_balance.geometry.outlines.relief import Relief
 from cq_balance.geometry.parts.features import BoltedOn
 from cq_balance.reports.display import TextTable
 
-from .datums import Datums
+from .datums import Datums, trimmed_table
 from .paper.marks import HIDDEN, OUTLINE, Stroke, line
 from .views import Eye, View
 
@@ -44,7 +44,7 @@ def taper_table(name: str, relief: Relief, eye: Eye, datums: Datums) -> TextTabl
         rows.append([str(n), length(hinge.real), length(hinge.imag), *falls])
     header = ["Flat", "Starts, at X", "Starts, at Y", "Falls, towards", "Slope"]
     note = f"Cut only above Y = {length(relief.start)}, and outside Ø{length(2 * relief.land)}."
-    return datums.table(f"{name}: tapers", header, rows, [note])
+    return trimmed_table(f"{name}: tapers", header, rows, [note])
 
 
 def show_bolts(view: View, bolted: BoltedOn) -> None:

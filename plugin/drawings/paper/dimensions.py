@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from itertools import chain, count
 
 from cq_balance.geometry.outlines.outline import TAU, Edge, arc
 
@@ -13,7 +13,6 @@ from .marks import (
     ARROW,
     THIN,
     Arrow,
-    Box,
     Dimension,
     Stroke,
     Text,
@@ -31,15 +30,18 @@ _ROW, _PITCH = 7.0, 4.3  # between dimension lines, and between ordinates
 class Dimensioned(Block):
     """A view's block. Points are on the paper, and figures are those of the part."""
 
+    scale: float
+
     def __init__(self, scale: float, figures: Figures) -> None:
         super().__init__(scale)
-        self.figures, self._per_mm = figures, 1 / scale
+        self.figures = figures
 
     def _worded(self, wording: str, distance: float, sign: str = "", more: int = 0) -> str:
-        return wording.replace("<>", sign + self.figures.length(distance * self._per_mm, more))
+        return wording.replace("<>", sign + self.figures.length(distance / self.scale, more))
 
     def outside(self, a: complex, b: complex, side: complex, more: int = 0) -> None:
-        """From one point to another, beyond all that is on that `side` so far."""
+        """From one point to another, beyond all that is on that `side` so far. Its figure has
+        `more` decimals than the rest."""
         way, level = 1 if side.imag else 1j, self.box.furthest(side)
         rows = (side * (level + _ROW * n) for n in count(1))
         self.fit(self._linear_choices(a, b, way, rows, "<>", more), tries=5)
@@ -56,7 +58,7 @@ class Dimensioned(Block):
         """The same, measured along `way` on a line `through` whichever point has most room."""
         near = self._linear_choices(a, b, way, through, wording, more)
         far = (self._linear(a, b, way, through[0], 4.0 * n, wording, more) for n in count(2))
-        self.fit((choice for choices in (near, far) for choice in choices), 7 * len(through) + 8)
+        self.fit(chain(near, far), 7 * len(through) + 8)
 
     def _linear_choices(
         self,
@@ -65,7 +67,7 @@ class Dimensioned(Block):
         way: complex,
         lines: Iterable[complex],
         wording: str,
-        more: int = 0,
+        more: int,
     ) -> Iterator[Dimension]:
         span = abs(((b - a) / way).real)
         length = width(self._worded(wording, span, more=more))
@@ -172,29 +174,24 @@ class Dimensioned(Block):
             "diameter" if diameter else "radius", points, wording, decimals, text, lines
         )
 
-    def angle(self, vertex: complex, first: complex, second: complex, least: float) -> float:
-        """Anticlockwise from one point to another, on an arc whose radius is `least` or more.
-        Returns the least radius for the next."""
-        start, sweep = (
-            cmath.phase(first - vertex),
-            cmath.phase((second - vertex) / (first - vertex)),
-        )
-        sweep %= TAU
+    def angle(self, first: complex, second: complex, least: float) -> float:
+        """Anticlockwise about the origin from one point to another, on an arc whose radius is
+        `least` or more. Returns the least radius for the next."""
+        start, sweep = cmath.phase(first), cmath.phase(second / first) % TAU
         # A level figure needs least room where its arc is level.
         places = sorted(
             (0.5, 0.3, 0.7, 0.15, 0.85),
             key=lambda t: abs(math.cos(start + t * sweep)) + abs(t - 0.5),
         )
         choices = (
-            _angular(vertex, first, second, arc(vertex, radius, start, start + sweep), t, self)
+            _angular(first, second, arc(0j, radius, start, start + sweep), t)
             for radius in count(least, _ROW)
             for t in places
         )
         self.fit(choices, tries=5)
         text = pieces(self.marks[-1][1])[-1]
         assert isinstance(text, Text)
-        corners = (edge.start for edge in rectangle(text.box, THIN).edges)
-        return max(abs(corner - vertex) for corner in corners) + 2
+        return max(abs(edge.start) for edge in rectangle(text.box, THIN).edges) + 2
 
     def label(self, text: str, point: complex, way: complex, needed: bool = True) -> None:
         """A name beside a point, towards the unit vector `way` if there is room there."""
@@ -209,12 +206,6 @@ class Dimensioned(Block):
 
         self.fit(choices(), 18, needed)
 
-    def caption(self, lines: Sequence[str], over: Box, height: float) -> None:
-        """A title above everything."""
-        first = complex(over.middle.real, self.box.top + 4 + 4.6 * (len(lines) - 1))
-        for n, text in enumerate(lines):
-            self.add(Text(first - 4.6j * n, text, SMALL if n else height, 0.5))
-
 
 def _extension(point: complex, foot: complex) -> list[Stroke]:
     if abs(foot - point) < GAP:
@@ -223,10 +214,9 @@ def _extension(point: complex, foot: complex) -> list[Stroke]:
     return [line([point + GAP * way, foot + OVERSHOOT * way], THIN)]
 
 
-def _angular(
-    vertex: complex, first: complex, second: complex, bow: Edge, t: float, view: Dimensioned
-) -> Dimension:
-    words, out = view.figures.angle(math.degrees(bow.sweep)), (bow.at(t) - vertex) / bow.radius
+def _angular(first: complex, second: complex, bow: Edge, t: float) -> Dimension:
+    """Its figure stands a fraction `t` of the way along the arc `bow`."""
+    words, out = Figures.angle(math.degrees(bow.sweep)), bow.at(t) / bow.radius
     clear = 1.2 + (abs(out.real) * width(words) + abs(out.imag) * SMALL) / 2
     inward = 1 if bow.length > 2.5 * ARROW else -1
     tail = 0 if inward > 0 else (ARROW + 1.5) / bow.length
@@ -237,7 +227,7 @@ def _angular(
         Arrow(bow.start, -inward * bow.heading(bow.start)),
         Arrow(bow.end, inward * bow.heading(bow.end)),
     )
-    text, points = centred(bow.at(t) + clear * out, words), (vertex, first, second, bow.at(0.5))
+    text, points = centred(bow.at(t) + clear * out, words), (0j, first, second, bow.at(0.5))
     return Dimension("angle", points, "<>", ANGLE_DECIMALS, text, lines)
 
 

@@ -36,13 +36,13 @@ _CONTROL = re.compile(r"%(?=[%<])|\\(?=[UuMm]\+)")
 
 @dataclass(frozen=True)
 class _Place:
-    """From the paper to model space: enlarged `times`, then moved by `shift`."""
+    """From the paper to model space: enlarged `factor`, then moved by `shift`."""
 
-    times: float
+    factor: float
     shift: complex
 
     def __call__(self, point: complex) -> tuple[float, float]:
-        point = point * self.times + self.shift
+        point = point * self.factor + self.shift
         return point.real, point.imag
 
 
@@ -91,7 +91,7 @@ def _layout(document: Document, name: str, sheet: Sheet, place: _Place) -> None:
     layout, size = document.layouts.new(name), (sheet.paper.size.real, sheet.paper.size.imag)
     layout.page_setup(size, margins=(0, 0, 0, 0), units="mm")
     middle = sheet.paper.size / 2
-    layout.add_viewport((middle.real, middle.imag), size, place(middle), size[1] * place.times)
+    layout.add_viewport((middle.real, middle.imag), size, place(middle), size[1] * place.factor)
 
 
 def _draw(space: BaseLayout, mark: Plain, place: _Place) -> None:
@@ -108,7 +108,7 @@ def _draw(space: BaseLayout, mark: Plain, place: _Place) -> None:
             "halign": round(2 * mark.align),
             "width": _NARROW,
         }
-        size, angle = mark.height * place.times, math.degrees(cmath.phase(mark.way))
+        size, angle = mark.height * place.factor, math.degrees(cmath.phase(mark.way))
         space.add_text(_literal(mark.text), height=size, rotation=angle, dxfattribs=attributes)
 
 
@@ -120,13 +120,13 @@ def _literal(text: str) -> str:
 
 def _stroke(space: BaseLayout, stroke: Stroke, place: _Place) -> None:
     attributes: dict[str, Any] = {"layer": stroke.pen.layer}
-    attributes |= {"ltscale": place.times} if stroke.pen.dashes else {}
+    attributes |= {"ltscale": place.factor} if stroke.pen.dashes else {}
     if len(stroke.edges) > 1 and not any(edge.sweep for edge in stroke.edges):
         points = [stroke.edges[0].start, *(edge.end for edge in stroke.edges)]
         space.add_lwpolyline(map(place, points), format="xy", dxfattribs=attributes)
         return
     for edge in stroke.edges:
-        centre, radius = place(edge.centre), edge.radius * place.times
+        centre, radius = place(edge.centre), edge.radius * place.factor
         if not edge.sweep:
             space.add_line(place(edge.start), place(edge.end), attributes)
         elif abs(edge.sweep) > TAU - 1e-9:
@@ -176,7 +176,7 @@ def _figure(text: Text, place: _Place) -> dict[str, Any]:
         "layer": THIN.layer,
         "style": _STYLE,
         "insert": place(text.middle),
-        "char_height": text.height * place.times,
+        "char_height": text.height * place.factor,
         "rotation": math.degrees(cmath.phase(text.way)),
         "attachment_point": const.MTEXT_MIDDLE_CENTER,
     }

@@ -16,8 +16,6 @@ from reportlab.pdfbase.ttfonts import TTFont
 
 SMALL, LARGE, TITLE = 2.5, 3.5, 5.0  # of ISO 3098
 CAPITAL = 0.729  # of the font's size
-
-
 ANGLE_DECIMALS = 2
 
 
@@ -56,7 +54,7 @@ def plain(text: str) -> str:
     return " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
-def wrapped(text: str, room: float, height: float = SMALL, most: int | None = None) -> list[str]:
+def wrapped(text: str, room: float, height: float = SMALL, *, most: int) -> list[str]:
     """Lines no wider than `room`. If there would be more than `most`, the middle is left out,
     since long names tend to differ at their ends."""
     text, lines = plain(text), [""]
@@ -68,9 +66,9 @@ def wrapped(text: str, room: float, height: float = SMALL, most: int | None = No
         for character in word:
             lines += [""] if width(lines[-1] + character, height) > room else []
             lines[-1] += character
-    if most and len(lines) > most:
+    if len(lines) > most:
         kept = min(len(text) - 2, sum(map(len, lines[:most]))) // 2
-        return wrapped(f"{text[:kept]}…{text[len(text) - kept :]}", room, height, most)
+        return wrapped(f"{text[:kept]}…{text[len(text) - kept :]}", room, height, most=most)
     return lines
 
 

@@ -132,8 +132,8 @@ class Text:
         return Box.around((low, low + along, low + up, low + along + up))
 
 
-def centred(middle: complex, text: str, height: float = SMALL, way: complex = 1) -> Text:
-    return Text(middle - 0.5j * way * height, text, height, 0.5, way)
+def centred(middle: complex, text: str, way: complex = 1) -> Text:
+    return Text(middle - 0.5j * way * SMALL, text, SMALL, 0.5, way)
 
 
 @dataclass(frozen=True)

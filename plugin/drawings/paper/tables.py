@@ -1,6 +1,6 @@
 """Ruled tables and numbered notes, in blocks that are small enough for any sheet."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from typing import TypeVar
 
@@ -17,7 +17,11 @@ _WIDEST, _CELL = 180.0, 80.0  # a note, and a cell
 _MOST_LINES = 34
 
 
-def table_blocks(table: TextTable) -> list[Block]:
+def table_blocks(tables: Iterable[TextTable]) -> list[Block]:
+    return [block for table in tables for block in _blocks_of(table)]
+
+
+def _blocks_of(table: TextTable) -> list[Block]:
     """A long table goes on in further blocks, each with the headings."""
     header = [title.split(", ") for title in table.header] if any(table.header) else []
     rows = [[wrapped(cell, _CELL, most=3) for cell in row] for row in table.rows]
@@ -25,7 +29,7 @@ def table_blocks(table: TextTable) -> list[Block]:
     widths = [2 * _PAD + max(width(text) for cell in c for text in cell) for c in columns]
     room = max(sum(widths), 100.0)
     blocks = []
-    for n, some in enumerate(_lots(rows, [max(map(len, row)) for row in rows]) or [[]]):
+    for n, some in enumerate(_groups(rows, [max(map(len, row)) for row in rows]) or [[]]):
         blocks.append(block := Block())
         title = table.title + (", continued" if n else "")
         level = _write(block, 0, wrapped(title, max(room, 120), LARGE, most=3), LARGE) - 0.8
@@ -36,24 +40,24 @@ def table_blocks(table: TextTable) -> list[Block]:
     return blocks
 
 
-def note_blocks(title: str, notes: Sequence[str]) -> Iterator[Block]:
+def note_blocks(notes: Iterable[str]) -> Iterator[Block]:
     numbered = [(n, wrapped(note, _WIDEST - 8, most=12)) for n, note in enumerate(notes, 1)]
-    for lot, some in enumerate(_lots(numbered, [len(lines) for _, lines in numbered])):
+    for group, some in enumerate(_groups(numbered, [len(lines) for _, lines in numbered])):
         block = Block()
-        level = _write(block, 0, [title + (", continued" if lot else "")], LARGE)
+        level = _write(block, 0, ["Notes, continued" if group else "Notes"], LARGE)
         for n, lines in some:
             _write(block, level, [f"{n}."])
             level = _write(block, level, lines, left=7.5) - 0.5
         yield block
 
 
-def _lots(items: Sequence[T], heights: Sequence[int]) -> list[list[T]]:
-    """In as few lots of about equal height as will do."""
+def _groups(items: Sequence[T], heights: Sequence[int]) -> list[list[T]]:
+    """In as few groups of about equal height as will do."""
     each = sum(heights) / -(-sum(heights) // _MOST_LINES) if items else 1
-    lots: dict[int, list[T]] = {}
+    groups: dict[int, list[T]] = {}
     for item, above in zip(items, accumulate(heights, initial=0), strict=False):
-        lots.setdefault(int(above / each), []).append(item)
-    return list(lots.values())
+        groups.setdefault(int(above / each), []).append(item)
+    return list(groups.values())
 
 
 def _write(
