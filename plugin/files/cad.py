@@ -19,7 +19,7 @@ from cq_balance.solver.unbalance import Reals
 
 from .text import read_bytes, typed_text
 
-MAX_MEGABYTES = 500
+_MAX_MEGABYTES = 500
 _MAX_TO_PICK_FROM = 50 * MAX_BODIES
 _SOLID = re.compile(r"(?:MANIFOLD_SOLID_BREP|BREP_WITH_VOIDS|FACETED_BREP)\s*\((?=\s*['$])")
 _TEXT = r"(?:'(?:[^']|'')*'|\$)\s*,\s*"
@@ -27,8 +27,6 @@ _USE = re.compile(rf"NEXT_ASSEMBLY_USAGE_OCCURRENCE\s*\(\s*(?:{_TEXT}){{3}}#(\d+
 _OTHER_FILE = re.compile(
     r"(?:DOCUMENT_FILE|IDENTIFICATION_ASSIGNMENT)\s*\(\s*'([^']*\.(?i:ste?p))'"
 )
-
-
 _HEAD = re.compile(rb"solid([^\r\n]*?)(?=[\r\n]|facet\s+normal|$)", re.IGNORECASE)
 _END = re.compile(rb"[eE][nN][dD] ?[sS][oO][lL][iI][dD][^\r\n]*")
 _VERTEX = re.compile(rb"vertex\s+(\S+\s+\S+\s+\S+)")
@@ -38,9 +36,8 @@ _CHUNK = 8_000_000  # bytes of text at a time; trimesh's reader holds six copies
 def read_part(path: StrPath, stl_unit: float | None, picking: bool = False) -> Contents:
     """A file's bodies in mm. `stl_unit` is an STL's unit in mm. A file may have more bodies than
     can be weighed if the caller is `picking` some."""
-    data = read_bytes(path, MAX_MEGABYTES)
     try:
-        found = _read(data, Path(path), stl_unit, picking)
+        found = _read(read_bytes(path, _MAX_MEGABYTES), Path(path), stl_unit, picking)
     except InputError as error:
         raise error.within(path) from None
     return replace(found, warnings=[f"{path}: {warning}" for warning in found.warnings])

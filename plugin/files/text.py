@@ -10,7 +10,7 @@ from pathlib import Path
 from cq_balance.output.disk import StrPath
 from cq_balance.solver.errors import InputError, one_line, quoted
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -18,23 +18,43 @@ _MARKS = (
 )
 # What Windows saves as "ANSI" round the world, and Excel as CSV for MS-DOS and the Macintosh.
 _CODE_PAGES = ["gb18030", "cp949", "cp932", "big5hkscs", "cp874", "cp850", "mac_roman"]
+_CODE_PAGES += [f"cp{number}" for number in range(1250, 1259)]
+_SAMPLE = 200  # phrases
+_SEPARATOR = r'[\t\r\n",;=]'
+_STRAY = "[\udc80-\udcff]"  # a byte that is not UTF-8
+_WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
+_SIGN = "[°ºªµ²³·×±¼½¾Øø€£§©®™«»¿¡´„“”‘’–—…•\xa0]"
+_LETTER = "[À-ÖØ-öø-ÿŒœŠšŽž]"
+# Western text has its accents one or two at a time among plain letters, and few signs in a word.
+_WESTERN = re.compile(
+    rf"(?:{_LETTER}|{_SIGN}|[\xa0«„“°]{_SIGN}|{_SIGN}[\xa0»“”]|[’´]{_LETTER}"
+    rf"|(?<=[A-Za-z]){_LETTER}{{1,3}}{_SIGN}?|{_SIGN}?{_LETTER}{{1,2}}(?=[A-Za-z]))(?![^\0-\x7f])"
+)
+_OUT_OF_PLACE = re.compile("[A-Za-z][„“”³¼½¾£¿][A-Za-z]|[a-lo-su-z]³|[a-zß-öø-ÿ][À-ÖÙ-Þ]")
+_OTHER_FORMATS = {
+    b"{\\rtf": "rich text",
+    b"%PDF": "a PDF",
+    b"PK\x03\x04": "a workbook, a document or an archive",
+}
+_NOT_TEXT = "it is not plain text; save it as UTF-8"
 
 
 def read_bytes(path: StrPath, megabytes: int) -> bytes:
-    """A file's contents, if it is readable, not empty and no larger than `megabytes`."""
+    """A file's contents, if it is readable, not empty and no larger than `megabytes`. The caller
+    adds the file's name to any error."""
     limit = megabytes * 1_000_000
     try:
         with Path(path).open("rb") as file:
             too_large = os.fstat(file.fileno()).st_size > limit
             data = b"" if too_large else file.read(limit + 1)
     except FileNotFoundError:
-        raise InputError(f"{path}: no such file{_hidden_ending(Path(path))}") from None
+        raise InputError(f"no such file{_hidden_ending(Path(path))}") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+        raise InputError(f"cannot be read: {error.strerror}") from None
     if too_large or len(data) > limit:
-        raise InputError(f"{path}: larger than the limit of {megabytes} MB")
+        raise InputError(f"larger than the limit of {megabytes} MB")
     if not data:
-        raise InputError(f"{path}: the file is empty")
+        raise InputError("the file is empty")
     return data
 
 
@@ -54,44 +74,16 @@ def _hidden_ending(path: Path) -> str:
     return ""
 
 
-_CODE_PAGES += [f"cp{number}" for number in range(1250, 1259)]
-_SAMPLE = 200  # phrases
-_PARTING = r'[\t\r\n",;=]'
-_STRAY = "[\udc80-\udcff]"  # a byte that is not UTF-8
-_WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
-_SIGN = "[°ºªµ²³·×±¼½¾Øø€£§©®™«»¿¡´„“”‘’–—…•\xa0]"
-_LETTER = "[À-ÖØ-öø-ÿŒœŠšŽž]"
-# Western text has its accents one or two at a time among plain letters, and few signs in a word.
-_WESTERN = re.compile(
-    rf"(?:{_LETTER}|{_SIGN}|[\xa0«„“°]{_SIGN}|{_SIGN}[\xa0»“”]|[’´]{_LETTER}"
-    rf"|(?<=[A-Za-z]){_LETTER}{{1,3}}{_SIGN}?|{_SIGN}?{_LETTER}{{1,2}}(?=[A-Za-z]))(?![^\0-\x7f])"
-)
-_OUT_OF_PLACE = re.compile("[A-Za-z][„“”³¼½¾£¿][A-Za-z]|[a-lo-su-z]³|[a-zß-öø-ÿ][À-ÖÙ-Þ]")
-_OTHER_FORMATS = {
-    b"{\\rtf": "rich text",
-    b"%PDF": "a PDF",
-    b"PK\x03\x04": "a workbook, a document or an archive",
-}
-_NOT_TEXT = "it is not plain text; save it as UTF-8"
-
-
-def unicode_encoding(data: bytes) -> str:
-    """The form of Unicode that a byte-order mark or a pattern of zeros shows; else UTF-8."""
-    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
-    wide = max(even, odd) > len(data[:200]) / 4
-    unmarked = ("utf-16-le" if odd > even else "utf-16-be") if wide else "utf-8"
-    return next((name for mark, name in _MARKS if data.startswith(mark)), unmarked)
-
-
 def typed_text(data: bytes) -> tuple[str, list[str]]:
     """The text with plain line ends and spaces, and a warning if its code page is a guess."""
     for mark, what in _OTHER_FORMATS.items():
         if data.startswith(mark):
             raise InputError(f"it is {what}; save it as plain text, in UTF-8")
+    encoding = _unicode_encoding(data)
     try:
-        text, warnings = data.decode(unicode_encoding(data)), list[str]()
+        text, warnings = data.decode(encoding), list[str]()
     except UnicodeDecodeError:
-        if unicode_encoding(data) != "utf-8":
+        if encoding != "utf-8":
             raise InputError(_NOT_TEXT) from None
         text, warnings = _from_code_page(data)
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
@@ -100,6 +92,14 @@ def typed_text(data: bytes) -> tuple[str, list[str]]:
     for space in "\xa0\u2002\u2003\u2007\u2009\u202f\u3000":
         text = text.replace(space, " ")
     return _without_fence(_without_padding(text)), warnings
+
+
+def _unicode_encoding(data: bytes) -> str:
+    """The form of Unicode that a byte-order mark or a pattern of zeros shows; else UTF-8."""
+    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
+    wide = max(even, odd) > len(data[:200]) / 4
+    unmarked = ("utf-16-le" if odd > even else "utf-16-be") if wide else "utf-8"
+    return next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), unmarked)
 
 
 def _from_code_page(data: bytes) -> tuple[str, list[str]]:
@@ -144,8 +144,8 @@ def _stray_phrases(text: str) -> list[str]:
     phrases: list[str] = []
     stray, start = re.compile(_STRAY), 0
     while len(phrases) < _SAMPLE and (found := stray.search(text, start)):
-        before = re.split(_PARTING, text[max(start, found.start() - 40) : found.start()])
-        after = re.split(_PARTING, text[found.start() : found.start() + 200])
+        before = re.split(_SEPARATOR, text[max(start, found.start() - 40) : found.start()])
+        after = re.split(_SEPARATOR, text[found.start() : found.start() + 200])
         phrases.append(before[-1] + after[0])
         start = found.start() + len(after[0])
     return phrases

@@ -24,7 +24,7 @@ from cq_balance.solver.quantities.units import is_unit
 from .named import file_reader, with_files
 from .text import read_bytes, typed_text
 
-MAX_MEGABYTES = 1
+_MAX_MEGABYTES = 1
 MAX_VALUES = 50_000
 _MAX_SYNTAX_ERRORS = 20
 _MAX_REREAD = 200_000  # characters, in the search for more syntax errors
@@ -55,12 +55,12 @@ def load_table(model: type[TableT], path: StrPath, **defaults: object) -> TableT
     """Read a TOML file as `model`."""
     document, problems = _parse(path, model)
     try:
-        if document is not None and model is Machine:
+        if model is Machine:
             document = with_files(document, file_reader(Path(path).parent), problems)
-        table = read_table(model, defaults | document) if document is not None else None
+        table = read_table(model, defaults | document)
     except InputError as error:
-        problems += [*error.args, *(document or {}).get(WARNINGS_KEY, ())]
-    if problems or table is None:
+        problems += [*error.args, *document.get(WARNINGS_KEY, ())]
+    if problems:
         raise InputError(*problems).within(path)
     return table
 
@@ -68,7 +68,7 @@ def load_table(model: type[TableT], path: StrPath, **defaults: object) -> TableT
 def load_document(path: StrPath) -> dict[str, Any]:
     """Read a machine file without judging its keys."""
     document, problems = _parse(path, Machine)
-    if problems or document is None:
+    if problems:
         raise InputError(*problems).within(path)
     return document
 
@@ -82,25 +82,28 @@ def is_toml(path: StrPath) -> bool:
     return file.suffix.lower() == ".toml"
 
 
-def _parse(path: StrPath, model: type[Table]) -> tuple[dict[str, Any] | None, list[str]]:
-    """The document, and its syntax errors."""
-    data = read_bytes(path, MAX_MEGABYTES)
+def _parse(path: StrPath, model: type[Table]) -> tuple[dict[str, Any], list[str]]:
+    """The document, and the syntax errors that were mended to read it. Others raise InputError."""
     try:
-        text, warnings = typed_text(data)
+        return _document(read_bytes(path, _MAX_MEGABYTES), model)
     except InputError as error:
-        return None, list(error.args)
+        raise error.within(path) from None
+
+
+def _document(data: bytes, model: type[Table]) -> tuple[dict[str, Any], list[str]]:
+    text, warnings = typed_text(data)
     code = re.sub(r"""(?m)^([^#\n"']*+)#.*""", r"\1", text)
     if len(_VALUE_START.findall(code)) > MAX_VALUES:
-        return None, [f"it has more than the limit of {MAX_VALUES} values"]
+        raise InputError(f"it has more than the limit of {MAX_VALUES} values")
     if _DEEP_KEY.search(code) or re.search(r"0[xob]\w{300}", code):
-        return None, [_TOO_DEEP]
+        raise InputError(_TOO_DEEP)
     document, problems = _mended_document(text, model)
     if document is None:
-        return None, problems + warnings
+        raise InputError(*problems, *warnings)
     if model is Machine and _READINGS & set(document) and "speed" not in document:
-        return None, ["it holds readings, not a machine; give it to cq-balance inspect"]
+        raise InputError("it holds readings, not a machine; give it to cq-balance inspect")
     if model is not Machine and "speed" in document and not _READINGS & set(document):
-        return None, ["it is a machine file, not readings; give it to solve, or as --target"]
+        raise InputError("it is a machine file, not readings; give it to solve, or as --target")
     document.pop(WARNINGS_KEY, None)
     guessed = warnings if not repr(document).isascii() else []  # in a comment it does no harm
     return with_warnings(document, [*guessed, *_bare_warnings(code, document)]), problems

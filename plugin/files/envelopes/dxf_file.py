@@ -23,7 +23,7 @@ from cq_balance.solver.quantities.units import unit_size
 
 from .dxf_entities import ModelSpace, sheet_of
 
-MAX_MEGABYTES = 30
+_MAX_MEGABYTES = 30
 _INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 9: "thou", 13: "um"}
 _LARGEST = 5000  # mm across a whole drawing, beyond which its unit is in doubt
 _MOST_INCHES = 24  # across a drawing with no unit; many in mm have $MEASUREMENT = 0
@@ -48,10 +48,7 @@ _DROPPED = re.compile(r"(?:Deleted|Removed).*?\b(SPLINE|ELLIPSE|INSERT|\w*POLYLI
 
 def read_dxf(path: Path, unit: str = "", bare: str = "") -> Contour:
     """The closed shape in a file. `unit` overrules the file's; `bare` serves if it has none."""
-    try:
-        data = read_bytes(path, MAX_MEGABYTES)
-    except InputError as error:
-        raise InputError(str(error).removeprefix(f"{path}: ")) from None
+    data = read_bytes(path, _MAX_MEGABYTES)
     with _as_damage():
         document, header, lost = opened(data)
         rough = sheet_of(document, 0)

@@ -22,9 +22,7 @@ from .cells import (
     require_rows,
 )
 
-MAX_MEGABYTES = 20
-
-
+_MAX_MEGABYTES = 20
 _MAX_LINES = 1_100_000  # with blank ones; a spreadsheet may save all of its 1,048,576
 _HEAD = 130_000  # characters in which the header is looked for; the longest cell has more
 _DELIMITERS = ",;\t|；，"
@@ -35,10 +33,10 @@ _CsvRow = tuple[int, int, list[str]]  # the numbers of its first and last lines,
 def read_sheet(path: StrPath, rank: HeaderRank, spaces: bool = False) -> Spreadsheet | None:
     """A file's table, if it has one. `rank` finds the header, and so the delimiter or the sheet.
 
-    With `spaces`, a text file's cells may be parted by those alone.
+    With `spaces`, a text file's cells may be separated by those, if by nothing else.
     """
-    data = read_bytes(path, MAX_MEGABYTES)
     try:
+        data = read_bytes(path, _MAX_MEGABYTES)
         if data.startswith(b"\xd0\xcf\x11\xe0"):
             why = "the old .xls format, or a workbook with a password, cannot be read"
             raise InputError(f"{why}; save it as plain .xlsx or CSV")
@@ -48,16 +46,13 @@ def read_sheet(path: StrPath, rank: HeaderRank, spaces: bool = False) -> Spreads
             from .workbook import xlsx_sheet
 
             return xlsx_sheet(data, rank)
-        return csv_sheet(data, rank, spaces)
+        return _csv_sheet(data, rank, spaces)
     except InputError as error:
         raise error.within(path) from None
 
 
-def csv_sheet(data: bytes, rank: HeaderRank, spaces: bool = False) -> Spreadsheet | None:
-    """The table, parted by the delimiter that gives the best header and then the widest.
-
-    With `spaces`, those part its cells if nothing else does.
-    """
+def _csv_sheet(data: bytes, rank: HeaderRank, spaces: bool) -> Spreadsheet | None:
+    """The table, split at the delimiter that gives the best header and then the widest."""
     if (count := data.count(b"\n") or data.count(b"\r")) > _MAX_LINES:
         require_rows(count)
     text, warnings = typed_text(data)
