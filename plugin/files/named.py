@@ -10,22 +10,11 @@ from cq_balance.solver.model.machine import changed
 from cq_balance.solver.model.part_tables import remark
 from cq_balance.solver.quantities.table import READERS
 
-from .text import located
+from .envelopes.drawn_shapes import read_outline
+from .pressure_traces import read_trace
 
 # From a key, a file's name and the unit of its bare numbers, to its contents or an InputError.
 FileReader = Callable[[str, str, str], object]
-
-
-def _trace(name: object, folders: Sequence[Path] = (Path(),), bare: str = "") -> object:
-    from .pressure_traces import read_trace
-
-    return read_trace(located(str(name), folders), str(name), bare)
-
-
-def _outline(source: object, folders: Sequence[Path] = (Path(),), bare: str = "") -> object:
-    from .envelopes.drawn_shapes import drawn
-
-    return drawn(source, tuple(folders), bare)
 
 
 class _Kind(NamedTuple):
@@ -37,11 +26,11 @@ class _Kind(NamedTuple):
 
 
 FILE_KEYS = {
-    "trace": _Kind(_trace, ("pressure",), "pressure"),
-    "outline": _Kind(_outline, ("crankshaft", "balancer"), "length"),
+    "trace": _Kind(read_trace, ("pressure",), "pressure"),
+    "outline": _Kind(read_outline, ("crankshaft", "balancer"), "length"),
 }
 # For tables that are made in Python, whose files are named from the working folder.
-READERS.update(trace=_trace, outline=_outline)
+READERS.update(trace=read_trace, outline=read_outline)
 
 
 def file_reader(*folders: Path) -> FileReader:
@@ -66,7 +55,7 @@ def with_files(
     """
     units = document["units"] if isinstance(document.get("units"), dict) else {}
     result, lines = dict(document), list[str]()
-    for table, key, name in _named(document):
+    for table, key, name in _files_named(document):
         found = read(key, name, str(units.get(FILE_KEYS[key].unit, "")))
         place = f"{table}.{key}"
         if not isinstance(found, InputError):
@@ -84,7 +73,7 @@ def with_files(
     return result
 
 
-def _named(document: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
+def _files_named(document: Mapping[str, Any]) -> Iterator[tuple[str, str, str]]:
     """The table, the key and the name of each file."""
     for key, kind in FILE_KEYS.items():
         for title in kind.tables:

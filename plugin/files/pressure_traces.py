@@ -15,6 +15,7 @@ from cq_balance.solver.quantities.units import pressure_scale, split_quantity, u
 
 from .spreadsheets.cells import HEADER_WITHIN, Cell, Formatted, Line, Marks, Unreadable
 from .spreadsheets.reading import read_sheet
+from .text import located
 
 _NUMBER = re.compile(
     r"'?[-+−–]?(?:\d{1,3}(?:[ '’]\d{3})+|\d|(?=[.,]\d))[\d.,]*+(?:[eE][-+]?\d+)?\s*(?P<unit>.*)"
@@ -97,8 +98,9 @@ class _Column:
         return f"column {quoted(self.heading) if self.heading else self.index + 1}"
 
 
-def read_trace(path: Path, name: str, bare: str) -> Trace:
-    """The trace in a file that its user calls `name`. `bare` is the unit where it gives none."""
+def read_trace(name: object, folders: Sequence[Path] = (Path(),), bare: str = "") -> Trace:
+    """The trace in a file, which is sought in `folders`. `bare` is the unit where it gives none."""
+    path = located(str(name), folders)
     sheet = read_sheet(path, _rank, spaces=True)
     try:
         lines = [*sheet.above, sheet.header, *sheet.lines] if sheet else []
@@ -124,7 +126,7 @@ def read_trace(path: Path, name: str, bare: str) -> Trace:
     if BACKWARDS.search(angle.heading):
         warnings.append(f"{angle} counts degrees before top dead centre, so its sign was reversed")
         angles = tuple(-each for each in angles)
-    return Trace(angles, pressures, unit, name, (*sheet.warnings, *warnings))
+    return Trace(angles, pressures, unit, str(name), (*sheet.warnings, *warnings))
 
 
 def _is_number(cell: Cell | None) -> bool:

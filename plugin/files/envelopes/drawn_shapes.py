@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,13 +17,13 @@ _WITH_UNIT = re.compile(r"(?is)(.*\.\w+) *[(\[] *([^()\[\]]+?) *[)\]] *")
 def contour_of(source: object) -> Contour:
     """The closed shape in a DXF file, a Sketch, a Workplane, a Wire or a Face, as it was drawn."""
     try:
-        return drawn(source)
+        return read_outline(source)
     except InputError as error:
         name = str(source) if isinstance(source, str | os.PathLike) else ""
         raise InputError(remark(name, str(error))) from None
 
 
-def drawn(source: object, folders: tuple[Path, ...] = (Path(),), bare: str = "") -> Contour:
+def read_outline(source: object, folders: Sequence[Path] = (Path(),), bare: str = "") -> Contour:
     """As `contour_of`, but its errors name no key. A file is sought in `folders`, and its name may
     be followed by its unit in brackets. `bare` is the unit of a file that has none."""
     if isinstance(source, Contour):
