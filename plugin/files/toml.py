@@ -25,7 +25,7 @@ from .named import file_reader, with_files
 from .text import read_bytes, typed_text
 
 _MAX_MEGABYTES = 1
-MAX_VALUES = 50_000
+_MAX_VALUES = 50_000
 _MAX_SYNTAX_ERRORS = 20
 _MAX_REREAD = 200_000  # characters, in the search for more syntax errors
 _LONGEST_LINE = 300  # that is worth mending
@@ -34,8 +34,6 @@ _VALUE_START = re.compile(r"[=,\[](?![=,\[])")
 _DEEP_KEY = re.compile(r"""\.(?:[ \t]*(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*\.){16}""")
 _TOO_DEEP = "a value is too long or too deeply nested to read"
 _READINGS = {"reading", "run", "initial", "influence"}
-
-
 _QUOTES = "\"'“”‘’„‚«»″′`´＂"
 _CURLY = set(_QUOTES[2:])
 _HEADER = re.compile(r"[\[【]+\s*([\w. ]+?)\s*[\]】]*")
@@ -43,7 +41,7 @@ _ASSIGNMENT = re.compile(r"([A-Za-z][\w. -]*?)\s*(==|:=|[=:＝：])\s*(.*)")
 _NO_SIGN = re.compile(rf"([a-z][\w.]*)(\s+)([-+.\d\[{_QUOTES}].*)")
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)"
 
-Mended = tuple[str, str]  # the text as it should be, and the cause
+_Mended = tuple[str, str]  # the text as it should be, and the cause
 
 
 def load(path: StrPath) -> Machine:
@@ -93,8 +91,8 @@ def _parse(path: StrPath, model: type[Table]) -> tuple[dict[str, Any], list[str]
 def _document(data: bytes, model: type[Table]) -> tuple[dict[str, Any], list[str]]:
     text, warnings = typed_text(data)
     code = re.sub(r"""(?m)^([^#\n"']*+)#.*""", r"\1", text)
-    if len(_VALUE_START.findall(code)) > MAX_VALUES:
-        raise InputError(f"it has more than the limit of {MAX_VALUES} values")
+    if len(_VALUE_START.findall(code)) > _MAX_VALUES:
+        raise InputError(f"it has more than the limit of {_MAX_VALUES} values")
     if _DEEP_KEY.search(code) or re.search(r"0[xob]\w{300}", code):
         raise InputError(_TOO_DEEP)
     document, problems = _mended_document(text, model)
@@ -136,7 +134,7 @@ def _mended_document(text: str, model: type[Table]) -> tuple[dict[str, Any] | No
 
 def _first_mended(
     lines: list[str], number: int, why: str, lists: set[str]
-) -> tuple[int, Mended | None]:
+) -> tuple[int, _Mended | None]:
     """The line at fault and its mending. The parser finds an open list or quote only later."""
     above = {n: lines[n - 1].partition("#")[0].strip() for n in range(max(1, number - 300), number)}
     opening = max((n for n, text in above.items() if "=" in text), default=number)
@@ -147,13 +145,13 @@ def _first_mended(
     if why.startswith('Expected "\'"'):
         number = min((n for n in above if re.search("= *'[^']*$", above[n])), default=number)
     elif in_list and not above[last := max(entries)].endswith((",", "[")):
-        if re.match(r"\s*+[-+.\d\"]", lines[number - 1]) and not mended_entries(above[last][:300]):
+        if re.match(r"\s*+[-+.\d\"]", lines[number - 1]) and not _mended_entries(above[last][:300]):
             return last, (f"{above[last]},", "commas part the entries of a list")
         number, in_list = last, last != opening
     line = lines[number - 1]
     if len(line) > _LONGEST_LINE:
         return number, None
-    return number, mended_entries(line) if in_list else mended(line, lists)
+    return number, _mended_entries(line) if in_list else _mended_line(line, lists)
 
 
 def _cause(line: str, why: str, model: type[Table]) -> str:
@@ -183,7 +181,7 @@ def _bare_warnings(code: str, document: dict[str, Any]) -> Iterator[str]:
             yield f"{key} = [{entries[:60]}]: {why}"
 
 
-def mended(line: str, lists: Collection[str]) -> Mended | None:
+def _mended_line(line: str, lists: Collection[str]) -> _Mended | None:
     """The line as it should be, and what is wrong with it. `lists` are keys that take a list."""
     text = line.strip()
     if comment := re.match(r"//+|[;%＃]|--+", text):
@@ -200,25 +198,25 @@ def mended(line: str, lists: Collection[str]) -> Mended | None:
     if match[2] != "=":
         causes.append("a key and its value have = between them")
     value = match[3]
-    if not is_value(value):
-        if not (fix := _value(value, key.split(".")[-1] in lists)):
+    if not _is_value(value):
+        if not (fix := _mended_value(value, key.split(".")[-1] in lists)):
             return None
         value = fix[0]
         causes.append(fix[1])
     return (f"{key} = {value}", ", and ".join(causes)) if causes else None
 
 
-def mended_entries(line: str) -> Mended | None:
+def _mended_entries(line: str) -> _Mended | None:
     """The same for a line within a list that is spread over several."""
     text = line.partition("#")[0].strip()
     end = "]" if text.endswith("]") else ","
-    if not text or set("[{=") & set(text) or is_value(f"[{text.removesuffix(']')}]"):
+    if not text or set("[{=") & set(text) or _is_value(f"[{text.removesuffix(']')}]"):
         return None
-    entries, cause = _list(text.removesuffix("]"))
+    entries, cause = _mended_list(text.removesuffix("]"))
     return entries[1:-1] + end, cause
 
 
-def is_value(text: str) -> bool:
+def _is_value(text: str) -> bool:
     try:
         tomllib.loads(f"key = {text}")
     except (ValueError, RecursionError):
@@ -226,48 +224,48 @@ def is_value(text: str) -> bool:
     return True
 
 
-def _value(text: str, listed: bool) -> Mended | None:
+def _mended_value(text: str, listed: bool) -> _Mended | None:
     text = re.sub(r"""\s*#[^"'”]*$""", "", text)
     if not text or "=" in text or re.match(r"""\[ *\[|"{3}|'{3}""", text):
         return None
     if (bare := re.split(r"\s*(?://|;\s+[^\W\d])", text)[0]) != text:
-        return (bare if is_value(bare) else _single(bare)[0]), "a comment starts with #"
-    if text[-1] in ",;" and text[0] != "[" and is_value(text[:-1]):
+        return (bare if _is_value(bare) else _mended_single(bare)[0]), "a comment starts with #"
+    if text[-1] in ",;" and text[0] != "[" and _is_value(text[:-1]):
         return text[:-1].strip(), "a line ends with its value"
     if text[0] == "[" and text[-1] in ",[":  # the list goes on below
-        entries, cause = _list(text[1:])
-        return None if is_value(f"{text}]") else (f"{entries[:-1]},", cause)
+        entries, cause = _mended_list(text[1:])
+        return None if _is_value(f"{text}]") else (f"{entries[:-1]},", cause)
     if text[0] == "[":
         closed = text.rstrip(" ,;").endswith("]")
-        entries, cause = _list(text.rstrip(" ,;").strip("[]"))
+        entries, cause = _mended_list(text.rstrip(" ,;").strip("[]"))
         return entries, cause if closed else "the list is not closed"
     if listed and len(list(_entries(text.strip("(){}")))) > 1:
-        return _list(text.strip("(){}"))[0], "a list stands in square brackets"
-    return _single(text)
+        return _mended_list(text.strip("(){}"))[0], "a list stands in square brackets"
+    return _mended_single(text)
 
 
 def _entries(text: str) -> Iterator[str]:
-    """Where semicolons, or commas with spaces, part a list, other commas are decimal commas."""
-    parting = ";" if ";" in text else r",\s" if re.search(r",\s+\S", text) else "[,，]"
+    """Where semicolons, or commas with spaces, divide a list, other commas are decimal commas."""
+    separator = ";" if ";" in text else r",\s" if re.search(r",\s+\S", text) else "[,，]"
     if re.fullmatch(rf"\s*{_NUMBER}(\s+{_NUMBER})+\s*", text):
-        parting = r"\s"
+        separator = r"\s"
     text = re.sub(r'"\s+"(?=[^\s,])', '", "', text)
-    for entry in re.split(r",\s" if '", "' in text else parting, text.rstrip(" ,")):
+    for entry in re.split(r",\s" if '", "' in text else separator, text.rstrip(" ,")):
         if entry.strip():
             yield entry.strip()
 
 
-def _list(text: str) -> Mended:
-    fixes = [(entry, "") if is_value(entry) else _single(entry) for entry in _entries(text)]
+def _mended_list(text: str) -> _Mended:
+    fixes = [(entry, "") if _is_value(entry) else _mended_single(entry) for entry in _entries(text)]
     causes = (cause for _, cause in fixes if cause)
     return f"[{', '.join(e for e, _ in fixes)}]", next(causes, "commas part the entries of a list")
 
 
-def _single(text: str) -> Mended:
+def _mended_single(text: str) -> _Mended:
     """One number, word or quantity."""
     if text.lower() in ("true", "false"):
         return text.lower(), "true and false are in lower case"
-    if number := _number(plain(text)):
+    if number := _mended_number(plain(text)):
         return number
     inch = re.fullmatch(
         rf"""["“]?([-+.,\d /¼-¾⅛-⅞]+)(?:["”″]|''){{{1 + (text[0] in '"“')}}}""", text
@@ -289,7 +287,7 @@ def _single(text: str) -> Mended:
     return '"' + inner.replace("\\", "\\\\").replace('"', '\\"') + '"', cause
 
 
-def _number(text: str) -> Mended | None:
+def _mended_number(text: str) -> _Mended | None:
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
         grouped, decimal = text.replace(",", ""), text.replace(",", ".")
         return grouped, f"a number has no comma (for a decimal, write {decimal})"

@@ -30,12 +30,12 @@ _SPLINE_FRAME = 16  # the flag of a polyline's vertex that only steers the curve
 @dataclass
 class ModelSpace:
     """`guides` are drawn broken, or on a layer named for dimensions and the like. `labels` are
-    the places of text, and `passed` the kinds of entity that were not read."""
+    the places of text, and `skipped` the kinds of entity that were not read."""
 
     plain: list[Edge] = field(default_factory=list)
     guides: list[Edge] = field(default_factory=list)
     labels: list[complex] = field(default_factory=list)
-    passed: set[str] = field(default_factory=set)
+    skipped: set[str] = field(default_factory=set)
     warnings: dict[str, None] = field(default_factory=dict)
 
     @property
@@ -46,30 +46,30 @@ class ModelSpace:
         return float(max(high - low))
 
 
-def sheet_of(document: Drawing, unit: float) -> ModelSpace:
-    """`unit` is the size of the file's unit in mm. With 0, a rough sheet in the file's numbers."""
-    sheet = ModelSpace()
-    shown = _shown(document, document.modelspace(), Matrix44.scale(unit or 1), sheet)
+def model_space(document: Drawing, unit: float) -> ModelSpace:
+    """`unit` is the size of the file's unit in mm. With 0, a rough copy in the file's numbers."""
+    space = ModelSpace()
+    shown = _shown(document, document.modelspace(), Matrix44.scale(unit or 1), space)
     for count, (entity, matrix, guide) in enumerate(shown):
-        if count + len(sheet.plain) + len(sheet.guides) > 2 * _MAX_ENTITIES:
+        if count + len(space.plain) + len(space.guides) > 2 * _MAX_ENTITIES:
             raise InputError(f"it has over {_MAX_ENTITIES} entities; save the outline by itself")
         pen, kind = _Pen(matrix, rough=not unit), entity.dxftype()
         if kind in ("TEXT", "MTEXT"):
-            sheet.labels.append(pen.point(entity.dxf.insert))
+            space.labels.append(pen.point(entity.dxf.insert))
         if draw := _KINDS.get(kind):
-            (sheet.guides if guide else sheet.plain).extend(draw(pen, entity))
+            (space.guides if guide else space.plain).extend(draw(pen, entity))
             if pen.slopes and not guide:
-                sheet.warnings["it is not all flat in x and y, and was read as seen along z"] = None
+                space.warnings["it is not all flat in x and y, and was read as seen along z"] = None
         else:
-            sheet.passed.add(kind)
-    return sheet
+            space.skipped.add(kind)
+    return space
 
 
 def _shown(
     document: Drawing,
     entities: Iterable[Any],
     matrix: Matrix44,
-    sheet: ModelSpace,
+    space: ModelSpace,
     within: Sequence[tuple[str, str, str]] = (),
 ) -> Iterator[tuple[Any, Matrix44, bool]]:
     """Each entity that can be seen, its place, and whether it is a guide. `within` has the name,
@@ -84,7 +84,7 @@ def _shown(
         inherited = {"bylayer": layer.dxf.linetype if layer else "", "byblock": outer_style}
         style, placed = inherited.get(style, style), entity.dxftype() == "INSERT"
         if layer and (layer.is_frozen() or (layer.is_off() and not placed)):
-            sheet.passed.add("layers that are off or frozen")
+            space.skipped.add("layers that are off or frozen")
             continue
         yield entity, matrix, bool(_GUIDE_LAYER.search(name.lower())) or _is_broken(document, style)
         if placed and (block := entity.block()) is not None:
@@ -95,7 +95,7 @@ def _shown(
             inner = (*within, (block.name, name, style))
             for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
                 yield copy, matrix, True
-                yield from _shown(document, block, copy.matrix44() @ matrix, sheet, inner)
+                yield from _shown(document, block, copy.matrix44() @ matrix, space, inner)
 
 
 def _is_broken(document: Drawing, style: str) -> bool:

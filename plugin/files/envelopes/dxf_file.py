@@ -1,4 +1,4 @@
-"""The closed shape in a DXF file: its unit, and which of its lines count."""
+"""The closed shape in a DXF file: opening and mending it, its unit, and which lines count."""
 
 import io
 import logging
@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
 
 from ezdxf import recover
 from ezdxf.document import Drawing
@@ -21,14 +20,12 @@ from cq_balance.solver.errors import InputError, one_line, quoted
 from cq_balance.solver.model.part_tables import Contour
 from cq_balance.solver.quantities.units import unit_size
 
-from .dxf_entities import ModelSpace, sheet_of
+from .dxf_entities import ModelSpace, model_space
 
 _MAX_MEGABYTES = 30
 _INSUNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 9: "thou", 13: "um"}
 _LARGEST = 5000  # mm across a whole drawing, beyond which its unit is in doubt
 _MOST_INCHES = 24  # across a drawing with no unit; many in mm have $MEASUREMENT = 0
-
-
 _BINARY = b"AutoCAD Binary DXF"
 _OTHER_FILES = {
     b"AC10": "a DWG file",
@@ -46,21 +43,21 @@ _R2000 = b"9\n$ACADVER\n1\nAC1015\n"
 _DROPPED = re.compile(r"(?:Deleted|Removed).*?\b(SPLINE|ELLIPSE|INSERT|\w*POLYLINE)\b")
 
 
-def read_dxf(path: Path, unit: str = "", bare: str = "") -> Contour:
+def read_dxf(path: Path, unit: str, bare: str) -> Contour:
     """The closed shape in a file. `unit` overrules the file's; `bare` serves if it has none."""
     data = read_bytes(path, _MAX_MEGABYTES)
     with _as_damage():
-        document, header, lost = opened(data)
-        rough = sheet_of(document, 0)
+        document, header, lost = _opened(data)
+        rough = model_space(document, 0)
         unit, why_guessed = (unit, "") if unit else _unit(header, bare, rough.extent)
         ruler = Ruler(unit, unit_size(unit, "length"))
-        sheet = sheet_of(document, ruler.size)
+        space = model_space(document, ruler.size)
     try:
-        contour = _shape(sheet, ruler)
+        contour = _shape(space, ruler)
     except InputError as error:
         assumed = [f"{why_guessed}, so {unit} was assumed"] * bool(why_guessed)
-        raise InputError("; ".join([*error.args, *sheet.warnings, *lost, *assumed])) from None
-    warnings = [*contour.warnings, *sheet.warnings, *lost]
+        raise InputError("; ".join([*error.args, *space.warnings, *lost, *assumed])) from None
+    warnings = [*contour.warnings, *space.warnings, *lost]
     if why_guessed:
         size = Ruler().extent(Figure(profile_of(contour).outer))
         fix = f'to settle it, end the name with "{path.suffix} ({unit})"'
@@ -94,16 +91,16 @@ def _unit(header: dict[str, object], bare: str, extent: float) -> tuple[str, str
     return bare or ("in" if inches else "mm"), "the file gives no unit"
 
 
-def _shape(sheet: ModelSpace, ruler: Ruler) -> Contour:
+def _shape(space: ModelSpace, ruler: Ruler) -> Contour:
     """From the plain lines, unless they draw nothing, or no more than the shaft."""
-    if not sheet.plain and not sheet.guides:
-        holds = f", only {', '.join(sorted(sheet.passed)[:5])}" * bool(sheet.passed)
+    if not space.plain and not space.guides:
+        holds = f", only {', '.join(sorted(space.skipped)[:5])}" * bool(space.skipped)
         raise InputError(f"its model space shows no lines, arcs or curves{holds}")
-    plain = traced(sheet.plain, ruler, sheet.labels) if sheet.plain else None
-    if plain and not (sheet.guides and _is_round(plain) and not plain.holes):
+    plain = traced(space.plain, ruler, space.labels) if space.plain else None
+    if plain and not (space.guides and _is_round(plain) and not plain.holes):
         return plain
     try:
-        every = traced([*sheet.plain, *sheet.guides], ruler, sheet.labels)
+        every = traced([*space.plain, *space.guides], ruler, space.labels)
     except InputError:
         if not plain:
             raise
@@ -119,15 +116,9 @@ def _is_round(contour: Contour) -> bool:
     return Figure(profile_of(contour).outer).is_circle
 
 
-class Opened(NamedTuple):
-    """`units` are those of $INSUNITS and $MEASUREMENT that the file sets, and not ezdxf."""
-
-    document: Drawing
-    units: dict[str, object]
-    warnings: list[str]
-
-
-def opened(data: bytes) -> Opened:
+def _opened(data: bytes) -> tuple[Drawing, dict[str, object], list[str]]:
+    """The document; those of $INSUNITS and $MEASUREMENT that the file sets, and not ezdxf; and
+    warnings of what was lost."""
     if data.startswith((b"\xff\xfe", b"\xfe\xff")):
         data = data.decode("utf-16", "replace").encode()
     data = data.removeprefix(b"\xef\xbb\xbf").lstrip()
@@ -146,7 +137,7 @@ def opened(data: bytes) -> Opened:
         lost = {found[1] for fix in auditor.fixes if (found := _DROPPED.search(fix.message))}
     stated = (name for name in ("$INSUNITS", "$MEASUREMENT") if name.encode() in data)
     warnings = [f"a damaged {kind} was left out" for kind in sorted(lost)]
-    return Opened(document, {name: document.header.get(name) for name in stated}, warnings)
+    return document, {name: document.header.get(name) for name in stated}, warnings
 
 
 def _mended(data: bytes) -> bytes:

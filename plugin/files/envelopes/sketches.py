@@ -2,7 +2,7 @@
 
 import cmath
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import cadquery as cq
 from OCP.BRepAdaptor import BRepAdaptor_Curve
@@ -55,7 +55,11 @@ def _shapes(source: object) -> Iterator[cq.Shape]:
 def _pieces(edge: cq.Edge, plane: cq.Plane) -> list[Edge]:
     curve = BRepAdaptor_Curve(edge.wrapped)
     first, last = curve.FirstParameter(), curve.LastParameter()
-    at = _seen(curve, plane)
+
+    def at(t: float) -> complex:
+        point = cq.Vector(curve.Value(t))
+        return complex(point.dot(plane.xDir), point.dot(plane.yDir))
+
     if edge.geomType() == "LINE":
         return [Edge(at(first), at(last))]
     knots = [first + (last - first) * n / _SPANS for n in range(_SPANS + 1)]
@@ -69,11 +73,3 @@ def _pieces(edge: cq.Edge, plane: cq.Plane) -> list[Edge]:
         own = (spline.Knot(n + 1) for n in range(spline.NbKnots()))
         knots = [first, *(t for t in own if first + 1e-9 < t < last - 1e-9), last]
     return arcs_along(at, knots)
-
-
-def _seen(curve: BRepAdaptor_Curve, plane: cq.Plane) -> Callable[[float], complex]:
-    def at(t: float) -> complex:
-        point = cq.Vector(curve.Value(t))
-        return complex(point.dot(plane.xDir), point.dot(plane.yDir))
-
-    return at

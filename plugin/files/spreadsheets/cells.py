@@ -12,8 +12,6 @@ MAX_ROWS = 100_000
 MAX_COLUMNS = 1000
 HEADER_WITHIN = 50  # lines that are not blank
 BLANKS = " \t\r\n\0\xa0\u3000\u200b\ufeff"
-
-
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}[.,]\d")  # as in 1,250.5 and 1.250.000
 
 
@@ -84,7 +82,7 @@ def require_columns(count: int) -> None:
 
 @dataclass(frozen=True)
 class Marks:
-    """Whether a table has decimal commas, and the mark that is proved to part its thousands."""
+    """Whether a table has decimal commas, and the mark that is proved to separate thousands."""
 
     commas: bool
     thousands: str

@@ -18,7 +18,7 @@ from openpyxl.utils.escape import unescape
 
 from cq_balance.solver.errors import InputError
 
-MAX_UNPACKED = 200  # MB
+_MAX_UNPACKED = 200  # MB
 _MAX_PIECE = 20  # MB that are parsed at once
 _GLANCE = 2_000_000  # bytes of a row that show whether it is too wide
 _LOCAL_DATES = (*range(27, 37), *range(50, 59))  # built-in formats of East Asian versions
@@ -94,8 +94,8 @@ class Package:
 
     def __init__(self, data: bytes) -> None:
         self._zip = zipfile.ZipFile(io.BytesIO(data))
-        if sum(item.file_size for item in self._zip.infolist()) > MAX_UNPACKED * 1e6:
-            raise InputError(f"it unpacks to more than the limit of {MAX_UNPACKED} MB")
+        if sum(item.file_size for item in self._zip.infolist()) > _MAX_UNPACKED * 1e6:
+            raise InputError(f"it unpacks to more than the limit of {_MAX_UNPACKED} MB")
         self._names = {name.replace("\\", "/").lower(): name for name in self._zip.namelist()}
         if {"content.xml", "xl/workbook.bin", "index/document.iwa"} & set(self._names):
             raise InputError("this kind of workbook cannot be read; save it as .xlsx or CSV")
