@@ -36,7 +36,7 @@ _CONTROL = re.compile(r"%(?=[%<])|\\(?=[UuMm]\+)")
 
 @dataclass(frozen=True)
 class _Place:
-    """From the paper to model space: enlarged `factor`, then moved by `shift`."""
+    """From the paper to model space: enlarged by `factor`, then moved by `shift`."""
 
     factor: float
     shift: complex
