@@ -1,4 +1,4 @@
-"""`fit`: the search, put to work on a CadQuery model."""
+"""`fit`: the search, put to work on a CadQuery model, and its line of progress."""
 
 import contextlib
 import shutil
@@ -23,13 +23,13 @@ from cq_balance.solver.quantities.table import misreadings
 from . import verdicts
 from .result import Fit, FitError
 from .target import Target, Wanted, read_target
-from .user_model import Build, Drawn, Model, read_bounds, require_callable, spelled
+from .user_model import Build, CadShape, Model, read_bounds, require_callable, spelled
 
-_PATIENCE = 0.5  # seconds
+_PATIENCE = 0.5  # seconds before progress is shown
 
 
 def fit(
-    make: Callable[..., Drawn],
+    make: Callable[..., CadShape],
     vary: Mapping[str, Sequence[Value]],
     fixed: Mapping[str, object] | None = None,
     *,
@@ -52,21 +52,21 @@ def fit(
     wanted = read_target(mr, angle, target, len(bounds))
     frame = checked("axis", "z" if axis is None else axis, frame_of)
     model = Model(make, bounds, dict(fixed), Densities.read(density, bodies), frame)
-    with progress_line() as show:
-        scales = _Scales(model, wanted, show)
-        samples = Samples(scales.weigh, list(bounds.values()))
+    with _progress_line() as show:
+        weigher = _Weigher(model, wanted, show)
+        samples = Samples(weigher.weigh, list(bounds.values()))
         if not find_sound(samples):
-            _never_built(model)
-        search(samples, scales.target.aim)
-        if scales.error(scales.best) <= SOLID_LIMIT:  # that shape may be far smaller than the first
-            scales.size_by(scales.best)
-            samples.reweigh(scales.vectors)
-            search(samples, scales.target.aim)
-        aim = scales.target.aim
+            _raise_never_built(model)
+        search(samples, weigher.target.aim)
+        if weigher.is_met:  # that shape may be far smaller than the first
+            weigher.size_by(weigher.best)
+            samples.reweigh(weigher.vectors)
+            search(samples, weigher.target.aim)
+        aim = weigher.target.aim
         idle = [list(bounds)[n] for n in value_search.idle(samples, aim)]
-        jump = value_search.jump(samples, aim) if scales.error(scales.best) > SOLID_LIMIT else None
+        jump = None if weigher.is_met else value_search.jump(samples, aim)
 
-    best, wanted = scales.best, scales.target
+    best, wanted = weigher.best, weigher.target
     warnings = (
         *wanted.warnings,
         *misreadings({"density": density}),
@@ -77,7 +77,7 @@ def fit(
     kept = replace(model, builds=[], failures=[])  # the other shapes need not stay in memory
     reached = best.properties.unbalance
     found = Fit(dict(best.values), best.shape, reached, model.calls, warnings, best, kept, wanted)
-    if scales.error(best) <= SOLID_LIMIT:
+    if weigher.is_met:
         return found
     sides = [model.builds[distance(samples.sound, side[None]).argmin()] for side in jump or ()]
     error = FitError(*verdicts.shortfall(model, wanted, best, idle, sides))
@@ -86,7 +86,7 @@ def fit(
 
 
 @dataclass
-class _Scales:
+class _Weigher:
     """Weighs the model for the search. A shape says what size of error matters."""
 
     model: Model
@@ -118,8 +118,12 @@ class _Scales:
     def best(self) -> Build:
         return self.model.builds[self.target.aim.error(np.array(self.vectors)).argmin()]
 
+    @property
+    def is_met(self) -> bool:
+        return self.error(self.best) <= SOLID_LIMIT
 
-def _never_built(model: Model) -> NoReturn:
+
+def _raise_never_built(model: Model) -> NoReturn:
     """The user's own exception is the best account of that, if there is one."""
     text = f"{model.name} gave no sound shape anywhere within its bounds"
     for failure in model.failures:
@@ -130,7 +134,7 @@ def _never_built(model: Model) -> NoReturn:
 
 
 @contextlib.contextmanager
-def progress_line() -> Iterator[Callable[[str], None]]:
+def _progress_line() -> Iterator[Callable[[str], None]]:
     """A function that rewrites the line, which is wiped at the end.
 
     An editor that was started from a terminal still has it, but nobody is looking there.

@@ -24,9 +24,9 @@ from cq_balance.solver.records import without_noise
 from cq_balance.solver.unbalance import Unbalance, beyond
 
 from .target import Target
-from .user_model import Build, Drawn, Model
+from .user_model import Build, CadShape, Model
 
-FITTED_PART = PartKind("fitted part")
+_FITTED_PART = PartKind("fitted part")
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")  # CadQuery's name for no name
 
 
@@ -38,7 +38,7 @@ class Fit:
     """
 
     values: dict[str, float]
-    shape: Drawn = field(repr=False)
+    shape: CadShape = field(repr=False)
     unbalance: Unbalance
     builds: int
     warnings: tuple[str, ...]
@@ -64,7 +64,7 @@ class Fit:
         moved = f"Its files have the axis on z; the model has it on {axis_name(frame)}."
         required = self._target.requirement(self.unbalance)
         notes = (moved,) * (frame != ShaftFrame())
-        return Part(name, FITTED_PART, 1, tuple(bodies), required, notes=notes)
+        return Part(name, _FITTED_PART, 1, tuple(bodies), required, notes=notes)
 
     def arrows(self) -> cq.Assembly:
         """An arrow on the heavy side, to show beside `shape`; two, if the target is a couple."""
@@ -100,10 +100,8 @@ class Fit:
             force = units.cells(beyond(unbalance.static, floor), "mr", 7)
             return force + units.cells(couple, "mrz", 7) * target.couple
 
-        required, verdict = (
-            cells(target.unbalance),
-            percent(check.error) + " FAILS" * (not check.ok),
-        )
+        required = cells(target.unbalance)
+        verdict = percent(check.error) + " FAILS" * (not check.ok)
         required[1] = required[1] if target.angle else "–"
         rows = [
             ["required", *required, "", ""],
@@ -125,7 +123,7 @@ class Fit:
         fit = {
             "values": dict(self.values),  # in full, so that they give the very same shape
             "vary": {name: list(pair) for name, pair in self._model.bounds.items()},
-            "fixed": {name: _plain(value) for name, value in self._model.fixed.items()},
+            "fixed": {name: _as_json(value) for name, value in self._model.fixed.items()},
             "builds": self.builds,
         }
         record = {
@@ -136,12 +134,13 @@ class Fit:
             "warnings": list(self.warnings),
         }
         whole = part_assembly(part.name, part) if part.bodies[1:] else None
-        return export(folder, [part], record, assembly=whole, drawings=shown if drawings else None)[
-            0
-        ]
+        manifest, _ = export(
+            folder, [part], record, assembly=whole, drawings=shown if drawings else None
+        )
+        return manifest
 
 
-def _plain(value: object) -> object:
+def _as_json(value: object) -> object:
     """A fixed value as JSON. What has no such form is given by its type."""
     if value is None or isinstance(value, bool | str):
         return value
@@ -150,7 +149,7 @@ def _plain(value: object) -> object:
     if isinstance(value, numbers.Real):
         return float(value) if math.isfinite(value) else str(value)
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [_as_json(item) for item in value]
     return f"a {type(value).__name__}"
 
 

@@ -42,6 +42,11 @@ class Target:
     z: float = 0.0
     length: float = 1.0
 
+    @property
+    def settles(self) -> int:
+        """How many values it can determine."""
+        return 4 if self.couple else 2 if self.angle else 1
+
     def sized_by(self, part: MassProperties, half_length: float) -> "Target":
         """A part that should have no unbalance is judged as an inspected one is."""
         gyration = math.sqrt(part.polar_inertia / part.mass)
@@ -80,7 +85,7 @@ def read_target(mr: Value | None, angle: Value | None, target: Wanted | None, co
     else:
         unbalance, warnings = _unbalance_of(target)
         found = Target(unbalance, True, True, warnings)
-    if count > (4 if found.couple else 2 if found.angle else 1):
+    if count > found.settles:
         raise InputError(
             f"vary has {count} values: mr alone settles one, mr and angle two, and a target four; "
             "move the rest to fixed"

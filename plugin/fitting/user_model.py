@@ -24,9 +24,7 @@ from cq_balance.solver.quantities.fields import checked
 from cq_balance.solver.quantities.units import quantity, split_quantity, unit_sizes
 
 Bounds = dict[str, tuple[float, float]]
-
-
-Drawn = cq.Workplane | cq.Shape | cq.Assembly
+CadShape = cq.Workplane | cq.Shape | cq.Assembly
 
 # No change of a dimension mends these.
 _BUGS = (NameError, ImportError, SyntaxError, MemoryError, RecursionError, OSError)
@@ -75,21 +73,21 @@ def require_callable(
         for name in (name for name in given if name not in known):
             guess = nearest(str(name), known)
             hint = f'did you mean "{guess}"?' if guess else f"it takes {', '.join(known) or 'none'}"
-            raise InputError(f"{name_of(make)} has no parameter {name}; {hint}")
+            raise InputError(f"{_name_of(make)} has no parameter {name}; {hint}")
     try:
         signature.bind(**given)
     except TypeError as error:
-        raise InputError(f"{name_of(make)}: {error}; name each in vary or in fixed") from None
+        raise InputError(f"{_name_of(make)}: {error}; name each in vary or in fixed") from None
 
 
-def name_of(make: Callable[..., object]) -> str:
+def _name_of(make: Callable[..., object]) -> str:
     """What the part is called: after its function, if that has a name."""
     name = str(getattr(getattr(make, "func", make), "__name__", ""))
     return name if name.isidentifier() else "part"
 
 
-def spelled(values: Mapping[str, float], digits: int = 6) -> str:
-    return ", ".join(f"{name} = {value:.{digits}g}" for name, value in values.items())
+def spelled(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +95,7 @@ class Build:
     """A `shape` as it was returned, and its `bodies` with their axis on z."""
 
     values: dict[str, float]
-    shape: Drawn
+    shape: CadShape
     bodies: Sequence[InspectedBody]
     properties: MassProperties
     warnings: Sequence[str]
@@ -121,7 +119,7 @@ class Failure:
 class Model:
     """The user's function, and every outcome of calling it."""
 
-    make: Callable[..., Drawn]
+    make: Callable[..., CadShape]
     bounds: Bounds
     fixed: Mapping[str, object]
     densities: Densities
@@ -131,7 +129,7 @@ class Model:
 
     @property
     def name(self) -> str:
-        return name_of(self.make)
+        return _name_of(self.make)
 
     @property
     def calls(self) -> int:
@@ -148,20 +146,20 @@ class Model:
                 raise
             self.failures.append(Failure(values, error, raised=True))
             return None
-        if shape is not None and not isinstance(shape, Drawn):
+        if shape is not None and not isinstance(shape, CadShape):
             kind = type(shape).__name__
             raise InputError(f"{self.name} returned a {kind}, not a Workplane, Shape or Assembly")
         try:
             with kernel_guard():
                 self.builds.append(self._weighed(values, shape))
+        except _Mistake as error:
+            raise InputError(*error.args).within(self.name) from None
         except BalanceError as error:
-            if isinstance(error, _Mistake):
-                raise InputError(*error.args).within(self.name) from None
             self.failures.append(Failure(values, error, raised=False))
             return None
         return self.builds[-1]
 
-    def _weighed(self, values: dict[str, float], shape: Drawn | None) -> Build:
+    def _weighed(self, values: dict[str, float], shape: CadShape | None) -> Build:
         if shape is None:
             why = "it returned None, not a Workplane, Shape or Assembly"
             raise DesignError(why) if self.builds else _Mistake(why)

@@ -49,10 +49,9 @@ def shortfall(
             found.append(f"{name} is stopped by its {side} bound, {value:g}; {way} that")
     found += _off_line(target, reached, len(model.bounds))
     yield from found or ["no bound stopped it: the model turns back short of the target"]
-    settles = 4 if target.couple else 2 if target.angle else 1
-    if not found and len(model.bounds) < settles:
+    if not found and len(model.bounds) < target.settles:
         what = "force and couple" if target.couple else "m·r and angle"
-        yield f"the {what} together can take {settles} values to settle; vary more"
+        yield f"the {what} together can take {target.settles} values to settle; vary more"
 
 
 def _off_line(target: Target, reached: Unbalance, count: int) -> Iterator[str]:
