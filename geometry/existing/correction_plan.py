@@ -1,6 +1,6 @@
 """Choosing the cuts, holes, slugs or weights that bring a measured part to its target."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -32,15 +32,12 @@ from cq_balance.solver.unbalance import Unbalance, beyond, from_planes, total
 
 from .cutting import EXACT, drill
 from .found_lobes import FoundLobe, find_lobes
-from .hole_sites import PartSurface
 from .measurement import Measurement, Plane
 from .survey.inspected_bodies import InspectedBody
 from .turning import Stock, has_rim, leaving_some_to_drill, pressed_in, stock_of, turn, turned_part
 
 CORRECTED_PART = PartKind("corrected part", STEEL_GREY)
 _TOO_LIGHT = "the lobes are too light already, and turning would make them lighter"
-
-
 _SMALLEST_HOLE = 0.1  # mm³: a 0.5 mm drill, as deep as it is wide
 
 
@@ -77,12 +74,8 @@ class CorrectionPlan:
     @property
     def quality(self) -> Quality | None:
         """The grade that the corrected part reaches, if its speed and mass are known."""
-        return self.inspection.quality_with(self._residual)
-
-    @property
-    def _residual(self) -> Unbalance:
-        places = (plane.z for plane in self.inspection.planes)
-        return from_planes(self.left, places) + Unbalance(0j, self.couple_left)
+        in_planes = from_planes(self.left, self.inspection.places)
+        return self.inspection.quality_with(in_planes + Unbalance(0j, self.couple_left))
 
     @property
     def tolerance(self) -> float | None:
@@ -97,7 +90,7 @@ class CorrectionPlan:
 
     def to_dict(self) -> dict[str, Any]:
         """The `correction` in the JSON of `cq-balance inspect`."""
-        planes = self.inspection.planes
+        left = zip(self.inspection.places, self.left, strict=True)
         record = {
             "complete": self.complete,
             "turned": [_turned_record(lobe) for lobe in self.turned],
@@ -106,9 +99,7 @@ class CorrectionPlan:
                 _hole_record(hole, n) for n, holes in enumerate(self.holes, 1) for hole in holes
             ],
             "weights": [asdict(weight) for weight in self.weights],
-            "left": [
-                {"z": p.z} | vector_record(mr) for p, mr in zip(planes, self.left, strict=True)
-            ],
+            "left": [{"z": z} | vector_record(mr) for z, mr in left],
             "couple_left": vector_record(self.couple_left, "mrz"),
         }
         return without_noise(record)
@@ -133,7 +124,7 @@ class CorrectionPlan:
             )
         target = found.target + Unbalance(0j, self.couple_left)
         if self.needless and not self._within(EXACT):
-            target += from_planes(self.left, (plane.z for plane in found.planes))
+            target += from_planes(self.left, found.places)
         required = Requirement(target, found.scale, found.properties.centre[2], max(found.size) / 2)
         return Part(f"{found.name}-corrected", CORRECTED_PART, 1, cut, required)
 
@@ -193,7 +184,7 @@ def _turned(found: Measurement, method: CorrectionMethod) -> CorrectionPlan:
     noise = 0 if all(body.solid for body in found.bodies) else MESH_LIMIT * found.scale
     if why := _needless(found, method, noise):
         return _as_it_is(found, why)
-    excess, places = found.excess, [plane.z for plane in found.planes]
+    excess, places = found.excess, found.places
     # With no lobe to turn, the target shows where the counterweights are.
     pulls = [lobe.rim.beyond(lobe.rim.least).unbalance for lobe in lobes] or [found.target]
     if is_too_light(pulls, excess, places):
@@ -210,15 +201,15 @@ def _turned(found: Measurement, method: CorrectionMethod) -> CorrectionPlan:
         return replace(_in_planes(found, drilling), unturned=why)
     bodies, change = turned_part(found.bodies, stock, turned)
     plan = _in_planes(replace(found.changed_by(change), bodies=bodies), drilling, noise)
-    drilled_in = [plane.z for plane in plan.inspection.planes]
-    return replace(plan, inspection=found.in_planes(drilled_in), turned=turned, undrilled=bodies)
+    before = found.in_planes(plan.inspection.places)
+    return replace(plan, inspection=before, turned=turned, undrilled=bodies)
 
 
 def _with_room_for_holes(
     found: Measurement, stock: Sequence[Stock], radii: list[float], drilling: CorrectionMethod
 ) -> list[float]:
     """The deepest cut whose finishing holes keep to the lobes, and so out of a crankpin's arm."""
-    options = list(leaving_some_to_drill(stock, radii, found.excess, [p.z for p in found.planes]))
+    options = list(leaving_some_to_drill(stock, radii, found.excess, found.places))
     for option in options if options[1:] else ():
         left = found.changed_by(-taken([each.rim for each in stock], option))
         bodies = pressed_in(found.bodies, [(s.lobe, r) for s, r in zip(stock, option, strict=True)])
@@ -244,17 +235,20 @@ def _lobes_and_planes(
 
 
 def _as_it_is(found: Measurement, why: str = "") -> CorrectionPlan:
-    couple = 0j if found.planes[1:] else found.excess.about(found.planes[0].z)
-    left = tuple(plane.excess for plane in found.planes)
+    left, couple = tuple(plane.excess for plane in found.planes), _couple(found, found.excess)
     return CorrectionPlan(found, (), (), left, couple, found.bodies, why)
+
+
+def _couple(found: Measurement, unbalance: Unbalance) -> complex:
+    """The part of an unbalance that a single plane cannot reach; two planes reach it all."""
+    return 0j if found.planes[1:] else unbalance.about(found.planes[0].z)
 
 
 def _in_planes(found: Measurement, method: CorrectionMethod, noise: float = 0) -> CorrectionPlan:
     """Holes, slugs or weights."""
     if why := _needless(found, method, noise):
         return _as_it_is(found, why)
-    excess, places = found.excess, [plane.z for plane in found.planes]
-    couple = excess.about(places[0]) if len(places) == 1 else 0j
+    couple, places = _couple(found, found.excess), found.places
     due = [beyond(p.excess, EXACT * found.scale) for p in found.planes]
     if method.by == "weights":
         weights = []
@@ -265,21 +259,22 @@ def _in_planes(found: Measurement, method: CorrectionMethod, noise: float = 0) -
     if not any(due):
         return CorrectionPlan(found, (), (), tuple(due), couple, found.bodies)
     if found.bodies:
-        return _drilled(found, excess, method)
-    holes, axial = [], method.by == "slugs" or method.direction == "axial"
+        return _drilled(found, method)
+    holes, left, axial = [], [], method.by == "slugs" or method.direction == "axial"
     for plane, mr in zip(found.planes, due, strict=True):
         way = 0 if not axial else 1 if plane.z <= sum(places) / len(places) else -1
         radius = _radius(found, plane, method)
-        holes.append(
-            tuple(
-                holes_in_a_round_part(mr, plane.z, way, radius, found.density, method) if mr else ()
-            )
-        )
-    left = (
-        mr + sum(hole.unbalance.static for hole in plan)
-        for mr, plan in zip(due, holes, strict=True)
-    )
+        own = holes_in_a_round_part(mr, plane.z, way, radius, found.density, method) if mr else []
+        holes.append(tuple(own))
+        left.append(mr + sum(hole.unbalance.static for hole in own))
     return CorrectionPlan(found, tuple(holes), (), tuple(left), couple)
+
+
+def _drilled(found: Measurement, method: CorrectionMethod) -> CorrectionPlan:
+    done = drill(found, method)
+    found = found if done.planes == found.places else found.in_planes(done.planes)
+    left = tuple(done.left.in_planes(done.planes))
+    return CorrectionPlan(found, done.holes, (), left, _couple(found, done.left), done.bodies)
 
 
 def _needless(found: Measurement, method: CorrectionMethod, noise: float = 0) -> str:
@@ -293,21 +288,6 @@ def _needless(found: Measurement, method: CorrectionMethod, noise: float = 0) ->
     least = _SMALLEST_HOLE * found.density * PER_MM3 * max(found.size[:2]) / 2
     small = all(abs(plane.excess) < least for plane in found.planes)
     return "it is off by less than the smallest drill would take" if small else ""
-
-
-def _drilled(found: Measurement, excess: Unbalance, method: CorrectionMethod) -> CorrectionPlan:
-    """Planes that were only the default give way to others that have room."""
-    surface, usual = PartSurface.of(found.bodies, found.density), [p.z for p in found.planes]
-
-    def choices() -> Iterator[list[float]]:
-        yield usual
-        if usual[1:] and not found.planes_stated:
-            yield from surface.other_planes(-excess if method.by == "slugs" else excess)
-
-    done = drill(found.bodies, surface, found.density, excess, choices(), method, found.scale)
-    found = found if done.planes == usual else found.in_planes(done.planes)
-    left, couple = done.left.in_planes(done.planes), 0j if usual[1:] else done.left.about(usual[0])
-    return CorrectionPlan(found, done.holes, (), tuple(left), couple, done.bodies)
 
 
 def _radius(found: Measurement, plane: Plane, method: CorrectionMethod) -> float:

@@ -1,17 +1,17 @@
 """Correcting a real part: place holes where it has metal, cut them, and weigh it again."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
-from cq_balance.geometry.kernel.weigh import combined
 from cq_balance.solver.correction.drilling import Hole, Site, SiteFinder, Tool, plan_holes
 from cq_balance.solver.correction.method import CorrectionMethod
 from cq_balance.solver.errors import InputError, mistake
 from cq_balance.solver.unbalance import Unbalance, total
 
 from .hole_sites import PartSurface, axial_radii, axial_site, radial_site
-from .survey.inspected_bodies import InspectedBody
+from .measurement import Measurement
+from .survey.inspected_bodies import InspectedBody, unbalance_of
 
 EXACT = 2e-7  # of the part's scale: corrections stop here, well inside the limit on a STEP
 
@@ -31,20 +31,12 @@ class Drilling:
         return max(map(abs, self.left.in_planes(self.planes)))
 
 
-def drill(
-    bodies: Sequence[InspectedBody],
-    surface: PartSurface,
-    density: float,
-    excess: Unbalance,
-    choices: Iterable[Sequence[float]],
-    method: CorrectionMethod,
-    scale: float,
-) -> Drilling:
-    """The holes or slugs that cancel `excess` in the first of the `choices` of planes that can take
-    them; or else those that leave the least in the very first. Solids are really cut."""
+def drill(part: Measurement, method: CorrectionMethod) -> Drilling:
+    """The holes or slugs that cancel a part's excess in the first choice of planes that can take
+    them; or else those that leave the least in its own planes. Solids are really cut."""
+    bodies, excess, scale = part.bodies, part.excess, part.scale
     tried = []
-    ways = ((p, *way) for p in choices for way in _ways(surface, density, excess, p, method))
-    for planes, finders, tool in ways:
+    for planes, finders, tool in _setups(part, method):
         tried.append((_converge(excess, planes, finders, tool, scale), finders, tool))
         if tried[-1][0].miss <= EXACT * scale:
             break
@@ -54,11 +46,10 @@ def drill(
     if not all(body.solid for body in bodies) or not any(best.holes):
         return best
     # A curved or sloping mouth is only estimated. Weigh the real cut, and plan for the difference.
-    before, bias = combined(body.properties for body in bodies).unbalance, Unbalance()
     for _ in range(5):
         holes = [hole for plane in best.holes for hole in plane]
-        cut = _cut(bodies, holes, density)
-        effect = combined(body.properties for body in cut).unbalance - before
+        cut = _cut(bodies, holes, part.density)
+        effect = unbalance_of(cut) - unbalance_of(bodies)
         result = Drilling(best.planes, best.holes, excess + effect, cut)
         if result.miss <= EXACT * scale or best.miss > EXACT * scale:
             break
@@ -71,28 +62,37 @@ def drill(
     return replace(result, holes=tuple(exact))
 
 
-def _ways(
-    surface: PartSurface,
-    density: float,
-    excess: Unbalance,
-    planes: Sequence[float],
-    method: CorrectionMethod,
-) -> Iterator[tuple[list[SiteFinder], Tool]]:
-    """Each direction and size of hole to try, with a finder of sites for each plane."""
-    reaches = [surface.reach_at(z) for z in planes]
-    if not all(reaches):
-        why = f"the part lies between z = {surface.z.min():.5g} and {surface.z.max():.5g}"
-        raise InputError(mistake("planes", list(planes), why))
+def _setups(
+    part: Measurement, method: CorrectionMethod
+) -> Iterator[tuple[list[float], list[SiteFinder], Tool]]:
+    """Each choice of planes, direction and size of hole to try, with a finder of sites for each
+    plane."""
+    surface = PartSurface.of(part.bodies, part.density)
     along = method.by == "slugs" or method.radius is not None
     directions = (
         [method.direction] if method.direction else ["axial"] if along else ["radial", "axial"]
     )
-    largest, room = max(map(abs, excess.in_planes(planes))), min(map(surface.thickness_at, planes))
-    for direction in directions:
-        chosen = method.model_copy(update={"direction": direction})
-        for tool in chosen.tools(largest, method.radius or min(reaches), density, room):
-            pairs = zip(planes, reaches, strict=True)
-            yield [_finder(surface, z, reach, tool, chosen) for z, reach in pairs], tool
+    for planes in _choices_of_planes(part, surface, method):
+        reaches = [surface.reach_at(z) for z in planes]
+        if not all(reaches):
+            why = f"the part lies between z = {surface.z.min():.5g} and {surface.z.max():.5g}"
+            raise InputError(mistake("planes", planes, why))
+        largest = max(map(abs, part.excess.in_planes(planes)))
+        room = min(map(surface.thickness_at, planes))
+        for direction in directions:
+            chosen = method.model_copy(update={"direction": direction})
+            for tool in chosen.tools(largest, method.radius or min(reaches), part.density, room):
+                pairs = zip(planes, reaches, strict=True)
+                yield planes, [_finder(surface, z, reach, tool, chosen) for z, reach in pairs], tool
+
+
+def _choices_of_planes(
+    part: Measurement, surface: PartSurface, method: CorrectionMethod
+) -> Iterator[list[float]]:
+    """Planes that were only the default give way to others that have room."""
+    yield part.places
+    if part.planes[1:] and not part.planes_stated:
+        yield from surface.other_planes(-part.excess if method.by == "slugs" else part.excess)
 
 
 def _finder(
@@ -145,26 +145,15 @@ def _converge(
 def _cut(
     bodies: Sequence[InspectedBody], holes: Sequence[Hole], density: float
 ) -> tuple[InspectedBody, ...]:
-    from cq_balance.geometry.kernel.solids import drill_solid, one_solid
+    from cq_balance.geometry.kernel.solids import drill_solid
 
     cutters = [
         drill_solid(hole, lead=0.5 * hole.tool.diameter * (hole.tool.density < 0)) for hole in holes
     ]
-    result = [
-        InspectedBody.of(
-            one_solid(body.solid.cut(*cutters), body.name), body.name, body.number, density
-        )
-        if body.solid and body.density == density
-        else body
-        for body in bodies
+    drilled = [body.cut(cutters) if body.density == density else body for body in bodies]
+    slugs = [pair for pair in zip(holes, cutters, strict=True) if pair[0].tool.density > 0]
+    fitted = [
+        InspectedBody.of(solid, f"slug-{n}", bodies[-1].number + n, density + hole.tool.density)
+        for n, (hole, solid) in enumerate(slugs, 1)
     ]
-    slugs = [
-        (hole, solid) for hole, solid in zip(holes, cutters, strict=True) if hole.tool.density > 0
-    ]
-    return (
-        *result,
-        *(
-            InspectedBody.of(s, f"slug-{n}", bodies[-1].number + n, density + h.tool.density)
-            for n, (h, s) in enumerate(slugs, 1)
-        ),
-    )
+    return (*drilled, *fitted)

@@ -81,6 +81,11 @@ class Measurement:
         return sum(abs(plane.measured) + abs(plane.target) for plane in self.planes)
 
     @property
+    def places(self) -> list[float]:
+        """The z of each correction plane."""
+        return [plane.z for plane in self.planes]
+
+    @property
     def excess(self) -> Unbalance:
         """What it has over its target."""
         assert self.unbalance
@@ -88,15 +93,14 @@ class Measurement:
 
     def quality_with(self, excess: Unbalance) -> Quality | None:
         """Its grade, if it were off by that."""
-        places = [plane.z for plane in self.planes]
-        return quality_of(excess, *self.service, places) if self.service else None
+        return quality_of(excess, *self.service, self.places) if self.service else None
 
     def changed_by(self, change: Unbalance) -> Self:
         """As it would be measured with that much more unbalance."""
         assert self.unbalance
         quality = self.quality_with(self.excess + change)
         changed = replace(self, unbalance=self.unbalance + change, quality=quality)
-        return changed.in_planes([plane.z for plane in self.planes])
+        return changed.in_planes(self.places)
 
     def in_planes(self, places: Sequence[float]) -> Self:
         """The same, with other correction planes."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cq_balance.geometry.kernel.weigh import combined, weigh
+from cq_balance.geometry.kernel.weigh import weigh
 from cq_balance.solver.correction.lathe import (
     Rim,
     Swarf,
@@ -20,7 +20,7 @@ from cq_balance.solver.unbalance import Reals, Unbalance, angle_of, total
 
 from .cutting import EXACT
 from .found_lobes import FoundLobe, Sections
-from .survey.inspected_bodies import InspectedBody
+from .survey.inspected_bodies import InspectedBody, unbalance_of
 
 if TYPE_CHECKING:
     import cadquery as cq
@@ -175,8 +175,7 @@ def turned_part(
     if not all(body.solid for body in bodies):
         return pressed_in(bodies, cuts), total(cut.unbalance for cut in turned)
     after = tuple(_cut(body, _own(cuts, n)) for n, body in enumerate(bodies))
-    was, now = (combined(body.properties for body in part).unbalance for part in (bodies, after))
-    return after, now - was
+    return after, unbalance_of(after) - unbalance_of(bodies)
 
 
 def pressed_in(bodies: Sequence[InspectedBody], cuts: Cuts) -> tuple[InspectedBody, ...]:
@@ -189,12 +188,7 @@ def _own(cuts: Cuts, body: int) -> Cuts:
 
 
 def _cut(body: InspectedBody, cuts: Cuts) -> InspectedBody:
-    from cq_balance.geometry.kernel.solids import one_solid
-
-    if not cuts or not body.solid:
-        return body
-    solid = one_solid(body.solid.cut(*(_ring(*cut) for cut in cuts)), body.name)
-    return InspectedBody.of(solid, body.name, body.number, body.density)
+    return body.cut([_ring(lobe, radius) for lobe, radius in cuts]) if cuts else body
 
 
 def _pressed(body: InspectedBody, cuts: Cuts) -> InspectedBody:

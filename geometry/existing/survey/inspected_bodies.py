@@ -14,7 +14,7 @@ from cq_balance.geometry.kernel.shells import box_of
 from cq_balance.geometry.kernel.weigh import Integrals, MassProperties, integrate
 from cq_balance.solver.errors import InputError
 from cq_balance.solver.quantities.materials import PER_MM3
-from cq_balance.solver.unbalance import Reals
+from cq_balance.solver.unbalance import Reals, Unbalance, total
 
 from .frame import ShaftFrame
 
@@ -83,6 +83,14 @@ class InspectedBody:
             mesh=None if self.mesh is None else frame.local(self.mesh),
         )
 
+    def cut(self, cutters: Sequence["cq.Solid"]) -> "InspectedBody":
+        """What they leave of a solid body, weighed again."""
+        from cq_balance.geometry.kernel.solids import one_solid
+
+        assert self.solid
+        left = one_solid(self.solid.cut(*cutters), self.name)
+        return InspectedBody.of(left, self.name, self.number, self.density)
+
     @cached_property
     def properties(self) -> MassProperties:
         return self.integrals.weighed(self.density)
@@ -115,6 +123,10 @@ def meshed(solid: "cq.Shape", finer: float = 1) -> tuple[Reals, float]:
     # The kernel's mesh has 32-bit numbers, so it is made about the solid's own middle.
     triangles = triangles_of(solid.moved(cq.Location(-box.center)), tolerance, 0.3)
     return np.asfortranarray(triangles) + box.center.toTuple(), tolerance
+
+
+def unbalance_of(bodies: Sequence[InspectedBody]) -> Unbalance:
+    return total(body.properties.unbalance for body in bodies)
 
 
 def gaps_between(bodies: Sequence[InspectedBody]) -> Reals:
