@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -30,17 +30,6 @@ class RoundFace:
     spokes: Reals
     slack: float
     straight: bool = True
-
-
-@dataclass(frozen=True, eq=False)
-class FoundJournal:
-    """A whole cylinder, however many faces it is drawn with: a journal, a pin, a rim or a bore."""
-
-    number: int
-    ends: Reals
-    radius: float
-    area: float
-    convex: bool
 
     @property
     def middle(self) -> Reals:
@@ -74,17 +63,19 @@ class CentreLine:
         return ShaftFrame.along(np.where(np.abs(foot) < self.slack, 0, foot), way)
 
     @cached_property
-    def journals(self) -> list[FoundJournal]:
-        """The cylinders that go all the way round, from the lowest up."""
+    def journals(self) -> list[RoundFace]:
+        """The journals, pins, rims and bores, from the lowest up: each cylinder that goes all the
+        way round, as one face, however many it is drawn with."""
         found = []
         for ring in self._rings():
-            x, y, _ = self.frame.axes @ np.concatenate([face.spokes for face in ring]).T
+            spokes = np.concatenate([face.spokes for face in ring])
+            x, y, _ = self.frame.axes @ spokes.T
             angles = np.sort(np.arctan2(y, x))
             if np.diff(angles, append=angles[0] + math.tau).max() < _WIDEST_GAP:
                 ends = np.concatenate([face.ends for face in ring])
                 ends = ends[np.argsort(ends @ self.frame.way)[[0, -1]]]
-                first, area = ring[0], sum(face.area for face in ring)
-                found.append(FoundJournal(first.number, ends, first.radius, area, first.convex))
+                area = sum(face.area for face in ring)
+                found.append(replace(ring[0], ends=ends, area=area, spokes=spokes))
         return found
 
     def _rings(self) -> list[list[RoundFace]]:

@@ -8,7 +8,7 @@ import numpy as np
 from cq_balance.solver.engine.kinematics import SliderCrank
 from cq_balance.solver.unbalance import Reals, Unbalance, angle_of, polar
 
-from .centre_lines import CentreLine, FoundJournal
+from .centre_lines import CentreLine, RoundFace
 from .frame import ShaftFrame
 from .inspected_bodies import listed
 
@@ -57,7 +57,7 @@ def pins_of(lines: Sequence[CentreLine], frame: ShaftFrame) -> list[FoundPin]:
     return sorted(pins, key=lambda pin: pin.z)
 
 
-def _is_slug(journal: FoundJournal, line: CentreLine) -> bool:
+def _is_slug(journal: RoundFace, line: CentreLine) -> bool:
     """Whether it is set into another body, along all or most of its length."""
     (front, back), covered = np.sort(journal.ends @ line.frame.way), 0.0
     for bore in line.journals:
