@@ -5,16 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cq_balance.geometry.outlines.outline import TAU, Edge, Outline, meetings
-
-from .curves import merged
+from cq_balance.solver.unbalance import Reals
 
 NEAR = 0.05  # mm
 
 
-def boxes(edges: Sequence[Edge], margin: float = 0) -> NDArray[np.float64]:
+def boxes(edges: Sequence[Edge], margin: float = 0) -> Reals:
     """Four rows, with a column for each edge: least x, least y, greatest x and greatest y."""
     found = []
     for edge in edges:
@@ -39,12 +37,8 @@ class Figure:
     outline: Outline
     forks: tuple[complex, ...] = ()
 
-    @classmethod
-    def round_about(cls, loop: Sequence[Edge], forks: tuple[complex, ...]) -> "Figure":
-        return cls(Outline(merged(loop)), forks)
-
     @cached_property
-    def _boxes(self) -> NDArray[np.float64]:
+    def _boxes(self) -> Reals:
         return boxes(self.outline.edges)
 
     @cached_property
@@ -74,15 +68,11 @@ class Figure:
         return all(map(is_ruled, self.outline.edges))
 
     @cached_property
-    def main_arc(self) -> Edge | None:
-        """Its longest arc."""
-        arcs = (edge for edge in self.outline.edges if edge.sweep > 0)
-        return max(arcs, key=lambda edge: edge.length, default=None)
-
-    @property
     def bore(self) -> Edge | None:
-        """Its arc, if it is a circle but for a keyway or a flat."""
-        return self.main_arc if self.main_arc and self.main_arc.sweep > 0.6 * TAU else None
+        """Its longest arc, if it is a circle but for a keyway or a flat."""
+        arcs = (edge for edge in self.outline.edges if edge.sweep > 0)
+        longest = max(arcs, key=lambda edge: edge.length, default=None)
+        return longest if longest and longest.sweep > 0.6 * TAU else None
 
     def is_about(self, point: complex) -> bool:
         """Whether one of its arcs is centred there."""

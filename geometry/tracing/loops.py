@@ -67,14 +67,17 @@ def outer_of(figures: Sequence[Figure]) -> Figure | None:
     if not figures:
         return None
     least = _SPECK * max(figure.size for figure in figures)
-    large = [f for f in figures if f.size >= least]
-    tops = [f for f in large if not any(other.holds(f) for other in large)]
+    tops = _outermost([f for f in figures if f.size >= least])
     tops = [f for f in tops if not (f.is_circle and _gives_way(f, tops, figures))]
     if about := [f for f in tops if f.covers(0j) or f.is_about(0j)]:
         return min(about, key=lambda f: (f.distance(0j), -f.outline.area))
     if bored := [f for f in tops if any(g.bore and f.holds(g) for g in figures)]:
         return max(bored, key=lambda f: f.outline.area)
     return min(tops, key=lambda f: f.distance(0j))
+
+
+def _outermost(figures: Sequence[Figure]) -> list[Figure]:
+    return [figure for figure in figures if not any(other.holds(figure) for other in figures)]
 
 
 def _gives_way(circle: Figure, tops: Sequence[Figure], figures: Sequence[Figure]) -> bool:
@@ -87,8 +90,7 @@ def _gives_way(circle: Figure, tops: Sequence[Figure], figures: Sequence[Figure]
 
 def holes_of(outer: Figure, figures: Sequence[Figure], ruler: Ruler) -> list[Figure]:
     """The outermost loops within the outline. Raises InputError where one crosses itself."""
-    inside = [figure for figure in figures if outer.holds(figure)]
-    holes = [figure for figure in inside if not any(other.holds(figure) for other in inside)]
+    holes = _outermost([figure for figure in figures if outer.holds(figure)])
     rivals = [f for f in figures if f.size > outer.size / 2 and f is not outer]
     for figure in (outer, *holes, *rivals):
         if (point := figure.crossing(figure)) is not None:
@@ -123,7 +125,7 @@ def loop_warnings(
         yield f"{ruler.named(figure)} crosses it at {ruler.place(point)}, and was left out"
     rest = [f for f in rest if all(f is not other for other, _ in crossed)]
     large = [f for f in rest if not outer.holds(f) and f.size > _SPECK * outer.size]
-    if apart := [f for f in large if not any(other.holds(f) for other in large)]:
+    if apart := _outermost(large):
         yield f"of {len(apart) + 1} separate shapes, {ruler.named(outer)} was taken"
     for hole in [hole for hole in holes if any(map(hole.holds, rest))][:1]:
         yield f"{ruler.named(hole)} was taken as a hole, and what is drawn in it was left out"

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from itertools import pairwise, product
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cq_balance.geometry.outlines.outline import Edge
+from cq_balance.geometry.outlines.outline import Edge, Outline
+from cq_balance.solver.unbalance import Reals
 
-from .curves import swung, thinned
+from .curves import merged, swung, thinned
 from .figure import Figure, boxes
 
 GAP = 0.05  # mm: ends this near are joined
@@ -49,16 +49,12 @@ def network_of(strokes: Iterable[Edge], trimmed: bool = False) -> Network:
     return Network(figures_of(joined), loose, edges, widest)
 
 
-def backward(edge: Edge) -> Edge:
-    return Edge(edge.end, edge.start, edge.centre, -edge.sweep)
-
-
 def leaving(edges: Iterable[Edge]) -> dict[complex, list[Edge]]:
     """The edges at each point, turned so as to leave it."""
     found = defaultdict(list)
     for edge in edges:
         found[edge.start].append(edge)
-        found[edge.end].append(backward(edge))
+        found[edge.end].append(edge.reversed())
     return found
 
 
@@ -72,7 +68,7 @@ def chains(edges: Iterable[Edge]) -> list[list[Edge]]:
         chain = []
         while edge not in seen:
             chain.append(edge)
-            seen |= {edge, back := backward(edge)}
+            seen |= {edge, back := edge.reversed()}
             if len(onward := ways[edge.end]) == 2:
                 edge = onward[onward[0] == back]
         found += [chain] if chain else []
@@ -113,7 +109,7 @@ def _uncovered(edges: Sequence[Edge]) -> Iterator[Edge]:
             yield edge
 
 
-def _round(limits: NDArray[np.float64], point: complex) -> list[int]:
+def _round(limits: Reals, point: complex) -> list[int]:
     """Which boxes hold a point."""
     x, y = point.real, point.imag
     inside = (limits[0] < x) & (x < limits[2]) & (limits[1] < y) & (y < limits[3])
@@ -194,7 +190,7 @@ def figures_of(edges: Sequence[Edge]) -> list[Figure]:
     for point, here in ways.items():
         step = min(1.0, *(edge.length / 2 for edge in here))  # far enough to part tangent edges
         here.sort(key=lambda edge: cmath.phase(edge.at(step / edge.length) - point))
-        following |= {backward(a): b for a, b in pairwise([*here, here[0]])}
+        following |= {a.reversed(): b for a, b in pairwise([*here, here[0]])}
     found: dict[frozenset[complex], Figure] = {}
     while following:
         walk = [next(iter(following))]
@@ -204,7 +200,7 @@ def figures_of(edges: Sequence[Edge]) -> list[Figure]:
             if sum(edge.swept()[0] for edge in loop) > -1e-6:  # it runs outside
                 forks = (edge.start for edge in loop if len(ways[edge.start]) > 2)
                 corners = frozenset(edge.start for edge in loop)
-                found.setdefault(corners, Figure.round_about(loop, tuple(forks)))
+                found.setdefault(corners, Figure(Outline(merged(loop)), tuple(forks)))
     return list(found.values())
 
 
@@ -219,5 +215,5 @@ def _simple(walk: Sequence[Edge]) -> Iterator[list[Edge]]:
             loop, path = path[places[edge.end] :], path[: places[edge.end]]
             for gone in loop:
                 del places[gone.start]
-            if len(loop) > 2 or loop[0] != backward(loop[-1]):
+            if len(loop) > 2 or loop[0] != loop[-1].reversed():
                 yield loop
