@@ -6,7 +6,6 @@ import math
 from .outline import Edge, Outline, arc, meetings
 
 _SEAT = 1.1  # times the hub's radius
-_LEAST = 1.35  # times the hub's radius
 _FLANK = 0.25  # of the lobe's height: what is left where its wings are cropped
 _SPECK = 1e-4  # of the hub's radius; the kernel stumbles on shorter edges
 
@@ -14,11 +13,6 @@ _SPECK = 1e-4  # of the hub's radius; the kernel stumbles on shorter edges
 def seat(hub: float) -> float:
     """From the axis to the seat. It is further only where a pin's boss is in the way."""
     return _SEAT * hub
-
-
-def least_radius(hub: float) -> float:
-    """A lobe that swings to less than this is too shallow to hold a bolt's head."""
-    return _LEAST * hub
 
 
 def outline(
