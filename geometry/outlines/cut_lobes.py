@@ -18,9 +18,9 @@ import numpy as np
 from cq_balance.solver.unbalance import Reals, components
 
 from . import primitives
-from .booleans import common, joined, softened, without_specks
+from .booleans import common, joined, without_specks
 from .envelopes import Blank
-from .outline import Profile
+from .outline import Profile, rounded_where
 from .roots import root, solve_pair
 
 LIGHTEST, LEAST_INERTIA = CUTS = ("segment", "least-inertia")
@@ -99,7 +99,7 @@ class Cut:
         radius = min(corner, 0.3 * blank.hub, 0.3 * (top - blank.hub), 0.25 * (top - self.line))
         speck = _SPECK * blank.reach
         sharp = without_specks(self.pieces(blank)[0], speck)
-        return without_specks(softened(sharp, radius, blank.is_new, blank.allows), speck)
+        return without_specks(rounded_where(sharp, radius, blank.is_new, blank.allows), speck)
 
 
 def _cubed(values: Reals) -> Reals:

@@ -12,9 +12,9 @@ from cq_balance.solver.model.part_tables import Contour, Loop
 from cq_balance.solver.unbalance import Reals, Vectors
 
 from . import primitives
-from .booleans import Region, common, joined, softened, without
+from .booleans import Region, common, joined, without
 from .cams import Cam
-from .outline import TAU, Edge, Outline, Profile
+from .outline import TAU, Edge, Outline, Profile, rounded_where
 from .primitives import Circle
 
 _ALL_ROUND = 0.02  # of its reach: a centroid nearer the axis than this marks no heavy side
@@ -178,7 +178,7 @@ def _bridged(arm: Profile, hub: float, piece: Profile) -> Profile:
     def on_bar(corner: complex) -> bool:
         return any(each.distance(corner) < 1e-6 * hub for each in span)
 
-    return softened(whole, 0.25 * hub, on_bar, lambda _: True)
+    return rounded_where(whole, 0.25 * hub, on_bar, lambda _: True)
 
 
 def profile_of(contour: Contour) -> Profile:

@@ -1,21 +1,22 @@
-"""Lines and arcs between complex points, and closed outlines with their exact area and moment."""
+"""Lines and arcs between complex points, closed outlines with their exact area and moment, and
+the rounding of their corners."""
 
 import cmath
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
 
 from cq_balance.solver.unbalance import Vectors
 
-TAU = 2 * math.pi
-
-
-SMOOTH = 1e-6  # radians
+TAU = math.tau
+_SMOOTH = 1e-6  # radians: a joint that turns by less is no corner
+_LONGEST = 12  # radii: how far from its corner a fillet may end
+_KINK = 0.2  # radians: a fillet runs over a corner that turns the other way by no more
 
 
 class Edge(NamedTuple):
@@ -236,19 +237,12 @@ def rounded(outline: Outline, radius: float, hollow: float | None = None) -> Out
     Inside corners take `hollow`, if that is given."""
     edges = list(outline.edges)
     for corner in [edge.start for edge in edges] if radius > 0 else ():
-        gaps = [abs(edge.start - corner) for edge in edges]
-        index = gaps.index(min(gaps))
-        edges = edges[index:] + edges[:index]
-        if abs(turn := bend(edges[-1], edges[0])) > SMOOTH:
+        edges = _starting_at(corner, edges)
+        if abs(turn := bend(edges[-1], edges[0])) > _SMOOTH:
             size = hollow if hollow and turn < 0 else radius
             tries = (_fillet(edges, size / shrink) for shrink in (1, 2, 4))
             edges = next(filter(None, tries), edges)
     return Outline(tuple(edges))
-
-
-def bend(before: Edge, after: Edge) -> float:
-    """How far the way turns to the left from one edge to the next, in radians."""
-    return cmath.phase(after.heading(after.start) / before.heading(before.end))
 
 
 def _fillet(edges: list[Edge], radius: float) -> list[Edge] | None:
@@ -259,16 +253,74 @@ def _fillet(edges: list[Edge], radius: float) -> list[Edge] | None:
     for back, on in ((0, 0), (1, 0), (0, 1), (1, 1)):
         if len(edges) < 2 + back + on:
             continue
-        if back and abs(bend(edges[-2], edges[-1])) > SMOOTH:
+        if back and abs(bend(edges[-2], edges[-1])) > _SMOOTH:
             continue
-        if on and abs(bend(edges[0], edges[1])) > SMOOTH:
+        if on and abs(bend(edges[0], edges[1])) > _SMOOTH:
             continue
-        if found := filleted(edges, radius, back, on):
+        if found := _filleted(edges, radius, back, on):
             return found
     return None
 
 
-def filleted(edges: list[Edge], radius: float, back: int, on: int) -> list[Edge] | None:
+def rounded_where(
+    profile: Profile,
+    radius: float,
+    chosen: Callable[[complex], bool],
+    allowed: Callable[[Edge], bool],
+) -> Profile:
+    """With a fillet at each `chosen` corner: less where `radius` has no room or is not `allowed`,
+    or none. A fillet that takes metal away turns anticlockwise."""
+    loops = [list(loop.edges) for loop in profile.loops]
+    for n, loop in enumerate(loops if radius > 0 else ()):
+        joints = [(bend(loop[i - 1], edge), edge.start) for i, edge in enumerate(loop)]
+        others = [edge for other in loops if other is not loop for edge in other]
+        for side in (1, -1):
+            for corner in (at for turn, at in joints if side * turn > _SMOOTH and chosen(at)):
+                edges = _starting_at(corner, loops[n])
+                if abs(edges[0].start - corner) > 1e-9 * abs(corner):
+                    continue  # an earlier fillet ran over it
+                tries = (_clear_fillet(edges, radius / shrink, others) for shrink in (1, 2, 4))
+                loops[n] = next((found for found in tries if found and allowed(found[-1])), edges)
+    outer, *holes = (Outline(tuple(loop)) for loop in loops)
+    return Profile(outer, tuple(hole.reversed() for hole in holes))
+
+
+def _clear_fillet(edges: list[Edge], radius: float, others: Sequence[Edge]) -> list[Edge] | None:
+    """The loop with its first corner rounded, if the fillet's whole circle crosses no edge."""
+    side, corner = bend(edges[-1], edges[0]) > 0, edges[0].start
+
+    def passable(way: Sequence[Edge], step: int) -> range:
+        count, length = 0, way[0].length
+        while count + 2 < len(way) and length < _LONGEST * radius:
+            turn = bend(*(way[count], way[count + 1])[::step])
+            if (turn > 0) != side and abs(turn) > _KINK:
+                break
+            count, length = count + 1, length + way[count + 1].length
+        return range(count + 1)
+
+    for back, on in sorted(product(passable(edges[::-1], -1), passable(edges, 1)), key=sum):
+        if back + on + 2 <= len(edges) and (found := _filleted(edges, radius, back, on)):
+            fillet = found[-1]
+            tip = max(abs(fillet.start - corner), abs(fillet.end - corner))
+            clear = (e.distance(fillet.centre) > 0.9999 * radius for e in (*edges, *others))
+            if all(clear) and all(abs(edge.start - corner) > tip for edge in others):
+                return found
+    return None
+
+
+def _starting_at(corner: complex, edges: list[Edge]) -> list[Edge]:
+    """The same loop, from the edge that starts nearest to that corner."""
+    gaps = [abs(edge.start - corner) for edge in edges]
+    index = gaps.index(min(gaps))
+    return edges[index:] + edges[:index]
+
+
+def bend(before: Edge, after: Edge) -> float:
+    """How far the way turns to the left from one edge to the next, in radians."""
+    return cmath.phase(after.heading(after.start) / before.heading(before.end))
+
+
+def _filleted(edges: list[Edge], radius: float, back: int, on: int) -> list[Edge] | None:
     """The same loop, ending in a fillet that takes the place of the corner at its start, of `back`
     whole edges before that and of `on` after it. None if there is no such fillet."""
     side = math.copysign(1, bend(edges[-1], edges[0]))
@@ -281,7 +333,7 @@ def filleted(edges: list[Edge], radius: float, back: int, on: int) -> list[Edge]
         if 1e-3 < leave <= 1 and 0 <= join < 1 - 1e-3:
             start, end = before.at(leave), after.at(join)
             sweep = cmath.phase((end - centre) / (start - centre)) % (side * TAU)
-            if SMOOTH < abs(sweep) < math.pi:
+            if _SMOOTH < abs(sweep) < math.pi:
                 kept = edges[on + 1 : len(edges) - 1 - back]
                 fillet = Edge(start, end, centre, sweep)
                 return [after.between(join, 1), *kept, before.between(0, leave), fillet]
