@@ -40,7 +40,7 @@ def _lobed(bare: BarePlate, radius: float, direction: complex, corner: float) ->
 
 
 def _fullest(bare: BarePlate, direction: complex) -> Profile:
-    if bare.shape == "full-circle" or bare.limit <= 1.001 * bare.hub:
+    if bare.shape == "full-circle" or not bare.has_room:
         return Profile(plain_outline(bare))
     if bare.shape in CUTS:
         return fullest_cut(bare.blank, direction)[0].drawn(bare.blank, bare.corner)
@@ -58,7 +58,7 @@ def _walled_patterns(bare: BarePlate, direction: complex) -> Iterator[tuple[Slug
         rims = [share * bare.blank.furthest(direction) for share in (1, 0.95, 0.88, 0.8, 0.7)]
     for pattern in patterns(bare.slugs, bare.hub, rims[0]):
         for rim in () if pattern.diameter in hopeless else rims:
-            centres = pattern.centres(0.995 * rim, direction)
+            centres = pattern.centres(rim, direction)
             beside_pockets = bare.shape == "full-circle" and any(
                 centre.real > -pattern.diameter / 2 - pattern.wall for centre in centres
             )
@@ -75,7 +75,7 @@ def _most_along(bare: BarePlate, direction: complex) -> float:
     if bare.shape == "full-circle":
         shares = pocket_shares(bare.limit, bare.boss, direction)
         return 1 / max(shares) if shares else 0.0
-    if bare.limit <= 1.001 * bare.hub:
+    if not bare.has_room:
         return 0.0
     if bare.shape in CUTS:
         return fullest_cut(bare.blank, direction)[1]
@@ -98,7 +98,7 @@ def capacity(bare: BarePlate, direction: complex) -> float:
 def _most_with_slugs(bare: BarePlate, direction: complex) -> float:
     parent = _most_along(bare, direction)
     walled = _walled_patterns(bare, direction) if parent else ()
-    slugs = max((abs(p.moment(0.995 * rim, direction)) for p, rim in walled), default=0.0)
+    slugs = max((abs(p.moment(rim, direction)) for p, rim in walled), default=0.0)
     return parent + bare.slug_gain * slugs
 
 
@@ -113,7 +113,7 @@ def size(bare: BarePlate, mr: complex) -> Plate | None:
     direction = mr / abs(mr)
     lacking = abs(moment) - _most_along(bare, direction)
     for pattern, rim in _walled_patterns(bare, direction):
-        if bare.slug_gain * abs(pattern.moment(0.995 * rim, direction)) < lacking:
+        if bare.slug_gain * abs(pattern.moment(rim, direction)) < lacking:
             continue
         plate = _with_slugs(bare, moment, pattern, rim) if bare.shape in _WHOLE_RIM else None
         if not plate and bare.shape != "full-circle":
@@ -133,7 +133,7 @@ def _shaped(bare: BarePlate, moment: complex) -> Plate | None:
         if (holes := sized_pockets(bare.limit, bare.boss, moment)) is None:
             return None
         profile, radius = Profile(plain, holes), bare.limit
-    elif bare.limit <= 1.001 * bare.hub:
+    elif not bare.has_room:
         return None
     elif bare.shape in CUTS:
         if not (cut := cut_lobe(bare.blank, bare.shape, moment, bare.corner)):
@@ -198,7 +198,7 @@ def _rim_with_slugs(bare: BarePlate, moment: complex, pattern: SlugPattern, most
             metal = 0.98 * direction * _most_along(replace(bare, limit=radius, cam=None), direction)
         else:
             metal = _lobed(bare, radius, direction, bare.corner).moment - plain_outline(bare).moment
-        slugs = bare.slug_gain * pattern.moment(0.995 * radius, direction)
+        slugs = bare.slug_gain * pattern.moment(radius, direction)
         return ((metal + slugs - moment) / direction).real
 
     least = bare.hub + 2 * pattern.wall + pattern.diameter
@@ -208,8 +208,8 @@ def _rim_with_slugs(bare: BarePlate, moment: complex, pattern: SlugPattern, most
 def _with_slugs(bare: BarePlate, moment: complex, pattern: SlugPattern, rim: float) -> Plate | None:
     """Set the slugs just inside `rim`, and size the metal round them."""
     direction = moment / abs(moment)
-    centres = pattern.centres(0.995 * rim, direction)
-    plate = _shaped(bare, moment - bare.slug_gain * pattern.moment(0.995 * rim, direction))
+    centres = pattern.centres(rim, direction)
+    plate = _shaped(bare, moment - bare.slug_gain * pattern.moment(rim, direction))
     if not plate:
         return None
     metal = plate.profile if bare.envelope else Profile(plate.profile.outer)

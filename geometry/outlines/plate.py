@@ -14,7 +14,8 @@ from .envelopes import Blank, blank_of
 from .outline import Outline, Profile
 from .primitives import Circle
 
-_MOST = 7
+_MOST_SLUGS = 7
+_WITHIN_RIM = 0.995  # of the rim's radius: how far out a slug's wall may come
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class SlugPattern:
 
     def centres(self, rim: float, direction: complex) -> list[complex]:
         """As far out as a lobe of radius `rim` allows, and centred on `direction`."""
-        pitch = rim - self.wall - self.diameter / 2
+        pitch = _WITHIN_RIM * rim - self.wall - self.diameter / 2
         step = 2 * math.asin(min(1.0, 1.001 * (self.diameter + self.wall) / (2 * pitch)))
         middle = (self.count - 1) / 2
         return [direction * cmath.rect(pitch, (i - middle) * step) for i in range(self.count)]
@@ -69,7 +70,7 @@ def patterns(rule: SlugRule, hub: float, rim: float) -> Iterator[SlugPattern]:
         return
     largest = min(room, 0.4 * rim)
     chosen = {round_size(largest * share, math.floor) for share in (0.4, 0.55, 0.7, 0.85, 1)}
-    for count in range(1, _MOST + 1):
+    for count in range(1, _MOST_SLUGS + 1):
         for diameter in [rule.diameter] if rule.diameter else sorted(chosen):
             if diameter <= room:
                 yield SlugPattern(count, diameter, wall)
@@ -134,6 +135,11 @@ class BarePlate:
     def boss(self) -> float:
         """The radius of the largest."""
         return max(radius for _, radius in self.bosses)
+
+    @property
+    def has_room(self) -> bool:
+        """Whether a lobe may swing beyond the hub."""
+        return self.limit > 1.001 * self.hub
 
     @property
     def blank(self) -> Blank:
