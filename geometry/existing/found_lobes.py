@@ -10,16 +10,15 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cq_balance.geometry.kernel.raster import Indices, normals, runs
+from cq_balance.geometry.kernel.raster import Flags, Indices, normals, runs
 from cq_balance.solver.correction.lathe import Rim
 from cq_balance.solver.correction.method import CorrectionMethod
 from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.quantities.standard_sizes import round_size
 from cq_balance.solver.unbalance import Reals, Vectors
 
-from .survey.inspected_bodies import InspectedBody, listed
+from .survey.inspected_bodies import InspectedBody, list_text
 
 _ASKEW = 0.0137  # degrees: so that no ray runs along a radial face
 RAYS = np.exp(1j * np.radians(np.arange(360) + _ASKEW))
@@ -89,7 +88,7 @@ class Sections:
         np.maximum.at(found, (self.slice[edge], rays % 360), np.minimum(radii, self.far[edge]))
         return found
 
-    def rim(self, edges: NDArray[np.bool_], densities: Sequence[float], least: float) -> Rim:
+    def rim(self, edges: Flags, densities: Sequence[float], least: float) -> Rim:
         """Those `edges`, as metal that may be turned down to the radius `least`."""
         edges = edges & (self.far > least)
         slices = self.slice[edges]
@@ -165,7 +164,7 @@ def find_lobes(
             lobes.append(web.lobe(number, *max((least, limit), deepest)))
     if not limits:
         return [], "there is no lobe, and a full disc has the same unbalance at any diameter"
-    why = f"no lobe stands out far enough beyond {listed(list(dict.fromkeys(limits)), 3)}"
+    why = f"no lobe stands out far enough beyond {list_text(list(dict.fromkeys(limits)), 3)}"
     return lobes, "" if lobes else why
 
 
@@ -188,7 +187,7 @@ def _is_lopsided(reach: Reals) -> bool:
     return bool(np.diff(far, append=far[0] + len(reach)).max() > _GAP)
 
 
-def _runs_of(chosen: NDArray[np.bool_]) -> list[Indices]:
+def _runs_of(chosen: Flags) -> list[Indices]:
     places = np.flatnonzero(chosen)
     return [run for run in np.split(places, np.flatnonzero(np.diff(places) > 1) + 1) if len(run)]
 
@@ -218,7 +217,7 @@ class _Web:
     pins: Sequence[_Circle]
 
     @cached_property
-    def edges(self) -> dict[int, NDArray[np.bool_]]:
+    def edges(self) -> dict[int, Flags]:
         """Which of the sections' edges are the web's, for each body that has some."""
         within, owners = np.isin(self.sections.slice, self.slices), self.sections.body
         return {n: within & (owners == n) for n in np.unique(owners[within]).tolist()}
@@ -238,7 +237,7 @@ class _Web:
         return tuple(n for n, size in sizes.items() if size >= 0.25 * max(sizes.values()))
 
     @cached_property
-    def own(self) -> NDArray[np.bool_]:
+    def own(self) -> Flags:
         return np.asarray(np.any([self.edges[n] for n in self.turned], axis=0))
 
     def least(self, wall: float | None) -> tuple[float, str]:

@@ -7,14 +7,12 @@ from functools import cached_property
 from itertools import combinations
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cq_balance.geometry.kernel.raster import Flags
 from cq_balance.solver.correction.drilling import Site, Tool
 from cq_balance.solver.unbalance import Reals, Unbalance, Vectors, angle_of, polar
 
 from .survey.inspected_bodies import InspectedBody
-
-Flags = NDArray[np.bool_]
 
 _RING = np.exp(2j * math.pi * (np.arange(12) + 0.3) / 12)
 _FAR_OUT = (0.95, 0.85, 0.75)  # of the greatest radius: where a part is worth correcting

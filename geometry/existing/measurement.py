@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Self
 
+from cq_balance.geometry.kernel.raster import XYZ
 from cq_balance.geometry.kernel.weigh import MassProperties
 from cq_balance.solver.balance.rotor import Quality, quality_of
 from cq_balance.solver.correction.readings import Readings
@@ -15,7 +16,6 @@ from cq_balance.solver.quantities.fields import FORMAT
 from cq_balance.solver.records import unbalance_record, vector_record, without_noise
 from cq_balance.solver.unbalance import Unbalance
 
-from .survey.frame import Triple
 from .survey.inspected_bodies import InspectedBody
 from .survey.survey import Placing
 
@@ -54,7 +54,7 @@ class Measurement:
     factor: float | None = None
     quality: Quality | None = None
     properties: MassProperties | None = None
-    size: tuple[float, float, float] | None = None
+    size: XYZ | None = None
     trial: TrialBalance | None = None
     warnings: tuple[str, ...] = ()
     # The working, for the correction.
@@ -68,7 +68,7 @@ class Measurement:
     service: tuple[Rotor, float] | None = field(default=None, repr=False)
 
     @property
-    def axis(self) -> tuple[Triple, Triple] | None:
+    def axis(self) -> tuple[XYZ, XYZ] | None:
         """A shape's axis in its own frame: the point where z = 0, and the direction of z."""
         return (self.placing.frame.origin, self.placing.frame.way) if self.placing else None
 

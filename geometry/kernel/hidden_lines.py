@@ -8,7 +8,6 @@ from itertools import pairwise
 
 import cadquery as cq
 import numpy as np
-from numpy.typing import NDArray
 from OCP.BRepAdaptor import BRepAdaptor_Curve
 from OCP.BRepLib import BRepLib
 from OCP.GCPnts import GCPnts_QuasiUniformDeflection
@@ -19,6 +18,7 @@ from OCP.HLRBRep import HLRBRep_Algo, HLRBRep_HLRToShape
 from OCP.TopoDS import TopoDS_Shape
 
 from cq_balance.geometry.outlines.outline import TAU, Edge
+from cq_balance.solver.unbalance import Vectors
 
 from .solids import rough_box
 
@@ -102,7 +102,7 @@ def _shape(curve: BRepAdaptor_Curve, fine: float) -> Edge | tuple[complex, ...]:
     return tuple(points)
 
 
-def _centre(points: NDArray[np.complex128], near: float) -> complex | None:
+def _centre(points: Vectors, near: float) -> complex | None:
     """Of the circle that the points go one way round, if there is one."""
     first, second, third = points[:: len(points) // 3][:3].tolist()
     a, b = second - first, third - first

@@ -30,7 +30,7 @@ from OCP.TopTools import TopTools_IndexedDataMapOfShapeListOfShape as Neighbours
 
 from cq_balance.solver.unbalance import Reals
 
-from .raster import normals
+from .raster import XYZ, normals
 from .shells import SAME_POINT, STL_FACET, Facets, is_closed, shared_corners
 from .solids import rough_box
 
@@ -39,10 +39,7 @@ _FILLETS = 8  # times the tolerance: fillets take most of the facets, and hold l
 _VIEWING = 3.5e-5  # of a body's size; CQ-editor meshes again what is coarser than 4e-5
 _COARSE = 1e-3  # of a body's width, for the faces that have no bearing on m·r
 _FINEST = 1e-7  # of a body's width: as fine as the 32-bit numbers of an STL
-
-
-Point = tuple[float, float, float]
-_SEAM_STEPS = 48
+_SEAM_STEPS = 48  # along a curved edge between two flat faces
 
 
 def beyond_an_stl(solids: Iterable[cq.Shape], tolerance: float) -> bool:
@@ -174,7 +171,7 @@ def _loops(face: TopoDS_Face, beside: Neighbours) -> Iterator[Reals]:
 
 def _loop(edges: BRepTools_WireExplorer, beside: Neighbours) -> Reals:
     """Its corners in an STL's numbers, since rounding them later could turn a sliver over."""
-    loop = list[Point]()
+    loop = list[XYZ]()
     while edges.More():
         if beside.Contains(edge := edges.Current()):
             points = _along(edge, TopoDS.Face(beside.FindFromKey(edge).First()))
@@ -185,7 +182,7 @@ def _loop(edges: BRepTools_WireExplorer, beside: Neighbours) -> Reals:
     return np.array(loop, np.float32).astype(float).reshape(-1, 3)
 
 
-def _along(edge: TopoDS_Edge, face: TopoDS_Face) -> list[Point]:
+def _along(edge: TopoDS_Edge, face: TopoDS_Face) -> list[XYZ]:
     """The points of a face's mesh that lie on one of its edges."""
     mesh = BRep_Tool.Triangulation_s(face, place := TopLoc_Location())
     if not (path := mesh and BRep_Tool.PolygonOnTriangulation_s(edge, mesh, place)):
@@ -196,7 +193,7 @@ def _along(edge: TopoDS_Edge, face: TopoDS_Face) -> list[Point]:
     return [node.Coord() for node in nodes]
 
 
-def _along_seam(edge: TopoDS_Edge) -> list[Point]:
+def _along_seam(edge: TopoDS_Edge) -> list[XYZ]:
     """An edge between flat faces is curved only if they lie in one plane, so its steps cost no
     accuracy."""
     curve = BRepAdaptor_Curve(edge)

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from cq_balance.solver.unbalance import Reals
 
 Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+XYZ = tuple[float, float, float]
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from cq_balance.solver.quantities.materials import PER_MM3
 from cq_balance.solver.records import Record, unbalance_record
 from cq_balance.solver.unbalance import Reals, Unbalance, total
 
-from .raster import normals
+from .raster import XYZ, normals
 
 if TYPE_CHECKING:
     import cadquery as cq
@@ -22,7 +22,7 @@ class MassProperties:
     its `unbalance`."""
 
     mass: float
-    centre: tuple[float, float, float]
+    centre: XYZ
     polar_inertia: float
     unbalance: Unbalance
 

@@ -10,7 +10,7 @@ from cq_balance.solver.unbalance import Reals, Unbalance, angle_of, polar
 
 from .centre_lines import CentreLine, RoundFace
 from .frame import ShaftFrame
-from .inspected_bodies import listed
+from .inspected_bodies import list_text
 
 _PLACE = 0.02  # of the crank radius: how nearly a pin must be where the machine has it
 
@@ -137,6 +137,6 @@ def mismatch(pins: Sequence[FoundPin], cylinders: Sequence[SliderCrank]) -> str:
 
 
 def _places(pins: Sequence[FoundPin]) -> str:
-    radii = listed(list(dict.fromkeys(f"{abs(pin.centre):.4g}" for pin in pins)), 3)
+    radii = list_text(list(dict.fromkeys(f"{abs(pin.centre):.4g}" for pin in pins)), 3)
     span = f", over {pins[-1].z - pins[0].z:.4g} mm" if pins[1:] else ""
-    return f"{listed(list(map(str, pins)), 8)} on a radius of {radii} mm{span}"
+    return f"{list_text(list(map(str, pins)), 8)} on a radius of {radii} mm{span}"

@@ -9,7 +9,7 @@ from cq_balance.solver.quantities.fields import Value, checked
 from cq_balance.solver.quantities.materials import ALLOYS, STEEL, density_of, material_name
 
 from .frame import ShaftFrame
-from .inspected_bodies import FoundBody, InspectedBody, confirmed, listed
+from .inspected_bodies import FoundBody, InspectedBody, confirmed, list_text
 from .overlaps import without_overlaps
 
 MAX_BODIES = 1000
@@ -36,7 +36,9 @@ def pick(bodies: Sequence[FoundBody], key: str | int, option: str) -> tuple[list
     named = [n for n, body in enumerate(bodies) if _plain(body.name) == wanted]
     if wanted in map(str, range(1, len(bodies) + 1)):
         others = [str(n + 1) for n in named if str(n + 1) != wanted]
-        warning = f"that is taken as a number; it is also the name of body {listed(others or [''])}"
+        warning = (
+            f"that is taken as a number; it is also the name of body {list_text(others or [''])}"
+        )
         return [int(wanted) - 1], [mistake(option, key, warning)] if others else []
     exactly = [n for n in named if bodies[n].name == str(key).strip()]
     known = [n for n, body in enumerate(bodies) if wanted in map(_plain, body.aliases)]
@@ -45,7 +47,7 @@ def pick(bodies: Sequence[FoundBody], key: str | int, option: str) -> tuple[list
     names = {_plain(name): name for body in bodies for name in (*body.aliases, body.name)}
     guess = nearest(wanted, names)
     labels = [f"{n} ({body.name})" for n, body in enumerate(bodies, 1)]
-    hint = f'did you mean "{names[guess]}"?' if guess else f"the part has {listed(labels, 20)}"
+    hint = f'did you mean "{names[guess]}"?' if guess else f"the part has {list_text(labels, 20)}"
     raise InputError(mistake(option, key, f"there is no such body; {hint}"))
 
 
@@ -95,7 +97,7 @@ class Densities:
                 )
             densities.append(density or self.usual or 0.0)
         if lacking:
-            raise InputError(f"density has none for body {listed(lacking)}; give one for each")
+            raise InputError(f"density has none for body {list_text(lacking)}; give one for each")
         if self.usual not in (None, STEEL, *densities) and len(given) < len(found):
             warnings.append("density was not used, for every body has a material of its own")
         return densities, warnings

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cq_balance.geometry.kernel.raster import XYZ
 from cq_balance.solver.quantities.units import quantity
 from cq_balance.solver.records import Record
 from cq_balance.solver.unbalance import Reals
@@ -16,7 +17,6 @@ from cq_balance.solver.unbalance import Reals
 if TYPE_CHECKING:
     import cadquery as cq
 
-Triple = tuple[float, float, float]
 Axis = str | tuple[Sequence[float], Sequence[float]]
 
 
@@ -24,9 +24,9 @@ Axis = str | tuple[Sequence[float], Sequence[float]]
 class ShaftFrame:
     """An axis through `origin` along `way`, with angles counted from `zero`."""
 
-    origin: Triple = (0.0, 0.0, 0.0)
-    way: Triple = (0.0, 0.0, 1.0)
-    zero: Triple = (1.0, 0.0, 0.0)
+    origin: XYZ = (0.0, 0.0, 0.0)
+    way: XYZ = (0.0, 0.0, 1.0)
+    zero: XYZ = (1.0, 0.0, 0.0)
 
     @classmethod
     def along(cls, origin: ArrayLike, way: ArrayLike) -> "ShaftFrame":
@@ -34,7 +34,7 @@ class ShaftFrame:
         unit = np.asarray(way) / np.linalg.norm(np.asarray(way))
         start = np.eye(3)[1 if abs(unit[0]) > 0.999 else 2 if abs(unit[1]) > 0.999 else 0]
         start = start - unit * (start @ unit)
-        return cls(_triple(origin), _triple(unit), _triple(start / np.linalg.norm(start)))
+        return cls(_xyz(origin), _xyz(unit), _xyz(start / np.linalg.norm(start)))
 
     @property
     def axes(self) -> Reals:
@@ -59,12 +59,10 @@ class ShaftFrame:
         x, y, way = self.axes
         turn = math.radians(degrees)
         zero = np.round(math.cos(turn) * x + math.sin(turn) * y, 15)
-        return ShaftFrame(
-            _triple(self.origin + z * way), _triple(-way if reverse else way), _triple(zero)
-        )
+        return ShaftFrame(_xyz(self.origin + z * way), _xyz(-way if reverse else way), _xyz(zero))
 
 
-def _triple(vector: ArrayLike) -> Triple:
+def _xyz(vector: ArrayLike) -> XYZ:
     x, y, z = (float(value) + 0.0 for value in np.asarray(vector))
     return x, y, z
 
@@ -82,7 +80,7 @@ def frame_of(axis: Axis) -> ShaftFrame:
     return ShaftFrame.along(origin, way)
 
 
-def direction_name(way: Triple) -> str:
+def direction_name(way: XYZ) -> str:
     """Such as "x" or "-y", or else three numbers."""
     if max(map(abs, way)) == 1 and sum(map(abs, way)) == 1:
         return "-" * (sum(way) < 0) + "xyz"[int(np.abs(way).argmax())]
@@ -96,5 +94,5 @@ def axis_name(frame: ShaftFrame) -> str:
     return direction_name(frame.way)
 
 
-def _numbers(vector: Triple, digits: int) -> str:
+def _numbers(vector: XYZ, digits: int) -> str:
     return ",".join(f"{round(value, digits) + 0.0:.12g}" for value in vector)

@@ -21,23 +21,19 @@ from .frame import ShaftFrame
 if TYPE_CHECKING:
     import cadquery as cq
 
-
 _FACETS = 2e-4  # of a solid's size: how far its mesh may lie from its faces
 
-Material = tuple[str, str, float, str]
+_AssemblyMaterial = tuple[str, str, float, str]  # a name, a description, a density and its unit
 
 
 @dataclass(frozen=True, eq=False)
 class FoundBody:
-    """An exact solid, or closed triangles shaped (n, 3, 3). It also answers to its `aliases`.
-
-    An assembly's body may have a `material`: a name, a description, a density and its unit.
-    """
+    """An exact solid, or closed triangles shaped (n, 3, 3). It also answers to its `aliases`."""
 
     name: str
     shape: "cq.Solid | Reals"
     aliases: tuple[str, ...] = ()
-    material: Material | None = None
+    material: _AssemblyMaterial | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,8 +131,8 @@ def gaps_between(bodies: Sequence[InspectedBody]) -> Reals:
     return np.asarray((np.maximum(low[:, None], low) - np.minimum(high[:, None], high)).max(axis=2))
 
 
-def listed(labels: list[str], most: int = 6) -> str:
-    """ "a, b and c", or the first few and how many more."""
+def list_text(labels: list[str], most: int = 6) -> str:
+    """Such as "a, b and c", or the first few and how many more."""
     *first, last = labels if len(labels) <= most else [*labels[:most], f"{len(labels) - most} more"]
     return f"{', '.join(first)} and {last}" if first else last
 
@@ -177,8 +173,8 @@ def _members(
     assembly: "cq.Assembly",
     where: "cq.Location",
     within: tuple[str, ...],
-    material: Material | None,
-) -> Iterator[tuple[tuple[str, ...], "cq.Shape", Material | None]]:
+    material: _AssemblyMaterial | None,
+) -> Iterator[tuple[tuple[str, ...], "cq.Shape", _AssemblyMaterial | None]]:
     """Each shape, with its material and its names: its own, those of the assemblies round it,
     and paths such as "weight/slug", which are CadQuery's own keys."""
     import cadquery as cq

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cq_balance.geometry.kernel.raster import Indices, normals
+from cq_balance.geometry.kernel.raster import Flags, Indices, normals
 from cq_balance.solver.unbalance import Reals, Vectors
 
 from .centre_lines import RoundFace
@@ -54,7 +53,7 @@ class _WholeMesh:
         radii = np.abs(walls.xy - centre)
         radius, slack = np.median(radii), np.ptp(radii) + 1e-5 * radii.max()
 
-        def on_it(x: Reals, y: Reals) -> NDArray[np.bool_]:
+        def on_it(x: Reals, y: Reals) -> Flags:
             return np.asarray(np.abs(np.hypot(x - centre.real, y - centre.imag) - radius) <= slack)
 
         x, y, z = self._first_corners

@@ -17,7 +17,7 @@ from cq_balance.solver.errors import InputError
 from cq_balance.solver.unbalance import Reals
 
 from .frame import ShaftFrame
-from .inspected_bodies import InspectedBody, gaps_between, listed
+from .inspected_bodies import InspectedBody, gaps_between, list_text
 
 _Shared = dict[tuple[int, int], float]  # mm³, by the indices of two bodies
 _Fused = tuple[list[InspectedBody], list[str]]
@@ -57,7 +57,7 @@ def _cannot_fuse(who: str, volume: float) -> InputError:
 
 
 def _labels(bodies: Sequence[InspectedBody]) -> str:
-    return f"bodies {listed([body.label for body in bodies])}"
+    return f"bodies {list_text([body.label for body in bodies])}"
 
 
 def _neighbours(bodies: Sequence[InspectedBody]) -> list[tuple[int, int]]:

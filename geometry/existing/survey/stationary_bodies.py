@@ -11,7 +11,7 @@ from cq_balance.geometry.kernel.shells import groups
 
 from .centre_lines import CentreLine
 from .frame import ShaftFrame
-from .inspected_bodies import InspectedBody, gaps_between, listed
+from .inspected_bodies import InspectedBody, gaps_between, list_text
 
 _OTHER_PART = re.compile(
     r"piston|con(necting)?[-_. ]*rod|^rod[-_ ]*\d*$|(wrist|gudgeon)[-_ ]*pin|crank[-_ ]*case"
@@ -49,7 +49,7 @@ def not_one_rotor(
     if not _are_blades([body for body in bodies if body.number in outlying]):
         stationary |= outlying
     labels = [body.label for body in bodies if body.number in stationary and body is not shaft]
-    return f"{listed(labels)} may not turn with {shaft.label}" if labels else None
+    return f"{list_text(labels)} may not turn with {shaft.label}" if labels else None
 
 
 def _is_pierced(body: InspectedBody) -> bool:
