@@ -34,9 +34,17 @@ from .cutting import EXACT, drill
 from .found_lobes import FoundLobe, find_lobes
 from .measurement import Measurement, Plane
 from .survey.inspected_bodies import InspectedBody
-from .turning import Stock, has_rim, leaving_some_to_drill, pressed_in, stock_of, turn, turned_part
+from .turning import (
+    Stock,
+    has_rim,
+    leaving_some_to_drill,
+    stock_of,
+    turn,
+    turned_meshes,
+    turned_part,
+)
 
-CORRECTED_PART = PartKind("corrected part", STEEL_GREY)
+_CORRECTED_PART = PartKind("corrected part", STEEL_GREY)
 _TOO_LIGHT = "the lobes are too light already, and turning would make them lighter"
 _SMALLEST_HOLE = 0.1  # mm³: a 0.5 mm drill, as deep as it is wide
 
@@ -126,7 +134,7 @@ class CorrectionPlan:
         if self.needless and not self._within(EXACT):
             target += from_planes(self.left, found.places)
         required = Requirement(target, found.scale, found.properties.centre[2], max(found.size) / 2)
-        return Part(f"{found.name}-corrected", CORRECTED_PART, 1, cut, required)
+        return Part(f"{found.name}-corrected", _CORRECTED_PART, 1, cut, required)
 
 
 def _turned_record(lobe: TurnedLobe) -> dict[str, Any]:
@@ -212,7 +220,9 @@ def _with_room_for_holes(
     options = list(leaving_some_to_drill(stock, radii, found.excess, found.places))
     for option in options if options[1:] else ():
         left = found.changed_by(-taken([each.rim for each in stock], option))
-        bodies = pressed_in(found.bodies, [(s.lobe, r) for s, r in zip(stock, option, strict=True)])
+        bodies = turned_meshes(
+            found.bodies, [(s.lobe, r) for s, r in zip(stock, option, strict=True)]
+        )
         trial = _in_planes(replace(left, bodies=bodies, planes_stated=True), drilling)
         sites = [hole.site for holes in trial.holes for hole in holes]
         if all(has_rim(stock, radii, site.z, site.angle) for site in sites):

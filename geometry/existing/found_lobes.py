@@ -21,10 +21,8 @@ from cq_balance.solver.unbalance import Reals, Vectors
 from .survey.inspected_bodies import InspectedBody, list_text
 
 _ASKEW = 0.0137  # degrees: so that no ray runs along a radial face
-RAYS = np.exp(1j * np.radians(np.arange(360) + _ASKEW))
+_RAYS = np.exp(1j * np.radians(np.arange(360) + _ASKEW))
 _THICKEST, _THINNEST = 1 / 25, 1e-4  # of the part's radius, for a pair of slices
-
-
 _ARM = 40  # degrees either side of a crankpin in which a web is its arm
 _GAP = 75  # degrees: the rim of a gear or a flange has no wider gap
 _THIN = 0.02  # of its radius: anything thinner is not a web
@@ -78,12 +76,12 @@ class Sections:
 
     @cached_property
     def outline(self) -> Reals:
-        """How far each slice's metal reaches along each of the RAYS; 0 where it has none."""
+        """How far each slice's metal reaches along each of the rays; 0 where it has none."""
         first = (np.angle(self.start, deg=True) - _ASKEW) % 360
         last = first + np.angle(self.end * self.start.conj(), deg=True)
         rays, edge = runs(first, last, 720)
         start, along = self.start[edge], (self.end - self.start)[edge]
-        radii = (start.conj() * along).imag / (RAYS[rays % 360].conj() * along).imag
+        radii = (start.conj() * along).imag / (_RAYS[rays % 360].conj() * along).imag
         found = np.zeros((len(self.levels), 360))
         np.maximum.at(found, (self.slice[edge], rays % 360), np.minimum(radii, self.far[edge]))
         return found
@@ -196,7 +194,7 @@ def _pins(sections: Sections) -> dict[int, _Circle]:
     """The slices of crankpins, of their shoulders and of eccentrics."""
     circles = {}
     for n, reach in enumerate(sections.outline):
-        if len(points := (reach * RAYS)[reach > 0]) < 8:
+        if len(points := (reach * _RAYS)[reach > 0]) < 8:
             continue
         terms = np.array([2 * points.real, 2 * points.imag, np.ones(len(points))]).T
         centre = complex(*np.linalg.lstsq(terms, np.abs(points) ** 2)[0][:2])
@@ -258,7 +256,7 @@ class _Web:
         limits["the hub"] = outline.min(axis=1).max() + clear
         if self.pins:
             sides = np.array([pin.centre for pin in self.pins])
-            arm = (np.abs(np.angle(RAYS[:, None] / sides, deg=True)) <= _ARM).any(axis=1)
+            arm = (np.abs(np.angle(_RAYS[:, None] / sides, deg=True)) <= _ARM).any(axis=1)
             shoulders = (abs(pin.centre) + pin.radius for pin in self.pins)
             limits["the crankpin's arm"] = max(outline[:, arm].max(), *shoulders) + clear
         return max((float(radius), name) for name, radius in limits.items())

@@ -72,7 +72,8 @@ class PartSurface:
         places = sorted({z for band in bands for z in self._planes_in(*band)})
         low, high = self.z.min(axis=1), self.z.max(axis=1)
         rims = {
-            z: _outline(self.xy[(low <= z) & (high >= z)]) for z in places[:: len(places) // 40 + 1]
+            z: _reach_by_angle(self.xy[(low <= z) & (high >= z)])
+            for z in places[:: len(places) // 40 + 1]
         }
 
         def effort(pair: tuple[float, float]) -> float:
@@ -110,7 +111,7 @@ class PartSurface:
         return PartSurface(xy, self.z, self.workable).only(near)
 
 
-def _outline(corners: Vectors) -> Reals:
+def _reach_by_angle(corners: Vectors) -> Reals:
     """How far triangles reach in each 10°, but no less than a thousandth of the furthest."""
     points = np.linspace(corners, np.roll(corners, 1, axis=1), 5).ravel()
     reach = np.full(36, 1e-3 * np.abs(points).max(initial=1))

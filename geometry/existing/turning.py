@@ -25,7 +25,7 @@ from .survey.inspected_bodies import InspectedBody, unbalance_of
 if TYPE_CHECKING:
     import cadquery as cq
 
-Cuts = Sequence[tuple[FoundLobe, float]]  # each with the radius that it is turned to
+_Cuts = Sequence[tuple[FoundLobe, float]]  # each with the radius that it is turned to
 
 _FACETS = 2e-5  # of a lobe's radius: how far the mesh of its spare metal may lie from it
 
@@ -173,25 +173,25 @@ def turned_part(
     lobes = {each.lobe.number: each.lobe for each in stock}
     cuts = [(lobes[cut.number], cut.diameter / 2) for cut in turned]
     if not all(body.solid for body in bodies):
-        return pressed_in(bodies, cuts), total(cut.unbalance for cut in turned)
+        return turned_meshes(bodies, cuts), total(cut.unbalance for cut in turned)
     after = tuple(_cut(body, _own(cuts, n)) for n, body in enumerate(bodies))
     return after, unbalance_of(after) - unbalance_of(bodies)
 
 
-def pressed_in(bodies: Sequence[InspectedBody], cuts: Cuts) -> tuple[InspectedBody, ...]:
-    """Their meshes, pressed in to the new radii, which is enough to place holes by."""
-    return tuple(_pressed(body, _own(cuts, n)) for n, body in enumerate(bodies))
+def turned_meshes(bodies: Sequence[InspectedBody], cuts: _Cuts) -> tuple[InspectedBody, ...]:
+    """Their meshes, with corners moved in to the new radii, which is enough to place holes by."""
+    return tuple(_turned_mesh(body, _own(cuts, n)) for n, body in enumerate(bodies))
 
 
-def _own(cuts: Cuts, body: int) -> Cuts:
+def _own(cuts: _Cuts, body: int) -> _Cuts:
     return [(lobe, radius) for lobe, radius in cuts if body in lobe.bodies]
 
 
-def _cut(body: InspectedBody, cuts: Cuts) -> InspectedBody:
+def _cut(body: InspectedBody, cuts: _Cuts) -> InspectedBody:
     return body.cut([_ring(lobe, radius) for lobe, radius in cuts]) if cuts else body
 
 
-def _pressed(body: InspectedBody, cuts: Cuts) -> InspectedBody:
+def _turned_mesh(body: InspectedBody, cuts: _Cuts) -> InspectedBody:
     mesh = body.triangles.copy()
     for lobe, radius in cuts:
         inside = (lobe.run[0] <= mesh[..., 2]) & (mesh[..., 2] <= lobe.run[1])

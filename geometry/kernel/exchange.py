@@ -1,7 +1,8 @@
 """Writing STEP, STL and DXF, and reading them back. The kernel's silent failures become errors.
 
-CadQuery garbles all but ASCII, and OpenCascade neither escapes it nor keeps a long name on one
-line. So they are given numbered stand-ins, and the names are put into the text afterwards.
+In a STEP file's names, CadQuery garbles all but ASCII, and OpenCascade neither escapes it nor keeps
+a long name on one line. So they are given numbered stand-ins, and the true names are put into the
+text afterwards.
 """
 
 import contextlib
@@ -12,6 +13,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import cadquery as cq
+import ezdxf.filemanagement
 import numpy as np
 from OCP.Message import Message
 
@@ -57,22 +59,19 @@ def kernel_guard() -> Iterator[None]:
         raise
 
 
-def is_whole_step(data: bytes) -> bool:
-    return b"END-ISO-10303-21" in data[-4096:]
-
-
 def write_step(content: cq.Shape | cq.Assembly, path: Path, name: str = "") -> None:
     """A shape's product is called `name`, or else after the file. An assembly has its own names."""
     names: list[str] = []
     with quiet():
         if isinstance(content, cq.Assembly):
-            with_stand_ins(content, names).export(str(path), "STEP", write_pcurves=False)
+            _with_stand_ins(content, names).export(str(path), "STEP", write_pcurves=False)
         else:
             names.append(name or path.stem)
             content.exportStep(str(path))
-    if not path.exists() or not is_whole_step(step := path.read_bytes()):
+    step = path.read_bytes() if path.exists() else b""
+    if b"END-ISO-10303-21" not in step[-4096:]:
         raise OSError(errno.EIO, "could not be written in full; the disk may be full", str(path))
-    path.write_bytes(with_names(step, names))
+    path.write_bytes(_with_names(step, names))
 
 
 def read_step(path: Path) -> cq.Shape:
@@ -103,8 +102,6 @@ def read_closed_stl(path: Path) -> Reals:
 
 def write_dxf(profile: Profile, path: Path, pitch_diameter: float | None = None) -> None:
     """Closed polylines of true arcs on the layer CUT, in mm."""
-    import ezdxf.filemanagement
-
     document = ezdxf.filemanagement.new("R2010", units=4)
     document.layers.add("CUT")
     space, cut = document.modelspace(), {"layer": "CUT"}
@@ -121,16 +118,16 @@ def write_dxf(profile: Profile, path: Path, pitch_diameter: float | None = None)
     document.saveas(path)
 
 
-def with_stand_ins(assembly: cq.Assembly, names: list[str]) -> cq.Assembly:
+def _with_stand_ins(assembly: cq.Assembly, names: list[str]) -> cq.Assembly:
     """A copy whose names are stand-ins. The true ones are added to `names`, its own first."""
     copy = cq.Assembly(assembly.obj, assembly.loc, f"name-{len(names)}", assembly.color)
     names.append(assembly.metadata.get(STEP_NAME, assembly.name))
     for child in assembly.children:
-        copy.add(with_stand_ins(child, names))
+        copy.add(_with_stand_ins(child, names))
     return copy
 
 
-def with_names(step: bytes, names: Sequence[str]) -> bytes:
+def _with_names(step: bytes, names: Sequence[str]) -> bytes:
     """A STEP file's text with `names` for its stand-ins, and the first of them as its title."""
     return _STAND_IN.sub(lambda found: _string(names[int(found[1] or 0)]), step)
 

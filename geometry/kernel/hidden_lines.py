@@ -25,7 +25,8 @@ from .solids import rough_box
 _FINE = 2e-5  # of the whole size: what is nearer than this is in the same place
 _SMOOTH = 1e-4  # radians between two faces
 _ROUND = 1e-5  # of its chord: a curve that strays less from a circle is an arc
-Span = tuple[float, float]
+
+_Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,8 @@ def projected(
     found = HLRBRep_HLRToShape(algorithm)
     seen, curves = _edges([found.VCompound(), found.OutLineVCompound()], fine)
     behind, _ = _edges([found.HCompound(), found.OutLineHCompound()] if hidden else [], fine)
-    visible = tuple(once_each(seen, [], fine))
-    return Projection(visible, tuple(curves), tuple(once_each(behind, visible, fine)))
+    visible = tuple(_once_each(seen, [], fine))
+    return Projection(visible, tuple(curves), tuple(_once_each(behind, visible, fine)))
 
 
 def _edges(
@@ -119,10 +120,10 @@ def _arc(points: Sequence[complex], centre: complex) -> Edge:
     return Edge(points[0], points[-1], centre, TAU if abs(sweep) > TAU - 1e-7 else sweep)
 
 
-def once_each(edges: Iterable[Edge], covered: Iterable[Edge], fine: float) -> Iterator[Edge]:
+def _once_each(edges: Iterable[Edge], covered: Iterable[Edge], fine: float) -> Iterator[Edge]:
     """The edges, joined where they share a line or a circle, less what is `covered`."""
     carriers: dict[tuple[int, ...], Edge] = {}
-    spans: dict[tuple[int, ...], tuple[list[Span], list[Span]]] = defaultdict(lambda: ([], []))
+    spans: dict[tuple[int, ...], tuple[list[_Span], list[_Span]]] = defaultdict(lambda: ([], []))
     for side, group in enumerate((edges, covered)):
         for edge in group:
             key, carrier = _carrier(edge, fine)
@@ -144,7 +145,7 @@ def _carrier(edge: Edge, fine: float) -> tuple[tuple[int, ...], Edge]:
     return key, Edge(edge.start, edge.start + way)
 
 
-def _spans(edge: Edge, carrier: Edge) -> list[Span]:
+def _spans(edge: Edge, carrier: Edge) -> list[_Span]:
     ends = carrier.fraction(edge.start), carrier.fraction(edge.end)
     if not edge.sweep:
         return [(min(ends), max(ends))]
@@ -153,8 +154,8 @@ def _spans(edge: Edge, carrier: Edge) -> list[Span]:
     return [(low, high)] if high <= 1 else [(low, 1.0), (0.0, high - 1)]
 
 
-def _less(drawn: list[Span], taken: list[Span], fine: float) -> list[Span]:
-    joined: list[Span] = []
+def _less(drawn: list[_Span], taken: list[_Span], fine: float) -> list[_Span]:
+    joined: list[_Span] = []
     for low, high in sorted(drawn):
         if joined and low <= joined[-1][1] + fine:
             joined[-1] = (joined[-1][0], max(high, joined[-1][1]))

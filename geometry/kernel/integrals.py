@@ -31,8 +31,6 @@ from .solids import rough_box
 
 _FIRST_NODES, _MOST_NODES = 6, 24  # for each span; six show that a cubic is one
 _ROUNDS = 10
-
-
 _TOLERANCE = 1e-10  # of the solid's size, between a face and its series
 _SMOOTH = GeomAbs_Shape.GeomAbs_CN
 _REVERSED = TopAbs_Orientation.TopAbs_REVERSED
@@ -45,81 +43,6 @@ _OVAL = (GeomAbs_CurveType.GeomAbs_Circle, GeomAbs_CurveType.GeomAbs_Ellipse)
 _PAIRS = np.triu_indices(4)
 _CONE = 3 + np.sign(_PAIRS[0]) + np.sign(_PAIRS[1])
 _gauss = cache(leggauss)
-
-
-@dataclass(frozen=True, eq=False)
-class Spans:
-    """A parameter's range, cut at `breaks`. Within each span it is counted from −1 to 1."""
-
-    breaks: Reals
-
-    def points(self, within: Reals) -> Reals:
-        """The parameter at those places in every span, shaped (spans, places)."""
-        return np.asarray(self.breaks[:-1, None] + np.diff(self.breaks)[:, None] * (within + 1) / 2)
-
-    def locate(self, parameter: Reals) -> tuple[Indices, Reals]:
-        """Each value's span, and its place within that."""
-        span = np.searchsorted(self.breaks[1:-1], parameter)
-        return span, 2 * (parameter - self.breaks[span]) / self.widths[span] - 1
-
-    @property
-    def widths(self) -> Reals:
-        return np.diff(self.breaks)
-
-
-@cache
-def to_series(count: int) -> Reals:
-    """The matrix that takes values at `count` Chebyshev nodes to a series' coefficients."""
-    return np.asarray(np.linalg.inv(chebvander(chebpts1(count), count - 1)), float)
-
-
-def basis(within: Reals, count: int) -> tuple[Reals, Reals]:
-    """The first `count` polynomials and their slopes, each shaped (places, count)."""
-    values = np.asarray(chebvander(within, count - 1), float)
-    return values, values[:, :-1] @ _derivative(count)
-
-
-@cache
-def _derivative(count: int) -> Reals:
-    return np.asarray(chebder(np.eye(count)), float)
-
-
-def fit(
-    point_at: Callable[..., Sequence[float]], knots: Sequence[Reals], tolerance: float | Reals
-) -> tuple[list[Spans], Reals]:
-    """Series within `tolerance` of a function of one or two parameters, smooth between `knots`.
-
-    The coefficients are shaped (span, degree) for each parameter, and then by coordinate. A
-    parameter whose last terms still count gets more nodes, and then narrower spans.
-    """
-    spans, counts = [Spans(breaks) for breaks in knots], [_FIRST_NODES] * len(knots)
-    for rounds_left in reversed(range(_ROUNDS)):
-        grids = [s.points(chebpts1(n)) for s, n in zip(spans, counts, strict=True)]
-        places = itertools.product(*(grid.ravel().tolist() for grid in grids))
-        series = np.fromiter(itertools.chain(*itertools.starmap(point_at, places)), float)
-        series = series.reshape(*(n for grid in grids for n in grid.shape), -1)
-        for n, count in enumerate(counts):
-            series = np.moveaxis(
-                np.tensordot(to_series(count), series, (1, 2 * n + 1)), 0, 2 * n + 1
-            )
-        large = np.abs(series) > tolerance
-        terms = [
-            large.any(axis=tuple(k for k in range(large.ndim) if k // 2 != n))
-            for n in range(len(spans))
-        ]
-        rough = [used[:, -2:].any(axis=1) for used in terms]
-        if not rounds_left or not any(map(np.any, rough)):
-            break
-        for n, halve in enumerate(rough):
-            if counts[n] < _MOST_NODES:
-                counts[n] *= 2 if halve.any() else 1
-            else:
-                middles = spans[n].points(np.zeros(1))[halve]
-                spans[n] = Spans(np.union1d(spans[n].breaks, middles))
-    for n, used in enumerate(terms):
-        degree = np.flatnonzero(used.any(axis=0)).max(initial=1)
-        series = series.take(range(degree + 1), axis=2 * n + 1)
-    return spans, series
 
 
 def volume_integrals(solid: cq.Shape) -> tuple[float, Reals, Reals]:
@@ -142,6 +65,81 @@ def volume_integrals(solid: cq.Shape) -> tuple[float, Reals, Reals]:
     centre = sums[0, 1:] / (volume or math.inf)
     spread = sums[1:, 1:] - volume * np.outer(centre, centre)
     return volume, apex + centre, np.trace(spread) * np.eye(3) - spread
+
+
+@dataclass(frozen=True, eq=False)
+class _Spans:
+    """A parameter's range, cut at `breaks`. Within each span it is counted from −1 to 1."""
+
+    breaks: Reals
+
+    def points(self, within: Reals) -> Reals:
+        """The parameter at those places in every span, shaped (spans, places)."""
+        return np.asarray(self.breaks[:-1, None] + np.diff(self.breaks)[:, None] * (within + 1) / 2)
+
+    def locate(self, parameter: Reals) -> tuple[Indices, Reals]:
+        """Each value's span, and its place within that."""
+        span = np.searchsorted(self.breaks[1:-1], parameter)
+        return span, 2 * (parameter - self.breaks[span]) / self.widths[span] - 1
+
+    @property
+    def widths(self) -> Reals:
+        return np.diff(self.breaks)
+
+
+@cache
+def _to_series(count: int) -> Reals:
+    """The matrix that takes values at `count` Chebyshev nodes to a series' coefficients."""
+    return np.asarray(np.linalg.inv(chebvander(chebpts1(count), count - 1)), float)
+
+
+def _basis(within: Reals, count: int) -> tuple[Reals, Reals]:
+    """The first `count` polynomials and their slopes, each shaped (places, count)."""
+    values = np.asarray(chebvander(within, count - 1), float)
+    return values, values[:, :-1] @ _derivative(count)
+
+
+@cache
+def _derivative(count: int) -> Reals:
+    return np.asarray(chebder(np.eye(count)), float)
+
+
+def _fit_series(
+    point_at: Callable[..., Sequence[float]], knots: Sequence[Reals], tolerance: float | Reals
+) -> tuple[list[_Spans], Reals]:
+    """Series within `tolerance` of a function of one or two parameters, smooth between `knots`.
+
+    The coefficients are shaped (span, degree) for each parameter, and then by coordinate. A
+    parameter whose last terms still count gets more nodes, and then narrower spans.
+    """
+    spans, counts = [_Spans(breaks) for breaks in knots], [_FIRST_NODES] * len(knots)
+    for rounds_left in reversed(range(_ROUNDS)):
+        grids = [s.points(chebpts1(n)) for s, n in zip(spans, counts, strict=True)]
+        places = itertools.product(*(grid.ravel().tolist() for grid in grids))
+        series = np.fromiter(itertools.chain(*itertools.starmap(point_at, places)), float)
+        series = series.reshape(*(n for grid in grids for n in grid.shape), -1)
+        for n, count in enumerate(counts):
+            series = np.moveaxis(
+                np.tensordot(_to_series(count), series, (1, 2 * n + 1)), 0, 2 * n + 1
+            )
+        large = np.abs(series) > tolerance
+        terms = [
+            large.any(axis=tuple(k for k in range(large.ndim) if k // 2 != n))
+            for n in range(len(spans))
+        ]
+        rough = [used[:, -2:].any(axis=1) for used in terms]
+        if not rounds_left or not any(map(np.any, rough)):
+            break
+        for n, halve in enumerate(rough):
+            if counts[n] < _MOST_NODES:
+                counts[n] *= 2 if halve.any() else 1
+            else:
+                middles = spans[n].points(np.zeros(1))[halve]
+                spans[n] = _Spans(np.union1d(spans[n].breaks, middles))
+    for n, used in enumerate(terms):
+        degree = np.flatnonzero(used.any(axis=0)).max(initial=1)
+        series = series.take(range(degree + 1), axis=2 * n + 1)
+    return spans, series
 
 
 def _edges(face: cq.Face) -> Iterator[tuple[BRepAdaptor_Curve2d, int]]:
@@ -182,18 +180,18 @@ def _knots(count: int, fill: Callable[..., None]) -> Reals:
 class _Path:
     """An edge in its face's (u, v)."""
 
-    spans: Spans
+    spans: _Spans
     series: Reals
 
     def at(self, parameter: Reals) -> tuple[Reals, Reals]:
         """(u, v) shaped (2, n), and the slope of v."""
         span, within = self.spans.locate(parameter)
-        values, slopes = basis(within, self.series.shape[1])
+        values, slopes = _basis(within, self.series.shape[1])
         terms = self.series[span]
         slope = (slopes * terms[..., 1]).sum(axis=1) * 2 / self.spans.widths[span]
         return np.einsum("nk,nkc->cn", values, terms), slope
 
-    def cut_by(self, grid: list[Spans]) -> Spans:
+    def cut_by(self, grid: list[_Spans]) -> _Spans:
         """Its spans, cut again wherever it crosses a knot of the surface."""
         if all(len(spans.breaks) == 2 for spans in grid):
             return self.spans
@@ -208,7 +206,7 @@ class _Path:
             if not cuts:
                 break
             samples = np.union1d(samples, cuts)
-        return Spans(np.union1d(self.spans.breaks, cuts))
+        return _Spans(np.union1d(self.spans.breaks, cuts))
 
 
 def _cone(
@@ -225,7 +223,7 @@ def _cone(
     if min(map(len, knots)) < 2:
         return np.zeros(len(_CONE))
     noise = _TOLERANCE * size + 1e-14 * float(np.abs(apex).max())
-    grid, series = fit(lambda u, v: surface.Value(u, v).Coord(), knots, noise)
+    grid, series = _fit_series(lambda u, v: surface.Value(u, v).Coord(), knots, noise)
     series[:, 0, :, 0] -= apex
     nodes = [min(5 * terms - 5, 2 * terms + 7) for terms in series.shape[1:4:2]]
     steps = [_steps(edge, way, grid, max(nodes)) for edge, way in edges]
@@ -247,7 +245,7 @@ def _cone(
     return np.asarray(total / _CONE)
 
 
-def _steps(edge: BRepAdaptor_Curve2d, way: int, grid: list[Spans], order: int) -> Reals:
+def _steps(edge: BRepAdaptor_Curve2d, way: int, grid: list[_Spans], order: int) -> Reals:
     """u, v and dv at an edge's Gauss points, shaped (3, n)."""
     knots = _knots(edge.NbIntervals(_SMOOTH), edge.Intervals)
     if len(knots) < 2:
@@ -257,9 +255,9 @@ def _steps(edge: BRepAdaptor_Curve2d, way: int, grid: list[Spans], order: int) -
         start, end = (np.array(edge.Value(t).Coord()) for t in knots)
         if abs(end[1] - start[1]) <= 1e-6 * noise[1]:
             return np.zeros((3, 0))
-        spans, series = Spans(knots), np.array([[end + start, end - start]]) / 2
+        spans, series = _Spans(knots), np.array([[end + start, end - start]]) / 2
     else:
-        (spans,), series = fit(lambda t: edge.Value(t).Coord(), [knots], noise)
+        (spans,), series = _fit_series(lambda t: edge.Value(t).Coord(), [knots], noise)
     path = _Path(spans, series)
     pieces, (nodes, weights) = path.cut_by(grid), _gauss(order + 2 * series.shape[1])
     (u, v), slope = path.at(pieces.points(nodes).ravel())
@@ -269,12 +267,12 @@ def _steps(edge: BRepAdaptor_Curve2d, way: int, grid: list[Spans], order: int) -
 
 def _integrated_along_u(strip: Reals, nodes: list[int]) -> Reals:
     """The series of ∫ f du from the start of a strip, shaped (integral, span, u term, v term)."""
-    (at_u, slope_u), (at_v, slope_v) = map(basis, map(chebpts1, nodes), strip.shape[1:3])
+    (at_u, slope_u), (at_v, slope_v) = map(_basis, map(chebpts1, nodes), strip.shape[1:3])
     terms = np.moveaxis(strip, 3, 0)
     point, du, dv = at_u @ terms @ at_v.T, slope_u @ terms @ at_v.T, at_u @ terms @ slope_v.T
     flux = (point * np.cross(du, dv, axis=0)).sum(axis=0)
     p = np.concatenate([np.ones_like(point[:1]), point])
-    series = _integrator(nodes[0]) @ (p[_PAIRS[0]] * p[_PAIRS[1]] * flux) @ to_series(nodes[1]).T
+    series = _integrator(nodes[0]) @ (p[_PAIRS[0]] * p[_PAIRS[1]] * flux) @ _to_series(nodes[1]).T
     whole_spans = series.sum(axis=2)
     series[:, :, 0] += np.cumsum(whole_spans, axis=1) - whole_spans
     return np.asarray(series)
@@ -283,4 +281,4 @@ def _integrated_along_u(strip: Reals, nodes: list[int]) -> Reals:
 @cache
 def _integrator(count: int) -> Reals:
     """The matrix that takes values at Chebyshev nodes to the series of their integral from −1."""
-    return np.asarray(chebint(to_series(count), lbnd=-1), float)
+    return np.asarray(chebint(_to_series(count), lbnd=-1), float)

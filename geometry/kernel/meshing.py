@@ -1,8 +1,9 @@
 """Meshing a solid: finely enough that its facets weigh what it does, and no finer.
 
 The kernel's usual method takes longer over a crank's flat faces, with their fine rims, than over
-all the rest. Its other method, Delabella, is quick but can crash the process. So ears are clipped.
-The kernel's own shapes are used throughout, since CadQuery's wrappers would double the time.
+all the rest. Its other method, Delabella, is quick but can crash the process. So flat faces are
+filled here, by ear clipping. That uses the kernel's own shapes, since CadQuery's wrappers would
+double the time.
 """
 
 import errno
@@ -42,6 +43,44 @@ _FINEST = 1e-7  # of a body's width: as fine as the 32-bit numbers of an STL
 _SEAM_STEPS = 48  # along a curved edge between two flat faces
 
 
+def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
+    """Facets within `tolerance` of the faces that count, or of the faces `everywhere`."""
+    copy, coarse = _finely_meshed(solid, tolerance, everywhere)
+    flats, others = list[cq.Face](), list[cq.Face]()
+    for face in copy.Faces():
+        (flats if face.geomType() == "PLANE" else others).append(face)
+    if others:
+        _triangulate(curved := cq.Compound.makeCompound(others), coarse, _ANGLE)
+        facets = np.concatenate([_facets(curved), *filled(flats, curved)])
+        if is_closed(shared_corners(facets["corners"].astype(float), SAME_POINT)[1]):
+            return facets
+    return kernels_mesh(solid, tolerance, everywhere)
+
+
+def kernels_mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
+    """The same, with the flat faces left to the kernel too, which is slower."""
+    copy, coarse = _finely_meshed(solid, tolerance, everywhere)
+    _triangulate(copy, coarse, _ANGLE)
+    return _facets(copy)
+
+
+def _finely_meshed(solid: cq.Shape, tolerance: float, everywhere: bool) -> tuple[cq.Shape, float]:
+    """A copy with a mesh on the faces that count, and the tolerance for the rest: a face that is
+    round about the axis adds no m·r however coarse its facets are.
+
+    Each pass includes the faces before it, so the kernel keeps their facets and joins the new ones
+    to them. A copy is meshed, since a shape would keep and reuse its mesh.
+    """
+    copy, width = solid.copy(), _width(solid)
+    coarse = _COARSE * width
+    fine = min(max(tolerance, _FINEST * width), coarse)
+    counted = [f for f, _, offset in curved_faces(copy) if everywhere or offset > 1e-3 * fine]
+    for slack in (1, _FILLETS):
+        faces = cq.Compound.makeCompound([face for face in counted if slack_of(face) <= slack])
+        _triangulate(faces, min(slack * fine, coarse), _ANGLE)
+    return copy, coarse
+
+
 def beyond_an_stl(solids: Iterable[cq.Shape], tolerance: float) -> bool:
     """Whether a tolerance is finer than the format can hold."""
     return any(tolerance < _FINEST * _width(solid) for solid in solids)
@@ -65,45 +104,7 @@ def curved_faces(solid: cq.Shape) -> Iterator[tuple[cq.Face, float, float]]:
             yield face, found.Mass(), math.hypot(*found.CentreOfMass().Coord()[:2])
 
 
-def mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
-    """Facets within `tolerance` of the faces that count, or of the faces `everywhere`."""
-    copy, coarse = _finely_meshed(solid, tolerance, everywhere)
-    flats, others = list[cq.Face](), list[cq.Face]()
-    for face in copy.Faces():
-        (flats if face.geomType() == "PLANE" else others).append(face)
-    if others:
-        triangulate(curved := cq.Compound.makeCompound(others), coarse, _ANGLE)
-        facets = np.concatenate([_facets(curved), *filled(flats, curved)])
-        if is_closed(shared_corners(facets["corners"].astype(float), SAME_POINT)[1]):
-            return facets
-    return kernels_mesh(solid, tolerance, everywhere)
-
-
-def kernels_mesh(solid: cq.Shape, tolerance: float, everywhere: bool = False) -> Facets:
-    """The same, with the flat faces left to the kernel too, which is slower."""
-    copy, coarse = _finely_meshed(solid, tolerance, everywhere)
-    triangulate(copy, coarse, _ANGLE)
-    return _facets(copy)
-
-
-def _finely_meshed(solid: cq.Shape, tolerance: float, everywhere: bool) -> tuple[cq.Shape, float]:
-    """A copy with a mesh on the faces that count, and the tolerance for the rest: a face that is
-    round about the axis adds no m·r however coarse its facets are.
-
-    Each pass includes the faces before it, so the kernel keeps their facets and joins the new ones
-    to them. A copy is meshed, since a shape would keep and reuse its mesh.
-    """
-    copy, width = solid.copy(), _width(solid)
-    coarse = _COARSE * width
-    fine = min(max(tolerance, _FINEST * width), coarse)
-    counted = [f for f, _, offset in curved_faces(copy) if everywhere or offset > 1e-3 * fine]
-    for slack in (1, _FILLETS):
-        faces = cq.Compound.makeCompound([face for face in counted if slack_of(face) <= slack])
-        triangulate(faces, min(slack * fine, coarse), _ANGLE)
-    return copy, coarse
-
-
-def triangulate(shape: cq.Shape, tolerance: float, angle: float) -> None:
+def _triangulate(shape: cq.Shape, tolerance: float, angle: float) -> None:
     """Leave a mesh on a shape, by an absolute tolerance and on every core."""
     BRepMesh_IncrementalMesh(shape.wrapped, tolerance, False, angle, True)
 
@@ -116,13 +117,13 @@ def for_viewing(solid: cq.Shape) -> cq.Shape:
     if not any(face.geomType() == "TORUS" for face in solid.Faces()):
         return solid
     copy, box = solid.copy(), rough_box(solid)
-    triangulate(copy, _VIEWING * max(box.xlen, box.zlen), _ANGLE)
+    _triangulate(copy, _VIEWING * max(box.xlen, box.zlen), _ANGLE)
     return copy
 
 
 def triangles_of(shape: cq.Shape, tolerance: float, angle: float = 0.25) -> Reals:
     """A plain mesh of a shape, shaped (n, 3, 3)."""
-    triangulate(copy := shape.copy(), tolerance, angle)
+    _triangulate(copy := shape.copy(), tolerance, angle)
     return _facets(copy)["corners"].astype(float)
 
 

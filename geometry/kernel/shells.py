@@ -1,4 +1,4 @@
-"""How a heap of triangles hangs together, and whether a mesh from elsewhere can be weighed.
+"""How loose triangles join into bodies, and whether a mesh from elsewhere can be weighed.
 
 Triangles are shaped (n, 3, 3). A large mesh is kept in Fortran order, so that each coordinate of
 each corner is one run of memory; numpy is then several times quicker.
@@ -18,12 +18,35 @@ from .raster import Indices, cast, normals
 Facets = NDArray[np.void]
 STL_FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
 SAME_POINT = 1e-8  # mm between corners that trimesh would make one
-_MIXER = np.uint64(0x9E3779B97F4A7C15)
-
-
 TOUCHING = 1e-4  # of the volume; parts that only touch overlap by less, through their facets
+_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 _RAYS = 256  # each way, along each of the three axes
 _CROSSINGS = 400_000  # along each axis; a mesh with many layers gets fewer rays
+
+
+def sound_bodies(triangles: Reals) -> tuple[dict[int, Reals], float, list[str]]:
+    """A mesh's bodies by their first triangle, the volume that they share, and warnings of what
+    was mended. Raises InputError."""
+    if not np.isfinite(triangles).all():
+        raise InputError("some of its coordinates are not numbers")
+    extent = np.ptp(box_of(triangles), axis=0)
+    size = float(extent.max())
+    if not 1e-6 < size < 1e8:
+        raise InputError(f"it is {size:g} mm across, which no part is")
+    vertices, faces, kept, warnings = _closed(triangles, size)
+    volumes = _winding_volumes(corners_of(vertices, faces)) if len(faces) else {}
+    whole = sum(volumes.values())
+    if whole <= 1e-9 * np.prod(np.maximum(extent, 1e-6 * size)):
+        raise InputError("it is only a surface, and encloses nothing")
+    if volumes.get(-1, 0) > whole / 2 and volumes.get(1, 0) < TOUCHING * whole:
+        faces, volumes = faces[:, ::-1], {-winding: v for winding, v in volumes.items()}
+        warnings.append("the mesh was inside out, and was turned")
+    if (inverted := sum(v for winding, v in volumes.items() if winding < 0)) > TOUCHING * whole:
+        raise InputError(f"part of the mesh, about {inverted:.3g} mm³, is inside out")
+    if inverted > 1e-8 * whole:
+        warnings.append(f"about {inverted:.2g} mm³ of the mesh is inside out, and counts as a hole")
+    bodies = {int(kept[first]): body for first, body in _bodies_in(vertices, faces).items()}
+    return bodies, _twice(volumes), warnings
 
 
 def box_of(triangles: Reals) -> Reals:
@@ -41,7 +64,7 @@ def shared_corners(triangles: Reals, tolerance: float) -> tuple[Reals, Indices]:
     for values in coordinates:
         steps = (values - values.min(initial=np.inf)) / tolerance + 0.637
         key ^= steps.astype(np.int64).view(np.uint64)
-        key *= _MIXER
+        key *= _HASH_FACTOR
         key ^= key >> np.uint64(29)
     order = np.argsort(key)
     key = key[order]
@@ -52,7 +75,7 @@ def shared_corners(triangles: Reals, tolerance: float) -> tuple[Reals, Indices]:
     return coordinates.take(order[fresh], axis=1).T, vertex.reshape(3, -1).T
 
 
-def welded(triangles: Reals, tolerance: float) -> tuple[Reals, Indices, Indices]:
+def _welded(triangles: Reals, tolerance: float) -> tuple[Reals, Indices, Indices]:
     """The same without the faces that collapse, and which triangles those that are left were."""
     vertices, faces = shared_corners(triangles, tolerance)
     a, b, c = faces.T
@@ -65,7 +88,7 @@ def corners_of(vertices: Reals, faces: Indices) -> Reals:
     return vertices.T.take(faces.T, axis=1).T
 
 
-def unmatched(faces: Indices) -> tuple[int, int]:
+def _unmatched(faces: Indices) -> tuple[int, int]:
     """How many edges run more often one way than the other, and how many of those are paired."""
     start, end, count = faces.T.ravel(), faces.T[[1, 2, 0]].ravel(), faces.max(initial=0) + 1
     if np.array_equal(np.sort(start * count + end), np.sort(end * count + start)):
@@ -98,7 +121,7 @@ def groups(count: int, these: Indices, those: Indices) -> Indices:
     return label
 
 
-def bodies_in(vertices: Reals, faces: Indices) -> dict[int, Reals]:
+def _bodies_in(vertices: Reals, faces: Indices) -> dict[int, Reals]:
     """A closed mesh's connected shells, each with its cavities, by its first face."""
     start, end = faces.T.ravel(), faces.T[[1, 2, 0]].ravel()
     once = start < end
@@ -127,31 +150,6 @@ def bodies_in(vertices: Reals, faces: Indices) -> dict[int, Reals]:
     }
 
 
-def sound_bodies(triangles: Reals) -> tuple[dict[int, Reals], float, list[str]]:
-    """A mesh's bodies by their first triangle, the volume that they share, and warnings of what
-    was mended. Raises InputError."""
-    if not np.isfinite(triangles).all():
-        raise InputError("some of its coordinates are not numbers")
-    extent = np.ptp(box_of(triangles), axis=0)
-    size = float(extent.max())
-    if not 1e-6 < size < 1e8:
-        raise InputError(f"it is {size:g} mm across, which no part is")
-    vertices, faces, kept, warnings = _closed(triangles, size)
-    volumes = _winding_volumes(corners_of(vertices, faces)) if len(faces) else {}
-    whole = sum(volumes.values())
-    if whole <= 1e-9 * np.prod(np.maximum(extent, 1e-6 * size)):
-        raise InputError("it is only a surface, and encloses nothing")
-    if volumes.get(-1, 0) > whole / 2 and volumes.get(1, 0) < TOUCHING * whole:
-        faces, volumes = faces[:, ::-1], {-winding: v for winding, v in volumes.items()}
-        warnings.append("the mesh was inside out, and was turned")
-    if (inverted := sum(v for winding, v in volumes.items() if winding < 0)) > TOUCHING * whole:
-        raise InputError(f"part of the mesh, about {inverted:.3g} mm³, is inside out")
-    if inverted > 1e-8 * whole:
-        warnings.append(f"about {inverted:.2g} mm³ of the mesh is inside out, and counts as a hole")
-    bodies = {int(kept[first]): body for first, body in bodies_in(vertices, faces).items()}
-    return bodies, _twice(volumes), warnings
-
-
 def shared_volume(triangles: Reals, most_rays: int = _RAYS) -> float:
     """About how much volume a closed mesh wraps more than once."""
     return _twice(_winding_volumes(triangles, most_rays))
@@ -162,11 +160,11 @@ def _twice(volumes: dict[int, float]) -> float:
 
 
 def _closed(triangles: Reals, size: float) -> tuple[Reals, Indices, Indices, list[str]]:
-    vertices, faces, kept = welded(triangles, 1e-10 * size)
-    if not unmatched(faces)[0]:
+    vertices, faces, kept = _welded(triangles, 1e-10 * size)
+    if not _unmatched(faces)[0]:
         return vertices, faces, kept, []
-    vertices, faces, kept = welded(triangles, 2e-6 * size)
-    open_edges, flipped = unmatched(faces)
+    vertices, faces, kept = _welded(triangles, 2e-6 * size)
+    open_edges, flipped = _unmatched(faces)
     if open_edges > flipped:
         why = f"{open_edges - flipped} edges have no neighbour"
         raise InputError(f"the mesh is open: {why}. Export it again as a closed solid")

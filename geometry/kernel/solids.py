@@ -1,4 +1,4 @@
-"""From outlines to CadQuery solids, with the checks that the kernel does not make by itself."""
+"""CadQuery solids from outlines, reliefs and holes, with checks that the kernel does not make."""
 
 import math
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ from cq_balance.solver.correction.drilling import Hole
 from cq_balance.solver.errors import KernelError
 from cq_balance.solver.unbalance import angle_of
 
-ORIGIN, Z_AXIS = cq.Vector(0, 0, 0), cq.Vector(0, 0, 1)
+_ORIGIN, _Z_AXIS = cq.Vector(0, 0, 0), cq.Vector(0, 0, 1)
 
 
 def face(profile: Profile, z: float = 0.0) -> cq.Face:
@@ -77,8 +77,8 @@ def revolved(section: Sequence[Edge], centre: complex = 0j) -> cq.Solid:
     axis = (complex(0, first.imag), complex(0, last.imag))
     loop = (Edge(axis[0], first), *section, Edge(last, axis[1]), Edge(axis[1], axis[0]))
     edges = tuple(edge for edge in loop if edge.length)
-    upright = face(Profile(Outline(edges))).rotate(ORIGIN, cq.Vector(1, 0, 0), 90)
-    return cq.Solid.revolve(upright, 360, ORIGIN, Z_AXIS).translate(
+    upright = face(Profile(Outline(edges))).rotate(_ORIGIN, cq.Vector(1, 0, 0), 90)
+    return cq.Solid.revolve(upright, 360, _ORIGIN, _Z_AXIS).translate(
         cq.Vector(centre.real, centre.imag, 0)
     )
 
@@ -110,7 +110,7 @@ def rough_box(shape: cq.Shape) -> cq.BoundBox:
 
 def rotated(shape: cq.Solid, direction: complex) -> cq.Solid:
     """Turned about the z axis, so that its +x points that way."""
-    return shape.rotate(ORIGIN, Z_AXIS, angle_of(direction)) if angle_of(direction) else shape
+    return shape.rotate(_ORIGIN, _Z_AXIS, angle_of(direction)) if angle_of(direction) else shape
 
 
 def keyseat_cutter(seat: Keyseat) -> cq.Solid:
@@ -162,4 +162,4 @@ def _drill_line(hole: Hole) -> tuple[cq.Vector, cq.Vector]:
 
 def along_x(solid: cq.Solid) -> cq.Solid:
     """Laid down, so that its z axis points along +x."""
-    return solid.rotate(ORIGIN, cq.Vector(0, 1, 0), 90)
+    return solid.rotate(_ORIGIN, cq.Vector(0, 1, 0), 90)

@@ -24,20 +24,20 @@ from .outline import Profile, rounded_where
 from .roots import root, solve_pair
 
 LIGHTEST, LEAST_INERTIA = CUTS = ("segment", "least-inertia")
-TURNED_DOWN = "turned down"  # half the envelope, with its rim brought in: for when all else fails
+_TURNED_DOWN = "turned down"  # half the envelope, with its rim brought in: for when all else fails
 
 _DEPTH, _DEPTH_OF_RIM = 0.45, 0.13  # a segment's least depth, in hub radii and of its own radius
-_ROOT = math.sqrt(3) / 2  # hub radii: a cap that sits on the hub at this line is a neck wide
+_NECK_LINE = math.sqrt(3) / 2  # hub radii: a cap that sits on the hub at this line is a neck wide
 _WALL = 0.35  # hub radii: a piece that would fall off if the line moved so far needs a neck
 _WIDTHS = (1, 1.4, 2, 2.8, 4, 6, 10)  # of a neck, in hub radii
 _SLIVER = 0.04  # of a lobe's area: a smaller piece gets no neck, and is left off
 _FLATTEST = 60  # the largest circle, in reaches of the envelope
 _SPECK = 1e-5  # of the envelope's reach
-
-Setting = tuple[float, float]
-
 _MOST_TURN = 1.56  # radians: the most that a cut turns from its lobe's moment
 _SURE = 0.999  # of the estimate: what a full lobe is sure to give
+
+_Setting = tuple[float, float]  # a cut's depth and angle
+_Family = Callable[[float, float], "Cut"]  # the cut for each setting
 
 
 @dataclass(frozen=True)
@@ -102,11 +102,39 @@ class Cut:
         return without_specks(rounded_where(sharp, radius, blank.is_new, blank.allows), speck)
 
 
+def cut_lobe(
+    blank: Blank, rule: str, moment: complex, corner: float
+) -> tuple[Profile, tuple[str, ...]] | None:
+    """The arm with a lobe that adds `moment`, and any warnings; None if there is no room."""
+    _, most = fullest_cut(blank, moment / abs(moment))
+    if not 3e-4 * blank.hub**3 < abs(moment) < 1.003 * most:
+        return None
+    # A mere swelling of the hub is too shallow for a segment, and may be lighter round.
+    rules = (rule, LEAST_INERTIA) if rule == LIGHTEST and abs(moment) < blank.hub**3 else (rule,)
+    found = filter(None, (_by_rule(blank, each, moment, corner) for each in rules))
+    return min(found, key=lambda lobe: lobe[0].area, default=None)
+
+
+@lru_cache(maxsize=4096)
+def fullest_cut(blank: Blank, direction: complex) -> tuple[Cut, float]:
+    """The cut that adds the most along a unit vector, whatever the rule, and that moment in mm³."""
+
+    def across(angle: float) -> float:
+        return (_cut_by(_TURNED_DOWN, blank, 0, angle).estimate(blank) / direction).imag
+
+    scale = abs(_cut_by(_TURNED_DOWN, blank, 0, cmath.phase(direction)).estimate(blank))
+    cut = _cut_by(
+        _TURNED_DOWN, blank, 0, _aligned_angle(across, cmath.phase(direction), 1e-4 * scale)
+    )
+    added = cut.estimate(blank) / direction
+    return cut, _SURE * added.real if abs(added.imag) < 0.01 * added.real else 0.0
+
+
 def _cubed(values: Reals) -> Reals:
     return values * values * values
 
 
-def cut_by(
+def _cut_by(
     rule: str, blank: Blank, depth: float, angle: float, necks: tuple[Neck, ...] = ()
 ) -> Cut:
     """A rule's cut in a direction, from the fullest at a `depth` of 0 to nothing at 1.
@@ -117,14 +145,14 @@ def cut_by(
     if rule == LEAST_INERTIA:
         least = hub / (_FLATTEST * blank.reach)
         return Cut(way, clear, diameter=hub / (least + (1 - least) * depth))
-    if rule == TURNED_DOWN:
+    if rule == _TURNED_DOWN:
         return Cut(way, hub + (1.001 * blank.reach - hub) * (1 - depth))
     radii, ways, _ = blank.boundary
     along = (ways / way).real
 
     def last_line(rim: float) -> float:
         top = float((np.minimum(radii, rim) * along).max())
-        return max(top - max(_DEPTH * hub, _DEPTH_OF_RIM * top), _ROOT * min(hub, top), 0.0)
+        return max(top - max(_DEPTH * hub, _DEPTH_OF_RIM * top), _NECK_LINE * min(hub, top), 0.0)
 
     last = last_line(clear)
     rim = 1.001 * float(radii[radii * along >= last].max(initial=hub))
@@ -134,7 +162,7 @@ def cut_by(
     return Cut(way, rim - (travel - last), last_line(rim - (travel - last)), necks)
 
 
-def necks_for(cut: Cut, blank: Blank) -> tuple[Neck, ...]:
+def _necks_for(cut: Cut, blank: Blank) -> tuple[Neck, ...]:
     """The narrowest sound neck for each piece that lies clear of the arm, or nearly."""
     further = replace(cut, line=cut.line + _WALL * blank.hub, necks=())
     own, loose = further.pieces(blank)
@@ -161,35 +189,6 @@ def _is_solid(neck: Neck, blank: Blank, length: float) -> bool:
     return bool((in_arm | (within >= 0.75 * np.minimum(whole, blank.hub))).all())
 
 
-Family = Callable[[float, float], Cut]  # of a depth and an angle
-
-
-@lru_cache(maxsize=4096)
-def fullest_cut(blank: Blank, direction: complex) -> tuple[Cut, float]:
-    """The cut that adds the most along a unit vector, whatever the rule, and that moment in mm³."""
-
-    def across(angle: float) -> float:
-        return (cut_by(TURNED_DOWN, blank, 0, angle).estimate(blank) / direction).imag
-
-    scale = abs(cut_by(TURNED_DOWN, blank, 0, cmath.phase(direction)).estimate(blank))
-    cut = cut_by(TURNED_DOWN, blank, 0, _turned(across, cmath.phase(direction), 1e-4 * scale))
-    added = cut.estimate(blank) / direction
-    return cut, _SURE * added.real if abs(added.imag) < 0.01 * added.real else 0.0
-
-
-def cut_lobe(
-    blank: Blank, rule: str, moment: complex, corner: float
-) -> tuple[Profile, tuple[str, ...]] | None:
-    """The arm with a lobe that adds `moment`, and any warnings; None if there is no room."""
-    _, most = fullest_cut(blank, moment / abs(moment))
-    if not 3e-4 * blank.hub**3 < abs(moment) < 1.003 * most:
-        return None
-    # A mere swelling of the hub is too shallow for a segment, and may be lighter round.
-    rules = (rule, LEAST_INERTIA) if rule == LIGHTEST and abs(moment) < blank.hub**3 else (rule,)
-    found = filter(None, (_by_rule(blank, each, moment, corner) for each in rules))
-    return min(found, key=lambda lobe: lobe[0].area, default=None)
-
-
 def _by_rule(
     blank: Blank, rule: str, moment: complex, corner: float
 ) -> tuple[Profile, tuple[str, ...]] | None:
@@ -203,19 +202,19 @@ def _by_rule(
 
 def _families(
     blank: Blank, rule: str, moment: complex
-) -> Iterator[tuple[Family, Setting, list[str]]]:
+) -> Iterator[tuple[_Family, _Setting, list[str]]]:
     """The rule's cuts with the necks that they need, and then those of last resort."""
     necks: tuple[Neck, ...] = ()
     for _ in range(3):
-        family = partial(cut_by, rule, blank, necks=necks)
+        family = partial(_cut_by, rule, blank, necks=necks)
         if not (start := _estimated(blank, family, moment)):
             break
-        needed = necks_for(family(*start), blank) if rule == LIGHTEST else ()
+        needed = _necks_for(family(*start), blank) if rule == LIGHTEST else ()
         if not (more := tuple(neck for neck in needed if not _served(neck, necks, blank))):
             yield family, start, []
             break
         necks = (*(neck for neck in necks if not _served(neck, more, blank)), *more)
-    last = partial(cut_by, TURNED_DOWN, blank)
+    last = partial(_cut_by, _TURNED_DOWN, blank)
     if start := _estimated(blank, last, moment):
         warning = (
             f'no sound "{rule}" lobe was found, so a whole half of its envelope is turned down'
@@ -229,7 +228,7 @@ def _served(neck: Neck, necks: tuple[Neck, ...], blank: Blank) -> bool:
     return any(other.width >= neck.width for other in near)
 
 
-def _turned(across: Callable[[float], float], angle: float, enough: float) -> float:
+def _aligned_angle(across: Callable[[float], float], angle: float, enough: float) -> float:
     """The angle near this one at which nothing is left `across`."""
     if abs(now := across(angle)) <= enough:
         return angle
@@ -237,7 +236,7 @@ def _turned(across: Callable[[float], float], angle: float, enough: float) -> fl
     return root(across, low, low + _MOST_TURN, 1e-4)
 
 
-def _estimated(blank: Blank, family: Family, moment: complex) -> Setting | None:
+def _estimated(blank: Blank, family: _Family, moment: complex) -> _Setting | None:
     def miss(depth: float, angle: float) -> complex:
         return (family(depth, angle).estimate(blank) - moment) / cmath.rect(abs(moment), angle)
 
@@ -245,12 +244,14 @@ def _estimated(blank: Blank, family: Family, moment: complex) -> Setting | None:
     def depth_at(angle: float) -> float:
         return root(lambda depth: -miss(depth, angle).real, 0, 1, 1e-5)
 
-    angle = _turned(lambda angle: miss(depth_at(angle), angle).imag, cmath.phase(moment), 1e-3)
+    angle = _aligned_angle(
+        lambda angle: miss(depth_at(angle), angle).imag, cmath.phase(moment), 1e-3
+    )
     return (depth_at(angle), angle) if abs(miss(depth_at(angle), angle)) < 0.02 else None
 
 
 def _exact(
-    blank: Blank, family: Family, start: Setting, moment: complex, corner: float
+    blank: Blank, family: _Family, start: _Setting, moment: complex, corner: float
 ) -> Profile | None:
     """The unknowns are scaled by the estimate's slopes, so that the moment follows one for one."""
     depth, angle = max(start[0], 0.005), start[1]

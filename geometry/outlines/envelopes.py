@@ -1,4 +1,7 @@
-"""An envelope says where a lobe's metal may be. It is turned, trimmed and joined to its arm."""
+"""An envelope says where a lobe's metal may be. It is turned, trimmed and joined to its arm.
+
+A machine holds it as a `Contour` of plain numbers, which `profile_of` and `loop_of` convert.
+"""
 
 import cmath
 import math

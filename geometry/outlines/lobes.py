@@ -1,4 +1,5 @@
-"""Sizing a lobe on a web or a hub, so that it adds exactly a given m·r. No solid is built."""
+"""Sizing the lobe, pockets or slugs of a web or a hub, so that they add exactly a given m·r. No
+solid is built."""
 
 import cmath
 import math
@@ -17,6 +18,34 @@ from .plate import BarePlate, Plate, SlugPattern, patterns
 from .roots import root, solve_pair
 
 _WHOLE_RIM = (*CUTS, "full-circle")  # shapes that keep their radius as their m·r falls
+
+
+@lru_cache(maxsize=256)
+def size(bare: BarePlate, mr: complex) -> Plate | None:
+    """The plate that adds `mr`, with slugs only if it cannot do without; None if none can."""
+    if not mr:
+        return Plate(Profile(plain_outline(bare)))
+    moment = mr / bare.areal
+    if (plain := _shaped(bare, moment)) or not bare.slugs:
+        return plain
+    direction = mr / abs(mr)
+    lacking = abs(moment) - _most_along(bare, direction)
+    for pattern, rim in _walled_patterns(bare, direction):
+        if bare.slug_gain * abs(pattern.moment(rim, direction)) < lacking:
+            continue
+        plate = _with_slugs(bare, moment, pattern, rim) if bare.shape in _WHOLE_RIM else None
+        if not plate and bare.shape != "full-circle":
+            rim = _rim_with_slugs(bare, moment, pattern, rim)
+            smaller = replace(bare, limit=rim, cam=None) if bare.shape in CUTS else bare
+            plate = _with_slugs(smaller, moment, pattern, rim)
+        if plate:
+            return plate
+    return None
+
+
+def capacity(bare: BarePlate, direction: complex) -> float:
+    """The most m·r that the plate can add along a unit vector, kg·mm."""
+    return bare.areal * _most_with_slugs(replace(bare, thickness=1), direction)
 
 
 @lru_cache(maxsize=256)
@@ -73,7 +102,7 @@ def _most_along(bare: BarePlate, direction: complex) -> float:
     """The largest moment that a plate's own metal adds in one direction. The arm fills one side of
     a lobe that is turned, so the lobe must turn further to make up for it."""
     if bare.shape == "full-circle":
-        shares = pocket_shares(bare.limit, bare.boss, direction)
+        shares = _pocket_shares(bare.limit, bare.boss, direction)
         return 1 / max(shares) if shares else 0.0
     if not bare.has_room:
         return 0.0
@@ -89,11 +118,6 @@ def _most_along(bare: BarePlate, direction: complex) -> float:
     return max(0.0, added.real)
 
 
-def capacity(bare: BarePlate, direction: complex) -> float:
-    """The most m·r that the plate can add along a unit vector, kg·mm."""
-    return bare.areal * _most_with_slugs(replace(bare, thickness=1), direction)
-
-
 @lru_cache(maxsize=4096)
 def _most_with_slugs(bare: BarePlate, direction: complex) -> float:
     parent = _most_along(bare, direction)
@@ -102,35 +126,12 @@ def _most_with_slugs(bare: BarePlate, direction: complex) -> float:
     return parent + bare.slug_gain * slugs
 
 
-@lru_cache(maxsize=256)
-def size(bare: BarePlate, mr: complex) -> Plate | None:
-    """The plate that adds `mr`, with slugs only if it cannot do without; None if none can."""
-    if not mr:
-        return Plate(Profile(plain_outline(bare)))
-    moment = mr / bare.areal
-    if (plain := _shaped(bare, moment)) or not bare.slugs:
-        return plain
-    direction = mr / abs(mr)
-    lacking = abs(moment) - _most_along(bare, direction)
-    for pattern, rim in _walled_patterns(bare, direction):
-        if bare.slug_gain * abs(pattern.moment(rim, direction)) < lacking:
-            continue
-        plate = _with_slugs(bare, moment, pattern, rim) if bare.shape in _WHOLE_RIM else None
-        if not plate and bare.shape != "full-circle":
-            rim = _rim_with_slugs(bare, moment, pattern, rim)
-            smaller = replace(bare, limit=rim, cam=None) if bare.shape in CUTS else bare
-            plate = _with_slugs(smaller, moment, pattern, rim)
-        if plate:
-            return plate
-    return None
-
-
 def _shaped(bare: BarePlate, moment: complex) -> Plate | None:
     """The plate that adds `moment` in its own metal."""
     plain, direction = plain_outline(bare), moment / abs(moment)
     warnings: tuple[str, ...] = ()
     if bare.shape == "full-circle":
-        if (holes := sized_pockets(bare.limit, bare.boss, moment)) is None:
+        if (holes := _sized_pockets(bare.limit, bare.boss, moment)) is None:
             return None
         profile, radius = Profile(plain, holes), bare.limit
     elif not bare.has_room:
@@ -231,16 +232,16 @@ def _largest_pockets(radius: float, boss: float) -> tuple[Outline, ...]:
     return left, rounded(primitives.corner_of_disc(rim, boss, start), corner).moved(-1j)
 
 
-def pocket_shares(radius: float, boss: float, moment: complex) -> tuple[float, float] | None:
+def _pocket_shares(radius: float, boss: float, moment: complex) -> tuple[float, float] | None:
     """What share of its greatest area each pocket needs, for the web to have `moment`."""
     pockets = _largest_pockets(radius, boss)
     found = components(-moment, *(pocket.moment for pocket in pockets)) if pockets else None
     return found if found and min(found) > -1e-12 else None
 
 
-def sized_pockets(radius: float, boss: float, moment: complex) -> tuple[Outline, ...] | None:
+def _sized_pockets(radius: float, boss: float, moment: complex) -> tuple[Outline, ...] | None:
     """The pockets, each shrunk about its centroid; None if the largest are too small."""
-    needed = pocket_shares(radius, boss, moment)
+    needed = _pocket_shares(radius, boss, moment)
     if not needed or max(needed) > 1:
         return None
     return tuple(

@@ -11,7 +11,7 @@ from .booleans import union
 from .outline import Outline, Profile, rounded
 from .roots import root, solve_pair
 
-NARROWEST, WIDEST = math.radians(2), math.radians(125)
+_NARROWEST, _WIDEST = math.radians(2), math.radians(125)
 
 
 def outer_radius(inner: float, half_angle: float, centroid: float) -> float:
@@ -27,7 +27,7 @@ def sector_area(inner: float, half_angle: float, centroid: float) -> float:
     return half_angle * (outer_radius(inner, half_angle, centroid) ** 2 - inner**2)
 
 
-def fit(
+def _fit(
     draw: Callable[[complex], Profile | None], start: complex, area: float, centroid: float
 ) -> Profile | None:
     """The profile of a two-parameter family, symmetric about x, with this area and centroid."""
@@ -50,17 +50,17 @@ def _fit_sector(
 
     def family(x: complex) -> Profile | None:
         outer, half_angle = inner + math.exp(x.real), math.exp(x.imag)
-        sound = NARROWEST < half_angle < WIDEST and outer > 1.01 * inner
+        sound = _NARROWEST < half_angle < _WIDEST and outer > 1.01 * inner
         return draw(outer, half_angle) if sound else None
 
     outer, half_angle = _sharp(inner, area, centroid)
     if outer <= inner:
         return None
-    return fit(family, complex(math.log(outer - inner), math.log(half_angle)), area, centroid)
+    return _fit(family, complex(math.log(outer - inner), math.log(half_angle)), area, centroid)
 
 
 def _sharp(inner: float, area: float, centroid: float) -> tuple[float, float]:
-    half_angle = root(lambda a: sector_area(inner, a, centroid) - area, NARROWEST, WIDEST, 1e-6)
+    half_angle = root(lambda a: sector_area(inner, a, centroid) - area, _NARROWEST, _WIDEST, 1e-6)
     return outer_radius(inner, half_angle, centroid), half_angle
 
 
@@ -96,10 +96,10 @@ def bolted_sector(inner: float, area: float, centroid: float) -> Profile | None:
         return Profile(rounded(primitives.ring_sector(inner, outer, half_angle), corner), holes)
 
     found = _fit_sector(draw, inner, area, centroid)
-    return found if found and holes_inside(found) else None
+    return found if found and _holes_inside(found) else None
 
 
-def holes_inside(profile: Profile) -> bool:
+def _holes_inside(profile: Profile) -> bool:
     """Whether every round hole has metal all about it."""
     holes = [hole.edges[0] for hole in profile.holes]
     return all(profile.outer.distance(hole.centre) > 1.2 * hole.radius for hole in holes)
@@ -131,5 +131,5 @@ def crescent(rim: float, area: float, centroid: float) -> Profile | None:
         holes = tuple(primitives.circle(centre, hole / 2) for centre in centres)
         return Profile(rounded(sharp, 0.06 * depth), holes)
 
-    found = fit(draw, 0j, area, centroid)
-    return found if found and holes_inside(found) else None
+    found = _fit(draw, 0j, area, centroid)
+    return found if found and _holes_inside(found) else None

@@ -12,11 +12,11 @@ from cq_balance.geometry.outlines.outline import TAU, Edge, Outline
 from cq_balance.solver.unbalance import Vectors
 
 TOLERANCE = 0.005  # mm, from a curve or from a polygon's vertices
-FACET = 0.02  # mm, from a polygon's sides
+_FACET = 0.02  # mm, from a polygon's sides
 _BEZIER = 3e-4  # of the radius: how far the usual curve for a quarter circle strays
 _SAME = 1e-4  # mm, or radians
 
-Curve = Callable[[float], complex]
+_Curve = Callable[[float], complex]
 
 
 def swung(start: complex, end: complex, sweep: float) -> Edge:
@@ -24,7 +24,7 @@ def swung(start: complex, end: complex, sweep: float) -> Edge:
     return bulged(start, end, math.tan(sweep / 4) * (abs(sweep * (end - start)) > 1e-5))
 
 
-def arcs_along(curve: Curve, knots: Sequence[float]) -> list[Edge]:
+def arcs_along(curve: _Curve, knots: Sequence[float]) -> list[Edge]:
     """Tangent arcs that follow a curve from its first knot to its last. It may have a corner at
     any knot."""
     corners = [
@@ -65,7 +65,7 @@ def _furthest(fit: Callable[[float, float], list[Edge]], first: float, last: flo
     return first + step * next((n for n in (1.6, 1.3) if fit(first, first + n * step)), 1)
 
 
-def _heading(curve: Curve, t: float, towards: float) -> complex:
+def _heading(curve: _Curve, t: float, towards: float) -> complex:
     """The unit direction in which a curve leaves a point, even where its speed is nil."""
     here = curve(t)
     for power in range(-7, 1):
@@ -148,7 +148,7 @@ def _arc_through(points: Vectors) -> Edge | None:
     arc = swung(start, end, 2 * cmath.phase((end - middle) / (middle - start)))
     if abs(arc.sweep) > 3.2 or _off(arc, points).max() > TOLERANCE:
         return None
-    return arc if _off(arc, (points[1:] + points[:-1]) / 2).max() < FACET else None
+    return arc if _off(arc, (points[1:] + points[:-1]) / 2).max() < _FACET else None
 
 
 def merged(loop: Sequence[Edge]) -> tuple[Edge, ...]:

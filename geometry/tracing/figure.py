@@ -1,4 +1,4 @@
-"""A closed loop of a drawing, and how it lies with others."""
+"""A closed loop of a drawing, how it lies with others, and how a message names it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

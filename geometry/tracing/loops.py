@@ -15,8 +15,6 @@ from .network import Network, figures_of, leaving
 _SMALLEST_SHEET = 120  # mm, on its short side
 _SHOULDER = 0.6  # of the size of the shape that it is in, at most
 _SPECK = 0.15  # of the largest shape's size: a letter, an arrowhead, a centre mark
-
-
 _MOST_ENDS = 600  # those of the longest chains are tried
 
 
@@ -102,7 +100,7 @@ def holes_of(outer: Figure, figures: Sequence[Figure], ruler: Ruler) -> list[Fig
     return holes
 
 
-def run_together(holes: Sequence[Figure]) -> list[Figure]:
+def joined_holes(holes: Sequence[Figure]) -> list[Figure]:
     """Holes that overlap are one: a journal and its pin on a short stroke, or a bore and a key."""
     found: list[Figure] = []
     for hole in holes:
@@ -134,7 +132,7 @@ def loop_warnings(
 
 
 @dataclass(frozen=True)
-class Opening:
+class _Opening:
     """The `figure` that lines across some `gaps` would close."""
 
     figure: Figure
@@ -151,19 +149,19 @@ class Opening:
         spans = {frozenset(gap[:2]) for gap in self.gaps}
         return all(is_ruled(e) or frozenset(e[:2]) in spans for e in self.figure.outline.edges)
 
-    def told(self, ruler: Ruler) -> str:
+    def message(self, ruler: Ruler) -> str:
         gap = max(self.gaps, key=lambda edge: edge.length)
         ends = f"from {ruler.place(gap.start)} to {ruler.place(gap.end)}"
         more = f", and {len(self.gaps) - 1} more" * (len(self.gaps) > 1)
         return f"it is open: there is a gap of {ruler.length(gap.length)} {ends}{more}"
 
 
-def refusal(network: Network, chosen: Figure | None, ruler: Ruler) -> str | None:
+def why_open(network: Network, chosen: Figure | None, ruler: Ruler) -> str | None:
     """Why the drawing is open, if nothing was chosen, or what was may be only a hole."""
     bare = not chosen or not any(map(chosen.holds, network.figures))
     for opening in _openings(network, lone_lines=bare):
         if not chosen or _outranks(opening, chosen, bare):
-            return opening.told(ruler)
+            return opening.message(ruler)
     runs = [chain for chain in network.loose if not (chosen and is_lone_line(chain))]
     chain = max(runs, key=_length, default=[])
     if chosen and not (bare and chosen.bore and _length(chain) > 4 * chosen.size):
@@ -182,7 +180,7 @@ def _length(edges: Sequence[Edge]) -> float:
     return sum(edge.length for edge in edges)
 
 
-def _outranks(opening: Opening, chosen: Figure, bare: bool) -> bool:
+def _outranks(opening: _Opening, chosen: Figure, bare: bool) -> bool:
     figure = opening.figure
     if figure.outline.area <= chosen.outline.area:
         return False
@@ -193,7 +191,7 @@ def _outranks(opening: Opening, chosen: Figure, bare: bool) -> bool:
     return opening.share < 0.2 and (not opening.is_ruled or (bare and len(opening.gaps) == 1))
 
 
-def _openings(network: Network, lone_lines: bool) -> Iterator[Opening]:
+def _openings(network: Network, lone_lines: bool) -> Iterator[_Opening]:
     """The largest first. Lone lines are at first left out, since most are centre lines."""
     ways = leaving(network.edges)
     longest = sorted(network.loose, key=_length, reverse=True)
@@ -205,7 +203,7 @@ def _openings(network: Network, lone_lines: bool) -> Iterator[Opening]:
         for figure in figures_of([*network.edges, *gaps]) if gaps else ():
             own = [gap for gap in gaps if _lies_on(gap, figure)]
             if own and figure.outline.area > NEAR * figure.size:
-                found.append(Opening(figure, own))
+                found.append(_Opening(figure, own))
         yield from sorted((o for o in found if o.share < most), key=lambda o: -o.figure.size)
 
 

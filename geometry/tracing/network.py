@@ -18,7 +18,7 @@ from cq_balance.solver.unbalance import Reals
 from .curves import merged, swung, thinned
 from .figure import Figure, boxes
 
-GAP = 0.05  # mm: ends this near are joined
+_GAP = 0.05  # mm: ends this near are joined
 _WELD = 0.002  # mm: the same, while a curve may still be many short lines
 
 
@@ -36,13 +36,13 @@ class Network:
 def network_of(strokes: Iterable[Edge], trimmed: bool = False) -> Network:
     """If `trimmed`, a stroke with a free end counts as far as the last one that ends on it."""
     edges = [half for stroke in strokes for half in _halves(stroke)]
-    edges = [edge for run in chains(_moved(edges, _welds(edges, _WELD))) for edge in thinned(run)]
+    edges = [edge for run in _chains(_moved(edges, _welds(edges, _WELD))) for edge in thinned(run)]
     edges = list(_uncovered(edges))
-    edges = _moved(edges, closed := _welds(edges, GAP))
+    edges = _moved(edges, closed := _welds(edges, _GAP))
     edges = _split(edges, _rests(edges)) if trimmed else edges
     rests = _rests(edges)
     held = _held(edges, rests)
-    loose = chains(edge for edge in edges if edge not in held)
+    loose = _chains(edge for edge in edges if edge not in held)
     joined = _split([edge for edge in edges if edge in held], rests)
     gaps = (Edge(*gap) for gap in closed.items())
     widest = max(gaps, key=lambda gap: gap.length, default=Edge(0j, 0j))
@@ -58,7 +58,7 @@ def leaving(edges: Iterable[Edge]) -> dict[complex, list[Edge]]:
     return found
 
 
-def chains(edges: Iterable[Edge]) -> list[list[Edge]]:
+def _chains(edges: Iterable[Edge]) -> list[list[Edge]]:
     """Runs of edges between ends and forks. A ring starts with its longest edge."""
     ways = leaving(edges)
     every = (edge for here in ways.values() for edge in here)
@@ -101,15 +101,15 @@ def _welds(edges: Sequence[Edge], reach: float) -> dict[complex, complex]:
 
 def _uncovered(edges: Sequence[Edge]) -> Iterator[Edge]:
     """The edges that do not lie wholly on a longer one."""
-    limits = boxes(edges, GAP)
+    limits = boxes(edges, _GAP)
     for edge in edges:
-        hosts = (edges[n] for n in _round(limits, edge.at(0.5)))
-        longer = (host for host in hosts if host.length > edge.length > 4 * GAP)
-        if not any(all(h.distance(edge.at(t)) < GAP / 2 for t in (0, 0.5, 1)) for h in longer):
+        hosts = (edges[n] for n in _boxes_holding(limits, edge.at(0.5)))
+        longer = (host for host in hosts if host.length > edge.length > 4 * _GAP)
+        if not any(all(h.distance(edge.at(t)) < _GAP / 2 for t in (0, 0.5, 1)) for h in longer):
             yield edge
 
 
-def _round(limits: Reals, point: complex) -> list[int]:
+def _boxes_holding(limits: Reals, point: complex) -> list[int]:
     """Which boxes hold a point."""
     x, y = point.real, point.imag
     inside = (limits[0] < x) & (x < limits[2]) & (limits[1] < y) & (y < limits[3])
@@ -124,7 +124,7 @@ def _moved(edges: Iterable[Edge], moves: Mapping[complex, complex]) -> list[Edge
         if start != end:
             edge = swung(start, end, edge.sweep)
             others = between[frozenset((start, end))]
-            if all(abs(other.at(0.5) - edge.at(0.5)) > GAP for other in others):
+            if all(abs(other.at(0.5) - edge.at(0.5)) > _GAP for other in others):
                 others.append(edge)
     return [edge for group in between.values() for edge in group]
 
@@ -134,12 +134,12 @@ def _rests(edges: Sequence[Edge]) -> dict[complex, list[Edge]]:
 
     A line that is loose at both ends rests only where it is tangent, so hatching joins nothing.
     """
-    ways, limits = leaving(edges), boxes(edges, GAP)
+    ways, limits = leaving(edges), boxes(edges, _GAP)
     rests = defaultdict(list)
     for point, here in ways.items():
         way = here[0]
-        for host in (edges[n] for n in _round(limits, point)):
-            if min(abs(point - end) for end in host[:2]) <= _WELD or host.distance(point) > GAP:
+        for host in (edges[n] for n in _boxes_holding(limits, point)):
+            if min(abs(point - end) for end in host[:2]) <= _WELD or host.distance(point) > _GAP:
                 continue
             if len(here) > 1:
                 beyond = (e.at(min(0.5, 1 / e.length)) for e in here)

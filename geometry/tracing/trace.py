@@ -13,20 +13,18 @@ from .figure import NEAR, Figure, Ruler
 from .loops import (
     holes_of,
     is_lone_line,
+    joined_holes,
     loop_warnings,
     outer_of,
-    refusal,
-    run_together,
+    why_open,
     without_guides,
 )
 from .network import Network, network_of
 
-MAX_EDGES = 2000  # of the shape that is found
+_MAX_EDGES = 2000  # of the shape that is found
 _MAX_FIGURES = 2000
 _QUIET_GAP = 0.01  # mm
-
-
-_TRUE = 0.03  # of its radius: how far the centre of an arc that was drawn as a Bézier curve strays
+_OFF_CENTRE = 0.03  # of its radius: how far the centre of an arc drawn as a Bézier curve strays
 _ADVICE = "draw it with the shaft's axis at (0, 0)"
 
 
@@ -59,20 +57,23 @@ def _contour(network: Network, ruler: Ruler, labels: Sequence[complex] | None) -
     if labels is not None:
         figures, warnings = without_guides(figures, labels, ruler)
     outer = outer_of(figures)
-    if (why := refusal(network, outer, ruler)) or not outer:
+    if (why := why_open(network, outer, ruler)) or not outer:
         raise _Open(why)
     holes = holes_of(outer, figures, ruler)
-    if (count := sum(len(figure.outline.edges) for figure in (outer, *holes))) > MAX_EDGES:
-        raise InputError(f"it has {count} edges, more than the limit of {MAX_EDGES}")
+    if (count := sum(len(figure.outline.edges) for figure in (outer, *holes))) > _MAX_EDGES:
+        raise InputError(f"it has {count} edges, more than the limit of {_MAX_EDGES}")
     if labels is not None:
-        axis, moved = axis_of(outer, holes, figures, ruler)
+        axis, moved = _axis_of(outer, holes, figures, ruler)
         warnings += moved
-    warnings += [*loop_warnings(outer, holes, figures, ruler), *_mended(network, outer, ruler)]
-    loops = [loop_of(figure.outline.moved(shift=-axis)) for figure in (outer, *run_together(holes))]
+    warnings += [
+        *loop_warnings(outer, holes, figures, ruler),
+        *_repair_warnings(network, outer, ruler),
+    ]
+    loops = [loop_of(figure.outline.moved(shift=-axis)) for figure in (outer, *joined_holes(holes))]
     return Contour(loops[0], tuple(sorted(loops[1:])), warnings=tuple(warnings))
 
 
-def _mended(network: Network, outer: Figure, ruler: Ruler) -> Iterator[str]:
+def _repair_warnings(network: Network, outer: Figure, ruler: Ruler) -> Iterator[str]:
     """What was joined up or left out. Nothing is said of what looks like a centre line."""
     gap = network.widest
     if gap.length > _QUIET_GAP and outer.distance(gap.end) < NEAR:
@@ -86,7 +87,7 @@ def _mended(network: Network, outer: Figure, ruler: Ruler) -> Iterator[str]:
             return
 
 
-def axis_of(
+def _axis_of(
     outer: Figure, holes: Sequence[Figure], figures: Sequence[Figure], ruler: Ruler
 ) -> tuple[complex, list[str]]:
     """The origin, unless the shape was plainly not drawn about it; and the warnings.
@@ -127,7 +128,9 @@ def _centred(outer: Figure, bores: Sequence[Edge]) -> list[Edge]:
     if not arcs:
         return []
     rims = {
-        bore: sum(arc.length for arc in arcs if abs(arc.centre - bore.centre) < _TRUE * arc.radius)
+        bore: sum(
+            arc.length for arc in arcs if abs(arc.centre - bore.centre) < _OFF_CENTRE * arc.radius
+        )
         for bore in bores
     }
     longest = max(arc.length for arc in arcs)

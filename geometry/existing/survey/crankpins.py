@@ -83,7 +83,7 @@ def _pins_on(line: CentreLine, frame: ShaftFrame, least: float) -> Iterator[Foun
         yield FoundPin(complex(x, y), (front + back) / 2, back - front)
 
 
-def likely(pins: Sequence[FoundPin], cylinders: Sequence[SliderCrank]) -> list[FoundPin]:
+def at_crank_radius(pins: Sequence[FoundPin], cylinders: Sequence[SliderCrank]) -> list[FoundPin]:
     """Those at the machine's crank radius, less any as thin as the web of a split pin."""
     radii = {cylinder.crank_radius for cylinder in cylinders}
     pins = [p for p in pins if any(abs(abs(p.centre) - r) < _PLACE * r for r in radii)]

@@ -1,4 +1,4 @@
-"""Which bodies count, by name or by number, and what each is made of."""
+"""Which bodies count, by name or by number, what each is made of, and what they then weigh."""
 
 import contextlib
 from collections.abc import Mapping, Sequence
@@ -13,10 +13,9 @@ from .inspected_bodies import FoundBody, InspectedBody, confirmed, list_text
 from .overlaps import without_overlaps
 
 MAX_BODIES = 1000
-
+_UNSTATED = (7.85, "g/cm^3")  # what CadQuery gives a material of any name
 
 ByBody = Mapping[str | int, Value] | Mapping[str, Value]
-_UNSTATED = (7.85, "g/cm^3")  # what CadQuery gives a material of any name
 
 
 def require_few(count: int) -> None:

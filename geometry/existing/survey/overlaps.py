@@ -22,9 +22,8 @@ from .inspected_bodies import InspectedBody, gaps_between, list_text
 _Shared = dict[tuple[int, int], float]  # mm³, by the indices of two bodies
 _Fused = tuple[list[InspectedBody], list[str]]
 
-
 _SKEW = ShaftFrame.along((0, 0, 0), (0.3137, 0.4142, 0.8731)).moved(23.61)  # square to no face
-_SCOUTS = 96  # rays each way, which find where the overlap is
+_COARSE_RAYS = 96  # rays each way, which find where the overlap is
 
 
 def without_overlaps(bodies: Sequence[InspectedBody], in_meshes: float | None = None) -> _Fused:
@@ -129,7 +128,7 @@ def _fused_meshes(bodies: Sequence[InspectedBody]) -> _Fused:
     lost: dict[int, Integrals] = {}
     for n, others in larger.items():
         body, volume = bodies[n], bodies[n].integrals.volume
-        if not (found := buried(body.triangles, [bodies[m].triangles for m in others], rays)):
+        if not (found := _overlap(body.triangles, [bodies[m].triangles for m in others], rays)):
             continue
         for m, overlap in zip(others, found[1], strict=True):
             if overlap > 0.998 * volume:  # it may be a cavity that faces the wrong way
@@ -152,7 +151,9 @@ def _fused_meshes(bodies: Sequence[InspectedBody]) -> _Fused:
     return result, warnings or ["slivers where its bodies touch are counted twice"]
 
 
-def buried(mesh: Reals, others: Sequence[Reals], rays: int) -> tuple[Integrals, list[float]] | None:
+def _overlap(
+    mesh: Reals, others: Sequence[Reals], rays: int
+) -> tuple[Integrals, list[float]] | None:
     """What `mesh` shares with any of the others, and the volume that it shares with each.
 
     With 400 `rays` each way, the error is about 1e-4 of that volume.
@@ -162,10 +163,10 @@ def buried(mesh: Reals, others: Sequence[Reals], rays: int) -> tuple[Integrals, 
     low, high = np.maximum(low, around[0])[:2], np.minimum(high, around[1])[:2]
     if (low >= high).any():
         return None
-    middles, lengths, within = _crossings(seen, low, high, _SCOUTS)
+    middles, lengths, within = _crossings(seen, low, high, _COARSE_RAYS)
     if not len(lengths):
         return None
-    margin = 4 * (high - low) / _SCOUTS
+    margin = 4 * (high - low) / _COARSE_RAYS
     low, high = middles[:, :2].min(axis=0) - margin, middles[:, :2].max(axis=0) + margin
     middles, lengths, within = _crossings(seen, low, high, rays)
     volumes = lengths * np.prod((high - low) / rays)

@@ -39,8 +39,33 @@ _UNNAMED = re.compile(r"Open CASCADE|^(=>.*|NAUO\d+|SOLID|COMPOUND|NONE|#\d+|\?|
 _UNWANTED = ("Color", "Layer", "Props", "GDT", "Mat", "View", "SHUO")
 
 
+def step_contents(path: Path, file_name: str, defined: int) -> Contents:
+    """The bodies of a file whose text has `defined` solids. Raises InputError."""
+    step = _ForeignStep(path)
+    only_surfaces = not any(occurrence.shape.Solids() for occurrence in step.occurrences)
+    held = [(o, list(_solids(step, o.shape, only_surfaces))) for o in step.occurrences]
+    held = [(occurrence, solids) for occurrence, solids in held if solids]
+    # A product that is named after one of its instances lends no name to the others.
+    borrowed = {o.product for o, _ in held if o.instance == o.product}
+    repeats = Counter((o.within, o.instance) for o, _ in held)
+    bodies = []
+    for o, solids in held:
+        own = o.instance and not o.instance.isdigit() and repeats[o.within, o.instance] == 1
+        product = o.instance if own and (o.product in borrowed or not o.product) else o.product
+        for solid in solids:
+            name = (step.solid_name(solid) or "") if solids[1:] else ""
+            first = product if held[1:] else name
+            names = _names(o, first, name, file_name)
+            bodies.append(FoundBody(names[0], solid, names[1:]))
+    read = {solid.located(cq.Location()) for _, solids in held for solid in solids}
+    found = with_loose_faces(bodies, [occurrence.shape for occurrence in step.occurrences])
+    if (lost := defined - len(read)) > 0:
+        found.warnings.append(f"{lost} of its {defined} solids could not be read, and are left out")
+    return found
+
+
 @dataclass(frozen=True, eq=False)
-class Occurrence:
+class _Occurrence:
     """A product's shape where it stands. `within` are the assemblies that hold it."""
 
     product: str
@@ -49,7 +74,7 @@ class Occurrence:
     shape: cq.Shape
 
 
-class ForeignStep:
+class _ForeignStep:
     """A STEP file from elsewhere, in mm. Raises InputError if it is damaged.
 
     The kernel skips geometry that it cannot read, or crashes on it, so its faults are read first.
@@ -106,10 +131,10 @@ def _damage(reader: STEPControl_Reader, path: Path) -> Iterator[str]:
 
 def _occurrences(
     label: TDF_Label, where: cq.Location, within: tuple[str, ...], instance: str = ""
-) -> Iterator[Occurrence]:
+) -> Iterator[_Occurrence]:
     if not XCAFDoc_ShapeTool.IsAssembly_s(label):
         if not (shape := XCAFDoc_ShapeTool.GetShape_s(label)).IsNull():
-            yield Occurrence(_name(label), instance, within, cq.Shape.cast(shape).moved(where))
+            yield _Occurrence(_name(label), instance, within, cq.Shape.cast(shape).moved(where))
         return
     components = TDF_LabelSequence()
     XCAFDoc_ShapeTool.GetComponents_s(label, components)
@@ -121,7 +146,7 @@ def _occurrences(
             yield from _occurrences(product, where * place, outer, _name(component))
         else:  # not a product, but one of the shapes of this one
             for piece in _occurrences(product, where * place, within):
-                yield Occurrence(_name(label), instance, within, piece.shape)
+                yield _Occurrence(_name(label), instance, within, piece.shape)
 
 
 def _is_named(label: TDF_Label) -> bool:
@@ -141,37 +166,12 @@ def _tidy(name: str) -> str:
     return "" if _UNNAMED.search(name := one_line(name)[:200]) else name
 
 
-def step_contents(path: Path, file_name: str, defined: int) -> Contents:
-    """The bodies of a file whose text has `defined` solids. Raises InputError."""
-    step = ForeignStep(path)
-    only_surfaces = not any(occurrence.shape.Solids() for occurrence in step.occurrences)
-    held = [(o, list(_solids(step, o.shape, only_surfaces))) for o in step.occurrences]
-    held = [(occurrence, solids) for occurrence, solids in held if solids]
-    # A product that is named after one of its instances lends no name to the others.
-    borrowed = {o.product for o, _ in held if o.instance == o.product}
-    repeats = Counter((o.within, o.instance) for o, _ in held)
-    bodies = []
-    for o, solids in held:
-        own = o.instance and not o.instance.isdigit() and repeats[o.within, o.instance] == 1
-        product = o.instance if own and (o.product in borrowed or not o.product) else o.product
-        for solid in solids:
-            name = (step.solid_name(solid) or "") if solids[1:] else ""
-            first = product if held[1:] else name
-            names = _names(o, first, name, file_name)
-            bodies.append(FoundBody(names[0], solid, names[1:]))
-    read = {solid.located(cq.Location()) for _, solids in held for solid in solids}
-    found = with_loose_faces(bodies, [occurrence.shape for occurrence in step.occurrences])
-    if (lost := defined - len(read)) > 0:
-        found.warnings.append(f"{lost} of its {defined} solids could not be read, and are left out")
-    return found
-
-
-def _names(occurrence: Occurrence, first: str, solid: str, file_name: str) -> tuple[str, ...]:
+def _names(occurrence: _Occurrence, first: str, solid: str, file_name: str) -> tuple[str, ...]:
     others = (occurrence.product, occurrence.instance, solid, *occurrence.within, file_name)
     return tuple(dict.fromkeys(filter(None, (first or file_name, *others))))
 
 
-def _solids(step: ForeignStep, shape: cq.Shape, only_surfaces: bool) -> Iterator[cq.Solid]:
+def _solids(step: _ForeignStep, shape: cq.Shape, only_surfaces: bool) -> Iterator[cq.Solid]:
     """Its solids, and the shells that stand for one: a solid that the kernel could not close,
     which is judged when it is weighed, or closed surfaces in a file that has nothing else."""
     if isinstance(shape, cq.Solid):

@@ -8,7 +8,7 @@ from cq_balance.solver.errors import InputError
 
 from .axis import find_axis, lines_of
 from .centre_lines import CentreLine
-from .crankpins import Match, likely, matches, mismatch, pins_of
+from .crankpins import Match, at_crank_radius, matches, mismatch, pins_of
 from .densities import Densities, pick, require_few
 from .frame import ShaftFrame
 from .inspected_bodies import Contents, FoundBody, InspectedBody, confirmed
@@ -139,7 +139,7 @@ def _on_the_machine(
     if not (pins := pins_of(lines, placing.frame)):
         warnings.append(f"no crankpin was found in the part, so {as_it_stands}")
         return placing
-    every, pins = pins, likely(pins, engine.cylinders)
+    every, pins = pins, at_crank_radius(pins, engine.cylinders)
     if not (ways := matches(pins, engine.cylinders)):
         why = mismatch(pins or every, engine.cylinders)
         if placing.found:
