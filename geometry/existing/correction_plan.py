@@ -1,4 +1,4 @@
-"""Choosing the cuts, holes, slugs or weights that bring a measured part to its target."""
+"""The cuts, holes, slugs or weights that bring a measured part to its target, and their choice."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -220,9 +220,8 @@ def _with_room_for_holes(
     options = list(leaving_some_to_drill(stock, radii, found.excess, found.places))
     for option in options if options[1:] else ():
         left = found.changed_by(-taken([each.rim for each in stock], option))
-        bodies = turned_meshes(
-            found.bodies, [(s.lobe, r) for s, r in zip(stock, option, strict=True)]
-        )
+        cuts = [(each.lobe, radius) for each, radius in zip(stock, option, strict=True)]
+        bodies = turned_meshes(found.bodies, cuts)
         trial = _in_planes(replace(left, bodies=bodies, planes_stated=True), drilling)
         sites = [hole.site for holes in trial.holes for hole in holes]
         if all(has_rim(stock, radii, site.z, site.angle) for site in sites):

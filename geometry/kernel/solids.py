@@ -78,9 +78,8 @@ def revolved(section: Sequence[Edge], centre: complex = 0j) -> cq.Solid:
     loop = (Edge(axis[0], first), *section, Edge(last, axis[1]), Edge(axis[1], axis[0]))
     edges = tuple(edge for edge in loop if edge.length)
     upright = face(Profile(Outline(edges))).rotate(_ORIGIN, cq.Vector(1, 0, 0), 90)
-    return cq.Solid.revolve(upright, 360, _ORIGIN, _Z_AXIS).translate(
-        cq.Vector(centre.real, centre.imag, 0)
-    )
+    solid = cq.Solid.revolve(upright, 360, _ORIGIN, _Z_AXIS)
+    return solid.translate(cq.Vector(centre.real, centre.imag, 0))
 
 
 def shaft_section(

@@ -118,14 +118,12 @@ def cut_lobe(
 @lru_cache(maxsize=4096)
 def fullest_cut(blank: Blank, direction: complex) -> tuple[Cut, float]:
     """The cut that adds the most along a unit vector, whatever the rule, and that moment in mm³."""
+    fullest, aim = partial(_cut_by, _TURNED_DOWN, blank, 0), cmath.phase(direction)
 
     def across(angle: float) -> float:
-        return (_cut_by(_TURNED_DOWN, blank, 0, angle).estimate(blank) / direction).imag
+        return (fullest(angle).estimate(blank) / direction).imag
 
-    scale = abs(_cut_by(_TURNED_DOWN, blank, 0, cmath.phase(direction)).estimate(blank))
-    cut = _cut_by(
-        _TURNED_DOWN, blank, 0, _aligned_angle(across, cmath.phase(direction), 1e-4 * scale)
-    )
+    cut = fullest(_aligned_angle(across, aim, 1e-4 * abs(fullest(aim).estimate(blank))))
     added = cut.estimate(blank) / direction
     return cut, _SURE * added.real if abs(added.imag) < 0.01 * added.real else 0.0
 
@@ -244,9 +242,10 @@ def _estimated(blank: Blank, family: _Family, moment: complex) -> _Setting | Non
     def depth_at(angle: float) -> float:
         return root(lambda depth: -miss(depth, angle).real, 0, 1, 1e-5)
 
-    angle = _aligned_angle(
-        lambda angle: miss(depth_at(angle), angle).imag, cmath.phase(moment), 1e-3
-    )
+    def across(angle: float) -> float:
+        return miss(depth_at(angle), angle).imag
+
+    angle = _aligned_angle(across, cmath.phase(moment), 1e-3)
     return (depth_at(angle), angle) if abs(miss(depth_at(angle), angle)) < 0.02 else None
 
 

@@ -65,10 +65,8 @@ def _contour(network: Network, ruler: Ruler, labels: Sequence[complex] | None) -
     if labels is not None:
         axis, moved = _axis_of(outer, holes, figures, ruler)
         warnings += moved
-    warnings += [
-        *loop_warnings(outer, holes, figures, ruler),
-        *_repair_warnings(network, outer, ruler),
-    ]
+    warnings += loop_warnings(outer, holes, figures, ruler)
+    warnings += _repair_warnings(network, outer, ruler)
     loops = [loop_of(figure.outline.moved(shift=-axis)) for figure in (outer, *joined_holes(holes))]
     return Contour(loops[0], tuple(sorted(loops[1:])), warnings=tuple(warnings))
 
@@ -128,9 +126,7 @@ def _centred(outer: Figure, bores: Sequence[Edge]) -> list[Edge]:
     if not arcs:
         return []
     rims = {
-        bore: sum(
-            arc.length for arc in arcs if abs(arc.centre - bore.centre) < _OFF_CENTRE * arc.radius
-        )
+        bore: sum(a.length for a in arcs if abs(a.centre - bore.centre) < _OFF_CENTRE * a.radius)
         for bore in bores
     }
     longest = max(arc.length for arc in arcs)
