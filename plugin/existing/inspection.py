@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from cq_balance.geometry.existing.correction_plan import CorrectionPlan, plan_correction
+from cq_balance.geometry.existing.correction_plan import CorrectionPlan
 from cq_balance.geometry.existing.hole_sites import PartSurface
 from cq_balance.geometry.existing.measurement import Measurement
+from cq_balance.geometry.existing.planning import plan_correction
 from cq_balance.output.disk import StrPath
 from cq_balance.reports.correction_tables import instruction
 from cq_balance.reports.display import Units, as_text, units_named
