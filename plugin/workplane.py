@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import cadquery as cq
 
-from .files.envelopes.drawn_shapes import contour_of
+from .files.named import contour_of
 from .geometry.existing.survey.densities import ByBody, Densities, weighed_bodies
 from .geometry.existing.survey.frame import Axis, ShaftFrame, frame_of
 from .geometry.existing.survey.inspected_bodies import contents_of

@@ -55,10 +55,10 @@ def _sections(results: Results, units: Units) -> Iterator[Section]:
     from cq_balance.reports.pictures import (
         picture_of_assembly,
         picture_of_part,
+        scene,
         shared_meshes,
         upward,
     )
-    from cq_balance.reports.scene import scene
 
     solution, angle, meshes = results.solution, results.angle or 0.0, shared_meshes()
     if built.moving:

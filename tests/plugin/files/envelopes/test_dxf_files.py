@@ -11,7 +11,7 @@ from ezdxf.math import rational_bspline_from_arc
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.files.envelopes.drawn_shapes import contour_of
+from cq_balance.files.named import contour_of
 from cq_balance.geometry.kernel.exchange import write_dxf
 from cq_balance.geometry.outlines.envelopes import bore_of, profile_of
 from cq_balance.geometry.outlines.outline import Profile

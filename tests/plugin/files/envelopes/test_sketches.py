@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import cq_balance as cb
-from cq_balance.files.envelopes.drawn_shapes import contour_of
+from cq_balance.files.named import contour_of
 from cq_balance.geometry.outlines.envelopes import profile_of
 from support.dxf import AREA, BORE, BORED, CORNERS, MOMENT, RADIUS
 
