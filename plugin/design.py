@@ -19,7 +19,8 @@ from .geometry.plan import plan_build
 from .geometry.remedies.advice import with_remedies
 from .output.disk import StrPath, file_name
 from .reports.display import TextTable, Units, as_text, units_named
-from .reports.results import answer_of, begin_sections, record_of, tables_of, warnings_of
+from .reports.page import begin_sections, page
+from .reports.results import answer_of, record_of, tables_of, warnings_of
 from .reports.topic import Results
 from .solution import Solution
 from .solver.balance.as_built import with_crank
@@ -143,8 +144,6 @@ def export_design(
     results, name = replace(design._results, angle=angle), design.solution.machine.name
 
     def report_of(proofs: tuple[Proof, ...]) -> bytes:
-        from .reports.page import page
-
         return page(replace(results, proofs=proofs), units)
 
     if report:

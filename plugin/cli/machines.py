@@ -11,12 +11,10 @@ from cq_balance.files.toml import load
 from cq_balance.loading import load_cad
 from cq_balance.output.disk import require_folder
 from cq_balance.output.folder import json_text, write_file
-from cq_balance.reports.comparison import comparison
 from cq_balance.reports.display import TextTable, Units, print_tables, units_named
-from cq_balance.reports.results import answer_of, begin_sections, record_of, tables_of
+from cq_balance.reports.results import answer_of, record_of, tables_of
 from cq_balance.reports.topic import Results
 from cq_balance.reports.topics.parts import weighing_summary
-from cq_balance.second_process import second_process
 from cq_balance.solution import Solution
 from cq_balance.solution import solve as solve_machine
 from cq_balance.solver.balance.as_built import unbuilt_warnings
@@ -113,6 +111,9 @@ def build(
     require_folder(output)
     shown = shown.keeping(solution.machine)
     warn(f"{file}: {shown.prose(text)}" for text in solution.warnings)
+    from cq_balance.reports.page import begin_sections
+    from cq_balance.second_process import second_process
+
     with second_process(report and "cadquery" not in sys.modules):
         begin_sections(Results(solution), shown)  # they are drawn while CadQuery loads
         load_cad()
@@ -148,6 +149,8 @@ def compare(
     ] = None,
 ) -> None:
     """Set several machines side by side."""
+    from cq_balance.reports.comparison import comparison
+
     shown, machines = units_named(units), []
     problems: list[str] = []
     for file in files:

@@ -14,7 +14,6 @@ from cq_balance.solver.model.part_tables import Contour, remark
 from cq_balance.solver.quantities.table import READERS
 from cq_balance.solver.quantities.units import unit_size
 
-from .pressure_traces import read_trace
 from .text import located
 
 # From a key, a file's name and the unit of its bare numbers, to its contents or an InputError.
@@ -55,6 +54,12 @@ def read_outline(source: object, folders: Sequence[Path] = (Path(),), bare: str 
     return sketched(source)
 
 
+def _trace(name: object, folders: Sequence[Path] = (Path(),), bare: str = "") -> object:
+    from .pressure_traces import read_trace  # few machines have one, and every command starts here
+
+    return read_trace(name, folders, bare)
+
+
 class _Kind(NamedTuple):
     """How a key's file is read, the `tables` that have the key, and its entry in `[units]`."""
 
@@ -64,11 +69,11 @@ class _Kind(NamedTuple):
 
 
 FILE_KEYS = {
-    "trace": _Kind(read_trace, ("pressure",), "pressure"),
+    "trace": _Kind(_trace, ("pressure",), "pressure"),
     "outline": _Kind(read_outline, ("crankshaft", "balancer"), "length"),
 }
 # For tables that are made in Python, whose files are named from the working folder.
-READERS.update(trace=read_trace, outline=read_outline)
+READERS.update(trace=_trace, outline=read_outline)
 
 
 def file_reader(*folders: Path) -> FileReader:

@@ -4,7 +4,9 @@ import base64
 import hashlib
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from importlib import resources
 from pathlib import Path
 
@@ -13,11 +15,13 @@ import jinja2
 from cq_balance.output.disk import StrPath
 from cq_balance.output.folder import write_file
 from cq_balance.output.ownership import BLANK_SEAL, sealed
+from cq_balance.second_process import meanwhile
 from cq_balance.solver.balance.balanced import BalancedMachine
 
+from .charts import default_settings
 from .display import Units, units_named
-from .results import answer_of, sections_of, warnings_of
-from .topic import Results
+from .results import TOPICS, answer_of, warnings_of
+from .topic import Results, Section, Topic
 
 # A phone's first screen has room for about this many letters of warnings, less some for each row
 # of things to make.
@@ -80,3 +84,32 @@ def _abridged(warnings: Sequence[str], room: int) -> list[str]:
             first[n] = re.sub(r"(\s[-\d.,]+)+$", "", start) + " …"
         room -= len(first[n])
     return first
+
+
+def begin_sections(results: Results, units: Units) -> list[Callable[[], list[Section]]]:
+    """What to call for each topic's sections. Any second process starts to draw them now."""
+    needed = {
+        "solution": Results(results.solution),
+        "crank": Results(results.solution, study=results.study, crank_mass=results.crank_mass),
+    }
+    return [
+        partial(_drawn, topic, results, units)
+        if topic.sections_need == "parts"
+        else meanwhile(_drawn, topic, needed[topic.sections_need], units)
+        for topic in TOPICS
+    ]
+
+
+def sections_of(results: Results, units: Units) -> list[Section]:
+    """The report's. It starts from the last topic, so that the parts are drawn here while any
+    second process finishes the rest."""
+    drawn = [sections() for sections in reversed(begin_sections(results, units))]
+    return sorted((each for topic in reversed(drawn) for each in topic), key=lambda s: s.rank)
+
+
+def _drawn(topic: Topic, results: Results, units: Units) -> list[Section]:
+    if not topic.sections:
+        tables = topic.tables(results, units)
+        return [Section(table.title, tables=[replace(table, title="")]) for table in tables]
+    with default_settings():
+        return list(topic.sections(results, units))

@@ -1,18 +1,14 @@
 """The list of topics, and each form of a result gathered from them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 
-from cq_balance.second_process import meanwhile
 from cq_balance.solver.balance.as_built import unbuilt_warnings
 from cq_balance.solver.balance.carried import runs_on_existing
 from cq_balance.solver.records import Record, without_noise
 
-from .charts import default_settings
 from .display import TextTable, Units, number
 from .to_make import to_make
-from .topic import Columns, Headline, Results, Section, Topic
+from .topic import Columns, Headline, Results
 from .topics import (
     as_built,
     bearings,
@@ -107,32 +103,3 @@ def answer_of(results: Results, units: Units) -> Answer:
         tuple(f"{text.capitalize()}." for text in unbuilt_warnings(solution) if not built),
         machine.unknowns_table(solution, units),
     )
-
-
-def begin_sections(results: Results, units: Units) -> list[Callable[[], list[Section]]]:
-    """What to call for each topic's sections. Any second process starts to draw them now."""
-    needed = {
-        "solution": Results(results.solution),
-        "crank": Results(results.solution, study=results.study, crank_mass=results.crank_mass),
-    }
-    return [
-        partial(_drawn, topic, results, units)
-        if topic.sections_need == "parts"
-        else meanwhile(_drawn, topic, needed[topic.sections_need], units)
-        for topic in TOPICS
-    ]
-
-
-def sections_of(results: Results, units: Units) -> list[Section]:
-    """The report's. It starts from the last topic, so that the parts are drawn here while any
-    second process finishes the rest."""
-    drawn = [sections() for sections in reversed(begin_sections(results, units))]
-    return sorted((each for topic in reversed(drawn) for each in topic), key=lambda s: s.rank)
-
-
-def _drawn(topic: Topic, results: Results, units: Units) -> list[Section]:
-    if not topic.sections:
-        tables = topic.tables(results, units)
-        return [Section(table.title, tables=[replace(table, title="")]) for table in tables]
-    with default_settings():
-        return list(topic.sections(results, units))

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 MAX_CHARACTERS = 200
 # Both 1,250 and 1.250 are thousands in some countries, and one and a quarter in others.
@@ -32,6 +33,7 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text.translate(_LOOKALIKES)).replace("−", "-").strip()
 
 
+@lru_cache(maxsize=256)  # the rows of a batch repeat their machine file's values
 def split_number(text: str) -> tuple[float, str]:
     """The number in text such as "400g", "0,4 kg" or "3 1/2 in", and what follows it."""
     if len(text) > MAX_CHARACTERS:
@@ -75,6 +77,7 @@ def _decimal(digits: str) -> str:
     raise ValueError("not a number")
 
 
+@lru_cache(maxsize=256)
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that a number proves its writer to use: "," for 0,4 and for 1.250,5."""
     match = re.match(r"[-+]?(?:\d[\d.,'’ ]*)?([.,])\d+(?![\d.,])", text[:MAX_CHARACTERS])

@@ -10,7 +10,7 @@ import pytest
 
 import cq_balance as cb
 from cq_balance import second_process
-from cq_balance.reports import results, topics
+from cq_balance.reports import page, results, topics
 from cq_balance.reports.display import Units
 from cq_balance.reports.topic import Results
 from support import EXAMPLES
@@ -27,12 +27,12 @@ def test_every_topic_is_listed_once():
 @pytest.mark.slow
 def test_sections_from_a_second_process_are_those_drawn_here_and_leave_nothing_to_do(monkeypatch):
     found, units = replace(built(crank("inline-3"))._results, built=None), Units("inch")
-    expected = results.sections_of(found, units)
+    expected = page.sections_of(found, units)
     monkeypatch.setattr(second_process, "cores", lambda: 2)
     with second_process.second_process():
-        results.begin_sections(Results(found.solution), units)
+        page.begin_sections(Results(found.solution), units)
         monkeypatch.setattr("matplotlib.figure.Figure.savefig", None)
-        assert results.sections_of(found, units) == expected
+        assert page.sections_of(found, units) == expected
     assert [section.title for section in expected].count("Bearing loads") == 1
 
 
