@@ -129,13 +129,13 @@ def build(
     if as_json:
         print(json_text(manifest), end="")
         return
-    print_tables(
-        _answer(results, shown) + (tables_of(results, shown) if verbose else []), sys.stdout
-    )
+    details = tables_of(results, shown) if verbose else []
+    print_tables([*_answer(results, shown), *details], sys.stdout)
     if results.proofs:
         print(weighing_summary(results.proofs), flush=True)
     start = f"; start with {output / 'report.html'}" if report else ""
-    print(f"Wrote {len(manifest['files'])} files to {output}{start}", file=sys.stderr)
+    more = "" if verbose else ". --verbose prints every table."
+    print(f"Wrote {len(manifest['files'])} files to {output}{start}{more}", file=sys.stderr)
 
 
 def compare(

@@ -1,4 +1,4 @@
-"""The report's contents, in the order that a reader wants them."""
+"""The HTML report: the answer, then each topic's sections."""
 
 import base64
 import hashlib
@@ -46,11 +46,8 @@ def page(results: Results, units: Units) -> bytes:
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    machine, answer, sections = (
-        results.solution.machine,
-        answer_of(results, units),
-        sections_of(results, units),
-    )
+    machine, answer = results.solution.machine, answer_of(results, units)
+    sections = sections_of(results, units)
     told = [f"{units.keeping(machine).prose(text).rstrip('.')}." for text in warnings_of(results)]
     told += answer.warnings
     script = _source("viewer.js")

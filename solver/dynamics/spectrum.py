@@ -106,9 +106,9 @@ def of_weights(
     force[order], couple[order] = net.static, net.moment
     torque[order] = position.conjugate() * net.static / 2j
     torque[-order] = torque[order].conjugate()
-    levers = [abs(weight.moment) / weight.mr for weight in weights if weight.mr]
+    arms = [abs(weight.moment) / weight.mr for weight in weights if weight.mr]
     size = order**2 * sum(weight.mr for weight in weights)
-    return Spectrum(force, couple, torque, size, max([abs(position), *levers]))
+    return Spectrum(force, couple, torque, size, max([abs(position), *arms]))
 
 
 def along(spectrum: Spectrum, order: int, axis: complex) -> Unbalance:

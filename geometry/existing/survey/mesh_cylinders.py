@@ -218,7 +218,7 @@ def _face(walls: _Walls, mesh: _WholeMesh, gap: float, number: int, noise: float
 
 
 def _by_corners(walls: _Walls) -> tuple[complex, float]:
-    """The centre and the usual error, if the corners lie on a circle. Strays are left out."""
+    """The centre and the usual error, if the corners lie on a circle. Outliers are left out."""
     points = walls.xy.ravel()
     near = np.ones(len(points), bool)
     for _ in range(4):

@@ -40,7 +40,7 @@ class ModelSpace:
 
     @property
     def extent(self) -> float:
-        """Roughly its greater side, without a few strays or long centre lines."""
+        """Roughly its greater side, without a few far-off marks or long centre lines."""
         points = [e.at(t) for e in self.plain or self.guides for t in (0, 0.3, 0.5, 0.7)] or [0j]
         low, high = np.quantile([(p.real, p.imag) for p in points], (0.2, 0.8), axis=0)
         return float(max(high - low))
