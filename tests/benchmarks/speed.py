@@ -102,6 +102,19 @@ def command():
     show("cq-balance build of a V8 with its report, s", *times, "2.2")
 
 
+def tricks():
+    """The same build without each of the command line's two ways of saving time."""
+    start = "from cq_balance import __main__ as m, loading, second_process; {}; m.main()"
+    changes = ("pass", "second_process.cores = lambda: 1", "loading.load_cad = lambda: None")
+    with tempfile.TemporaryDirectory() as folder:
+        command = ("build", EXAMPLES / "v8.toml", "-o", folder)
+        both, alone, slow = best(
+            *(partial(run, "-c", start.format(c), *command) for c in changes), repeats=10
+        )
+    show("A V8's build with no second process, s", alone, both, "over 1.1")
+    show("A V8's build with CadQuery loaded as usual, s", slow, both, "over 1.1")
+
+
 def drawings():
     with tempfile.TemporaryDirectory() as folder:
         build = partial(run, "-m", "cq_balance", "build", EXAMPLES / "v8.toml", "-o", folder)
@@ -313,6 +326,7 @@ JOBS = (
     counterweight,
     v8,
     command,
+    tricks,
     drawings,
     loads,
     v12,
