@@ -7,7 +7,7 @@ import cadquery as cq
 from .geometry.existing.correction_plan import CorrectionPlan
 from .geometry.kernel.exchange import kernel_guard, write_step
 from .geometry.parts.part import Part, body_name
-from .geometry.parts.proof import Proof, export_part
+from .geometry.parts.proof import Proof, export_part, passed
 from .output.disk import StrPath, file_name
 from .output.folder import drafting
 from .reports.display import Units
@@ -36,7 +36,7 @@ def export(
     else of each part, as one of the `solution`. Nothing changes unless all of it succeeds.
     """
     with drafting(folder) as draft, kernel_guard():
-        proofs = tuple(export_part(part, draft.new, stems) for part, stems in _file_stems(parts))
+        proofs = tuple(passed(export_part(p, draft.new, stems)) for p, stems in _file_stems(parts))
         entries = [without_noise(part_record(proof)) for proof in proofs]
         record = record | {"parts": entries}
         if assembly is not None:

@@ -50,8 +50,15 @@ def prove_solids(part: Part) -> None:
     _require_within(part.name, "its solid", part.check)
 
 
+def passed(proof: Proof) -> Proof:
+    """The same proof. Raises DesignError if its files missed."""
+    _require_within(proof.part.name, "its STEP", proof.step)
+    _require_within(proof.part.name, "its STL", proof.stl)
+    return proof
+
+
 def export_part(part: Part, folder: Path, stems: Sequence[str]) -> Proof:
-    """Write each body under its file stem, and weigh the files. Raises DesignError if they miss."""
+    """Write each body under its file stem, and weigh the files."""
     tolerance, files = mesh_tolerance(part.bodies, part.required), []
     for body, stem in zip(part.bodies, stems, strict=True):
         dxf = f"{stem}.dxf" if body.profile else None
@@ -73,8 +80,6 @@ def export_part(part: Part, folder: Path, stems: Sequence[str]) -> Proof:
             f"{part.name}: {part.required.scale:.3g} kg·mm on a part of {step.measured.mass:.3g} "
             "kg is finer than an STL can hold. Make the part smaller, or do without it."
         )
-    _require_within(part.name, "its STEP", step)
-    _require_within(part.name, "its STL", stl)
     return Proof(part, tuple(files), step, stl)
 
 

@@ -132,10 +132,12 @@ def build(
     details = tables_of(results, shown) if verbose else []
     print_tables([*_answer(results, shown), *details], sys.stdout)
     if results.proofs:
-        print(weighing_summary(results.proofs), flush=True)
+        print(weighing_summary(results.proofs))
+    if not verbose:
+        print("Add --verbose for the other tables.")
+    sys.stdout.flush()
     start = f"; start with {output / 'report.html'}" if report else ""
-    more = "" if verbose else ". --verbose prints every table."
-    print(f"Wrote {len(manifest['files'])} files to {output}{start}{more}", file=sys.stderr)
+    print(f"Wrote {len(manifest['files'])} files to {output}{start}", file=sys.stderr)
 
 
 def compare(
